@@ -1,0 +1,1 @@
+//! Transforms, spectra and statistics. Nothing here knows files or faults.

@@ -1,0 +1,185 @@
+//! A plot, described once. The screen and the exported figure both draw this, so they cannot disagree.
+
+use std::sync::Arc;
+
+/// Everything that one plot shows, in the units of its axes.
+#[derive(Clone, Debug, Default)]
+pub struct Plot {
+    pub title: String,
+    pub x: Axis,
+    pub y: Axis,
+    /// Drawn first, under everything else.
+    pub heatmap: Option<Arc<Heatmap>>,
+    pub bands: Vec<Band>,
+    pub series: Vec<Series>,
+    pub markers: Vec<Marker>,
+    pub labels: Vec<PointLabel>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Axis {
+    pub name: String,
+    /// Empty for a pure number.
+    pub unit: String,
+    /// Lowest and highest value shown.
+    pub range: [f64; 2],
+    pub scale: Scale,
+}
+
+/// What the numbers on an axis stand for. Positions are always linear in them.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum Scale {
+    #[default]
+    Linear,
+    /// Values are base-10 logarithms, and are labelled with what they are the logarithm of.
+    Log10,
+    /// Values are seconds since 1970, with no time zone, and are labelled as dates.
+    Date,
+    /// Only these values are labelled, with these words.
+    Named(Vec<(f64, String)>),
+}
+
+impl Axis {
+    pub fn new(name: impl Into<String>, unit: impl Into<String>, range: [f64; 2]) -> Self {
+        Self { name: name.into(), unit: unit.into(), range, scale: Scale::Linear }
+    }
+
+    /// "Frequency (Hz)".
+    pub fn label(&self) -> String {
+        if self.unit.is_empty() { self.name.clone() } else { format!("{} ({})", self.name, self.unit) }
+    }
+}
+
+/// What a colour means. Each has a shade for light and for dark backgrounds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ink {
+    Measured,
+    Extracted,
+    /// The fault frequency and its harmonics.
+    Fault,
+    Pinned,
+    Cursor,
+    /// One of several equals; the colours repeat after six.
+    Category(usize),
+}
+
+impl Ink {
+    /// After Okabe and Ito's palette, whose colours stay apart with any colour vision.
+    pub fn rgb(self, dark_background: bool) -> [u8; 3] {
+        const BLUE: [[u8; 3]; 2] = [[0, 114, 178], [86, 180, 233]];
+        const VERMILION: [[u8; 3]; 2] = [[213, 94, 0], [255, 143, 64]];
+        const GREEN: [[u8; 3]; 2] = [[0, 140, 100], [40, 200, 150]];
+        const PURPLE: [[u8; 3]; 2] = [[180, 85, 140], [224, 150, 192]];
+        const YELLOW: [[u8; 3]; 2] = [[176, 124, 0], [240, 220, 80]];
+        const PLAIN: [[u8; 3]; 2] = [[30, 30, 34], [235, 235, 240]];
+        let shades = match self {
+            Self::Measured => [[160, 164, 172], [116, 121, 131]],
+            Self::Extracted => BLUE,
+            Self::Fault => VERMILION,
+            Self::Pinned => PURPLE,
+            Self::Cursor => PLAIN,
+            Self::Category(index) => [BLUE, VERMILION, GREEN, PURPLE, YELLOW, PLAIN][index % 6],
+        };
+        shades[usize::from(dark_background)]
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Stroke {
+    #[default]
+    Solid,
+    Dashed,
+    /// A solid line with a dot at each point.
+    Dotted,
+}
+
+#[derive(Clone, Debug)]
+pub struct Series {
+    /// Shown in the legend unless empty.
+    pub name: String,
+    pub ink: Ink,
+    pub stroke: Stroke,
+    /// A NaN breaks the line.
+    pub points: Vec<[f64; 2]>,
+}
+
+impl Series {
+    pub fn line(name: impl Into<String>, ink: Ink, points: Vec<[f64; 2]>) -> Self {
+        Self { name: name.into(), ink, stroke: Stroke::Solid, points }
+    }
+}
+
+/// A vertical line. Where labels would collide, the earlier marker keeps its own.
+#[derive(Clone, Debug)]
+pub struct Marker {
+    pub x: f64,
+    pub label: String,
+    pub ink: Ink,
+}
+
+/// A shaded stretch of the x axis, or with `y` the outline of a box.
+#[derive(Clone, Debug)]
+pub struct Band {
+    pub x: [f64; 2],
+    pub y: Option<[f64; 2]>,
+    pub ink: Ink,
+}
+
+/// A dot with words beside it.
+#[derive(Clone, Debug)]
+pub struct PointLabel {
+    pub at: [f64; 2],
+    pub text: String,
+    pub ink: Ink,
+}
+
+/// Evenly spaced cells, coloured by value.
+#[derive(Clone, Debug)]
+pub struct Heatmap {
+    pub columns: usize,
+    pub rows: usize,
+    /// Row after row, the lowest y first. NaN is left blank.
+    pub values: Vec<f32>,
+    /// Outer edges of the cells.
+    pub x: [f64; 2],
+    pub y: [f64; 2],
+    /// The colour bar: what the values are, and which of them get the first and last colour.
+    pub colour: Axis,
+}
+
+impl Heatmap {
+    /// The colour `fraction` of the way up the colour bar.
+    pub fn shade(fraction: f64) -> [u8; 3] {
+        colorous::VIRIDIS.eval_continuous(fraction.clamp(0.0, 1.0)).into_array()
+    }
+
+    /// The cells as RGBA pixels, the top row first.
+    pub fn rgba(&self) -> Vec<u8> {
+        let shades: Vec<[u8; 3]> = (0..256).map(|step| Self::shade(f64::from(step) / 255.0)).collect();
+        let [low, high] = self.colour.range.map(|limit| limit as f32);
+        let pixel = |value: &f32| {
+            let [red, green, blue] = shades[((value - low) / (high - low) * 255.0).clamp(0.0, 255.0) as usize];
+            if value.is_nan() { [0; 4] } else { [red, green, blue, 255] }
+        };
+        self.values.chunks(self.columns.max(1)).rev().flatten().flat_map(pixel).collect()
+    }
+
+    /// The value of the cell that holds a point.
+    pub fn value_at(&self, [x, y]: [f64; 2]) -> Option<f32> {
+        let cell = |at: f64, [low, high]: [f64; 2], count: usize| {
+            let place = (at - low) / (high - low) * count as f64;
+            (0.0..count as f64).contains(&place).then_some(place as usize)
+        };
+        self.values.get(cell(y, self.y, self.rows)? * self.columns + cell(x, self.x, self.columns)?).copied()
+    }
+}
+
+/// Plots laid out in a grid, with the words that say what they show.
+#[derive(Clone, Debug, Default)]
+pub struct Figure {
+    pub title: String,
+    /// Row after row.
+    pub plots: Vec<Plot>,
+    pub columns: usize,
+    pub caption: String,
+}

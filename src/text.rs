@@ -1,0 +1,92 @@
+//! Numbers and users' words as text.
+
+use std::borrow::Cow;
+
+/// `value` to so many significant digits, without trailing zeros; whole digits are never dropped.
+pub fn significant(value: f64, digits: usize) -> String {
+    if value == 0.0 || !value.is_finite() {
+        return if value == 0.0 { "0".into() } else { value.to_string() };
+    }
+    let exponent = value.abs().log10().floor() as i32;
+    let trim = |text: &str| {
+        if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.').to_owned() } else { text.to_owned() }
+    };
+    if !(-4..9).contains(&exponent) {
+        let text = format!("{value:.*e}", digits.saturating_sub(1));
+        let (mantissa, power) = text.split_once('e').unwrap_or((&text, "0"));
+        return format!("{}e{power}", trim(mantissa));
+    }
+    trim(&format!("{value:.*}", (digits as i32 - 1 - exponent).max(0) as usize))
+}
+
+/// A finite number as people type it, with a decimal point or a decimal comma.
+pub fn parse_number(typed: &str) -> Option<f64> {
+    let plain = typed.trim().replace(',', ".").replace('−', "-");
+    plain.parse().ok().filter(|value: &f64| value.is_finite())
+}
+
+/// Text for a CSV cell, with an apostrophe before anything a spreadsheet would run as a formula.
+pub fn inert_cell(text: &str) -> Cow<'_, str> {
+    if text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']) {
+        format!("'{text}").into()
+    } else {
+        text.into()
+    }
+}
+
+/// Text for an SVG or HTML element or attribute. Characters that XML forbids become U+FFFD.
+pub fn escape_markup(text: &str) -> String {
+    let mut escaped = String::with_capacity(text.len());
+    for character in text.chars() {
+        match character {
+            '&' => escaped.push_str("&amp;"),
+            '<' => escaped.push_str("&lt;"),
+            '>' => escaped.push_str("&gt;"),
+            '"' => escaped.push_str("&quot;"),
+            '\'' => escaped.push_str("&#39;"),
+            '\n' | '\r' | '\t' => escaped.push(character),
+            '\0'..='\x1f' | '\u{fffe}' | '\u{ffff}' => escaped.push('\u{fffd}'),
+            _ => escaped.push(character),
+        }
+    }
+    escaped
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn significant_digits() {
+        let cases = [
+            (155.34, "155.3"),
+            (12000.0, "12000"),
+            (0.5, "0.5"),
+            (-0.0012344, "-0.001234"),
+            (1.5e-7, "1.5e-7"),
+            (99.999, "100"),
+            (0.0, "0"),
+        ];
+        for (value, text) in cases {
+            assert_eq!(significant(value, 4), text);
+        }
+    }
+
+    #[test]
+    fn typed_numbers() {
+        assert_eq!(parse_number(" 155,3 "), Some(155.3));
+        assert_eq!(parse_number("−1e3"), Some(-1000.0));
+        for typed in ["1,234.5", "inf", "NaN", ""] {
+            assert_eq!(parse_number(typed), None);
+        }
+    }
+
+    #[test]
+    fn words_stay_words() {
+        for formula in ["=1", "+1", "-A1", "@x", " =1", "\t1"] {
+            assert!(inert_cell(formula).starts_with('\''));
+        }
+        assert_eq!(inert_cell("pump=7"), "pump=7");
+        assert_eq!(escape_markup("<a b=\"&'\">\0"), "&lt;a b=&quot;&amp;&#39;&quot;&gt;\u{fffd}");
+    }
+}
