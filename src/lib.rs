@@ -17,3 +17,14 @@ pub mod text;
 pub use control::Control;
 pub use error::{Error, Result};
 pub use signal::Signal;
+
+pub mod cli;
+
+pub mod simulate;
+
+/// Property tests draw the same cases on every run.
+#[cfg(test)]
+fn seeded(cases: u32) -> proptest::test_runner::Config {
+    use proptest::test_runner::{Config, RngSeed};
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}

@@ -1,1 +1,10 @@
 //! Transforms, spectra and statistics. Nothing here knows files or faults.
+
+pub mod decimate;
+mod envelope;
+mod spectrum;
+pub mod stats;
+
+pub use envelope::{envelope, envelope_spectrum};
+pub use spectrum::{Peak, Spectrum, amplitude_spectrum};
+pub use stats::{mad_sigma, mean, median, rms};

@@ -1,0 +1,68 @@
+//! Results to standard output; warnings and progress to standard error.
+
+use std::io::Write;
+use std::path::Path;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressStyle};
+use serde::Serialize;
+
+use crate::{Control, Error, Result};
+
+/// Work that ends sooner shows no bar.
+const QUIET_FOR: Duration = Duration::from_millis(400);
+
+/// Prints a result. A reader that has gone, as `head` does, is no failure.
+pub fn print(text: &str) -> Result<()> {
+    match writeln!(std::io::stdout().lock(), "{}", printable(text)) {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(Error::writing(Path::new("standard output"), error))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn print_json(value: &impl Serialize) -> Result<()> {
+    print(&serde_json::to_string_pretty(value).expect("results have text keys"))
+}
+
+/// Says something that is not the result.
+pub fn tell(text: &str) {
+    // With standard error closed there is nobody left to tell.
+    let _ = writeln!(std::io::stderr(), "{}", printable(text));
+}
+
+pub fn warn(warnings: &[String]) {
+    for warning in warnings {
+        tell(&format!("warning: {warning}"));
+    }
+}
+
+/// Names come from files, and must not steer the terminal.
+fn printable(text: &str) -> String {
+    text.replace(|character: char| character.is_ascii_control() && !matches!(character, '\n' | '\t'), "\u{fffd}")
+}
+
+/// Runs `work`, showing a bar with the time left when it is slow and standard error is a terminal.
+pub fn with_progress<T>(activity: &str, work: impl FnOnce(&Control) -> T) -> T {
+    let control = Control::default();
+    let (running, finished) = mpsc::channel::<()>();
+    std::thread::scope(|scope| {
+        let control = &control;
+        scope.spawn(move || {
+            let goes_on = |wait| finished.recv_timeout(wait) == Err(RecvTimeoutError::Timeout);
+            if goes_on(QUIET_FOR) {
+                let style =
+                    ProgressStyle::with_template("{msg} {wide_bar} {percent} %, {eta} left").expect("a valid template");
+                let bar = ProgressBar::new(1000).with_style(style).with_message(activity.to_owned());
+                while goes_on(Duration::from_millis(100)) {
+                    bar.set_position((control.progress() * 1000.0) as u64);
+                }
+                bar.finish_and_clear();
+            }
+        });
+        let _running = running;
+        work(control)
+    })
+}

@@ -1,0 +1,134 @@
+//! The simulated machines.
+
+use std::f64::consts::TAU;
+
+use rand::{Rng, SeedableRng};
+
+use super::ingredients::{Random, Resonance, Track, gaussian, impact_times_s};
+use super::{GEAR_TEETH, Kind, Recipe};
+
+const SPEED_RPM: f64 = 1750.0;
+const SHAFT_HZ: f64 = SPEED_RPM / 60.0;
+const BALLS: f64 = 9.0;
+const BALL_OVER_PITCH: f64 = 7.94 / 39.04;
+/// The cage runs this much slower than pure rolling would have it.
+const CAGE_SLIP: f64 = 0.003;
+const HOUSING: [Resonance; 2] = [Resonance { hz: 3400.0, decay_s: 0.7e-3 }, Resonance { hz: 2300.0, decay_s: 0.5e-3 }];
+
+pub(super) struct Made {
+    pub clean: Vec<f32>,
+    pub background: Vec<f32>,
+    pub fault_hz: Option<f64>,
+    pub speed_rpm: Option<f64>,
+    pub unit: Option<&'static str>,
+}
+
+struct Workshop {
+    recipe: Recipe,
+    clean: Track,
+    background: Track,
+    random: Random,
+}
+
+pub(super) fn make(recipe: &Recipe) -> Made {
+    let track = || Track::silent(recipe.samples(), recipe.rate_hz);
+    let mut shop =
+        Workshop { recipe: *recipe, clean: track(), background: track(), random: Random::seed_from_u64(recipe.seed) };
+    let (fault_hz, speed_rpm, unit) = match recipe.kind {
+        Kind::Example1 => (Some(shop.example1()), None, None),
+        Kind::Rub => {
+            let shaft_hz = shop.rub();
+            (Some(shaft_hz), Some(60.0 * shaft_hz), Some("m/s²"))
+        }
+        Kind::Noise => {
+            shop.background.add_white_noise(recipe.noise, &mut shop.random);
+            (None, None, None)
+        }
+        Kind::GearTooth => {
+            shop.running_motor();
+            shop.gear_tooth();
+            (Some(SHAFT_HZ), Some(SPEED_RPM), Some("g"))
+        }
+        Kind::Inner | Kind::Outer | Kind::Ball | Kind::Cage | Kind::Healthy => {
+            shop.running_motor();
+            (shop.bearing_fault(), Some(SPEED_RPM), Some("g"))
+        }
+    };
+    Made { clean: shop.clean.samples, background: shop.background.samples, fault_hz, speed_rpm, unit }
+}
+
+impl Workshop {
+    fn example1(&mut self) -> f64 {
+        let (fault_hz, duration_s) = (100.0, self.clean.duration_s());
+        for start_s in
+            (0..).map(|burst| 2.5e-3 + f64::from(burst) / fault_hz).take_while(|&start_s| start_s < duration_s)
+        {
+            let amplitude = self.recipe.severity * self.random.random_range(150.0..350.0);
+            for hz in [1000.0, 2000.0] {
+                self.clean.add_burst(start_s, 4e-3, hz, amplitude, &mut self.random);
+            }
+        }
+        self.background.add_white_noise(150.0 * self.recipe.noise, &mut self.random);
+        fault_hz
+    }
+
+    fn rub(&mut self) -> f64 {
+        let shaft_hz = 213.0;
+        for (hz, amplitude) in [(49.75, 4.0), (shaft_hz, 5.0), (2.0 * shaft_hz, 2.0), (1479.0, 12.0), (2947.0, 7.0)] {
+            self.background.add_tone(hz, amplitude, &mut self.random);
+        }
+        self.background.add_white_noise(8.0 * self.recipe.noise, &mut self.random);
+        for at_s in impact_times_s(shaft_hz, 0.0, self.clean.duration_s(), &mut self.random) {
+            let amplitude = self.recipe.severity * self.random.random_range(22.0..40.0);
+            self.clean.add_burst(at_s, 1.6e-3, 4100.0, amplitude, &mut self.random);
+        }
+        shaft_hz
+    }
+
+    /// Shaft tones and coloured noise, in g.
+    fn running_motor(&mut self) {
+        for (order, amplitude) in [(1.0, 0.04), (2.0, 0.025), (3.0, 0.015), (14.0, 0.05), (37.0, 0.06)] {
+            self.background.add_tone(order * SHAFT_HZ, amplitude, &mut self.random);
+        }
+        let noise = self.recipe.noise;
+        self.background.add_white_noise(0.11 * noise, &mut self.random);
+        self.background.add_rumble(400.0, 0.07 * noise, &mut self.random);
+        for resonance in HOUSING {
+            self.background.add_resonant_noise(resonance, 0.03 * noise, &mut self.random);
+        }
+    }
+
+    fn bearing_fault(&mut self) -> Option<f64> {
+        let cage_hz = SHAFT_HZ * (1.0 - BALL_OVER_PITCH) / 2.0 * (1.0 - CAGE_SLIP);
+        let spin_hz = cage_hz * (1.0 + BALL_OVER_PITCH) / BALL_OVER_PITCH;
+        // A defect that moves through the load zone strikes harder there.
+        let (fault_hz, load_hz, load_depth, size) = match self.recipe.kind {
+            Kind::Outer => (BALLS * cage_hz, SHAFT_HZ, 0.05, 0.6),
+            Kind::Inner => (BALLS * (SHAFT_HZ - cage_hz), SHAFT_HZ, 0.5, 0.6),
+            Kind::Ball => (2.0 * spin_hz, cage_hz, 0.5, 0.6),
+            Kind::Cage => (cage_hz, SHAFT_HZ, 0.0, 1.5),
+            _ => return None,
+        };
+        for at_s in impact_times_s(fault_hz, 0.005, self.clean.duration_s(), &mut self.random) {
+            let load = 1.0 + load_depth * (TAU * load_hz * at_s).cos();
+            self.strike(at_s, size * load);
+        }
+        Some(fault_hz)
+    }
+
+    fn gear_tooth(&mut self) {
+        for (harmonic, amplitude) in [(1.0, 0.2), (2.0, 0.1), (3.0, 0.05)] {
+            self.background.add_tone(harmonic * f64::from(GEAR_TEETH) * SHAFT_HZ, amplitude, &mut self.random);
+        }
+        for at_s in impact_times_s(SHAFT_HZ, 0.0, self.clean.duration_s(), &mut self.random) {
+            self.strike(at_s, 1.2);
+        }
+    }
+
+    fn strike(&mut self, at_s: f64, size: f64) {
+        let amplitude = self.recipe.severity * size * (1.0 + 0.1 * gaussian(&mut self.random));
+        for (resonance, share) in HOUSING.into_iter().zip([1.0, 0.5]) {
+            self.clean.add_ring(at_s, resonance, share * amplitude);
+        }
+    }
+}

@@ -1,0 +1,140 @@
+//! Simulated signals whose truth is known.
+
+pub mod ingredients;
+mod machines;
+
+#[cfg(test)]
+mod tests;
+
+use serde::Serialize;
+
+use crate::{Error, Result, Signal};
+
+/// More would not fit in the memory of an ordinary machine.
+const MOST_SAMPLES: f64 = 200e6;
+
+/// The simulated bearing is a 6205: nine balls of 7.94 mm on a 39.04 mm pitch circle.
+pub const BEARING: &str = "SKF 6205-2RS JEM";
+/// Teeth of the simulated gear on the measured shaft.
+pub const GEAR_TEETH: u32 = 23;
+
+/// What to simulate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub enum Kind {
+    /// The paper's Example 1: bursts at 1 and 2 kHz every 10 ms in white noise
+    Example1,
+    /// A gearbox rub after the paper's Example 3: 213 Hz impacts near 4 kHz, among tones
+    #[value(alias = "example3", alias = "gearbox-rub")]
+    Rub,
+    /// A 6205 bearing at 1750 rpm with an inner-race fault
+    #[value(alias = "inner-race")]
+    Inner,
+    /// The same bearing with an outer-race fault
+    #[value(alias = "outer-race")]
+    Outer,
+    /// The same bearing with a fault on one ball
+    Ball,
+    /// The same bearing with a broken cage
+    Cage,
+    /// A 23-tooth gear at 1750 rpm with one damaged tooth
+    GearTooth,
+    /// The same machine with no fault
+    Healthy,
+    /// White noise
+    Noise,
+}
+
+/// Everything that decides a simulated signal.
+#[derive(Clone, Copy, Debug)]
+pub struct Recipe {
+    pub kind: Kind,
+    pub seed: u64,
+    pub duration_s: f64,
+    pub rate_hz: f64,
+    /// A factor on the size of the impacts.
+    pub severity: f64,
+    /// A factor on the noise.
+    pub noise: f64,
+}
+
+/// A simulated measurement with the part of it that the fault caused.
+#[derive(Clone, Debug)]
+pub struct Simulated {
+    pub measured: Signal,
+    pub clean: Signal,
+    /// The rate of the impacts, slip included.
+    pub fault_hz: Option<f64>,
+    pub speed_rpm: Option<f64>,
+}
+
+impl Recipe {
+    /// The kind at its usual length and rate.
+    pub fn new(kind: Kind, seed: u64) -> Self {
+        let (duration_s, rate_hz) = match kind {
+            Kind::Example1 => (0.25, 16_000.0),
+            Kind::Rub => (0.5, 15_000.0),
+            _ => (2.0, 12_000.0),
+        };
+        Self { kind, seed, duration_s, rate_hz, severity: 1.0, noise: 1.0 }
+    }
+
+    /// Record `index` of `count` in the life of a bearing: healthy for half of it, then an outer-race
+    /// fault that grows, and a last record taken after the machine was stopped.
+    pub fn run_to_failure(self, index: usize, count: usize) -> Result<Simulated> {
+        let life = index as f64 / count.saturating_sub(2).max(1) as f64;
+        let record = Self { seed: self.seed.wrapping_mul(1_000_003).wrapping_add(index as u64), ..self };
+        if index + 1 == count {
+            let stopped = Self { kind: Kind::Noise, noise: 0.001 * self.noise, ..record }.run()?;
+            return Ok(Simulated { measured: stopped.measured.with_unit(Some("g".into())), ..stopped });
+        }
+        let severity = if life < 0.5 { 0.0 } else { 0.45 * 8f64.powf(2.0 * life - 1.0) };
+        Self { kind: Kind::Outer, severity: severity * self.severity, ..record }.run()
+    }
+
+    pub fn run(&self) -> Result<Simulated> {
+        self.validate()?;
+        let made = machines::make(self);
+        let measured = made.background.iter().zip(&made.clean).map(|(background, clean)| background + clean).collect();
+        let signal =
+            |samples| Ok::<_, Error>(Signal::new(samples, self.rate_hz)?.with_unit(made.unit.map(String::from)));
+        Ok(Simulated {
+            measured: signal(measured)?,
+            clean: signal(made.clean)?,
+            fault_hz: made.fault_hz,
+            speed_rpm: made.speed_rpm,
+        })
+    }
+
+    fn samples(&self) -> usize {
+        (self.duration_s * self.rate_hz).round() as usize
+    }
+
+    fn validate(&self) -> Result<()> {
+        let lowest_hz = match self.kind {
+            Kind::Noise => 1.0,
+            Kind::Example1 => 6000.0,
+            _ => 10_000.0,
+        };
+        if !(lowest_hz..=10e6).contains(&self.rate_hz) {
+            return Err(Error::input(format!(
+                "a rate of {} Hz cannot hold this signal; use {lowest_hz} Hz to 10 MHz",
+                self.rate_hz
+            )));
+        }
+        if !(1.0..=MOST_SAMPLES).contains(&(self.duration_s * self.rate_hz)) {
+            let longest_s = (MOST_SAMPLES / self.rate_hz).floor();
+            return Err(Error::input(format!(
+                "a duration of {} s cannot be simulated; use between one sample and {longest_s} s",
+                self.duration_s
+            )));
+        }
+        match [("severity", self.severity), ("noise", self.noise)]
+            .into_iter()
+            .find(|(_, factor)| !(0.0..=1e6).contains(factor))
+        {
+            Some((name, factor)) => Err(Error::input(format!("the {name} factor is {factor}; use 0 to 1000000"))),
+            None => Ok(()),
+        }
+    }
+}
