@@ -10,6 +10,8 @@ mod error;
 
 pub mod figure;
 
+pub mod formats;
+
 mod signal;
 
 pub mod text;

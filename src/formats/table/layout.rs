@@ -1,0 +1,124 @@
+//! Where the values of a table begin, and which columns hold them.
+
+use super::cell::{self, Kind, Mark};
+use super::split::{Cells, Line};
+use crate::formats::limits::MAX_CHANNELS;
+
+/// Rows of numbers in a shorter run than this, above a heading, are metadata.
+const SHORTEST_RUN: usize = 3;
+
+/// A line from the head of a file, cut into cells.
+pub struct Row<'a> {
+    pub line: Line<'a>,
+    pub cells: Vec<&'a str>,
+    kinds: Vec<Kind>,
+}
+
+impl<'a> Row<'a> {
+    pub fn new(line: Line<'a>, separator: u8) -> Self {
+        let mut cells: Vec<&str> = Cells::new(line.text, separator).take(MAX_CHANNELS + 2).collect();
+        cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
+        let kind = |cell: &&str| if line.is_comment() { Kind::Text } else { Kind::of(cell) };
+        Self { line, kinds: cells.iter().map(kind).collect(), cells }
+    }
+
+    pub fn cell(&self, column: usize) -> &'a str {
+        self.cells.get(column).copied().unwrap_or_default()
+    }
+
+    pub fn kind(&self, column: usize) -> Kind {
+        self.kinds.get(column).copied().unwrap_or(Kind::Empty)
+    }
+
+    pub fn value_columns(&self) -> Vec<usize> {
+        (0..self.kinds.len()).filter(|column| self.kinds[*column].is_value()).collect()
+    }
+
+    /// Whether the row can be a row of values, given the columns that usually hold them.
+    fn fits(&self, columns: &[usize], is_first: bool) -> bool {
+        let kinds = || columns.iter().map(|column| self.kind(*column));
+        let leads = kinds().find(|kind| *kind != Kind::Empty).is_some_and(|kind| kind != Kind::Text);
+        let is_short = columns.last().is_some_and(|last| self.cells.len() <= *last)
+            && !self.line.text.trim_end_matches(' ').ends_with([',', ';', '\t', '|']);
+        let is_mostly_text = kinds().filter(|kind| *kind == Kind::Text).count() * 2 > columns.len();
+        let is_lone_number = self.cells.len() == 1 && columns.len() > 1;
+        leads
+            && !(is_first
+                && (is_short || is_mostly_text || is_lone_number && self.line.text.len() == self.cell(0).len()))
+    }
+
+    /// Whether the cells are just 0, 1, 2… or 1, 2, 3…, as data frames name their columns.
+    fn numbers_the_columns(&self, next: &Self) -> bool {
+        let names = self.cells.strip_prefix(&[""]).unwrap_or(&self.cells);
+        let counts_from = |first: usize| names.iter().zip(first..).all(|(cell, number)| *cell == number.to_string());
+        let has_fractions = |cell: &&str| cell.contains(['.', ',']);
+        let is_unlike_values = names.len() < self.cells.len() || next.cells.iter().all(has_fractions);
+        self.cells.len() > 1 && (counts_from(0) || counts_from(1)) && is_unlike_values
+    }
+}
+
+/// A column that holds values.
+#[derive(Clone, Copy)]
+pub struct Field {
+    pub index: usize,
+    pub kind: Kind,
+    pub mark: Mark,
+}
+
+/// The index of the first row of values.
+pub fn first_values(rows: &[Row]) -> Option<usize> {
+    let columns = usual_columns(rows)?;
+    let solid: Vec<usize> =
+        (0..rows.len()).filter(|index| !rows[*index].cells.is_empty() && !rows[*index].line.is_comment()).collect();
+    let starts_run = |at: &usize| {
+        let mut run = solid[*at..].iter().take(SHORTEST_RUN).map(|index| &rows[*index]);
+        let is_heading = |row: &Row| !row.fits(&columns, false) && columns.iter().any(|c| row.kind(*c) == Kind::Text);
+        run.next().is_some_and(|first| first.fits(&columns, true)) && !run.any(is_heading)
+    };
+    let any_fit = || (0..solid.len()).find(|at| rows[solid[*at]].fits(&columns, true));
+    let at = (0..solid.len()).find(starts_run).or_else(any_fit)?;
+    match solid.get(at + 1) {
+        Some(next) if rows[solid[at]].numbers_the_columns(&rows[*next]) => Some(*next),
+        _ => Some(solid[at]),
+    }
+}
+
+/// The commonest set of columns with values; of equally common ones, the last to appear.
+fn usual_columns(rows: &[Row]) -> Option<Vec<usize>> {
+    let mut counts = std::collections::HashMap::new();
+    for (index, row) in rows.iter().enumerate().filter(|(_, row)| row.kinds.iter().any(|kind| kind.is_value())) {
+        let (weight, last) = counts.entry(row.value_columns()).or_insert((0, 0));
+        // A row that starts with a word is more likely metadata.
+        (*weight, *last) = (*weight + if row.kind(0) == Kind::Text { 1 } else { 8 }, index);
+    }
+    counts.into_iter().max_by_key(|(_, rank)| *rank).map(|(columns, _)| columns)
+}
+
+/// The columns of `body` that hold series rather than words or scattered metadata.
+/// One that is empty so far counts if it `has_name`.
+pub fn fields(body: &[Row], has_name: impl Fn(usize) -> bool, width: usize, given: Option<Mark>) -> Vec<Field> {
+    let body: Vec<&Row> = body.iter().filter(|row| row.kinds.iter().any(|kind| kind.is_value())).collect();
+    let width = body.iter().map(|row| row.cells.len()).max().unwrap_or(0).max(width);
+    let field = |index: usize| {
+        let count = |kind: Kind| body.iter().filter(|row| row.kind(index) == kind).count();
+        let kind = [Kind::Date, Kind::Clock, Kind::Number].into_iter().max_by_key(|kind| count(*kind))?;
+        let is_series = count(kind) * 2 >= body.len()
+            || (count(Kind::Text) == 0
+                && (count(kind) + count(Kind::Missing) >= 16 || count(kind) == 0 && has_name(index)));
+        let proofs = body.iter().filter(|row| row.kind(index) == Kind::Number);
+        let mark =
+            given.unwrap_or_else(|| commonest(proofs.filter_map(|row| cell::proven_mark(row.cell(index))).take(50)));
+        is_series.then_some(Field { index, kind, mark })
+    };
+    let mut fields: Vec<Field> = (0..width).filter_map(field).collect();
+    let of_table = commonest(fields.iter().map(|field| field.mark));
+    for field in fields.iter_mut().filter(|field| field.mark == Mark::Either) {
+        field.mark = of_table;
+    }
+    fields
+}
+
+pub fn commonest(marks: impl Iterator<Item = Mark>) -> Mark {
+    let lead: i64 = marks.map(|mark| i64::from(mark == Mark::Comma) - i64::from(mark == Mark::Point)).sum();
+    [Mark::Point, Mark::Either, Mark::Comma][(lead.signum() + 1) as usize]
+}
