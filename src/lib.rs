@@ -11,6 +11,7 @@ mod error;
 pub mod figure;
 
 pub mod formats;
+pub mod methods;
 
 mod signal;
 

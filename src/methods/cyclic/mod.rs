@@ -1,0 +1,196 @@
+//! Cyclic spectral density and coherence as maps, and the enhanced envelope spectrum.
+
+mod estimator;
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::{Options, Panel, Role, at_most, plots, require_samples, standardised};
+use crate::dsp::{Spectrum, median};
+use crate::figure::{Axis, Heatmap, Ink, Marker, Plot};
+use crate::text::significant;
+use crate::{Control, Error, Result, Signal};
+use estimator::Estimator;
+
+const MOST_SAMPLES: usize = 1 << 19;
+/// A record is cut after this many cycles of the highest cyclic frequency, which bounds the memory.
+const MOST_CYCLES: f64 = 32_768.0;
+const SHORTEST_WINDOW: usize = 16;
+const LONGEST_WINDOW: usize = 128;
+/// The record is this many windows long at least, or chance alone is coherent.
+const FEWEST_WINDOWS: usize = 16;
+/// Each column of a map shows the highest of its lines. With more columns a line would be too thin to see.
+const MOST_COLUMNS: usize = 250;
+/// The summary looks for the fault's line within this share of its frequency, for slip.
+const SLIP: f64 = 0.02;
+
+#[derive(Clone, Debug)]
+pub struct Maps {
+    density: Arc<Heatmap>,
+    coherence: Arc<Heatmap>,
+    fault_hz: f64,
+    /// The enhanced envelope spectrum: the mean coherence of all carriers.
+    pub lines: Spectrum,
+}
+
+/// Neighbouring cyclic frequencies: each carrier's highest density and coherence, and each line's mean coherence.
+struct Column {
+    highest: Vec<[f64; 2]>,
+    means: Vec<f32>,
+}
+
+pub fn run(signal: &Signal, options: &Options, notes: &mut Vec<String>, control: &Control) -> Result<Maps> {
+    require_samples(signal, SHORTEST_WINDOW * FEWEST_WINDOWS, "a cyclic spectrum")?;
+    check_options(options)?;
+    let rate_hz = signal.rate_hz();
+    let highest_hz = options.highest_cyclic_hz.unwrap_or(plots::repetition_span_hz(options.fault_hz));
+    let highest = highest_hz.min(rate_hz / 2.0) / rate_hz;
+    let signal = at_most(signal, MOST_SAMPLES.min((MOST_CYCLES / highest) as usize), notes);
+    if highest_hz * signal.duration_s() < 4.0 {
+        return Err(Error::input(format!(
+            "{} s cannot resolve cyclic frequencies below {} Hz; choose a longer range or higher frequencies",
+            significant(signal.duration_s(), 3),
+            significant(highest_hz, 4)
+        )));
+    }
+    let (samples, scale) = standardised(&signal)?;
+    let window = LONGEST_WINDOW.min(1 << (samples.len() / FEWEST_WINDOWS).ilog2());
+    let estimator = Estimator::new(&samples, window, highest, &control.part(0.0, 0.8))?;
+    let lines: Vec<usize> = (0..estimator.lines()).collect();
+    let pooled = lines.len().div_ceil(MOST_COLUMNS);
+    let columns: Vec<Column> = lines
+        .par_chunks(pooled)
+        .map(|lines| control.check().map(|()| pool(&estimator, lines)))
+        .collect::<Result<_>>()?;
+
+    let resolution_hz = estimator.cyclic_step * rate_hz;
+    let x = [-0.5, (columns.len() * pooled) as f64 - 0.5].map(|line| line * resolution_hz);
+    let y = [-0.5, window as f64 + 0.5].map(|row| row * rate_hz / (2 * window) as f64);
+    let map = |name: &str, unit: String, value: &dyn Fn([f64; 2]) -> f64| {
+        let cells = (0..estimator.carriers()).flat_map(|row| columns.iter().map(move |column| column.highest[row]));
+        let values: Vec<f32> = cells.map(|cell| value(cell).min(f32::MAX.into()) as f32).collect();
+        let colour = Axis::new(name, unit, [0.0, values.iter().copied().fold(f32::MIN_POSITIVE, f32::max).into()]);
+        Arc::new(Heatmap { columns: columns.len(), rows: estimator.carriers(), values, x, y, colour })
+    };
+    let one_sided = 2.0 * scale * scale / rate_hz;
+    Ok(Maps {
+        density: map("Density", density_unit(signal.unit()), &|[density, _]| density * one_sided),
+        coherence: map("Coherence", String::new(), &|[_, coherence]| coherence),
+        fault_hz: options.fault_hz,
+        lines: Spectrum {
+            resolution_hz,
+            amplitudes: columns.iter().flat_map(|column| &column.means).copied().collect(),
+        },
+    })
+}
+
+pub fn check_options(options: &Options) -> Result<()> {
+    match options.highest_cyclic_hz {
+        Some(hz) if hz.is_nan() || hz <= 0.0 => {
+            Err(Error::input(format!("the highest cyclic frequency is {} Hz; give one above 0", significant(hz, 4))))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn pool(estimator: &Estimator, lines: &[usize]) -> Column {
+    let mut highest = vec![[0.0_f64; 2]; estimator.carriers()];
+    let mean = |&line: &usize| {
+        let mut sum = 0.0;
+        for ([density, coherence], estimate) in highest.iter_mut().zip(estimator.column(line)) {
+            (*density, *coherence) = (density.max(estimate.density), coherence.max(estimate.coherence));
+            sum += estimate.coherence;
+        }
+        (sum / estimator.carriers() as f64) as f32
+    };
+    Column { means: lines.iter().map(mean).collect(), highest }
+}
+
+fn density_unit(unit: Option<&str>) -> String {
+    match unit {
+        None => "1/Hz".into(),
+        Some(unit) if unit.chars().all(char::is_alphabetic) => format!("{unit}²/Hz"),
+        Some(unit) => format!("({unit})²/Hz"),
+    }
+}
+
+impl Maps {
+    pub fn summary(&self) -> String {
+        let Some(strongest) = self.lines.peak_within([0.0, f64::INFINITY]) else { return "no cyclic line".into() };
+        let floor = median(&self.lines.amplitudes).max(f64::MIN_POSITIVE);
+        let described =
+            |hz: f64, height: f64| format!("{} Hz, {:.1} times the floor", significant(hz, 4), height / floor);
+        let reach_hz = (SLIP * self.fault_hz).max(2.0 * self.lines.resolution_hz);
+        let near = self.lines.peak_within([self.fault_hz - reach_hz, self.fault_hz + reach_hz]);
+        let summary = format!("strongest line {}", described(strongest.hz, strongest.amplitude));
+        match near.filter(|near| *near != strongest) {
+            Some(near) => format!("{summary}; near the fault frequency {}", described(near.hz, near.amplitude)),
+            None => summary,
+        }
+    }
+
+    pub fn panels(&self, fault_hz: f64) -> Vec<Panel> {
+        let shown_hz = self.lines.highest_hz();
+        let x = Axis::new("Cyclic frequency", "Hz", [0.0, shown_hz]);
+        let map = |title: &str, heatmap: &Arc<Heatmap>| Plot {
+            title: title.into(),
+            x: x.clone(),
+            y: Axis::new("Carrier frequency", "Hz", [0.0, heatmap.y[0] + heatmap.y[1]]),
+            heatmap: Some(heatmap.clone()),
+            // One marker only: each would cover the very line it points to.
+            markers: vec![Marker { x: fault_hz, label: format!("{} Hz", significant(fault_hz, 4)), ink: Ink::Fault }],
+            ..Plot::default()
+        };
+        let mut enhanced = plots::spectrum_plot("Enhanced envelope spectrum, cyclic", &self.lines, None, shown_hz);
+        (enhanced.x, enhanced.y.name) = (x.clone(), "Mean coherence".into());
+        enhanced.markers = plots::harmonics(fault_hz, shown_hz);
+        [map("Cyclic spectral density", &self.density), map("Cyclic spectral coherence", &self.coherence), enhanced]
+            .map(|plot| Panel { plot, role: Role::Repetition })
+            .into()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::TAU;
+
+    use super::*;
+    use crate::methods::tests::{RATE_HZ, noise, ringing};
+
+    fn maps(signal: &Signal, fault_hz: f64) -> Maps {
+        run(signal, &Options::new(fault_hz), &mut Vec::new(), &Control::default()).unwrap()
+    }
+
+    /// White noise of deviation σ times 1 + m·cos 2παt has the one-sided density 2mσ²/rate at α, and the coherence
+    /// m/(1 + m²/2).
+    #[test]
+    fn modulated_noise_has_its_known_density_and_coherence() {
+        let (depth, sigma, cyclic_hz) = (0.6, 3.0, 83.0);
+        let modulated = |(n, value): (usize, f32)| {
+            (sigma * f64::from(value) * (1.0 + depth * (TAU * cyclic_hz * n as f64 / RATE_HZ).cos())) as f32
+        };
+        let signal = Signal::new(noise(48_000, 3).into_iter().enumerate().map(modulated).collect(), RATE_HZ).unwrap();
+        let found = maps(&signal, 100.0);
+        let line = found.lines.peaks()[0];
+        assert!((line.hz - cyclic_hz).abs() < 0.05);
+        assert!((line.amplitude / (depth / (1.0 + depth * depth / 2.0)) - 1.0).abs() < 0.05, "{line:?}");
+        let along: Vec<f32> =
+            (1..60).map(|n| found.density.value_at([cyclic_hz, f64::from(n) * 100.0]).unwrap()).collect();
+        assert!((median(&along) / (2.0 * depth * sigma * sigma / RATE_HZ) - 1.0).abs() < 0.1);
+    }
+
+    #[test]
+    fn the_map_peaks_at_the_resonance() {
+        let density = maps(&ringing(24_000, 91.0, 3400.0, 0.25), 91.0).density;
+        let at = |carrier_hz: &f64| density.value_at([91.0, *carrier_hz]).unwrap();
+        let top_hz = (0..600).map(|n| f64::from(n) * 10.0).max_by(|a, b| at(a).total_cmp(&at(b))).unwrap();
+        assert!((top_hz - 3400.0).abs() < 80.0, "{top_hz}");
+    }
+
+    #[test]
+    fn plain_noise_has_no_line_even_at_low_cyclic_frequencies() {
+        let lines = maps(&Signal::new(noise(24_000, 4), RATE_HZ).unwrap(), 100.0).lines;
+        assert!(lines.peaks()[0].amplitude < 1.6 * median(&lines.amplitudes));
+    }
+}
