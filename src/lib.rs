@@ -4,6 +4,8 @@ pub mod atomic_file;
 
 mod control;
 
+pub mod diagnosis;
+
 pub mod dsp;
 
 mod error;
@@ -12,6 +14,7 @@ pub mod figure;
 
 pub mod formats;
 pub mod methods;
+pub mod machine;
 
 mod signal;
 

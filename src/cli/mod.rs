@@ -1,6 +1,7 @@
 //! The command line: one file a subcommand.
 
 pub mod console;
+pub mod machine;
 
 use std::process::ExitCode;
 

@@ -1,0 +1,71 @@
+//! The flags that describe the machine.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use crate::Result;
+use crate::machine::{Bearing, Catalogue, GearStage, Geometry, IsoClass, Kinematics, Machine, NamedFrequency, Orders};
+
+/// What is known of the machine.
+#[derive(Args, Clone, Default)]
+#[command(next_help_heading = "Machine")]
+pub struct MachineArgs {
+    /// The shaft's speed [default: the file's, if it states one]
+    #[arg(long, allow_negative_numbers = true)]
+    rpm: Option<f64>,
+    /// The shaft's speed in turns a second
+    #[arg(long, value_name = "HZ", conflicts_with = "rpm", allow_negative_numbers = true)]
+    speed_hz: Option<f64>,
+    /// A preset or a bearing of the --catalogue, by its name or a part of it, such as 6205
+    #[arg(long, value_name = "NAME", group = "kinematics")]
+    bearing: Option<String>,
+    /// The bearing by its rolling elements, their diameter, the pitch diameter and the contact angle: 9,7.94,39.04,0
+    #[arg(long, value_name = "N,MM,MM[,DEG]", group = "kinematics")]
+    geometry: Option<Geometry>,
+    /// The bearing by its fault frequencies over the shaft's speed; bsf is the ball's spin, not twice that
+    #[arg(long, value_name = "bpfo=,bpfi=,bsf=,ftf=", group = "kinematics")]
+    orders: Option<Orders>,
+    /// A CSV of your own bearings: name, and elements, element_diameter_mm, pitch_diameter_mm, contact_angle_deg or
+    /// bpfo, bpfi, bsf, ftf
+    #[arg(long, value_name = "FILE")]
+    pub catalogue: Option<PathBuf>,
+    /// Tooth counts of each gear stage, starting on this shaft: 23:41,17:53
+    #[arg(long, value_name = "DRIVING:DRIVEN", value_delimiter = ',')]
+    gears: Vec<GearStage>,
+    /// Another frequency to mark and measure; may be repeated
+    #[arg(long, value_name = "NAME=HZ")]
+    custom: Vec<NamedFrequency>,
+    /// The limits of ISO 10816-3: 1-rigid, 1-flexible (above 300 kW), 2-rigid or 2-flexible (15 to 300 kW)
+    #[arg(long, value_name = "CLASS")]
+    iso_class: Option<IsoClass>,
+    /// The supply frequency [default: both 50 and 60 Hz are distrusted]
+    #[arg(long, value_name = "HZ", allow_negative_numbers = true)]
+    mains: Option<f64>,
+}
+
+impl MachineArgs {
+    /// The user's bearings, if any, and the presets.
+    pub fn catalogue(&self) -> Result<Catalogue> {
+        Ok(self.catalogue.as_deref().map(Catalogue::load).transpose()?.unwrap_or_default().with_presets())
+    }
+
+    /// Puts what the flags say in place of what `machine` holds, and checks the result.
+    pub fn apply(&self, machine: &mut Machine) -> Result<()> {
+        let catalogue = self.catalogue()?;
+        let named = self.bearing.as_deref().map(|name| catalogue.find(name).cloned()).transpose()?;
+        let kinematics = self.geometry.map(Kinematics::Geometry).or(self.orders.map(Kinematics::Orders));
+        let unnamed = kinematics.map(|kinematics| Bearing { name: String::new(), kinematics });
+        machine.bearing = named.or(unnamed).or(machine.bearing.take());
+        machine.speed_rpm = self.rpm.or(self.speed_hz.map(|hz| 60.0 * hz)).or(machine.speed_rpm);
+        machine.iso_class = self.iso_class.or(machine.iso_class);
+        machine.mains_hz = self.mains.or(machine.mains_hz);
+        if !self.gears.is_empty() {
+            machine.gears.clone_from(&self.gears);
+        }
+        if !self.custom.is_empty() {
+            machine.custom.clone_from(&self.custom);
+        }
+        machine.validate()
+    }
+}

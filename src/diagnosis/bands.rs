@@ -1,0 +1,280 @@
+//! The envelope spectra of overlapping carrier bands, each with its noise floor.
+
+use std::f32::consts::{LN_2, PI};
+use std::ops::Range;
+use std::sync::Arc;
+
+use num_complex::Complex32;
+use realfft::{RealFftPlanner, RealToComplex};
+use rustfft::{Fft, FftPlanner};
+
+use super::drift::Drift;
+use crate::Signal;
+use crate::dsp::mean;
+use crate::dsp::stats::median_in_place;
+
+/// Two tones beat in the envelope as a fault would. Cut to this many times their surroundings, they rule no band.
+const TONE_LIMIT: f32 = 8.0;
+/// The narrowest band is the whole spectrum halved so many times.
+const HALVINGS: u32 = 4;
+const FEWEST_BAND_LINES: usize = 64;
+/// The share of the record that is faded, both ends together: before the carrier's and the envelope's transform.
+const SIGNAL_FADE: f32 = 0.04;
+const ENVELOPE_FADE: f32 = 0.3;
+/// The mean and the mean square of the envelope's window.
+pub const WINDOW_MEAN: f32 = 1.0 - ENVELOPE_FADE / 2.0;
+pub const WINDOW_POWER: f32 = 1.0 - ENVELOPE_FADE * 5.0 / 8.0;
+/// Steps of an envelope spectrum in one line of 1/duration.
+pub const PADDING: usize = 2;
+
+/// The spectrum that bands are cut from.
+pub struct Carrier {
+    lines: Vec<Complex32>,
+    magnitudes: Vec<f32>,
+    floor: Vec<f32>,
+    pub duration_s: f64,
+}
+
+/// A stretch of the carrier's lines and how they are weighted.
+#[derive(Clone, Debug)]
+pub struct Band {
+    pub lines: Range<usize>,
+    pub prewhitened: bool,
+}
+
+/// Where a piece of evidence was seen.
+#[derive(Clone, Copy, Debug)]
+pub struct View {
+    pub band_hz: [f64; 2],
+    pub prewhitened: bool,
+    /// An impact is broad. A depth seen in less than a quarter of the spectrum counts for this share only.
+    pub weight: f64,
+}
+
+/// The spectrum of a band's envelope, relative to the envelope's mean.
+pub struct Envelope {
+    pub view: View,
+    pub step_hz: f64,
+    /// A modulation of depth m has a line of magnitude m.
+    pub lines: Vec<Complex32>,
+    pub power: Vec<f32>,
+    /// The mean power of the noise.
+    pub floor: Vec<f32>,
+    /// Of the band-passed signal: 3 for Gaussian noise.
+    pub kurtosis: f64,
+}
+
+/// The transforms for bands of one width.
+pub struct Demodulator {
+    to_time: Arc<dyn Fft<f32>>,
+    to_spectrum: Arc<dyn RealToComplex<f32>>,
+}
+
+impl Carrier {
+    /// The signal must hold at least two samples.
+    pub fn new(signal: &Signal) -> Self {
+        let samples = &signal.samples()[..fast_length(signal.samples().len())];
+        let offset = mean(samples);
+        let peak = samples.iter().fold(f64::MIN_POSITIVE, |peak, &sample| peak.max((f64::from(sample) - offset).abs()));
+        let mut scaled: Vec<f32> = samples.iter().map(|&sample| ((f64::from(sample) - offset) / peak) as f32).collect();
+        fade(&mut scaled, SIGNAL_FADE);
+        let fft = RealFftPlanner::new().plan_fft_forward(scaled.len());
+        let mut lines = fft.make_output_vec();
+        fft.process(&mut scaled, &mut lines).expect("the buffers come from the plan");
+        lines.pop();
+        let magnitudes: Vec<f32> = lines.iter().map(|line| line.norm_sqr().sqrt().max(1e-12)).collect();
+        let floor = running_median(&magnitudes, |_| (lines.len() / 100).max(48));
+        Self { lines, magnitudes, floor, duration_s: samples.len() as f64 / signal.rate_hz() }
+    }
+
+    /// Half-overlapping bands, plain and prewhitened, in groups of one width from the widest down.
+    pub fn bands(&self) -> Vec<Vec<Band>> {
+        let of_width = |halvings: u32| {
+            let width = self.lines.len() >> halvings;
+            let starts = (0..(2 << halvings) - 1).map(|index| index * width / 2);
+            let both = |start| [false, true].map(|prewhitened| Band { lines: start..start + width, prewhitened });
+            (width >= FEWEST_BAND_LINES).then(|| starts.flat_map(both).collect())
+        };
+        (0..=HALVINGS).map_while(of_width).collect()
+    }
+
+    /// The band between two frequencies, if the spectrum holds it.
+    pub fn band(&self, band_hz: [f64; 2], prewhitened: bool) -> Option<Band> {
+        let [start, end] = band_hz.map(|hz| (hz * self.duration_s).round() as usize);
+        (self.lines.get(start..end)?.len() >= FEWEST_BAND_LINES).then_some(Band { lines: start..end, prewhitened })
+    }
+
+    /// The frequency of the strongest tone within a share `tolerance` of `hz`.
+    pub fn tone_near(&self, hz: f64, tolerance: f64) -> Option<f64> {
+        let [low, high] = [1.0 - tolerance, 1.0 + tolerance].map(|side| (side * hz * self.duration_s).round() as usize);
+        let at = (low.max(1)..=high.min(self.lines.len().saturating_sub(2)))
+            .filter(|&at| self.magnitudes[at] > TONE_LIMIT * self.floor[at])
+            .max_by(|&a, &b| self.magnitudes[a].total_cmp(&self.magnitudes[b]))?;
+        // Jacobsen's estimate of a tone's place between three lines.
+        let [before, top, after] = [at - 1, at, at + 1].map(|index| self.lines[index]);
+        let found_hz = (at as f64 + f64::from(((before - after) / (2.0 * top - before - after)).re)) / self.duration_s;
+        ((found_hz / hz - 1.0).abs() <= tolerance).then_some(found_hz)
+    }
+
+    pub fn envelope(&self, band: &Band, demodulator: &Demodulator, drift: Option<&Drift>) -> Envelope {
+        let weighted = |at: usize| {
+            let limit = if band.prewhitened { 1.0 } else { self.magnitudes[at].min(TONE_LIMIT * self.floor[at]) };
+            self.lines[at] * (limit / self.magnitudes[at])
+        };
+        let length = demodulator.to_time.len();
+        let mut analytic: Vec<Complex32> = band.lines.clone().map(weighted).collect();
+        analytic.resize(length, Complex32::ZERO);
+        demodulator.to_time.process(&mut analytic);
+        let mut envelope: Vec<f32> = analytic.into_iter().map(|value| value.norm_sqr().sqrt()).collect();
+        if let Some(drift) = drift {
+            envelope = drift.at_even_angles(&envelope);
+        }
+        let level = mean(&envelope).max(1e-30) as f32;
+        let (mut squares, mut fourths) = (1e-30, 0.0);
+        for value in &mut envelope {
+            let relative = *value / level;
+            squares += f64::from(relative).powi(2);
+            fourths += f64::from(relative).powi(4);
+            *value = (relative - 1.0) * 2.0 / (WINDOW_MEAN * length as f32);
+        }
+        fade(&mut envelope, ENVELOPE_FADE);
+        envelope.resize(PADDING * length, 0.0);
+        let mut lines = demodulator.to_spectrum.make_output_vec();
+        demodulator.to_spectrum.process(&mut envelope, &mut lines).expect("the buffers come from the plan");
+        lines.truncate(PADDING * band.lines.len() * 7 / 10);
+        let power: Vec<f32> = lines.iter().map(Complex32::norm_sqr).collect();
+        // Windows start short, where the floor is steepest, and stay wider than a line that slip has smeared.
+        let mut floor = running_median(&power, |at| (at / 2).clamp(48, 128).max(at / 12));
+        floor.iter_mut().for_each(|median| *median = (*median / LN_2).max(1e-12));
+        let view = View {
+            band_hz: [band.lines.start, band.lines.end].map(|line| line as f64 / self.duration_s),
+            prewhitened: band.prewhitened,
+            weight: (4.0 * band.lines.len() as f64 / self.lines.len() as f64).sqrt().min(1.0),
+        };
+        let kurtosis = 1.5 * fourths * length as f64 / (squares * squares);
+        Envelope { view, step_hz: 1.0 / (PADDING as f64 * self.duration_s), lines, power, floor, kurtosis }
+    }
+}
+
+impl Demodulator {
+    pub fn new(band: &Band) -> Self {
+        // Half as many samples again as lines keep the envelope's spectrum from folding onto the part that is used.
+        let length = fast_length(band.lines.len() * 8 / 5);
+        Self {
+            to_time: FftPlanner::new().plan_fft_inverse(length),
+            to_spectrum: RealFftPlanner::new().plan_fft_forward(PADDING * length),
+        }
+    }
+}
+
+impl Envelope {
+    pub fn highest_hz(&self) -> f64 {
+        (self.power.len() - 1) as f64 * self.step_hz
+    }
+
+    fn index(&self, hz: f64) -> usize {
+        ((hz / self.step_hz + 0.5) as usize).min(self.power.len() - 1)
+    }
+
+    /// Power over the floor: for noise, an exponential variable of mean 1.
+    pub fn ratio(&self, hz: f64) -> f64 {
+        let at = self.index(hz);
+        f64::from(self.power[at] / self.floor[at])
+    }
+
+    /// The power of one step, less the floor.
+    pub fn excess(&self, hz: f64) -> f64 {
+        let at = self.index(hz);
+        f64::from(self.power[at] - self.floor[at])
+    }
+
+    /// The squared depth of the modulation at `hz`, gathered over the width that slip gives a line.
+    pub fn depth_squared(&self, hz: f64) -> f64 {
+        const STEPS_IN_A_LINE: f32 = PADDING as f32 * WINDOW_POWER / (WINDOW_MEAN * WINDOW_MEAN);
+        let reach_hz = PADDING as f64 * self.step_hz + 1e-3 * hz;
+        let around = self.index(hz - reach_hz)..=self.index(hz + reach_hz);
+        f64::from(around.map(|at| self.power[at] - self.floor[at]).sum::<f32>() / STEPS_IN_A_LINE)
+    }
+}
+
+/// The largest even length up to `most` with no prime factor above 7; `most` is at least 2.
+pub fn fast_length(most: usize) -> usize {
+    let multiples = |factor: usize| move |start| std::iter::successors(Some(start), move |n| Some(n * factor));
+    let within = move |n: &usize| *n <= most;
+    let mut lengths = vec![2];
+    for factor in [2, 3, 5, 7] {
+        lengths = lengths.into_iter().flat_map(|start| multiples(factor)(start).take_while(within)).collect();
+    }
+    lengths.into_iter().max().unwrap_or(2)
+}
+
+/// Fades both ends with half a cosine, over `share` of the values in all.
+fn fade(values: &mut [f32], share: f32) {
+    let (last, ramp) = (values.len() - 1, (values.len() as f32 * share / 2.0) as usize);
+    for n in 0..ramp {
+        let weight = 0.5 - 0.5 * (PI * (n as f32 + 0.5) / ramp as f32).cos();
+        values[n] *= weight;
+        values[last - n] *= weight;
+    }
+}
+
+/// The medians of consecutive windows, joined by straight lines. `width` gives the window that starts at an index.
+pub fn running_median(values: &[f32], width: impl Fn(usize) -> usize) -> Vec<f32> {
+    let mut smooth = Vec::with_capacity(values.len());
+    let (mut start, mut previous, mut window) = (0, None, Vec::new());
+    while start < values.len() {
+        let end = if start + width(start) * 3 / 2 > values.len() { values.len() } else { start + width(start) };
+        window.clear();
+        window.extend_from_slice(&values[start..end]);
+        let median = median_in_place(&mut window) as f32;
+        let (from, count) = (previous.unwrap_or(median), (start + end) / 2 - smooth.len());
+        smooth.extend((0..count).map(|n| from + (median - from) * n as f32 / count as f32));
+        (start, previous) = (end, Some(median));
+    }
+    smooth.resize(values.len(), previous.unwrap_or(0.0));
+    smooth
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::TAU;
+
+    use rand::SeedableRng;
+
+    use super::*;
+    use crate::simulate::ingredients::{Random, Track, gaussian};
+
+    fn whole_band(track: Track) -> Envelope {
+        let carrier = Carrier::new(&Signal::new(track.samples, track.rate_hz).unwrap());
+        let band = &carrier.bands()[0][0];
+        carrier.envelope(band, &Demodulator::new(band), None)
+    }
+
+    #[test]
+    fn modulated_noise_reads_its_depth_between_the_lines_too() {
+        for hz in [70.0, 70.06, 70.125] {
+            let (mut track, mut random) = (Track::silent(48_000, 12_000.0), Random::seed_from_u64(1));
+            track.add_throughout(|time_s| (1.0 + 0.4 * (TAU * hz * time_s).cos()) * gaussian(&mut random));
+            let depth = whole_band(track).depth_squared(hz).sqrt();
+            assert!((depth - 0.4).abs() < 0.025, "{hz}: {depth}");
+        }
+    }
+
+    #[test]
+    fn the_ratios_of_noise_are_exponential() {
+        let mut track = Track::silent(120_000, 12_000.0);
+        track.add_white_noise(1e20, &mut Random::seed_from_u64(2));
+        let envelope = whole_band(track);
+        let ratios: Vec<f64> = (1..40_000).map(|line| envelope.ratio(f64::from(line) / 10.0)).collect();
+        for limit in [1.0_f64, 3.0, 5.0] {
+            let share = ratios.iter().filter(|&&ratio| ratio > limit).count() as f64 / ratios.len() as f64;
+            assert!((share / (-limit).exp() - 1.0).abs() < 0.2, "{limit}: {share}");
+        }
+        assert!((envelope.kurtosis - 3.0).abs() < 0.15);
+    }
+
+    #[test]
+    fn fast_lengths() {
+        assert_eq!([2, 3, 11, 23, 20_480, 121_265].map(fast_length), [2, 2, 10, 20, 20_480, 120_960]);
+    }
+}

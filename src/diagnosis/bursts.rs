@@ -1,0 +1,132 @@
+//! A damaged ball turns its flaw in and out of the track. Each burst of impacts starts at a new phase, so the
+//! spectrum has no lines; but within a burst the envelope still resembles itself one and two periods later.
+
+use std::f32::consts::FRAC_PI_2;
+use std::sync::Arc;
+
+use realfft::{ComplexToReal, RealFftPlanner};
+
+use super::bands::{Envelope, PADDING, View, WINDOW_MEAN, WINDOW_POWER, fast_length, running_median};
+use super::comb::after_trials;
+
+/// The envelope is kept up to this harmonic of the rate, and sampled so many times a period.
+const HARMONICS: f64 = 5.0;
+const SAMPLES_A_PERIOD: f64 = 30.0;
+/// Blocks of this many periods each have one vote, so that a few large knocks decide nothing.
+const PERIODS_A_BLOCK: f64 = 8.0;
+const FEWEST_BLOCKS: f64 = 16.0;
+/// Steady lines are cut to this many times their surroundings; they are the combs' business.
+const LINE_LIMIT: f32 = 3.0;
+
+/// How much the envelope of one band repeats over short stretches.
+#[derive(Clone, Copy, Debug)]
+pub struct Bursts {
+    pub hz: f64,
+    pub view: View,
+    pub significance: f64,
+    pub strength: f64,
+}
+
+/// The test for bursts at one rate.
+pub struct BurstTest {
+    hz: f64,
+    /// Rates that must fit worse.
+    decoys_hz: Vec<f64>,
+    period_samples: f64,
+    to_time: Arc<dyn ComplexToReal<f32>>,
+    trials: f64,
+}
+
+/// How much more alike the envelope is one and two periods apart than at the lags between.
+struct Contrast {
+    at_periods: [f64; 2],
+    /// Student's t over the blocks, and their number.
+    t: f64,
+    blocks: f64,
+}
+
+impl BurstTest {
+    /// `None` if the record is too short for a vote, or if no band holds the rate's harmonics.
+    pub fn new(hz: f64, rivals_hz: &[f64], duration_s: f64, rate_hz: f64, trials: f64) -> Option<Self> {
+        let periods = hz * duration_s;
+        (periods >= (FEWEST_BLOCKS + 1.0) * PERIODS_A_BLOCK && HARMONICS * hz < rate_hz / 2.0).then(|| {
+            let length = fast_length((SAMPLES_A_PERIOD * periods) as usize);
+            let near = rivals_hz.iter().copied().filter(|rival_hz| (0.5..2.0).contains(&(rival_hz / hz)));
+            Self {
+                hz,
+                decoys_hz: near.chain([0.85 * hz, 1.15 * hz]).collect(),
+                period_samples: length as f64 / periods,
+                to_time: RealFftPlanner::new().plan_fft_inverse(length),
+                trials,
+            }
+        })
+    }
+
+    pub fn run(&self, envelope: &Envelope) -> Option<Bursts> {
+        let unsteady = self.without_steady_lines(envelope)?;
+        let own = contrast(&unsteady, self.period_samples);
+        let depth_squared = |contrast: &Contrast| contrast.at_periods.iter().sum::<f64>();
+        // A knock that bounces once resembles itself at one lag only.
+        let repeats = own.t > 2.0 && own.at_periods.iter().all(|&part| part > 0.15 * depth_squared(&own));
+        let fits_worse =
+            |hz: &f64| depth_squared(&contrast(&unsteady, self.period_samples * self.hz / hz)) < depth_squared(&own);
+        (repeats && self.decoys_hz.iter().all(fits_worse)).then(|| {
+            // Student's tail, by Wallace's normal deviate and Mills's bound.
+            let freedom = own.blocks - 1.0;
+            let z = (freedom * (own.t * own.t / freedom).ln_1p() * (1.0 - 0.5 / freedom)).sqrt();
+            let ln_chance = -0.5 * z * z - (z * std::f64::consts::TAU.sqrt()).ln();
+            Bursts {
+                hz: self.centre_hz(envelope),
+                view: envelope.view,
+                significance: after_trials(ln_chance, self.trials),
+                strength: envelope.view.weight * (depth_squared(&own) / f64::from(WINDOW_POWER)).sqrt(),
+            }
+        })
+    }
+
+    /// The envelope over time, smoothed and relative to its mean.
+    fn without_steady_lines(&self, envelope: &Envelope) -> Option<Vec<f32>> {
+        let lines = envelope.lines.get(..(HARMONICS * self.hz / envelope.step_hz) as usize)?;
+        let magnitudes: Vec<f32> = lines.iter().step_by(PADDING).map(|line| line.norm_sqr().sqrt() + 1e-20).collect();
+        let floor = running_median(&magnitudes, |_| 24);
+        let mut spectrum = self.to_time.make_input_vec();
+        for at in 1..magnitudes.len() {
+            let smoothing = (FRAC_PI_2 * at as f32 / magnitudes.len() as f32).cos();
+            let kept = (LINE_LIMIT * floor[at] / magnitudes[at]).min(1.0);
+            spectrum[at] = lines[PADDING * at] * (WINDOW_MEAN / 2.0 * smoothing * kept);
+        }
+        let mut values = self.to_time.make_output_vec();
+        self.to_time.process(&mut spectrum, &mut values).ok()?;
+        Some(values)
+    }
+
+    /// The middle of the hump that the bursts make in the spectrum.
+    fn centre_hz(&self, envelope: &Envelope) -> f64 {
+        let [low, high] = [0.96, 1.04].map(|side| (side * self.hz / envelope.step_hz) as usize);
+        let weighted = (low..=high).map(|at| (at as f64 * envelope.step_hz, f64::from(envelope.power[at]) + 1e-30));
+        let (moment, total) = weighted.fold((0.0, 0.0), |sums, (hz, power)| (sums.0 + hz * power, sums.1 + power));
+        moment / total
+    }
+}
+
+/// Lone knocks and noise grow less alike with the lag at a slowing pace, which makes the contrast negative.
+fn contrast(values: &[f32], period_samples: f64) -> Contrast {
+    let lags = [0.6, 1.0, 1.4, 1.6, 2.0, 2.4].map(|periods| (periods * period_samples).round() as usize);
+    let block = (PERIODS_A_BLOCK * period_samples) as usize;
+    let blocks = (values.len() - lags[5]) / block;
+    let (mut at_periods, mut votes, mut squared_votes) = ([0.0; 2], 0.0, 0.0);
+    for start in (0..blocks).map(|index| index * block) {
+        let unlike = lags.map(|lag| {
+            let pairs = values[start..start + block].iter().zip(&values[start + lag..]).step_by(2);
+            f64::from(pairs.map(|(a, b)| (a - b) * (a - b)).sum::<f32>()) / block as f64
+        });
+        let dips = [1, 4].map(|at| (unlike[at - 1] + unlike[at + 1]) / 2.0 - unlike[at]);
+        let vote = (dips[0] + dips[1]) / (unlike.iter().sum::<f64>() + 1e-30);
+        at_periods = [0, 1].map(|index| at_periods[index] + dips[index] / blocks as f64);
+        votes += vote;
+        squared_votes += vote * vote;
+    }
+    let blocks = blocks as f64;
+    let variance = (squared_votes - votes * votes / blocks) / (blocks - 1.0);
+    Contrast { at_periods, t: votes / (blocks * variance.max(1e-30)).sqrt(), blocks }
+}

@@ -1,0 +1,231 @@
+//! Steady impacts make a comb of lines in the envelope spectrum. This finds and weighs one.
+
+use std::f64::consts::LN_10;
+
+use super::bands::{Envelope, View};
+use crate::dsp::stats::median_in_place;
+
+/// How far slip and a nominal speed move a line.
+pub const TOLERANCE: f64 = 0.02;
+/// Noise passes this ratio to the floor at one place in a thousand.
+const STANDS_OUT: f64 = 7.0;
+/// Fewer lines than this are a smooth modulation or a beat, not impacts.
+pub const FEWEST_TEETH: usize = 3;
+const MOST_SIGNIFICANCE: f64 = 100.0;
+
+/// One line of a comb.
+#[derive(Clone, Copy, Debug)]
+pub struct Tooth {
+    pub hz: f64,
+    ratio: f64,
+    depth_squared: f64,
+}
+
+/// The multiples of one frequency in one band's envelope spectrum.
+#[derive(Clone, Debug)]
+pub struct Comb {
+    pub hz: f64,
+    pub view: View,
+    teeth: Vec<Tooth>,
+    /// The sidebands that stand out, and their spacing.
+    pub sidebands: Vec<Tooth>,
+    pub spacing_hz: f64,
+    /// Whether it is only every n-th line of a slower comb.
+    part_of_slower: bool,
+    /// The number of combs tried in the whole search.
+    trials: f64,
+}
+
+/// What to look for.
+#[derive(Clone, Copy, Debug)]
+pub struct Target {
+    pub range_hz: [f64; 2],
+    pub teeth: usize,
+    /// The spacing of the sidebands that the fault would have, and how many on each side.
+    pub sidebands: Option<(f64, u32)>,
+    /// A ball may strike one race harder than the other, which puts lines halfway between the teeth.
+    pub may_alternate: bool,
+    /// The number of bands times the number of targets.
+    pub searches: f64,
+}
+
+impl Target {
+    /// The best few combs; more than one, since a line of another cause may stand beside the fault's.
+    pub fn find(&self, envelope: &Envelope, most: usize) -> Vec<Comb> {
+        let [low_hz, high_hz] = self.range_hz;
+        let teeth = self.teeth.min((envelope.highest_hz() / high_hz) as usize);
+        if teeth < FEWEST_TEETH || low_hz < 6.0 * envelope.step_hz {
+            return Vec::new();
+        }
+        let grid_hz = envelope.step_hz / teeth as f64;
+        let count = ((high_hz - low_hz) / grid_hz) as usize + 2;
+        let hz_at = |index: usize| low_hz + index as f64 * grid_hz;
+        let score_at = |index| score((1..=teeth).map(|n| envelope.ratio(n as f64 * hz_at(index))));
+        let mut scores: Vec<f64> = (0..count).map(score_at).collect();
+        let mut combs = Vec::new();
+        while combs.len() < most {
+            let best = (0..count).max_by(|&a, &b| scores[a].total_cmp(&scores[b])).expect("the grid has points");
+            if scores[best] < 0.0 {
+                break;
+            }
+            combs.push(self.measure(envelope, hz_at(best), teeth, count as f64 * self.searches));
+            let reach = 2 * teeth + (1e-3 * high_hz / grid_hz) as usize;
+            scores[best.saturating_sub(reach)..count.min(best + reach)].fill(-1.0);
+        }
+        combs
+    }
+
+    fn measure(&self, envelope: &Envelope, hz: f64, teeth: usize, trials: f64) -> Comb {
+        let mut comb = Comb {
+            hz,
+            view: envelope.view,
+            teeth: (1..=teeth).map(|n| Tooth::at(envelope, n as f64 * hz)).collect(),
+            sidebands: Vec::new(),
+            spacing_hz: 0.0,
+            part_of_slower: false,
+            trials,
+        };
+        if comb.harmonics().len() >= 2 {
+            let first_divisor = if self.may_alternate { 3 } else { 2 };
+            comb.part_of_slower = (first_divisor..=32).any(|divisor| has_lines_between(envelope, hz, divisor));
+            if let Some((spacing_hz, each_side)) = self.sidebands {
+                comb.add_sidebands(envelope, spacing_hz, each_side);
+            }
+        }
+        comb
+    }
+}
+
+/// Grows with the logarithm of each line, so that many fair lines beat one tall one.
+fn score(ratios: impl Iterator<Item = f64>) -> f64 {
+    ratios.map(|ratio| 1.0 + ratio / 3.0).product::<f64>().ln()
+}
+
+/// Whether the multiples of `hz / divisor` between the first teeth are about as tall as those teeth.
+fn has_lines_between(envelope: &Envelope, hz: f64, divisor: usize) -> bool {
+    let slower_hz = hz / divisor as f64;
+    let median = |on_teeth: bool| {
+        let multiples = (1..=FEWEST_TEETH * divisor).filter(|n| (n % divisor == 0) == on_teeth);
+        median_in_place(&mut multiples.map(|n| envelope.excess(n as f64 * slower_hz) as f32).collect::<Vec<_>>())
+    };
+    slower_hz >= 6.0 * envelope.step_hz && median(false) > 0.4 * median(true)
+}
+
+impl Tooth {
+    fn at(envelope: &Envelope, hz: f64) -> Self {
+        Self { hz, ratio: envelope.ratio(hz), depth_squared: envelope.depth_squared(hz).max(0.0) }
+    }
+}
+
+impl Comb {
+    fn add_sidebands(&mut self, envelope: &Envelope, nominal_hz: f64, each_side: u32) {
+        let offsets = || (1..=each_side).flat_map(|n| [-f64::from(n), f64::from(n)]);
+        let carriers = &self.teeth[..FEWEST_TEETH];
+        let places = |spacing_hz: f64| {
+            let around = move |tooth: Tooth| offsets().map(move |offset| (tooth, tooth.hz + offset * spacing_hz));
+            carriers.iter().copied().flat_map(around).filter(|(_, hz)| (0.0..envelope.highest_hz()).contains(hz))
+        };
+        let steps = (2.0 * TOLERANCE * nominal_hz / envelope.step_hz).ceil() as i32;
+        let spacings = (-steps..=steps).map(|step| nominal_hz * (1.0 + TOLERANCE * f64::from(step) / f64::from(steps)));
+        let scored = spacings.map(|hz| (hz, score(places(hz).map(|(_, hz)| envelope.ratio(hz)))));
+        let spacing_hz = scored.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(nominal_hz, |best| best.0);
+        let sideband = |(carrier, hz): (Tooth, f64)| {
+            let tooth = Tooth::at(envelope, hz);
+            // What a line has over its carrier comes from elsewhere.
+            let depth_squared = tooth.depth_squared.min(carrier.depth_squared);
+            (tooth.ratio > 1.5 * STANDS_OUT && carrier.ratio > STANDS_OUT).then_some(Tooth { depth_squared, ..tooth })
+        };
+        let sidebands: Vec<Tooth> = places(spacing_hz).filter_map(sideband).collect();
+        if sidebands.len() >= 2 {
+            (self.sidebands, self.spacing_hz) = (sidebands, spacing_hz);
+        }
+    }
+
+    pub fn score(&self) -> f64 {
+        score(self.teeth.iter().map(|tooth| tooth.ratio))
+    }
+
+    /// The multiples that stand out, from 1.
+    pub fn harmonics(&self) -> Vec<u32> {
+        (1..).zip(&self.teeth).filter(|(_, tooth)| tooth.ratio > STANDS_OUT).map(|(n, _)| n).collect()
+    }
+
+    /// Whether `hz` is the rate of what is there, and not a multiple or a fraction of that rate.
+    pub fn is_own_rate(&self) -> bool {
+        let mean_depth = |every: usize, on: bool| {
+            let chosen = (1..).zip(&self.teeth).filter(|(n, _)| (n % every == 0) == on);
+            let (sum, count) = chosen.fold((0.0, 0.0), |(sum, count), (_, it)| (sum + it.depth_squared, count + 1.0));
+            sum / count
+        };
+        let skips = |every| mean_depth(every, false) < 0.15 * mean_depth(every, true);
+        let starts_low = matches!(self.harmonics()[..], [1, ..] | [2, 3, ..]);
+        starts_low && !self.part_of_slower && !(2..=self.teeth.len() / 2).any(skips)
+    }
+
+    /// Whether it has the shape that impacts at its rate give.
+    pub fn is_impact_train(&self) -> bool {
+        self.harmonics().len() >= FEWEST_TEETH && self.is_own_rate()
+    }
+
+    /// The significance without the tallest line, which any tone or beat could supply.
+    pub fn significance(&self) -> f64 {
+        significance(sum_without_largest(self.teeth.iter().map(|tooth| tooth.ratio)), self.teeth.len(), self.trials)
+    }
+
+    /// The significance of all its lines: whether anything at all repeats at this rate.
+    pub fn presence(&self) -> f64 {
+        significance(self.teeth.iter().map(|tooth| tooth.ratio).sum(), self.teeth.len(), self.trials)
+    }
+
+    /// The depth of the modulation, without the deepest line and with the sidebands.
+    pub fn strength(&self) -> f64 {
+        let sidebands: f64 = self.sidebands.iter().map(|tooth| tooth.depth_squared).sum();
+        let harmonics = sum_without_largest(self.teeth.iter().map(|tooth| tooth.depth_squared));
+        self.view.weight * (harmonics + sidebands.min(harmonics)).sqrt()
+    }
+
+    /// The comb as it would be if the lines that something else explains were noise.
+    pub fn without(&self, explained: impl Fn(f64) -> bool) -> Self {
+        let mut rest = self.clone();
+        for tooth in rest.teeth.iter_mut().filter(|tooth| explained(tooth.hz)) {
+            (tooth.ratio, tooth.depth_squared) = (1.0, 0.0);
+        }
+        rest.sidebands.retain(|tooth| !explained(tooth.hz));
+        rest
+    }
+}
+
+fn sum_without_largest(values: impl Iterator<Item = f64>) -> f64 {
+    let (sum, largest) = values.fold((0.0, 0.0_f64), |(sum, largest), value| (sum + value, largest.max(value)));
+    (sum - largest).max(0.0)
+}
+
+/// For a sum of `count` exponential variables of mean 1, whose tail is that of Erlang's distribution.
+fn significance(sum: f64, count: usize, trials: f64) -> f64 {
+    let sum = sum.min(1e4);
+    let terms = (1..count).scan(1.0, |term, n| {
+        *term *= sum / n as f64;
+        Some(*term)
+    });
+    after_trials((1.0 + terms.sum::<f64>()).ln() - sum, trials)
+}
+
+/// −log₁₀ of Bonferroni's bound on the chance that any of so many trials does as well.
+pub fn after_trials(ln_chance: f64, trials: f64) -> f64 {
+    (-(ln_chance + trials.ln()) / LN_10).clamp(0.0, MOST_SIGNIFICANCE) + 0.0
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_tail_is_that_of_the_chi_square_table() {
+        // Twice the sum is χ² with twice as many degrees of freedom; these are its 0.1 % points.
+        for (count, chi_square) in [(1, 13.816), (5, 29.588), (15, 59.703)] {
+            assert!((significance(chi_square / 2.0, count, 1.0) - 3.0).abs() < 1e-3);
+            assert!((significance(chi_square / 2.0, count, 100.0) - 1.0).abs() < 1e-3);
+        }
+        assert_eq!([0.0, 1e30].map(|sum| significance(sum, 16, 10.0)), [0.0, MOST_SIGNIFICANCE]);
+    }
+}

@@ -1,0 +1,102 @@
+//! How the speed moves within a record, read from the lines that consecutive segments share.
+
+use super::bands::running_median;
+use crate::dsp::{Spectrum, amplitude_spectrum, envelope_spectrum};
+use crate::{Control, Result, Signal};
+
+const SHORTEST_SEGMENT_S: f64 = 0.5;
+const MOST_SEGMENTS: usize = 8;
+/// Lines are used from so many cycles a segment, where they are precise, to where drift smears them away.
+const CYCLES: [f64; 2] = [15.0, 1500.0];
+const MOST_LINES: usize = 16;
+/// The largest change from one segment to the next that is followed, and the steps in which it is sought.
+const LARGEST_CHANGE: f64 = 0.025;
+const CHANGE_STEPS: i32 = 250;
+/// Less than this smears no line enough to matter.
+const SMALLEST_RANGE: f64 = 0.002;
+
+/// The speed in the middle of each segment, relative to its mean.
+#[derive(Clone, Debug)]
+pub struct Drift(Vec<f64>);
+
+impl Drift {
+    /// `None` if the speed is steady, or if the record has no lines to tell by.
+    pub fn measure(signal: &Signal, control: &Control) -> Result<Option<Self>> {
+        let segments = ((signal.duration_s() / SHORTEST_SEGMENT_S) as usize).min(MOST_SEGMENTS);
+        if segments < 2 || signal.samples().len() < 256 * segments {
+            return Ok(None);
+        }
+        let (mut speeds, mut previous) = (vec![1.0], None);
+        for segment in signal.samples().chunks_exact(signal.samples().len() / segments) {
+            // At a rate of one segment, frequencies are cycles a segment.
+            let (rate, silent) = (segment.len() as f64, control.silent());
+            let spectra = [amplitude_spectrum(segment, rate, &silent)?, envelope_spectrum(segment, rate, &silent)?];
+            let lines = spectra.map(|spectrum| clear_lines(&spectrum));
+            if let Some(earlier) = &previous {
+                speeds.push(speeds[speeds.len() - 1] * change(earlier, &lines).exp());
+            }
+            previous = Some(lines);
+        }
+        let mean = speeds.iter().sum::<f64>() / speeds.len() as f64;
+        let drift = Self(speeds.into_iter().map(|speed| speed / mean).collect());
+        Ok((drift.range() >= SMALLEST_RANGE).then_some(drift))
+    }
+
+    /// The highest speed less the lowest, as a share of the mean.
+    pub fn range(&self) -> f64 {
+        let speeds = (0..=4 * self.0.len()).map(|step| self.speed(step as f64 / (4 * self.0.len()) as f64));
+        let (low, high) = speeds.fold((f64::MAX, f64::MIN), |(low, high), speed| (low.min(speed), high.max(speed)));
+        high - low
+    }
+
+    /// At a share of the record; straight between the segments' middles and beyond the outer ones.
+    fn speed(&self, share: f64) -> f64 {
+        let place = share * self.0.len() as f64 - 0.5;
+        let before = (place as usize).min(self.0.len() - 2);
+        self.0[before] + (self.0[before + 1] - self.0[before]) * (place - before as f64)
+    }
+
+    /// Values that span the record at even times, taken again at even angles of the shaft.
+    pub fn at_even_angles(&self, values: &[f32]) -> Vec<f32> {
+        let (last, mut place) = (values.len() - 1, 0.0_f64);
+        let next = |_| {
+            let before = (place as usize).min(last);
+            let value = values[before] + (values[last.min(before + 1)] - values[before]) * place.fract() as f32;
+            place += 1.0 / self.speed(place / values.len() as f64);
+            value
+        };
+        (0..values.len()).map(next).collect()
+    }
+}
+
+/// The frequencies of the peaks that stand highest over their surroundings.
+fn clear_lines(spectrum: &Spectrum) -> Vec<f64> {
+    let lines = spectrum.lines_within([0.0, CYCLES[1]]);
+    let cut = Spectrum { resolution_hz: spectrum.resolution_hz, amplitudes: spectrum.amplitudes[lines].to_vec() };
+    let floor = running_median(&cut.amplitudes, |_| (50.0 / cut.resolution_hz) as usize);
+    let with_height = |peak: crate::dsp::Peak| {
+        (peak.hz, peak.amplitude / f64::from(floor[(peak.hz / cut.resolution_hz) as usize]).max(1e-300))
+    };
+    let mut peaks: Vec<(f64, f64)> = cut.peaks().into_iter().map(with_height).collect();
+    peaks.retain(|&(cycles, height)| cycles >= CYCLES[0] && height > 4.0);
+    peaks.sort_by(|a, b| b.1.total_cmp(&a.1));
+    peaks.into_iter().take(MOST_LINES).map(|peak| peak.0).collect()
+}
+
+/// The logarithm of the factor on which most pairs of lines agree; 0 unless it clearly beats no change.
+fn change(earlier: &[Vec<f64>; 2], later: &[Vec<f64>; 2]) -> f64 {
+    let mut pairs = Vec::new();
+    for (earlier, later) in earlier.iter().zip(later) {
+        for cycles in earlier {
+            let spread = 0.1 / cycles + 2e-4;
+            let changes = later.iter().map(|moved| (moved / cycles).ln());
+            pairs.extend(changes.filter(|change| change.abs() < LARGEST_CHANGE).map(|change| (change, spread)));
+        }
+    }
+    let support =
+        |change: f64| pairs.iter().map(|(own, spread)| (-0.5 * ((own - change) / spread).powi(2)).exp()).sum();
+    let changes = (-CHANGE_STEPS..=CHANGE_STEPS).map(|step| LARGEST_CHANGE * f64::from(step) / f64::from(CHANGE_STEPS));
+    let supported = changes.map(|change| -> (f64, f64) { (change, support(change)) });
+    let (best, most) = supported.max_by(|a, b| a.1.total_cmp(&b.1)).expect("the grid has points");
+    if most >= 2.2 && most >= support(0.0) + 0.7 { best } else { 0.0 }
+}

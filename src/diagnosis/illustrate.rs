@@ -1,0 +1,71 @@
+//! What lets a reader see a finding: its envelope spectrum and the impacts themselves.
+
+use super::bands::{Carrier, Demodulator};
+use super::drift::Drift;
+use super::{Finding, wording};
+use crate::dsp::decimate::min_max;
+use crate::figure::{Axis, Ink, Marker, Plot, PointLabel, Series};
+use crate::{Control, Error, Result, Signal};
+
+const MOST_HARMONICS_SHOWN: u32 = 8;
+const COLUMNS: usize = 1500;
+
+/// The envelope spectrum that a finding rests on, with its harmonics and sidebands marked.
+///
+/// `signal` must be the one that was diagnosed.
+pub fn evidence_plot(signal: &Signal, finding: &Finding, control: &Control) -> Result<Plot> {
+    let foreign = || Error::input("the finding does not belong to this signal; diagnose it again");
+    let stretch = signal.part(signal.indices(finding.searched_s));
+    if stretch.samples().len() < super::FEWEST_SAMPLES {
+        return Err(foreign());
+    }
+    let carrier = Carrier::new(&stretch);
+    let band = carrier.band(finding.band_hz, finding.prewhitened).ok_or_else(foreign)?;
+    let drift = if finding.drift_corrected { Drift::measure(&stretch, control)? } else { None };
+    control.check()?;
+    let envelope = carrier.envelope(&band, &Demodulator::new(&band), drift.as_ref());
+
+    let shown = finding.harmonics.last().map_or(0, |&last| last).clamp(3, MOST_HARMONICS_SHOWN);
+    let highest_hz = ((f64::from(shown) + 0.6) * finding.found_hz).min(envelope.highest_hz());
+    let index = |hz: f64| ((hz.min(highest_hz) / envelope.step_hz).round() as usize).min(envelope.power.len() - 1);
+    let percent = |power: &[f32]| power[..=index(highest_hz)].iter().map(|it| 100.0 * it.sqrt()).collect::<Vec<f32>>();
+    let (depths, floor) = (percent(&envelope.power), percent(&envelope.floor));
+    let in_hz =
+        |values: &[f32]| min_max(values, COLUMNS).into_iter().map(|[at, y]| [at * envelope.step_hz, y]).collect();
+    let tallest =
+        |from_hz: f64, to_hz: f64| f64::from(depths[index(from_hz)..=index(to_hz)].iter().fold(0.0, |a, b| b.max(a)));
+
+    let harmonics = if finding.intermittent { &[1, 2, 3][..] } else { &finding.harmonics };
+    let markers = harmonics.iter().filter(|&&harmonic| harmonic <= shown).map(|&harmonic| Marker {
+        x: f64::from(harmonic) * finding.found_hz,
+        label: if harmonic == 1 {
+            format!("{} {}", finding.label, wording::hertz(finding.found_hz))
+        } else {
+            format!("{harmonic}×")
+        },
+        ink: Ink::Fault,
+    });
+    let labels = finding.sidebands.iter().flat_map(|sidebands| {
+        sidebands.found_hz.iter().enumerate().map(|(nth, &hz)| PointLabel {
+            at: [hz, tallest(hz - envelope.step_hz, hz + envelope.step_hz)],
+            text: if nth == 0 { format!("{} sidebands", sidebands.of) } else { String::new() },
+            ink: Ink::Pinned,
+        })
+    });
+    let [low_hz, high_hz] = finding.band_hz;
+    Ok(Plot {
+        title: format!(
+            "Envelope spectrum of the measured signal, {low_hz:.0}–{high_hz:.0} Hz{}",
+            if finding.prewhitened { ", prewhitened" } else { "" }
+        ),
+        x: Axis::new("Frequency", "Hz", [0.0, highest_hz]),
+        y: Axis::new("Modulation depth", "%", [0.0, 1.2 * tallest(0.05 * highest_hz.abs(), highest_hz).max(1.0)]),
+        series: vec![
+            Series::line("Envelope", Ink::Extracted, in_hz(&depths)),
+            Series::line("Noise floor", Ink::Measured, in_hz(&floor)),
+        ],
+        markers: markers.collect(),
+        labels: labels.collect(),
+        ..Plot::default()
+    })
+}

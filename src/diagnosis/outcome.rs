@@ -1,0 +1,209 @@
+//! What a diagnosis says. The field names are the keys of `salma diagnose --json`.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::Levels;
+use crate::machine::Source;
+
+/// A verdict with all that it rests on.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Diagnosis {
+    /// The part that is failing, if one can be named.
+    pub verdict: Verdict,
+    /// The verdict in one plain sentence, with the reason when it is inconclusive.
+    pub summary: String,
+    /// Why the verdict is inconclusive.
+    pub reason: Option<Reason>,
+    /// Whether the record is near-silent, as that of a stopped machine is.
+    pub stopped: bool,
+    /// The faults that the evidence supports, the likeliest first.
+    pub findings: Vec<Finding>,
+    /// What was measured at each of [`Machine::lines`](crate::machine::Machine::lines), in that order.
+    pub lines: Vec<LineReading>,
+    /// The strongest repetition rates, whatever their cause.
+    pub candidates: Vec<Candidate>,
+    /// Overall levels of the whole signal.
+    pub levels: Levels,
+    /// The stretch of the recording that was searched for impacts.
+    pub searched_s: [f64; 2],
+    /// What weakens the verdict.
+    pub warnings: Vec<String>,
+}
+
+/// The part that is failing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Verdict {
+    /// The bearing's outer race.
+    Outer,
+    /// The bearing's inner race.
+    Inner,
+    /// A ball or roller.
+    Ball,
+    /// The bearing's cage.
+    Cage,
+    /// A gear's tooth.
+    Gear,
+    /// Something that strikes once a turn, such as a rub or a loose part.
+    Shaft,
+    /// No fault shows.
+    None,
+    /// The record does not allow a verdict.
+    Inconclusive,
+}
+
+/// Why a record allows no verdict.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Reason {
+    /// There is next to no vibration.
+    NearSilent,
+    /// The record cannot separate the fault frequencies.
+    TooShort,
+    /// The sample rate is too low to hold impacts at the fault frequencies.
+    RateTooLow,
+    /// There is no speed, and so nothing to hold the repetition rates against.
+    NoMachineData,
+    /// There are plain impacts at no rate that the machine predicts.
+    UnexplainedImpacts,
+    /// The evidence fits a fault and something else equally well.
+    Ambiguous,
+}
+
+/// One fault and the evidence for it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Finding {
+    /// The part.
+    pub fault: Verdict,
+    /// The machine line, such as "BPFI".
+    pub label: String,
+    /// The finding in plain words.
+    pub sentence: String,
+    /// The frequency that the kinematics predict.
+    pub expected_hz: f64,
+    /// The frequency in the data.
+    pub found_hz: f64,
+    /// The multiples of `found_hz` that stand out; 1 is the frequency itself.
+    pub harmonics: Vec<u32>,
+    /// Lines on either side of the harmonics.
+    pub sidebands: Option<Sidebands>,
+    /// The carrier band whose envelope shows the fault best.
+    pub band_hz: [f64; 2],
+    /// Whether the spectrum was flattened line by line first.
+    pub prewhitened: bool,
+    /// Whether the drift of the speed was taken out first.
+    pub drift_corrected: bool,
+    /// Whether the impacts come in bursts, which makes humps instead of lines in the envelope spectrum.
+    pub intermittent: bool,
+    /// As [`Diagnosis::searched_s`].
+    pub searched_s: [f64; 2],
+    /// −log₁₀ of the chance that noise does as well anywhere in the search: 3 is one in a thousand. At most 100.
+    pub significance: f64,
+    /// How deeply the harmonics modulate the band's envelope: about 0 for none, 1 or more for bare impacts.
+    pub strength: f64,
+    /// Filled in by [`add_extractions`](super::add_extractions).
+    pub extraction: Option<ExtractionSummary>,
+}
+
+/// Lines at a fixed distance from a fault's harmonics.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Sidebands {
+    /// "shaft" or "cage".
+    pub of: String,
+    /// Their distance from the harmonic.
+    pub spacing_hz: f64,
+    /// Those that stand out.
+    pub found_hz: Vec<f64>,
+}
+
+/// What SALMA extracts at a finding's frequency. It shows the impacts, and is no evidence for them.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ExtractionSummary {
+    /// The frequency asked for.
+    pub fault_freq_hz: f64,
+    /// The stretch of the recording that it covers.
+    pub span_s: [f64; 2],
+    /// The share of the signal's energy that it keeps.
+    pub kept_energy: f64,
+    /// The largest extracted value, in the signal's unit.
+    pub peak: f64,
+    /// Iterations over all stages.
+    pub iterations: usize,
+    /// Whether the iteration settled.
+    pub converged: bool,
+}
+
+/// What the envelope holds at one machine line, be it a fault or not.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct LineReading {
+    /// "BPFO", "Shaft" or the user's name.
+    pub label: String,
+    /// Which motion makes it.
+    pub source: Source,
+    /// The frequency that the kinematics predict.
+    pub expected_hz: f64,
+    /// The frequency in the data where the line stands out, else the expected one. Extract at this.
+    pub refined_hz: f64,
+    /// As [`Finding::significance`].
+    pub significance: f64,
+    /// As [`Finding::strength`].
+    pub strength: f64,
+}
+
+/// A rate at which the envelope repeats.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Candidate {
+    /// The rate.
+    pub hz: f64,
+    /// The machine line that it fits, if any.
+    pub label: Option<String>,
+    /// As [`Finding::harmonics`].
+    pub harmonics: Vec<u32>,
+    /// As [`Finding::band_hz`].
+    pub band_hz: [f64; 2],
+    /// As [`Finding::significance`].
+    pub significance: f64,
+    /// As [`Finding::strength`].
+    pub strength: f64,
+}
+
+impl Verdict {
+    /// Whether it names a part.
+    pub fn is_fault(self) -> bool {
+        !matches!(self, Self::None | Self::Inconclusive)
+    }
+
+    /// The word in JSON and CSV: "outer".
+    pub fn key(self) -> &'static str {
+        self.key_and_title().0
+    }
+
+    fn key_and_title(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Outer => ("outer", "Outer race fault"),
+            Self::Inner => ("inner", "Inner race fault"),
+            Self::Ball => ("ball", "Rolling element fault"),
+            Self::Cage => ("cage", "Cage fault"),
+            Self::Gear => ("gear", "Gear tooth fault"),
+            Self::Shaft => ("shaft", "Rub or looseness"),
+            Self::None => ("none", "No fault found"),
+            Self::Inconclusive => ("inconclusive", "Inconclusive"),
+        }
+    }
+}
+
+/// A heading: "Outer race fault".
+impl fmt::Display for Verdict {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(self.key_and_title().1)
+    }
+}

@@ -1,0 +1,78 @@
+//! Whether a record is fit to judge, and which stretch of a long one is searched.
+
+use super::levels::{Levels, Motion};
+use crate::dsp::{mean, rms};
+use crate::text::significant;
+use crate::{Control, Result, Signal};
+
+/// A search covers the first number of samples, or up to the second if a slow shaft needs them for its turns.
+const SEARCHED_SAMPLES: [usize; 2] = [1 << 20, 1 << 22];
+const WANTED_TURNS: f64 = 60.0;
+/// A signal with no more values than this only flickers in the converter's last bits.
+const FLICKER_VALUES: usize = 10;
+/// RMS levels that no running machine stays under: displacement in mm, velocity in mm/s, acceleration in mm/s² (2 mg).
+const STANDSTILL: [f64; 3] = [1e-5, 0.01, 20.0];
+
+/// The whole signal, or of a long one the stretch that vibrates most, since a machine may stand still for a part.
+pub fn stretch_to_search(signal: &Signal, speed_hz: Option<f64>, control: &Control) -> Result<Signal> {
+    let wanted = speed_hz.map_or(0, |hz| (WANTED_TURNS / hz * signal.rate_hz()) as usize);
+    let length = wanted.clamp(SEARCHED_SAMPLES[0], SEARCHED_SAMPLES[1]);
+    let Some(spare) = signal.samples().len().checked_sub(length) else { return Ok(signal.clone()) };
+    let hops = spare.div_ceil(length);
+    let mut loudest = (0, f64::MIN);
+    for start in (0..=hops).map(|hop| spare * hop / hops.max(1)) {
+        control.check()?;
+        let samples = &signal.samples()[start..start + length];
+        let variance = rms(samples).powi(2) - mean(samples).powi(2);
+        if variance > loudest.1 {
+            loudest = (start, variance);
+        }
+    }
+    Ok(signal.part(loudest.0..loudest.0 + length))
+}
+
+/// Says so if the signal holds too few different values to carry any vibration.
+pub fn flicker(samples: &[f32]) -> Option<String> {
+    let mut values = Vec::new();
+    for sample in samples {
+        if !values.contains(sample) {
+            values.push(*sample);
+            if values.len() > FLICKER_VALUES {
+                return None;
+            }
+        }
+    }
+    match values.len() {
+        1 => Some("the signal is constant".into()),
+        count => Some(format!("the signal takes only {count} different values")),
+    }
+}
+
+/// Says so if the level, in a known unit, is that of a machine at rest.
+pub fn standstill(levels: &Levels) -> Option<String> {
+    let unit = levels.unit.as_deref()?;
+    let motion = Motion::of(unit)?;
+    (levels.rms * motion.millimetres < STANDSTILL[motion.derivative as usize])
+        .then(|| format!("the RMS is only {} {unit}", significant(levels.rms, 2)))
+}
+
+/// A warning if samples pile up at the highest or lowest value, where a true signal thins out.
+pub fn clipping(samples: &[f32]) -> Option<String> {
+    let offset = mean(samples) as f32;
+    let piled_up = |sign: f32| {
+        let heights = || samples.iter().map(|sample| sign * (sample - offset));
+        let top = heights().fold(0.0, f32::max);
+        let next = heights().filter(|&height| height < top).fold(0.0, f32::max);
+        let at_top = heights().filter(|&height| height == top).count();
+        let just_below = heights().filter(|&height| height < top && height >= next.min(0.98 * top)).count();
+        if at_top >= 5 && at_top > 3 * just_below { at_top } else { 0 }
+    };
+    let clipped = piled_up(1.0) + piled_up(-1.0);
+    (clipped > 0).then(|| {
+        format!(
+            "the signal is clipped: {clipped} samples ({} %) sit at its limit, so levels read low and false lines \
+             may appear; record again with a wider range",
+            significant(100.0 * clipped as f64 / samples.len() as f64, 2)
+        )
+    })
+}

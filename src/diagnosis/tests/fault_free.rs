@@ -1,0 +1,131 @@
+//! Simulated machines with sound bearings and everything that could pass for a fault.
+
+use std::collections::BTreeMap;
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+use rand::seq::IndexedRandom;
+use rand::{Rng, SeedableRng};
+use rayon::prelude::*;
+
+use super::*;
+use crate::simulate::ingredients::gaussian;
+
+type Ingredient = fn(&mut Track, f64, &mut Random);
+
+/// Each takes the shaft's speed in Hz, and is sized against noise of about 1.
+const INGREDIENTS: [Ingredient; 5] = [coloured_noise, tones, mains, gear_mesh, knocks];
+
+fn spread(range: Range<f64>, random: &mut Random) -> f64 {
+    random.random_range(range.start.ln()..range.end.ln()).exp()
+}
+
+fn resonance(track: &Track, random: &mut Random) -> Resonance {
+    Resonance { hz: random.random_range(0.05..0.45) * track.rate_hz, decay_s: spread(0.3e-3..5e-3, random) }
+}
+
+fn coloured_noise(track: &mut Track, _: f64, random: &mut Random) {
+    track.add_rumble(spread(20.0..1000.0, random), spread(0.5..20.0, random), random);
+    for _ in 0..random.random_range(0..4) {
+        track.add_resonant_noise(resonance(track, random), spread(0.3..10.0, random), random);
+    }
+}
+
+fn tones(track: &mut Track, shaft_hz: f64, random: &mut Random) {
+    for order in 1..random.random_range(3..16) {
+        track.add_tone(f64::from(order) * shaft_hz, spread(0.1..10.0, random), random);
+    }
+    for _ in 0..random.random_range(0..6) {
+        track.add_tone(random.random_range(0.005..0.45) * track.rate_hz, spread(0.1..20.0, random), random);
+    }
+}
+
+/// Hum with its harmonics, and often the buzz that a core or a rectifier gives twice a cycle.
+fn mains(track: &mut Track, _: f64, random: &mut Random) {
+    let hz = [50.0, 60.0].choose(random).unwrap() * random.random_range(0.9995..1.0005);
+    for harmonic in (1..12).map(f64::from) {
+        track.add_tone(harmonic * hz, spread(0.3..10.0, random) / harmonic, random);
+    }
+    if random.random_bool(0.5) {
+        let (ringing, amplitude) = (resonance(track, random), spread(1.0..15.0, random));
+        for at_s in impact_times_s(2.0 * hz, 0.0, track.duration_s(), random) {
+            track.add_ring(at_s, ringing, amplitude);
+        }
+    }
+}
+
+/// Mesh harmonics and noise, modulated by the run-out of both gears.
+fn gear_mesh(track: &mut Track, shaft_hz: f64, random: &mut Random) {
+    let [teeth, mate_teeth] = [(); 2].map(|()| f64::from(random.random_range(15..70)));
+    let [own, mate] = [(); 2].map(|()| random.random_range(0.0..0.3));
+    let run_out = |time_s: f64| {
+        let turns = shaft_hz * time_s;
+        1.0 + own * (TAU * turns).cos() + mate * (TAU * turns * teeth / mate_teeth).cos()
+    };
+    let rate_hz = track.rate_hz;
+    for hz in (1..5).map(|harmonic| f64::from(harmonic) * teeth * shaft_hz).filter(|hz| *hz < 0.45 * rate_hz) {
+        let amplitude = spread(0.5..20.0, random);
+        track.add_throughout(|time_s| amplitude * run_out(time_s) * (TAU * hz * time_s + run_out(time_s)).sin());
+    }
+    track.add_throughout(|time_s| run_out(time_s) * gaussian(random));
+}
+
+/// At random times and of very unequal size; some bounce.
+fn knocks(track: &mut Track, _: f64, random: &mut Random) {
+    let (ringing, size) = (resonance(track, random), spread(3.0..60.0, random));
+    let bounce_s = random.random_bool(0.3).then(|| spread(2e-3..40e-3, random));
+    for _ in 0..(spread(1.0..200.0, random) * track.duration_s()) as usize {
+        let (at_s, amplitude) = (random.random_range(0.0..track.duration_s()), size * (0.7 * gaussian(random)).exp());
+        track.add_ring(at_s, ringing, amplitude);
+        bounce_s.iter().for_each(|delay_s| track.add_ring(at_s + delay_s, ringing, 0.5 * amplitude));
+    }
+}
+
+/// The verdicts on so many seeds, each with its own bearing, speed, rate, length and mix of ingredients.
+fn verdicts(seeds: Range<u64>, longest_s: f64) -> BTreeMap<Verdict, usize> {
+    let presets = Catalogue::presets();
+    let one = |seed| {
+        let random = &mut Random::seed_from_u64(seed);
+        let rate_hz = *[12_000.0, 16_000.0, 20_480.0, 25_600.0].choose(random).unwrap();
+        let mut track = Track::silent((spread(1.0..longest_s, random) * rate_hz) as usize, rate_hz);
+        let rpm = random.random_range(700.0..3600.0);
+        let true_hz = rpm / 60.0 * random.random_range(0.99..1.01);
+        track.add_white_noise(1.0, random);
+        for add in INGREDIENTS {
+            if random.random_bool(0.5) {
+                add(&mut track, true_hz, random);
+            }
+        }
+        let machine =
+            Machine { speed_rpm: Some(rpm), bearing: presets.bearings().choose(random).cloned(), ..Machine::default() };
+        let diagnosis = run(&signal_of(track), &machine);
+        if diagnosis.verdict.is_fault() {
+            println!("seed {seed}: {}", diagnosis.summary);
+        }
+        diagnosis.verdict
+    };
+    let mut counts = BTreeMap::new();
+    for verdict in seeds.into_par_iter().map(one).collect::<Vec<_>>() {
+        *counts.entry(verdict).or_default() += 1;
+    }
+    counts
+}
+
+fn alarms(counts: &BTreeMap<Verdict, usize>) -> usize {
+    counts.iter().filter(|(verdict, _)| verdict.is_fault()).map(|(_, count)| count).sum()
+}
+
+#[test]
+fn sixty_fault_free_machines_raise_no_alarm() {
+    let counts = verdicts(0..60, 2.0);
+    assert_eq!(alarms(&counts), 0, "{counts:?}");
+    assert!(counts[&Verdict::None] >= 25, "{counts:?}");
+}
+
+#[test]
+#[ignore = "takes a minute or two"]
+fn at_most_one_in_a_hundred_of_a_thousand_fault_free_machines_raises_an_alarm() {
+    let counts = verdicts(1000..2000, 8.0);
+    println!("{counts:?}");
+    assert!(alarms(&counts) <= 10);
+}

@@ -1,0 +1,239 @@
+//! What is known of the machine, and the frequencies at which its parts would strike.
+
+mod bearing;
+mod catalogue;
+mod severity;
+mod typed;
+
+use serde::{Deserialize, Serialize};
+
+pub use bearing::{Bearing, Geometry, Kinematics, Orders};
+pub use catalogue::Catalogue;
+pub use severity::{IsoClass, Zone};
+
+use crate::text::significant;
+use crate::{Error, Result};
+
+/// The facts that a diagnosis rests on. Every one may be left out.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Machine {
+    /// The speed of the shaft that the bearing carries.
+    pub speed_rpm: Option<f64>,
+    /// The bearing under the sensor; its inner ring turns and its outer ring stands.
+    pub bearing: Option<Bearing>,
+    /// A gear train, starting on that shaft.
+    pub gears: Vec<GearStage>,
+    /// Other frequencies to mark and test.
+    pub custom: Vec<NamedFrequency>,
+    /// Which zone limits of ISO 10816-3 apply.
+    pub iso_class: Option<IsoClass>,
+    /// The supply frequency. When it is not given, both 50 and 60 Hz are distrusted.
+    pub mains_hz: Option<f64>,
+}
+
+/// Two gears in mesh. The next stage starts on the shaft of the driven one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct GearStage {
+    /// Teeth of the gear on the earlier shaft.
+    pub driving_teeth: u32,
+    /// Teeth of its mate.
+    pub driven_teeth: u32,
+}
+
+/// A frequency of the user's own, such as a pump's vane pass.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct NamedFrequency {
+    /// Its label on the spectra.
+    pub name: String,
+    /// The frequency.
+    pub hz: f64,
+}
+
+/// A frequency that the machine's kinematics predict.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Line {
+    /// "BPFO", "Shaft", "Mesh 2" or the user's name.
+    pub label: String,
+    /// Which motion makes it.
+    pub source: Source,
+    /// The frequency, without slip.
+    pub hz: f64,
+}
+
+/// The motion behind a [`Line`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Source {
+    /// The shaft whose speed was given.
+    Shaft,
+    /// Rolling elements passing a point of the outer race: BPFO.
+    OuterRace,
+    /// Rolling elements passing a point of the inner race: BPFI.
+    InnerRace,
+    /// A rolling element's spin: BSF.
+    BallSpin,
+    /// A point of a rolling element meeting either race: 2×BSF.
+    BallDefect,
+    /// The cage's turn: FTF.
+    Cage,
+    /// A later shaft of the gear train.
+    GearShaft,
+    /// Teeth coming into mesh.
+    Mesh,
+    /// A frequency of the user's own.
+    Custom,
+}
+
+impl Machine {
+    /// The shaft's turns a second.
+    pub fn speed_hz(&self) -> Option<f64> {
+        self.speed_rpm.map(|rpm| rpm / 60.0)
+    }
+
+    /// Every frequency that follows from what is known: the bearing's, the shafts' and gears', then the custom ones.
+    pub fn lines(&self) -> Vec<Line> {
+        let mut lines = Vec::new();
+        let mut add = |label: &str, source, hz| lines.push(Line { label: label.into(), source, hz });
+        if let Some(mut shaft_hz) = self.speed_hz() {
+            for (label, source, order) in self.bearing.iter().flat_map(|bearing| bearing.orders().labelled()) {
+                add(label, source, order * shaft_hz);
+            }
+            add("Shaft", Source::Shaft, shaft_hz);
+            for (stage, number) in self.gears.iter().zip(1..) {
+                let mesh_hz = shaft_hz * f64::from(stage.driving_teeth);
+                shaft_hz = mesh_hz / f64::from(stage.driven_teeth);
+                add(
+                    &if self.gears.len() == 1 { "Mesh".into() } else { format!("Mesh {number}") },
+                    Source::Mesh,
+                    mesh_hz,
+                );
+                add(&format!("Shaft {}", number + 1), Source::GearShaft, shaft_hz);
+            }
+        }
+        for custom in &self.custom {
+            add(&custom.name, Source::Custom, custom.hz);
+        }
+        lines
+    }
+
+    /// Fails on the first value that no machine could have.
+    pub fn validate(&self) -> Result<()> {
+        const MOST_STAGES: usize = 8;
+        const MOST_CUSTOM: usize = 32;
+        if let Some(rpm) = self.speed_rpm {
+            within("the speed", rpm, [0.01, 1e6], " rpm")?;
+        }
+        if let Some(hz) = self.mains_hz {
+            within("the mains frequency", hz, [1.0, 2000.0], " Hz")?;
+        }
+        self.bearing.iter().try_for_each(Bearing::validate)?;
+        within("the number of gear stages", self.gears.len() as f64, [0.0, MOST_STAGES as f64], "")?;
+        for teeth in self.gears.iter().flat_map(|stage| [stage.driving_teeth, stage.driven_teeth]) {
+            within("a gear's number of teeth", teeth.into(), [1.0, 10_000.0], "")?;
+        }
+        within("the number of custom frequencies", self.custom.len() as f64, [0.0, MOST_CUSTOM as f64], "")?;
+        for NamedFrequency { name, hz } in &self.custom {
+            if name.trim().is_empty() {
+                return Err(Error::input(format!("the custom frequency {hz} Hz has no name; give it one")));
+            }
+            within(&format!("the frequency \"{name}\""), *hz, [1e-3, 1e7], " Hz")?;
+        }
+        Ok(())
+    }
+
+    /// "1797 rpm; bearing SKF 6205-2RS JEM (9 elements of …); gears 23:41".
+    pub fn describe(&self) -> String {
+        let mut facts = Vec::new();
+        facts.extend(self.speed_rpm.map(|rpm| format!("{} rpm", significant(rpm, 5))));
+        facts.extend(self.bearing.as_ref().map(|bearing| format!("bearing {}", bearing.describe())));
+        if !self.gears.is_empty() {
+            let stages = self.gears.iter().map(|stage| format!("{}:{}", stage.driving_teeth, stage.driven_teeth));
+            facts.push(format!("gears {}", stages.collect::<Vec<_>>().join(", ")));
+        }
+        facts.extend(self.custom.iter().map(|custom| format!("{} at {} Hz", custom.name, significant(custom.hz, 5))));
+        facts.extend(self.iso_class.map(|class| format!("ISO 10816-3 {class}")));
+        facts.extend(self.mains_hz.map(|hz| format!("{} Hz mains", significant(hz, 5))));
+        if facts.is_empty() { "no machine data".into() } else { facts.join("; ") }
+    }
+}
+
+fn within(what: &str, value: f64, [low, high]: [f64; 2], unit: &str) -> Result<()> {
+    if (low..=high).contains(&value) {
+        return Ok(());
+    }
+    let [value, low, high] = [value, low, high].map(|number| significant(number, 6));
+    Err(Error::input(format!("{what} is {value}{unit}; give a value from {low} to {high}{unit}")))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn gearbox() -> Machine {
+        Machine {
+            speed_rpm: Some(1200.0),
+            bearing: Some(Catalogue::presets().find("NICE").unwrap().clone()),
+            gears: vec![
+                GearStage { driving_teeth: 20, driven_teeth: 40 },
+                GearStage { driving_teeth: 15, driven_teeth: 60 },
+            ],
+            custom: vec![NamedFrequency { name: "Vane pass".into(), hz: 140.0 }],
+            iso_class: Some(IsoClass::Group2Rigid),
+            mains_hz: Some(50.0),
+        }
+    }
+
+    #[test]
+    fn a_gear_train_passes_its_speed_along() {
+        let lines = gearbox().lines();
+        let labelled: Vec<(&str, f64)> = lines.iter().map(|line| (line.label.as_str(), line.hz)).collect();
+        assert_eq!(
+            labelled[..5].iter().map(|line| line.0).collect::<Vec<_>>(),
+            ["BPFO", "BPFI", "BSF", "2×BSF", "FTF"]
+        );
+        assert_eq!(
+            labelled[5..],
+            [
+                ("Shaft", 20.0),
+                ("Mesh 1", 400.0),
+                ("Shaft 2", 10.0),
+                ("Mesh 2", 150.0),
+                ("Shaft 3", 2.5),
+                ("Vane pass", 140.0)
+            ]
+        );
+    }
+
+    #[test]
+    fn without_a_speed_only_custom_lines_remain() {
+        assert_eq!(Machine { speed_rpm: None, ..gearbox() }.lines().len(), 1);
+        assert_eq!(Machine::default().describe(), "no machine data");
+    }
+
+    #[test]
+    fn impossible_values_are_named() {
+        let message = |spoil: fn(&mut Machine)| {
+            let mut machine = gearbox();
+            machine.validate().unwrap();
+            spoil(&mut machine);
+            machine.validate().unwrap_err().to_string()
+        };
+        assert!(message(|machine| machine.speed_rpm = Some(-5.0)).starts_with("the speed is -5 rpm; give"));
+        assert!(message(|machine| machine.speed_rpm = Some(f64::NAN)).contains("NaN"));
+        assert!(message(|machine| machine.gears[1].driven_teeth = 0).contains("teeth is 0"));
+        assert!(message(|machine| machine.custom[0].hz = 0.0).contains("\"Vane pass\" is 0 Hz"));
+        assert!(message(|machine| machine.custom[0].name.clear()).contains("no name"));
+        assert!(message(|machine| machine.mains_hz = Some(0.0)).contains("mains"));
+    }
+
+    #[test]
+    fn a_saved_machine_comes_back_whole() {
+        let saved = serde_json::to_string(&gearbox()).unwrap();
+        assert_eq!(serde_json::from_str::<Machine>(&saved).unwrap(), gearbox());
+        assert_eq!(serde_json::from_str::<Machine>("{}").unwrap(), Machine::default());
+    }
+}
