@@ -18,6 +18,8 @@ pub mod machine;
 
 mod signal;
 
+pub mod solver;
+
 pub mod text;
 
 pub use control::Control;

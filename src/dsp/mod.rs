@@ -2,8 +2,10 @@
 
 pub mod decimate;
 mod envelope;
+pub mod spectrogram;
 mod spectrum;
 pub mod stats;
+pub(crate) mod stft;
 
 pub use envelope::{envelope, envelope_spectrum};
 pub use spectrum::{Peak, Spectrum, amplitude_spectrum};

@@ -1,0 +1,167 @@
+//! The solver's speed: `cargo bench --bench solver [-- iteration | default | long]`.
+//!
+//! With `SALMA_NUMPY=script.py`, `python3 script.py time` must print NumPy's seconds for an iteration on the first row.
+
+#[path = "../src/solver/tests/plain.rs"]
+mod plain;
+
+use std::hint::black_box;
+use std::process::Command;
+use std::time::{Duration, Instant};
+
+use num_complex::Complex32;
+use pulp::Arch;
+use salma::simulate::{Kind, Recipe};
+use salma::solver::{Penalty, Settings, extract, extract_part, extract_with, sweep};
+use salma::{Control, Signal};
+
+fn main() {
+    let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    for (name, section) in [("iteration", iteration as fn()), ("default", default), ("long", long)] {
+        if wanted.is_empty() || wanted.iter().any(|word| word == name) {
+            section();
+        }
+    }
+}
+
+fn least_ms<T>(runs: usize, mut work: impl FnMut() -> T) -> f64 {
+    let once = |_| {
+        let started = Instant::now();
+        black_box(work());
+        1e3 * started.elapsed().as_secs_f64()
+    };
+    (0..runs).map(once).fold(f64::INFINITY, f64::min)
+}
+
+/// 0 means all.
+fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
+    rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(work)
+}
+
+fn simulated(kind: Kind, duration_s: f64, rate_hz: f64) -> (Signal, Settings) {
+    let machine = Recipe { duration_s, rate_hz, ..Recipe::new(kind, 1) }.run().unwrap();
+    (machine.measured, Settings::new(machine.fault_hz.unwrap_or(156.0)))
+}
+
+fn instruction_sets() -> Vec<(&'static str, Arch)> {
+    #[cfg(target_arch = "x86_64")]
+    let vector =
+        [("AVX-512", pulp::x86::V4::try_new().map(Arch::V4)), ("AVX2", pulp::x86::V3::try_new().map(Arch::V3))];
+    #[cfg(not(target_arch = "x86_64"))]
+    let vector = [("vector", Some(Arch::new()))];
+    vector.into_iter().filter_map(|(name, arch)| Some((name, arch?))).chain([("portable", Arch::Scalar)]).collect()
+}
+
+fn numpy_ms() -> Option<f64> {
+    let script = std::env::var_os("SALMA_NUMPY")?;
+    let once = |_| {
+        let mut python = Command::new("python3");
+        // These would hold OpenBLAS to the kernels of another processor.
+        python.env_remove("OPENBLAS_CORETYPE").env_remove("OPENBLAS_L2_SIZE");
+        let output = python.arg(&script).arg("time").output().expect("python3 starts");
+        1e3 * String::from_utf8_lossy(&output.stdout).trim().parse::<f64>().expect("the script prints a time")
+    };
+    (0..3).map(once).reduce(f64::min)
+}
+
+/// One forward and one inverse complex f32 FFT of every frame, and nothing else.
+fn bare_fft_ms(frames: usize, fft: usize) -> f64 {
+    let mut planner = rustfft::FftPlanner::new();
+    let (forward, inverse) = (planner.plan_fft_forward(fft), planner.plan_fft_inverse(fft));
+    let mut values = vec![Complex32::ZERO; frames * fft];
+    least_ms(10, || [&forward, &inverse].map(|plan| plan.process(black_box(&mut values))))
+}
+
+fn iteration() {
+    let (signal, _) = simulated(Kind::Noise, 10.0, 12_000.0);
+    let samples: Vec<f64> = signal.samples().iter().map(|&sample| sample.into()).collect();
+    println!("\nOne iteration on 120 000 samples, M = 4, setting up included\n");
+    println!("| R/L | Instruction set | Threads | ms | × plain f64 | × bare FFTs | × NumPy |");
+    println!("| --- | --- | --- | --- | --- | --- | --- |");
+    for (window, fft) in [(16, 128), (32, 256), (64, 256), (256, 1024)] {
+        let mut settings = Settings::new(156.0 * 16.0 / window as f64);
+        (settings.window, settings.fft, settings.lambda) = (Some(window), Some(fft), Some(0.06));
+        (settings.paper, settings.penalty, settings.iterations) = (true, Some(Penalty::Abs), Some(50));
+        let mask = settings.resolve(signal.rate_hz(), samples.len()).unwrap().mask_frames();
+        let plain = plain::Plain::new(window, fft, mask, 0.06);
+        let plain_ms = least_ms(1, || plain.solve(&samples, 5, |norm, _| norm)) / 5.0;
+        let fft_ms = bare_fft_ms(2 * samples.len() / window + 1, fft);
+        let numpy_ms = if window == 16 { numpy_ms() } else { None };
+        let row = |name: &str, threads: usize, ms: f64| {
+            let numpy = numpy_ms.map_or(String::new(), |numpy_ms| format!("{:.0}", numpy_ms / ms));
+            let (plain, bare) = (plain_ms / ms, fft_ms / ms);
+            println!("| {window}/{fft} | {name} | {threads} | {ms:.2} | {plain:.0} | {bare:.2} | {numpy} |");
+        };
+        numpy_ms.inspect(|&ms| row("(NumPy)", 1, ms));
+        for (name, arch) in instruction_sets() {
+            for threads in [1, rayon::current_num_threads()] {
+                let solve = || extract_with(arch, &signal, &settings, &Control::default()).unwrap();
+                row(name, threads, on_threads(threads, || least_ms(4, solve)) / 50.0);
+            }
+        }
+    }
+}
+
+fn default() {
+    let control = Control::default();
+    println!("\nAutomatic settings on 10 s at 12 kHz, {} threads\n", rayon::current_num_threads());
+    println!("| Simulated | R/L | Iterations | ms | From the limit | Preview of 0.5 s, ms | Sweep, ms |");
+    println!("| --- | --- | --- | --- | --- | --- | --- |");
+    for kind in [Kind::Inner, Kind::Outer, Kind::GearTooth, Kind::Cage, Kind::Healthy] {
+        let (signal, settings) = simulated(kind, 10.0, 12_000.0);
+        let result = extract(&signal, &settings, &control).unwrap();
+        let mut thorough = settings.clone();
+        thorough.iterations = Some(1000);
+        let limit = extract(&signal, &thorough, &control).unwrap();
+        let pairs = result.extracted.samples().iter().zip(limit.extracted.samples());
+        let (error, size) = pairs.fold((0.0, 0.0), |(error, size), (a, b)| (error + (a - b).powi(2), size + b * b));
+        let distance = match limit.kept_energy > 1e-4 {
+            true => format!("{:.2} %", 100.0 * f32::sqrt(error / size)),
+            false => "nothing kept".into(),
+        };
+        let whole_ms = least_ms(7, || extract(&signal, &settings, &control).unwrap());
+        let preview_ms = least_ms(7, || extract_part(&signal, 60_000..66_000, &settings, &control).unwrap());
+        let sweep_ms = least_ms(2, || sweep(&signal, &settings, &control).unwrap());
+        let (window, fft, iterations) = (result.settings.window, result.settings.fft, result.iterations);
+        println!(
+            "| {kind:?} | {window}/{fft} | {iterations} | {whole_ms:.0} | {distance} | {preview_ms:.0} | {sweep_ms:.0} |"
+        );
+    }
+}
+
+/// The most memory this process has held, where the system tells.
+fn peak_mib() -> Option<u64> {
+    let status = if cfg!(target_os = "linux") { std::fs::read_to_string("/proc/self/status").ok()? } else { None? };
+    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+    Some(line.split_whitespace().next()?.parse::<u64>().ok()? / 1024)
+}
+
+/// The longest wait for a cancel, of several made at different times.
+fn cancel_ms(signal: &Signal, settings: &Settings) -> f64 {
+    let wait_ms = |after_ms| {
+        let control = Control::default();
+        std::thread::scope(|scope| {
+            let job = scope.spawn(|| extract(signal, settings, &control));
+            std::thread::sleep(Duration::from_millis(after_ms));
+            let asked = Instant::now();
+            control.cancel();
+            assert!(job.join().unwrap().is_err());
+            1e3 * asked.elapsed().as_secs_f64()
+        })
+    };
+    [0, 10, 30, 60, 100, 200, 400].map(wait_ms).into_iter().fold(0.0, f64::max)
+}
+
+fn long() {
+    println!("\nA simulated inner-race fault at 51.2 kHz, {} threads\n", rayon::current_num_threads());
+    println!("| Minutes | Seconds | × real time | Peak memory, MiB | Preview of 0.5 s, ms | Longest cancel, ms |");
+    println!("| --- | --- | --- | --- | --- | --- |");
+    for minutes in [1.0, 10.0] {
+        let (signal, settings) = simulated(Kind::Inner, 60.0 * minutes, 51_200.0);
+        let seconds = least_ms(1, || extract(&signal, &settings, &Control::default()).unwrap()) / 1e3;
+        let preview_ms = least_ms(3, || extract_part(&signal, 0..25_600, &settings, &Control::default()).unwrap());
+        let (speed, cancel_ms) = (60.0 * minutes / seconds, cancel_ms(&signal, &settings));
+        let memory = peak_mib().map_or("unknown".into(), |mib| mib.to_string());
+        println!("| {minutes} | {seconds:.2} | {speed:.0} | {memory} | {preview_ms:.0} | {cancel_ms:.0} |");
+    }
+}

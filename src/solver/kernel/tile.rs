@@ -1,0 +1,214 @@
+//! A stretch of frames that fits the cache, and what it shows its neighbours.
+//!
+//! Time signals are stored with sample j of every hop in row j, so that a vector runs along frames there too. A tile
+//! of `width` frames touches `width + 1` hops; the last is also the next tile's first, and both compute it alike.
+
+use std::ops::Range;
+
+use pulp::Simd;
+
+use super::pack::{Pack, Rows, WIDEST, columns};
+use super::transform::Strips;
+use super::weights::Weights;
+use super::{Pass, Plan, Sums};
+
+pub(super) struct Tile {
+    /// u: the real row and then the imaginary row of each bin.
+    pub(super) coefficients: Rows,
+    /// x.
+    pub(super) estimate: Rows,
+    measured: Rows,
+    /// e, whose STFT is the paper's d.
+    dual: Rows,
+    /// A·u after [`Self::shrink`], and the next 2eᵢ − eᵢ₋₁ after [`Self::settle`].
+    drive: Rows,
+    /// The gains, once they no longer follow u.
+    frozen_gains: Option<Rows>,
+    /// The columns of each row that lie within the signal.
+    inside: Vec<Range<usize>>,
+    pub(super) sums: Sums,
+}
+
+/// The ends of a tile after a pass.
+pub(super) struct Edges {
+    pub(super) first_powers: Rows,
+    pub(super) last_powers: Rows,
+    /// What the first frame adds to the first hop, and the last frame to the last.
+    first_hop: Vec<f32>,
+    last_hop: Vec<f32>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Neighbours<'a> {
+    pub(super) before: Option<&'a Edges>,
+    pub(super) after: Option<&'a Edges>,
+}
+
+/// One thread's working space.
+pub(super) struct Scratch {
+    weights: Weights,
+    gains: Rows,
+    frames: Rows,
+}
+
+impl Edges {
+    pub(super) fn new(plan: &Plan) -> Self {
+        let (powers, hop) = (|| Rows::new(plan.bins, plan.shared_halo()), || vec![0.0; plan.hop]);
+        Self { first_powers: powers(), last_powers: powers(), first_hop: hop(), last_hop: hop() }
+    }
+}
+
+impl<'a> Neighbours<'a> {
+    pub(super) fn of(edges: &'a [Edges], tile: usize) -> Self {
+        Self { before: edges[..tile].last(), after: edges.get(tile + 1) }
+    }
+}
+
+impl Scratch {
+    pub(super) fn new(plan: &Plan) -> Self {
+        Self {
+            weights: Weights::new(plan),
+            gains: Rows::new(plan.bins, plan.width),
+            frames: Rows::new(2 * plan.hop, plan.width + 2 * WIDEST),
+        }
+    }
+}
+
+/// |u|² of one bin, from frame `from` on.
+#[inline(always)]
+pub(super) fn write_power<S: Simd>(simd: S, powers: &mut [f32], coefficients: &Rows, bin: usize, from: usize) {
+    let re = &coefficients.row(2 * bin)[from..][..powers.len()];
+    let im = &coefficients.row(2 * bin + 1)[from..][..powers.len()];
+    for at in columns::<S>(powers.len()) {
+        let (re, im) = (Pack::load(simd, re, at), Pack::load(simd, im, at));
+        re.mul_add(re, im * im).store(powers, at);
+    }
+}
+
+impl Tile {
+    /// Tile `index` of `samples`, with u = 0 and y as its drive.
+    pub(super) fn new(plan: &Plan, samples: &[f32], index: usize) -> Self {
+        let (hop, first) = (plan.hop, index * plan.width);
+        // Column c of row j holds sample (first + c − 1)·hop + j.
+        let inside: Vec<Range<usize>> = (0..hop)
+            .map(|row| {
+                let end = samples.len().saturating_sub(row).div_ceil(hop) + 1;
+                usize::from(index == 0)..end.saturating_sub(first).min(plan.width + 1)
+            })
+            .collect();
+        let blank = || Rows::new(hop, plan.width + WIDEST);
+        let mut measured = blank();
+        for (row, columns) in inside.iter().enumerate() {
+            let values = measured.row_mut(row);
+            columns.clone().for_each(|column| values[column] = samples[(first + column - 1) * hop + row]);
+        }
+        let copy = || {
+            let mut copy = blank();
+            (0..hop).for_each(|row| copy.row_mut(row).copy_from_slice(measured.row(row)));
+            copy
+        };
+        let (estimate, drive, coefficients) = (copy(), copy(), Rows::new(2 * plan.bins, plan.width));
+        Self {
+            coefficients,
+            estimate,
+            measured,
+            dual: blank(),
+            drive,
+            frozen_gains: None,
+            inside,
+            sums: Sums::default(),
+        }
+    }
+
+    /// Sets u = Aᴴy.
+    #[inline(always)]
+    pub(super) fn start<S: Simd>(&mut self, simd: S, pass: &Pass, scratch: &mut Scratch, edges: &mut Edges) {
+        scratch.gains.all_mut().fill(1.0);
+        self.transform(simd, pass, scratch, edges);
+        self.drive.all_mut().fill(0.0);
+    }
+
+    /// The first half of an iteration: the new u, and this tile's part of A·u.
+    #[inline(always)]
+    pub(super) fn shrink<S: Simd>(
+        &mut self,
+        simd: S,
+        pass: &Pass,
+        neighbours: Neighbours,
+        scratch: &mut Scratch,
+        edges: &mut Edges,
+    ) {
+        if self.frozen_gains.is_none() {
+            let gains = match pass.weighing.freeze {
+                true => self.frozen_gains.insert(Rows::new(pass.plan.bins, pass.plan.width)),
+                false => &mut scratch.gains,
+            };
+            self.sums.penalty = scratch.weights.write_gains(simd, pass, &self.coefficients, neighbours, gains);
+        }
+        self.transform(simd, pass, scratch, edges);
+        let Plan { hop, width, .. } = *pass.plan;
+        for row in 0..hop {
+            let (heads, tails) = (&scratch.frames.row(row)[WIDEST..], &scratch.frames.row(hop + row)[WIDEST - 1..]);
+            let sums = self.drive.row_mut(row);
+            for at in columns::<S>(width + WIDEST) {
+                (Pack::load(simd, heads, at) + Pack::load(simd, tails, at)).store(sums, at);
+            }
+            (edges.first_hop[row], edges.last_hop[row]) = (heads[0], tails[width]);
+        }
+    }
+
+    #[inline(always)]
+    fn transform<S: Simd>(&mut self, simd: S, pass: &Pass, scratch: &mut Scratch, edges: &mut Edges) {
+        let (plan, halo) = (pass.plan, pass.plan.shared_halo());
+        let strips = Strips {
+            width: plan.width,
+            drive: &self.drive,
+            gains: self.frozen_gains.as_ref().unwrap_or(&scratch.gains),
+            carry: 1.0 - plan.relaxation,
+            coefficients: &mut self.coefficients,
+            frames: &mut scratch.frames,
+            control: pass.control,
+        };
+        plan.transform.run(simd, strips);
+        if self.frozen_gains.is_some() {
+            return;
+        }
+        for bin in 0..plan.bins {
+            write_power(simd, &mut edges.first_powers.row_mut(bin)[..halo], &self.coefficients, bin, 0);
+            write_power(simd, &mut edges.last_powers.row_mut(bin)[..halo], &self.coefficients, bin, plan.width - halo);
+        }
+    }
+
+    /// The second half: the new e and x, once the neighbours' parts of A·u are known.
+    #[inline(always)]
+    pub(super) fn settle<S: Simd>(&mut self, simd: S, pass: &Pass, neighbours: Neighbours) {
+        let (width, zero) = (pass.plan.width, Pack::splat(simd, 0.0));
+        let share = Pack::splat(simd, 1.0 / (pass.plan.mu + 1.0));
+        self.sums = Sums { penalty: self.sums.penalty, ..Sums::default() };
+        for (row, inside) in self.inside.iter().enumerate() {
+            let (measured, drives) = (self.measured.row(row), self.drive.row_mut(row));
+            let (duals, estimates) = (self.dual.row_mut(row), self.estimate.row_mut(row));
+            drives[0] += neighbours.before.map_or(0.0, |edges| edges.last_hop[row]);
+            drives[width] += neighbours.after.map_or(0.0, |edges| edges.first_hop[row]);
+            drives[..inside.start].fill(0.0);
+            drives[inside.end..].fill(0.0);
+            let [mut misfit, mut change, mut energy] = [zero; 3];
+            for at in columns::<S>(width + WIDEST) {
+                let (synthesis, old_dual) = (Pack::load(simd, drives, at), Pack::load(simd, duals, at));
+                let residual = Pack::load(simd, measured, at) - synthesis;
+                let dual = ((residual + old_dual) * share).flushed();
+                let estimate = synthesis + (dual - old_dual);
+                if at < width {
+                    let step = estimate - Pack::load(simd, estimates, at);
+                    misfit = residual.mul_add(residual, misfit);
+                    change = step.mul_add(step, change);
+                    energy = estimate.mul_add(estimate, energy);
+                }
+                (dual + (dual - old_dual)).store(drives, at);
+                dual.store(duals, at);
+                estimate.store(estimates, at);
+            }
+            self.sums.add(&Sums { penalty: 0.0, misfit: misfit.sum(), change: change.sum(), energy: energy.sum() });
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! From the noise to λ.
+
+use super::Resolved;
+use super::noise::{noise_by_bin, overall_noise};
+use super::scale::Scale;
+use crate::{Control, Result};
+
+/// ε over the mean square.
+const EPSILON: f64 = 1e-8;
+
+/// For the scaled signal, in each bin from 0 to L/2.
+#[derive(Clone, Debug)]
+pub(super) struct Thresholds {
+    pub(super) lambda: Vec<f64>,
+    pub(super) epsilon: Vec<f64>,
+    /// The σ of the white noise that debiasing takes to be there.
+    pub(super) noise: Vec<f64>,
+}
+
+impl Thresholds {
+    pub(super) fn of(samples: &[f32], scale: Scale, settings: &Resolved, control: &Control) -> Result<Self> {
+        if let Some(lambda) = settings.lambda {
+            return Ok(Self::uniform(lambda / scale.rms, settings));
+        }
+        if settings.paper {
+            let lambda = settings.strength * published_eta(settings) * overall_noise(samples, scale);
+            return Ok(Self::uniform(lambda, settings));
+        }
+        let sigmas = noise_by_bin(samples, scale, settings, control)?;
+        let times = |factor: f64| sigmas.iter().map(|sigma| factor * sigma).collect();
+        Ok(Self {
+            lambda: times(settings.strength * eta(settings, 1.3)),
+            epsilon: sigmas.iter().map(|sigma| EPSILON * sigma * sigma).collect(),
+            // Who lowers the strength asks for the noise to stay.
+            noise: times(settings.strength.min(1.0)),
+        })
+    }
+
+    fn uniform(lambda: f64, settings: &Resolved) -> Self {
+        // Beyond these limits λ keeps everything or nothing, and f32 would overflow.
+        let lambda = lambda.clamp(1e-9, 1e6);
+        let [lambda, epsilon, noise] =
+            [lambda, EPSILON, lambda / eta(settings, 1.3)].map(|value| vec![value; settings.bins()]);
+        Self { lambda, epsilon, noise }
+    }
+}
+
+/// λ/σ from the paper's table, and off the table from a formula that fits it.
+fn published_eta(settings: &Resolved) -> f64 {
+    match (settings.k1, settings.n1, settings.window, settings.fft, settings.periods) {
+        (2, 2, 16, 64, 4) | (2, 2, 32, 128, 4) => 0.120,
+        (2, 2, 16, 128, 4) => 0.085,
+        (2, 2, 32, 256, 4) => 0.090,
+        (2, 2, 32, 128, 8) => 0.065,
+        (2, 2, 16, 64 | 128, 8) | (2, 2, 32, 256, 8) => 0.060,
+        _ => eta(settings, 1.36),
+    }
+}
+
+/// λ/σ at which white noise vanishes: a margin times the λ that just cancels a group of average noise.
+fn eta(settings: &Resolved, least_margin: f64) -> f64 {
+    // The fewer independent coefficients a group has, the further noise strays from its average. Padding makes
+    // neighbouring bins alike. The constants are fitted to simulated white noise.
+    let independent_bins = 1.0 + 0.9 * (settings.k1 - 1) as f64 * settings.window as f64 / settings.fft as f64;
+    let independent = independent_bins * (settings.n1 * settings.periods) as f64;
+    let margin = least_margin.max(0.35 + 3.0 / independent.sqrt());
+    margin * (settings.white_power() / settings.ones() as f64).sqrt()
+}

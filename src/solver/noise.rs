@@ -1,0 +1,126 @@
+//! How strong the noise is, overall and in each bin. All levels are for the scaled signal.
+
+use std::f64::consts::{LN_2, TAU};
+use std::ops::Range;
+
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use super::Resolved;
+use super::scale::Scale;
+use crate::dsp::stats::median_in_place;
+use crate::dsp::stft::{Stft, scaled_window};
+use crate::dsp::{mad_sigma, median};
+use crate::{Control, Result};
+
+/// Noise is taken to be at least this share of the RMS, since a clean signal has none.
+const LEAST_NOISE: f64 = 1e-4;
+/// A longer signal is judged by stretches spread evenly over it, with about so many coefficients in all.
+const JUDGED_COEFFICIENTS: usize = 1 << 19;
+/// A bin surely holds impacts when its mean power is this much more than Gaussian noise of its median would have.
+const IMPULSIVE_EXCESS: f64 = 0.25;
+/// Towards 0 Hz and half the rate coefficients turn real: their median is lower by 23 %, and they stray further.
+const REAL_BIN_EXTRA: f64 = 0.45;
+
+/// At most `count` stretches of `length` spread over `range`, or all of it if they would cover it.
+fn stretches(range: Range<usize>, length: usize, count: usize) -> impl Iterator<Item = Range<usize>> {
+    let (length, count) = if length * count >= range.len() { (range.len(), 1) } else { (length, count) };
+    (0..count as u64).map(move |index| {
+        let start = range.start + ((range.len() - length) as u64 * (2 * index + 1) / (2 * count as u64)) as usize;
+        start..start + length
+    })
+}
+
+/// The paper's σ̂, from the median absolute deviation.
+pub(super) fn overall_noise(samples: &[f32], scale: Scale) -> f64 {
+    let judged = stretches(0..samples.len(), 4096, 256).flat_map(|stretch| &samples[stretch]);
+    mad_sigma(&judged.map(|&sample| scale.apply(sample)).collect::<Vec<f32>>()).max(LEAST_NOISE)
+}
+
+/// For each bin, the σ of the white noise that would be as strong there.
+pub(super) fn noise_by_bin(samples: &[f32], scale: Scale, settings: &Resolved, control: &Control) -> Result<Vec<f64>> {
+    let bins = settings.bins();
+    let length = (8.0 * settings.period_frames).clamp(128.0, (8 * JUDGED_COEFFICIENTS / bins) as f64) as usize;
+    let whole_frames = 1..samples.len() / settings.hop();
+    let stretches: Vec<_> = stretches(whole_frames, length, (JUDGED_COEFFICIENTS / (length * bins)).max(1)).collect();
+    let frames: Vec<usize> = stretches.iter().cloned().flatten().collect();
+
+    let stft = Stft::new(settings.window, settings.fft);
+    let powers_by_bin = |frames: &[usize]| {
+        let (mut stft, mut powers) = (stft.clone(), vec![0.0; frames.len() * bins]);
+        control.check()?;
+        for (column, &frame) in frames.iter().enumerate() {
+            let spectrum = stft.frame(samples, frame, |sample| scale.apply(sample));
+            powers[column..].iter_mut().step_by(frames.len()).zip(spectrum).for_each(|(to, bin)| *to = bin.norm_sqr());
+        }
+        Ok(powers)
+    };
+    let pieces: Vec<Vec<f32>> = frames.par_chunks(120).map(powers_by_bin).collect::<Result<_>>()?;
+
+    let window = scaled_window(settings.window, settings.fft);
+    let sigma = |bin: usize| {
+        control.check()?;
+        let rows = pieces.iter().map(|piece| &piece[bin * (piece.len() / bins)..][..piece.len() / bins]);
+        let power = median_noise_power(&rows.collect::<Vec<_>>().concat(), stretches[0].len(), settings.period_frames);
+        let extra = REAL_BIN_EXTRA * realness(&window, bin as f64 / settings.fft as f64);
+        Ok(((1.0 + extra) * (power / (LN_2 * settings.white_power())).sqrt()).max(LEAST_NOISE))
+    };
+    (0..bins).into_par_iter().map(sigma).collect()
+}
+
+/// From 0 to 1: how far the coefficients at so many cycles a sample overlap their mirror images, squared.
+fn realness(window: &[f32], cycles: f64) -> f64 {
+    let (turn, mut overlap, mut total) = (Complex64::cis(2.0 * TAU * cycles), Complex64::ZERO, 0.0);
+    for square in window.iter().map(|weight| f64::from(weight * weight)) {
+        (overlap, total) = (overlap * turn + square, total + square);
+    }
+    overlap.norm_sqr() / (total * total)
+}
+
+/// The median power that one bin would have without impacts, from stretches of so many consecutive frames.
+fn median_noise_power(powers: &[f32], stretch: usize, period_frames: f64) -> f64 {
+    let overall = median(powers);
+    // Tones that beat have gaps too, but they are not impulsive, and their own level must hold them back.
+    let impulsive = ((crate::dsp::mean(powers) * LN_2 / overall - 1.0) / IMPULSIVE_EXCESS).min(1.0);
+    if !(impulsive > 0.0 && stretch as f64 >= 3.0 * period_frames && period_frames >= 2.0) {
+        return overall;
+    }
+    let mut gaps = Vec::with_capacity(powers.len());
+    powers.chunks(stretch).for_each(|powers| gather_gaps(powers, period_frames, &mut gaps));
+    overall.powf(1.0 - impulsive) * median_in_place(&mut gaps).powf(impulsive)
+}
+
+/// Adds the powers between the impacts to `gaps`.
+///
+/// The half of each period is taken in which the periods around it are quietest. A frame has no say in whether it is
+/// taken itself, so on plain noise the choice is unbiased.
+fn gather_gaps(powers: &[f32], period_frames: f64, gaps: &mut Vec<f32>) {
+    let [near, far] = [1.0, 2.0].map(|periods| (periods * period_frames).round() as usize);
+    let around = |frame: usize| {
+        let others = [frame.wrapping_sub(far), frame.wrapping_sub(near), frame + near, frame + far];
+        let others = others.into_iter().filter_map(|other| powers.get(other));
+        let (sum, count) = others.fold((0.0, 0.0), |(sum, count), power| (sum + power, count + 1.0));
+        (sum / count, powers[frame])
+    };
+    let mut frames: Vec<(f32, f32)> = (0..powers.len()).map(around).collect();
+    for period in frames.chunks_exact_mut(near) {
+        let quiet = period.select_nth_unstable_by(near / 2, |a, b| a.0.total_cmp(&b.0)).0;
+        gaps.extend(quiet.iter().map(|(_, power)| power));
+    }
+}
+
+/// A sample near which the background is over twice as strong as in most of the signal, if there is one.
+pub(super) fn unsteadiness(samples: &[f32], settings: &Resolved) -> Option<usize> {
+    // Long enough that the load zone of a bearing does not count as a change.
+    let length = ((24.0 * settings.period_frames * settings.hop() as f64) as usize).max(512);
+    let count = (samples.len() / length).min(16);
+    let level = |piece: usize| {
+        let start = samples.len() / count * piece;
+        let judged = stretches(start..start + samples.len() / count, 8, 128).flat_map(|stretch| &samples[stretch]);
+        (mad_sigma(&judged.copied().collect::<Vec<f32>>()), start + samples.len() / count / 2)
+    };
+    let mut levels: Vec<(f64, usize)> = (0..count).map(level).collect();
+    levels.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let &(loudest, place) = levels.last()?;
+    (loudest > 2.0 * levels[(count - 1) / 2].0).then_some(place)
+}

@@ -1,0 +1,69 @@
+//! The stages of an extraction, and when each one ends.
+
+use super::kernel::{Kernel, Weighing};
+use super::{Resolved, Step};
+use crate::{Control, Result};
+
+/// A stage has converged when an iteration moves the result by less than this share of it.
+const TOLERANCE: f64 = 2e-4;
+/// Enough for a stage of continuation that only prepares the next.
+const ROUGH_TOLERANCE: f64 = 2e-3;
+/// A result with less than this share of the signal's energy is next to nothing, and need not be known as closely.
+const NEGLIGIBLE_ENERGY: f64 = 1e-3;
+const MOST_ITERATIONS: usize = 1000;
+const CONTINUATION_STEPS: usize = 5;
+/// The refit weighs groups as the log penalty would with this multiple of 1/(λK) for a. Since the weights then stay,
+/// its problem is convex however large a is.
+const REFIT_NONCONVEXITY: f32 = 8.0;
+
+/// How the iteration on one block went.
+pub(super) struct Run {
+    pub(super) iterations: usize,
+    pub(super) converged: bool,
+    pub(super) history: Vec<Step>,
+}
+
+/// Each stage with its tolerance.
+fn stages(settings: &Resolved) -> Vec<(Weighing, f64)> {
+    let at = |nonconvexity: f64| Weighing { nonconvexity: nonconvexity as f32, with_cost: true, freeze: false };
+    let mut stages = Vec::new();
+    if settings.nonconvexity > 0.0 {
+        let step = settings.nonconvexity / CONTINUATION_STEPS as f64;
+        stages.extend((0..CONTINUATION_STEPS).map(|stage| (at(stage as f64 * step), ROUGH_TOLERANCE)));
+    }
+    stages.push((at(settings.nonconvexity), TOLERANCE));
+    if settings.debias && settings.nonconvexity == 0.0 {
+        stages.push((Weighing { nonconvexity: REFIT_NONCONVEXITY, with_cost: false, freeze: true }, TOLERANCE));
+    }
+    stages
+}
+
+/// Iterates to the end on a block of so many samples. Costs are in the kernel's scale.
+pub(super) fn run(kernel: &mut Kernel, settings: &Resolved, samples: usize, control: &Control) -> Result<Run> {
+    let stages = stages(settings);
+    let mut run = Run { iterations: 0, converged: true, history: Vec::new() };
+    let mut misfit = 0.0;
+    for (stage, &(weighing, tolerance)) in stages.iter().enumerate() {
+        let control = control.part(stage as f32 / stages.len() as f32, (stage + 1) as f32 / stages.len() as f32);
+        // The iterates swing, so a single small step may be only a turning point.
+        let mut calm_steps = 0;
+        for index in 0..settings.iterations.unwrap_or(MOST_ITERATIONS) {
+            let sums = kernel.iterate(weighing, &control)?;
+            let change = (sums.change / sums.energy.max(NEGLIGIBLE_ENERGY * samples as f64)).sqrt();
+            run.iterations += 1;
+            if weighing.with_cost {
+                run.history.push(Step { iteration: run.iterations, stage, cost: misfit / 2.0 + sums.penalty, change });
+            }
+            misfit = sums.misfit;
+            calm_steps = if change < tolerance { calm_steps + 1 } else { 0 };
+            match settings.iterations {
+                Some(count) => control.report((index + 1) as f32 / count as f32),
+                None if calm_steps >= 2 => break,
+                // The change falls about geometrically.
+                None => control.report((change.min(1.0).ln() / tolerance.ln()).powi(2) as f32),
+            }
+        }
+        run.converged &= calm_steps >= 2 || tolerance > TOLERANCE;
+    }
+    Ok(run)
+}
