@@ -13,8 +13,8 @@ mod error;
 pub mod figure;
 
 pub mod formats;
-pub mod methods;
 pub mod machine;
+pub mod methods;
 
 mod signal;
 

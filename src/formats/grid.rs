@@ -1,14 +1,11 @@
 //! A stored channel laid out on evenly spaced positions, on which gaps keep their length.
 
-use std::f64::consts::PI;
 use std::ops::Range;
 
+use super::resample::resample;
 use super::timing::{self, Spacing};
 use super::{Channel, limits};
 use crate::{Error, Result};
-
-/// Samples on each side that the resampling kernel reaches.
-const KERNEL_REACH: i64 = 8;
 
 pub enum Kind {
     Value,
@@ -139,35 +136,6 @@ impl<'a> Grid<'a> {
         }
         fill(&mut even);
         Ok((even, missing))
-    }
-}
-
-/// Appends the signal at whole steps from its first stamp. A straight line between two samples would
-/// dull the resonances that impacts excite, so the stamps only give the place and a windowed sinc the value.
-fn resample(samples: &[f32], stamps: &[f64], offsets: Range<usize>, out: &mut Vec<f32>) {
-    let mut before = stamps.partition_point(|stamp| stamp - stamps[0] <= offsets.start as f64).saturating_sub(1);
-    for offset in offsets {
-        let wanted = stamps[0] + offset as f64;
-        while stamps.get(before + 1).is_some_and(|next| *next <= wanted) {
-            before += 1;
-        }
-        let fraction = stamps.get(before + 1).map_or(0.0, |next| (wanted - stamps[before]) / (next - stamps[before]));
-        let nearest = samples[(before + usize::from(fraction > 0.5)).min(samples.len() - 1)];
-        if !(1e-9..1.0 - 1e-9).contains(&fraction) || !nearest.is_finite() {
-            out.push(nearest);
-            continue;
-        }
-        let (mut sum, mut weights) = (0.0, 0.0);
-        for tap in 1 - KERNEL_REACH..=KERNEL_REACH {
-            let sample = samples[(before as i64 + tap).clamp(0, samples.len() as i64 - 1) as usize];
-            let distance = tap as f64 - fraction;
-            let window = (1.0 - (distance / KERNEL_REACH as f64).powi(2)).powi(2);
-            // The sine of the sinc is the same for every tap but for its sign, and cancels.
-            let weight = if tap % 2 == 0 { window } else { -window } / (PI * distance);
-            sum += weight * f64::from(if sample.is_finite() { sample } else { nearest });
-            weights += weight;
-        }
-        out.push((sum / weights) as f32);
     }
 }
 

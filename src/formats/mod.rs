@@ -15,6 +15,7 @@ mod names;
 mod npy;
 mod options;
 mod recording;
+mod resample;
 mod select;
 mod series;
 mod table;

@@ -78,9 +78,10 @@ pub fn split_unit(name: &str) -> (&str, Option<&str>) {
 
 /// The unit as files give it, or `None` for their ways of saying that there is none.
 pub fn stated_unit(text: &str) -> Option<String> {
-    let unit = text.trim().trim_start_matches(['(', '[']);
-    let unit = if unit.len() < text.trim().len() { unit.trim_end_matches([')', ']']) } else { unit };
-    let unit = if unit.matches('(').count() == unit.matches(')').count() { unit.trim() } else { text.trim() };
+    let inner = text.trim().strip_prefix(['(', '[']).and_then(|open| open.strip_suffix([')', ']']));
+    let is_whole =
+        |inner: &&str| inner.find(['(', '[']).unwrap_or(usize::MAX) <= inner.find([')', ']']).unwrap_or(usize::MAX);
+    let unit = inner.filter(is_whole).unwrap_or(text).trim();
     (!unit.is_empty() && !among(&unit.to_lowercase(), "none - n/a unknown")).then(|| unit.to_owned())
 }
 

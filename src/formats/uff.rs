@@ -43,7 +43,9 @@ pub fn recognises(head: &[u8]) -> bool {
     let is_dataset = |line: &[u8]| is_whole(line.split(|byte| b" bB".contains(byte)).next().unwrap_or_default());
     // A column of numbers may start the same way, but has one number on every line.
     let is_number = |line: &[u8]| fast_float2::parse::<f64, _>(line).is_ok();
-    lines.next() == Some(b"-1") && lines.next().is_some_and(is_dataset) && !lines.take(4).all(is_number)
+    lines.next() == Some(b"-1")
+        && lines.next().is_some_and(is_dataset)
+        && lines.take(4).filter(|line| is_number(line)).count() < 4
 }
 
 fn number(field: &[u8]) -> Option<f64> {

@@ -167,7 +167,9 @@ impl Row<'_> {
             }
             _ if orders != Orders::default() => Kinematics::Orders(orders),
             _ => {
-                return Err(Error::input(format!("\"{name}\" has neither a whole geometry nor orders; give {COLUMNS}")));
+                return Err(Error::input(format!(
+                    "\"{name}\" has neither a whole geometry nor orders; give {COLUMNS}"
+                )));
             }
         };
         let bearing = Bearing { name: name.into(), kinematics };

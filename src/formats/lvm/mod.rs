@@ -182,5 +182,5 @@ pub fn read(text: &str, options: &ImportOptions, control: &Control) -> Result<Re
 fn is_cut(text: &str, last: Line) -> bool {
     let before = text[..text.len() - last.text.len()].trim_end_matches(['\n', '\r']).rsplit(['\n', '\r']).next();
     let shape = |line: &str| (line.matches(['.', ',']).count(), line.rsplit(['.', ',']).next().map_or(0, str::len));
-    before.is_some_and(|before| shape(last.text) < shape(before))
+    before.is_some_and(|before| before.starts_with("X_Value") || shape(last.text) < shape(before))
 }

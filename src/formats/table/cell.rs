@@ -56,14 +56,14 @@ pub fn number(cell: &str, mark: Mark) -> Option<f64> {
     let mut pointed = [0; 32];
     let plain = match pointed.get_mut(..cell.len()) {
         _ if mark != Mark::Comma => fast_float2::parse(cell).ok(),
-        Some(pointed) => {
+        Some(pointed) if !cell.ends_with(',') => {
             // A point becomes a comma and fails, since it may group thousands.
             for (to, from) in pointed.iter_mut().zip(cell.bytes()) {
                 *to = if from | 2 == b'.' { from ^ 2 } else { from };
             }
             fast_float2::parse(pointed).ok()
         }
-        None => None,
+        _ => None,
     };
     plain.or_else(|| unusual_number(cell, mark))
 }

@@ -101,7 +101,9 @@ fn code_page(bytes: &[u8]) -> &'static Encoding {
     }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(&sample, false);
-    detector.guess(None, Utf8Detection::Deny)
+    let guess = detector.guess(None, Utf8Detection::Deny);
+    // Of code pages that give the same text, name the common one.
+    if guess.decode(&sample).0 == WINDOWS_1252.decode(&sample).0 { WINDOWS_1252 } else { guess }
 }
 
 /// Whether the start of the text has more control characters than text has.

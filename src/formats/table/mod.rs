@@ -25,6 +25,7 @@ use crate::{Control, Error, Result};
 /// The head is this many lines, or fewer when they are long.
 const HEAD_LINES: usize = 1500;
 const HEAD_BYTES: usize = 1 << 19;
+const FEWEST_LABELLED_ROWS: usize = 40;
 const PREVIEW_ROWS: usize = 12;
 
 /// The start of a table, for a user to check how it is read.
@@ -149,6 +150,15 @@ impl<'a> Head<'a> {
         Ok(())
     }
 
+    /// Whether the only numbers are a stray one, or a few that each follow a key.
+    fn is_only_metadata(&self) -> bool {
+        let with_values = || self.rows[self.start..].iter().filter(|row| !row.value_columns().is_empty());
+        let follows_key = |row: &Row| row.kind(0) == Kind::Text;
+        let keys: std::collections::HashSet<&str> = with_values().map(|row| row.cell(0)).collect();
+        let count = with_values().count();
+        count < 2 || (count < FEWEST_LABELLED_ROWS && keys.len() == count && with_values().all(follows_key))
+    }
+
     fn no_values(&self) -> Error {
         Error::input(
             match self.rows.first().map(|row| printable(&row.line.text[..row.line.text.floor_char_boundary(60)])) {
@@ -185,7 +195,7 @@ pub fn read(
         return Table { columns, metadata, lines: Default::default(), passed_over: None }
             .add_to(recording, options, control);
     }
-    if head.start == head.rows.len() || head.fields.is_empty() {
+    if head.fields.is_empty() || head.is_only_metadata() {
         return Err(head.no_values());
     }
     limits::check_channels(head.fields.len())?;

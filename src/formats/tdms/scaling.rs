@@ -74,8 +74,7 @@ fn step(kind: &str, number: impl Fn(&str) -> Option<f64>) -> Option<Step> {
         "Polynomial" => list("Coefficients", 64).map(Step::Polynomial),
         "AdvancedAPI" => Some(Step::Polynomial(vec![0.0, 1.0])),
         "Table" => {
-            // The file names the two lists from the side of an output channel: "scaled" is what goes in.
-            let (inputs, outputs) = (list("Scaled_Values", 1 << 16)?, list("Pre_Scaled_Values", 1 << 16)?);
+            let (inputs, outputs) = (list("Pre_Scaled_Values", 1 << 16)?, list("Scaled_Values", 1 << 16)?);
             let mut points: Vec<(f64, f64)> = inputs.into_iter().zip(outputs).collect();
             points.sort_by(|a, b| a.0.total_cmp(&b.0));
             (points.len() >= 2).then_some(Step::Table(points))

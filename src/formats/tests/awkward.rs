@@ -78,14 +78,14 @@ fn a_cell_without_a_value_keeps_its_place() {
 fn jitter_is_resampled_to_what_an_even_clock_would_have_read() {
     let tone = |time_s: f64| (TAU * 400.0 * time_s).sin();
     let stamp_s = |index: usize| time_s(index) + if index == 0 { 0.0 } else { 0.2 * f64::from(b(index)) / RATE_HZ };
-    let recording = read(table("time,x\n", 3000, |index| format!("{},{}", stamp_s(index), tone(stamp_s(index)))));
+    let recording = read(table("time,x\n", 40_000, |index| format!("{},{}", stamp_s(index), tone(stamp_s(index)))));
     assert_says(notes(&recording), "resampled");
     let error =
-        |samples: &[f32]| (20..2980).map(|n| (f64::from(samples[n]) - tone(time_s(n))).powi(2)).sum::<f64>().sqrt();
+        |samples: &[f32]| (20..39_980).map(|n| (f64::from(samples[n]) - tone(time_s(n))).powi(2)).sum::<f64>().sqrt();
     let even = signal(&recording);
     assert_eq!(even.rate_hz(), RATE_HZ);
     let (before, after) = (error(&recording.channels[0].samples), error(even.samples()));
-    assert!(after < before / 5.0, "{before} became {after}");
+    assert!(after < before / 10.0, "{before} became {after}");
 }
 
 #[test]

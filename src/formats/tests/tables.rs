@@ -177,6 +177,8 @@ fn what_could_be_read_two_ways_is_said_and_can_be_settled() {
 #[test]
 fn a_header_with_no_values_says_so() {
     assert_refused(try_read("time,accel\n"), "but no values");
+    assert_refused(try_read("Pump 7\nSample rate,2560\nGain,10\nRange,5\ntime,accel\n"), "no rows of values");
+    assert_refused(try_read("Version 5.0 of the manual\n"), "but no values");
     assert_refused(try_read(""), "empty");
     assert_refused(try_read(table("time\n", 50, |index| time_s(index).to_string())), "no values");
 }
