@@ -15,6 +15,8 @@ use crate::dsp::stats::median_in_place;
 
 /// Two tones beat in the envelope as a fault would. Cut to this many times their surroundings, they rule no band.
 const TONE_LIMIT: f32 = 8.0;
+/// Very regular impacts consist of tones too. The loose cut leaves each the energy of this share of a flat spectrum.
+const LOOSE_TONE_SHARE: f32 = 0.04;
 /// The narrowest band is the whole spectrum halved so many times.
 const HALVINGS: u32 = 4;
 const FEWEST_BAND_LINES: usize = 64;
@@ -116,27 +118,42 @@ impl Carrier {
         ((found_hz / hz - 1.0).abs() <= tolerance).then_some(found_hz)
     }
 
-    pub fn envelope(&self, band: &Band, demodulator: &Demodulator, drift: Option<&Drift>) -> Envelope {
-        let weighted = |at: usize| {
-            let limit = if band.prewhitened { 1.0 } else { self.magnitudes[at].min(TONE_LIMIT * self.floor[at]) };
-            self.lines[at] * (limit / self.magnitudes[at])
-        };
-        let length = demodulator.to_time.len();
+    /// The band's envelope over time, with its kurtosis, after each line was given the magnitude `wanted(index)`.
+    fn demodulate(&self, band: &Band, demodulator: &Demodulator, wanted: impl Fn(usize) -> f32) -> (Vec<f32>, f64) {
+        let weighted = |at: usize| self.lines[at] * (wanted(at) / self.magnitudes[at]);
         let mut analytic: Vec<Complex32> = band.lines.clone().map(weighted).collect();
-        analytic.resize(length, Complex32::ZERO);
+        analytic.resize(demodulator.to_time.len(), Complex32::ZERO);
         demodulator.to_time.process(&mut analytic);
-        let mut envelope: Vec<f32> = analytic.into_iter().map(|value| value.norm_sqr().sqrt()).collect();
+        let powers = analytic.iter().map(|value| f64::from(value.norm_sqr()));
+        let (squares, fourths) = powers.fold((1e-100, 0.0), |sums, power| (sums.0 + power, sums.1 + power * power));
+        let kurtosis = 1.5 * fourths * analytic.len() as f64 / (squares * squares);
+        (analytic.into_iter().map(|value| value.norm_sqr().sqrt()).collect(), kurtosis)
+    }
+
+    /// Tones are cut hard, unless they are in step: only then does leaving them make the band more impulsive.
+    fn demodulate_without_tones(&self, band: &Band, demodulator: &Demodulator) -> (Vec<f32>, f64) {
+        let cut_to = |limit: f32| move |at: usize| self.magnitudes[at].min(limit * self.floor[at]);
+        let loose_limit = (LOOSE_TONE_SHARE * self.lines.len() as f32).sqrt();
+        let energy = |limit| band.lines.clone().map(cut_to(limit)).map(|magnitude| magnitude * magnitude).sum::<f32>();
+        let hard = self.demodulate(band, demodulator, cut_to(TONE_LIMIT));
+        let has_tones = energy(loose_limit) > 1.05 * energy(TONE_LIMIT);
+        let loose = has_tones.then(|| self.demodulate(band, demodulator, cut_to(loose_limit)));
+        loose.filter(|loose| loose.1 > 1.1 * hard.1).unwrap_or(hard)
+    }
+
+    pub fn envelope(&self, band: &Band, demodulator: &Demodulator, drift: Option<&Drift>) -> Envelope {
+        let (mut envelope, kurtosis) = if band.prewhitened {
+            self.demodulate(band, demodulator, |_| 1.0)
+        } else {
+            self.demodulate_without_tones(band, demodulator)
+        };
+        let length = envelope.len();
         if let Some(drift) = drift {
             envelope = drift.at_even_angles(&envelope);
         }
         let level = mean(&envelope).max(1e-30) as f32;
-        let (mut squares, mut fourths) = (1e-30, 0.0);
-        for value in &mut envelope {
-            let relative = *value / level;
-            squares += f64::from(relative).powi(2);
-            fourths += f64::from(relative).powi(4);
-            *value = (relative - 1.0) * 2.0 / (WINDOW_MEAN * length as f32);
-        }
+        let scale = 2.0 / (WINDOW_MEAN * length as f32);
+        envelope.iter_mut().for_each(|value| *value = (*value / level - 1.0) * scale);
         fade(&mut envelope, ENVELOPE_FADE);
         envelope.resize(PADDING * length, 0.0);
         let mut lines = demodulator.to_spectrum.make_output_vec();
@@ -151,7 +168,6 @@ impl Carrier {
             prewhitened: band.prewhitened,
             weight: (4.0 * band.lines.len() as f64 / self.lines.len() as f64).sqrt().min(1.0),
         };
-        let kurtosis = 1.5 * fourths * length as f64 / (squares * squares);
         Envelope { view, step_hz: 1.0 / (PADDING as f64 * self.duration_s), lines, power, floor, kurtosis }
     }
 }
@@ -188,11 +204,25 @@ impl Envelope {
         f64::from(self.power[at] - self.floor[at])
     }
 
-    /// The squared depth of the modulation at `hz`, gathered over the width that slip gives a line.
+    /// Half the width that the window and slip give a line.
+    fn reach_hz(&self, hz: f64) -> f64 {
+        PADDING as f64 * self.step_hz + 1e-3 * hz
+    }
+
+    /// Whether the power at `hz` could be the skirt of a taller line nearby, which falls with the squared distance.
+    pub fn is_skirt(&self, hz: f64) -> bool {
+        let (at, own) = (self.index(hz), (self.reach_hz(hz) / self.step_hz) as usize);
+        let tallest = self.power[at.saturating_sub(1)..self.power.len().min(at + 2)].iter().fold(0.0, |a, b| b.max(a));
+        (own + 1..=own + 8 * PADDING).any(|steps| {
+            let least = tallest * (PI * steps as f32 / PADDING as f32).powi(2) / 4.0;
+            [at.wrapping_sub(steps), at + steps].iter().any(|&near| self.power.get(near).is_some_and(|&it| it > least))
+        })
+    }
+
+    /// The squared depth of the modulation at `hz`, gathered over the line's width.
     pub fn depth_squared(&self, hz: f64) -> f64 {
         const STEPS_IN_A_LINE: f32 = PADDING as f32 * WINDOW_POWER / (WINDOW_MEAN * WINDOW_MEAN);
-        let reach_hz = PADDING as f64 * self.step_hz + 1e-3 * hz;
-        let around = self.index(hz - reach_hz)..=self.index(hz + reach_hz);
+        let around = self.index(hz - self.reach_hz(hz))..=self.index(hz + self.reach_hz(hz));
         f64::from(around.map(|at| self.power[at] - self.floor[at]).sum::<f32>() / STEPS_IN_A_LINE)
     }
 }

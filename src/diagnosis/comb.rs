@@ -30,6 +30,7 @@ pub struct Comb {
     /// The sidebands that stand out, and their spacing.
     pub sidebands: Vec<Tooth>,
     pub spacing_hz: f64,
+    sidebands_count: bool,
     /// Whether it is only every n-th line of a slower comb.
     part_of_slower: bool,
     /// The number of combs tried in the whole search.
@@ -43,6 +44,8 @@ pub struct Target {
     pub teeth: usize,
     /// The spacing of the sidebands that the fault would have, and how many on each side.
     pub sidebands: Option<(f64, u32)>,
+    /// A flaw that travels through the load zone puts part of its strength into the sidebands.
+    pub flaw_travels: bool,
     /// A ball may strike one race harder than the other, which puts lines halfway between the teeth.
     pub may_alternate: bool,
     /// The number of bands times the number of targets.
@@ -82,6 +85,7 @@ impl Target {
             teeth: (1..=teeth).map(|n| Tooth::at(envelope, n as f64 * hz)).collect(),
             sidebands: Vec::new(),
             spacing_hz: 0.0,
+            sidebands_count: self.flaw_travels,
             part_of_slower: false,
             trials,
         };
@@ -113,7 +117,15 @@ fn has_lines_between(envelope: &Envelope, hz: f64, divisor: usize) -> bool {
 
 impl Tooth {
     fn at(envelope: &Envelope, hz: f64) -> Self {
-        Self { hz, ratio: envelope.ratio(hz), depth_squared: envelope.depth_squared(hz).max(0.0) }
+        let ratio = envelope.ratio(hz);
+        if ratio > STANDS_OUT && envelope.is_skirt(hz) {
+            return Self::noise(hz);
+        }
+        Self { hz, ratio, depth_squared: envelope.depth_squared(hz).max(0.0) }
+    }
+
+    fn noise(hz: f64) -> Self {
+        Self { hz, ratio: 1.0, depth_squared: 0.0 }
     }
 }
 
@@ -169,7 +181,8 @@ impl Comb {
 
     /// The significance without the tallest line, which any tone or beat could supply.
     pub fn significance(&self) -> f64 {
-        significance(sum_without_largest(self.teeth.iter().map(|tooth| tooth.ratio)), self.teeth.len(), self.trials)
+        let ratios = || self.teeth.iter().map(|tooth| tooth.ratio);
+        significance((ratios().sum::<f64>() - ratios().fold(0.0, f64::max)).max(0.0), self.teeth.len(), self.trials)
     }
 
     /// The significance of all its lines: whether anything at all repeats at this rate.
@@ -177,27 +190,30 @@ impl Comb {
         significance(self.teeth.iter().map(|tooth| tooth.ratio).sum(), self.teeth.len(), self.trials)
     }
 
-    /// The depth of the modulation, without the deepest line and with the sidebands.
+    /// Whether its lines fix a frequency: one tall line does so only if it is the first.
+    pub fn is_present(&self, least_significance: f64) -> bool {
+        let first_is_tallest = self.teeth.iter().all(|tooth| tooth.ratio <= self.teeth[0].ratio);
+        self.is_own_rate() && if first_is_tallest { self.presence() } else { self.significance() } >= least_significance
+    }
+
+    /// The depth of the modulation. Impacts spread it over many harmonics, so the deepest fifth is left out.
     pub fn strength(&self) -> f64 {
         let sidebands: f64 = self.sidebands.iter().map(|tooth| tooth.depth_squared).sum();
-        let harmonics = sum_without_largest(self.teeth.iter().map(|tooth| tooth.depth_squared));
-        self.view.weight * (harmonics + sidebands.min(harmonics)).sqrt()
+        let mut depths: Vec<f64> = self.teeth.iter().map(|tooth| tooth.depth_squared).collect();
+        depths.sort_by(|a, b| b.total_cmp(a));
+        let harmonics: f64 = depths[(depths.len() / 5).max(1)..].iter().sum();
+        self.view.weight * (harmonics + if self.sidebands_count { sidebands.min(harmonics) } else { 0.0 }).sqrt()
     }
 
     /// The comb as it would be if the lines that something else explains were noise.
     pub fn without(&self, explained: impl Fn(f64) -> bool) -> Self {
         let mut rest = self.clone();
         for tooth in rest.teeth.iter_mut().filter(|tooth| explained(tooth.hz)) {
-            (tooth.ratio, tooth.depth_squared) = (1.0, 0.0);
+            *tooth = Tooth::noise(tooth.hz);
         }
         rest.sidebands.retain(|tooth| !explained(tooth.hz));
         rest
     }
-}
-
-fn sum_without_largest(values: impl Iterator<Item = f64>) -> f64 {
-    let (sum, largest) = values.fold((0.0, 0.0_f64), |(sum, largest), value| (sum + value, largest.max(value)));
-    (sum - largest).max(0.0)
 }
 
 /// For a sum of `count` exponential variables of mean 1, whose tail is that of Erlang's distribution.

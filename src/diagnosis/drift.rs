@@ -80,7 +80,14 @@ fn clear_lines(spectrum: &Spectrum) -> Vec<f64> {
     let mut peaks: Vec<(f64, f64)> = cut.peaks().into_iter().map(with_height).collect();
     peaks.retain(|&(cycles, height)| cycles >= CYCLES[0] && height > 4.0);
     peaks.sort_by(|a, b| b.1.total_cmp(&a.1));
-    peaks.into_iter().take(MOST_LINES).map(|peak| peak.0).collect()
+    let mut lines: Vec<f64> = Vec::new();
+    for (cycles, _) in peaks {
+        // A tall line's side lobes would pair up with its own.
+        if lines.len() < MOST_LINES && lines.iter().all(|taller| (taller - cycles).abs() > 6.0) {
+            lines.push(cycles);
+        }
+    }
+    lines
 }
 
 /// The logarithm of the factor on which most pairs of lines agree; 0 unless it clearly beats no change.
@@ -98,5 +105,5 @@ fn change(earlier: &[Vec<f64>; 2], later: &[Vec<f64>; 2]) -> f64 {
     let changes = (-CHANGE_STEPS..=CHANGE_STEPS).map(|step| LARGEST_CHANGE * f64::from(step) / f64::from(CHANGE_STEPS));
     let supported = changes.map(|change| -> (f64, f64) { (change, support(change)) });
     let (best, most) = supported.max_by(|a, b| a.1.total_cmp(&b.1)).expect("the grid has points");
-    if most >= 2.2 && most >= support(0.0) + 0.7 { best } else { 0.0 }
+    if most >= 2.5 && most >= support(0.0) + 1.0 { best } else { 0.0 }
 }

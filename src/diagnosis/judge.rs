@@ -12,9 +12,11 @@ const SIGNIFICANT: f64 = 6.0;
 /// The least significance at which a line's frequency is taken from the data, or a rate is listed.
 const PRESENT: f64 = 3.0;
 /// The least strength of a fault of a race or a ball. Healthy bearings modulate their noise by up to about a tenth.
-const DEEP: f64 = 0.16;
-/// The same for the shaft and the cage, whose turning modulates every machine more.
-const DEEP_SLOW: f64 = 0.45;
+const DEEP: f64 = 0.17;
+/// From here up to that, lines are too deep to call the bearing healthy.
+const DOUBTFUL: f64 = 0.13;
+/// The least strength for the shaft and the cage, whose turning modulates every machine more.
+const DEEP_SLOW: f64 = 0.4;
 /// The same for bursts. Their significance is a vote among blocks of the record, which needs no margin for tails.
 const DEEP_BURSTS: f64 = 0.3;
 const SIGNIFICANT_BURSTS: f64 = 3.0;
@@ -47,6 +49,10 @@ impl Suspect<'_> {
         matches!(self.fault, Verdict::Cage | Verdict::Gear | Verdict::Shaft)
     }
 
+    pub fn is_doubtful(&self) -> bool {
+        self.comb.strength() >= DOUBTFUL
+    }
+
     fn convinces(&self, comb: &Comb) -> bool {
         is_significant_train(comb) && comb.strength() >= if self.is_slow() { DEEP_SLOW } else { DEEP }
     }
@@ -73,7 +79,7 @@ impl<'a> Judge<'a> {
         searched_s: [f64; 2],
     ) -> Self {
         let read = |(line, combs): (&Line, &Vec<Comb>)| {
-            let present = clearest(combs.iter().filter(|comb| comb.is_own_rate() && comb.presence() >= PRESENT));
+            let present = clearest(combs.iter().filter(|comb| comb.is_present(PRESENT)));
             let comb = strongest(combs.iter().filter(|comb| is_significant_train(comb)))
                 .or(present)
                 // Lines of another rate say nothing about this one.
@@ -287,18 +293,13 @@ impl<'a> Judge<'a> {
     /// The strongest rate with impacts as deep as a fault's, which neither a turning shaft nor the cage accounts for.
     pub fn unexplained<'c>(&self, candidates: &'c [Candidate]) -> Option<&'c Candidate> {
         let is_turning = |candidate: &Candidate| {
-            self.readings.iter().any(|reading| match reading.source {
-                Source::Shaft | Source::GearShaft | Source::Mesh => {
-                    self.is_multiple(candidate.hz, reading.refined_hz, 0.003).is_some()
-                }
-                Source::Cage => {
-                    self.is_multiple(candidate.hz, reading.refined_hz, TOLERANCE).is_some_and(|it| it <= 2.0)
-                }
-                _ => false,
+            let turns = |it: &&LineReading| matches!(it.source, Source::Shaft | Source::GearShaft | Source::Cage);
+            self.readings.iter().filter(turns).any(|reading| {
+                candidate.hz < reading.refined_hz || self.is_multiple(candidate.hz, reading.refined_hz, 0.003).is_some()
             })
         };
         candidates.iter().find(|it| {
-            let least = if is_turning(it) { DEEP_SLOW } else { DEEP };
+            let least = if is_turning(it) { DEEP_SLOW } else { DOUBTFUL };
             it.harmonics.len() >= 3 && it.significance >= SIGNIFICANT && it.strength >= least
         })
     }

@@ -142,6 +142,15 @@ fn conclude(
         );
         return Err((Reason::Ambiguous, why));
     }
+    let faint = judge.faint();
+    if let Some(suspect) = faint.filter(judge::Suspect::is_doubtful) {
+        let why = format!(
+            "the lines at {} ({}) are real but too shallow to name a fault; record again later to see whether they grow",
+            suspect.line.label,
+            wording::hertz(suspect.comb.hz)
+        );
+        return Err((Reason::Borderline, why));
+    }
     let unmatched = if machine.speed_rpm.is_some() { Reason::UnexplainedImpacts } else { Reason::NoMachineData };
     if let Some(candidate) = judge.unexplained(&diagnosis.candidates) {
         return Err((unmatched, wording::unexplained(machine, candidate)));
@@ -158,7 +167,7 @@ fn conclude(
         );
         return Err((Reason::UnexplainedImpacts, why));
     }
-    Ok((Verdict::None, wording::no_fault_summary(machine, judge.faint())))
+    Ok((Verdict::None, wording::no_fault_summary(machine, faint)))
 }
 
 fn near_silent(why: &str) -> (Reason, String) {

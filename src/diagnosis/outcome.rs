@@ -70,6 +70,8 @@ pub enum Reason {
     NoMachineData,
     /// There are plain impacts at no rate that the machine predicts.
     UnexplainedImpacts,
+    /// A fault's lines are deeper than healthy bearings show them, yet not deep enough to name it.
+    Borderline,
     /// The evidence fits a fault and something else equally well.
     Ambiguous,
 }

@@ -95,6 +95,7 @@ fn target(line: &Line, lines: &[Line], searches: f64) -> Target {
         range_hz: [(1.0 - TOLERANCE) * line.hz, (1.0 + TOLERANCE) * line.hz],
         teeth: if slow { SLOW_TEETH } else { FAST_TEETH },
         sidebands,
+        flaw_travels: matches!(line.source, Source::InnerRace | Source::BallDefect),
         may_alternate: line.source == Source::BallDefect,
         searches,
     }
@@ -111,6 +112,7 @@ fn unknown_rates(envelope: &Envelope, bands: f64) -> Vec<Comb> {
             range_hz: [-reach, reach].map(|side| (at as f64 + side) * envelope.step_hz / f64::from(harmonic)),
             teeth: UNKNOWN_TEETH,
             sidebands: None,
+            flaw_travels: false,
             may_alternate: false,
             searches: bands * power.len() as f64 / reach,
         }

@@ -87,7 +87,7 @@ impl Catalogue {
 
     /// The bearing with this name or part of a name; case, spaces and punctuation do not count.
     ///
-    /// Of several that match, the first is taken if their frequencies agree within 0.5 %, which the search for slip
+    /// Of several that match, the first is taken if their frequencies agree within 1 %, which the search for slip
     /// covers. Otherwise the error lists them.
     pub fn find(&self, typed: &str) -> Result<&Bearing> {
         let key = folded(typed);
@@ -122,7 +122,7 @@ fn holds_whole_numbers(name: &str, key: &str) -> bool {
 
 fn interchangeable(one: &Bearing, other: &Bearing) -> bool {
     let [one, other] = [one, other].map(|bearing| bearing.orders().labelled().collect::<Vec<_>>());
-    one.len() == other.len() && one.iter().zip(other).all(|(a, b)| a.1 == b.1 && (a.2 / b.2 - 1.0).abs() <= 0.005)
+    one.len() == other.len() && one.iter().zip(other).all(|(a, b)| a.1 == b.1 && (a.2 / b.2 - 1.0).abs() <= 0.01)
 }
 
 fn names(bearings: &[&Bearing]) -> String {

@@ -13,8 +13,9 @@ use crate::simulate::ingredients::gaussian;
 
 type Ingredient = fn(&mut Track, f64, &mut Random);
 
-/// Each takes the shaft's speed in Hz, and is sized against noise of about 1.
-const INGREDIENTS: [Ingredient; 5] = [coloured_noise, tones, mains, gear_mesh, knocks];
+/// Each takes the shaft's speed in Hz, and is sized against noise of about 1. The flag marks those with impacts.
+const INGREDIENTS: [(Ingredient, bool); 6] =
+    [(coloured_noise, false), (tones, false), (hum, false), (gear_mesh, false), (buzz, true), (knocks, true)];
 
 fn spread(range: Range<f64>, random: &mut Random) -> f64 {
     random.random_range(range.start.ln()..range.end.ln()).exp()
@@ -40,17 +41,22 @@ fn tones(track: &mut Track, shaft_hz: f64, random: &mut Random) {
     }
 }
 
-/// Hum with its harmonics, and often the buzz that a core or a rectifier gives twice a cycle.
-fn mains(track: &mut Track, _: f64, random: &mut Random) {
-    let hz = [50.0, 60.0].choose(random).unwrap() * random.random_range(0.9995..1.0005);
+fn mains_hz(random: &mut Random) -> f64 {
+    [50.0, 60.0].choose(random).unwrap() * random.random_range(0.9995..1.0005)
+}
+
+fn hum(track: &mut Track, _: f64, random: &mut Random) {
+    let hz = mains_hz(random);
     for harmonic in (1..12).map(f64::from) {
         track.add_tone(harmonic * hz, spread(0.3..10.0, random) / harmonic, random);
     }
-    if random.random_bool(0.5) {
-        let (ringing, amplitude) = (resonance(track, random), spread(1.0..15.0, random));
-        for at_s in impact_times_s(2.0 * hz, 0.0, track.duration_s(), random) {
-            track.add_ring(at_s, ringing, amplitude);
-        }
+}
+
+/// A loose core or a rectifier strikes twice in each cycle of the mains.
+fn buzz(track: &mut Track, _: f64, random: &mut Random) {
+    let (ringing, amplitude) = (resonance(track, random), spread(1.0..15.0, random));
+    for at_s in impact_times_s(2.0 * mains_hz(random), 0.0, track.duration_s(), random) {
+        track.add_ring(at_s, ringing, amplitude);
     }
 }
 
@@ -81,8 +87,11 @@ fn knocks(track: &mut Track, _: f64, random: &mut Random) {
     }
 }
 
+/// How often each verdict came, without and with impacts in the mix.
+type Counts = BTreeMap<(bool, Verdict), usize>;
+
 /// The verdicts on so many seeds, each with its own bearing, speed, rate, length and mix of ingredients.
-fn verdicts(seeds: Range<u64>, longest_s: f64) -> BTreeMap<Verdict, usize> {
+fn verdicts(seeds: Range<u64>, longest_s: f64) -> Counts {
     let presets = Catalogue::presets();
     let one = |seed| {
         let random = &mut Random::seed_from_u64(seed);
@@ -91,18 +100,20 @@ fn verdicts(seeds: Range<u64>, longest_s: f64) -> BTreeMap<Verdict, usize> {
         let rpm = random.random_range(700.0..3600.0);
         let true_hz = rpm / 60.0 * random.random_range(0.99..1.01);
         track.add_white_noise(1.0, random);
-        for add in INGREDIENTS {
-            if random.random_bool(0.5) {
+        let mut has_impacts = false;
+        for (add, strikes) in INGREDIENTS {
+            if random.random_bool(if strikes { 0.35 } else { 0.5 }) {
+                has_impacts |= strikes;
                 add(&mut track, true_hz, random);
             }
         }
         let machine =
             Machine { speed_rpm: Some(rpm), bearing: presets.bearings().choose(random).cloned(), ..Machine::default() };
         let diagnosis = run(&signal_of(track), &machine);
-        if diagnosis.verdict.is_fault() {
+        if diagnosis.verdict.is_fault() || diagnosis.verdict != Verdict::None && !has_impacts {
             println!("seed {seed}: {}", diagnosis.summary);
         }
-        diagnosis.verdict
+        (has_impacts, diagnosis.verdict)
     };
     let mut counts = BTreeMap::new();
     for verdict in seeds.into_par_iter().map(one).collect::<Vec<_>>() {
@@ -111,15 +122,15 @@ fn verdicts(seeds: Range<u64>, longest_s: f64) -> BTreeMap<Verdict, usize> {
     counts
 }
 
-fn alarms(counts: &BTreeMap<Verdict, usize>) -> usize {
-    counts.iter().filter(|(verdict, _)| verdict.is_fault()).map(|(_, count)| count).sum()
+fn alarms(counts: &Counts) -> usize {
+    counts.iter().filter(|((_, verdict), _)| verdict.is_fault()).map(|(_, count)| count).sum()
 }
 
 #[test]
 fn sixty_fault_free_machines_raise_no_alarm() {
     let counts = verdicts(0..60, 2.0);
     assert_eq!(alarms(&counts), 0, "{counts:?}");
-    assert!(counts[&Verdict::None] >= 25, "{counts:?}");
+    assert!(!counts.contains_key(&(false, Verdict::Inconclusive)), "{counts:?}");
 }
 
 #[test]

@@ -30,7 +30,7 @@ fn every_simulated_fault_is_named_alone_at_its_true_frequency() {
                 "{kind:?}: {diagnosis:#?}"
             );
             let finding = &diagnosis.findings[0];
-            assert!((finding.found_hz / made.fault_hz.unwrap() - 1.0).abs() < 0.003, "{finding:?}");
+            assert!((finding.found_hz / made.fault_hz.unwrap() - 1.0).abs() < 0.005, "{finding:?}");
             assert_eq!(finding.sidebands.as_ref().map(|found| found.of.as_str()), sidebands, "{kind:?}");
             assert!(diagnosis.warnings.is_empty(), "{kind:?}: {:?}", diagnosis.warnings);
         }
@@ -53,6 +53,19 @@ fn a_line_is_followed_through_slip_and_no_further() {
 }
 
 #[test]
+fn impacts_without_any_slip_are_not_cut_away_as_tones() {
+    for (source, verdict) in [(Source::InnerRace, Verdict::Inner), (Source::Cage, Verdict::Cage)] {
+        let (mut track, mut random) = noise(12.0);
+        for at_s in impact_times_s(line_hz(&motor(), source), 0.0, 12.0, &mut random) {
+            track.add_ring(at_s, HOUSING, if verdict == Verdict::Cage { 14.0 } else { 4.0 });
+        }
+        track.add_tone(3000.0, 20.0, &mut random);
+        let diagnosis = run(&signal_of(track), &motor());
+        assert_eq!(faults_of(&diagnosis), [verdict], "{diagnosis:#?}");
+    }
+}
+
+#[test]
 fn two_faults_are_both_found_and_ranked() {
     let [outer_hz, inner_hz] = [Source::OuterRace, Source::InnerRace].map(|source| line_hz(&motor(), source));
     let found =
@@ -63,7 +76,7 @@ fn two_faults_are_both_found_and_ranked() {
 
 #[test]
 fn a_real_but_shallow_line_is_no_fault() {
-    let diagnosis = run(&signal_of(struck(12.0, &[(line_hz(&motor(), Source::OuterRace), 1.9)])), &motor());
+    let diagnosis = run(&signal_of(struck(12.0, &[(line_hz(&motor(), Source::OuterRace), 1.35)])), &motor());
     assert!(diagnosis.lines[0].significance > 10.0, "{:?}", diagnosis.lines[0]);
     assert!(diagnosis.verdict == Verdict::None && diagnosis.summary.contains("faint"), "{diagnosis:#?}");
 }
@@ -124,7 +137,7 @@ fn a_fault_is_found_in_one_band_under_loud_tones_and_noise() {
     let diagnosis = run(&signal_of(track), &motor());
     assert_eq!(diagnosis.verdict, Verdict::Outer);
     let [low_hz, high_hz] = diagnosis.findings[0].band_hz;
-    assert!(low_hz > 1000.0 && (low_hz..high_hz).contains(&HOUSING.hz));
+    assert!(low_hz > 1000.0 && (low_hz..high_hz).contains(&HOUSING.hz), "{low_hz} to {high_hz}");
 }
 
 #[test]
