@@ -2,13 +2,45 @@
 
 use super::bands::{Carrier, Demodulator};
 use super::drift::Drift;
-use super::{Finding, wording};
+use super::{Diagnosis, ExtractionSummary, Finding, record, wording};
 use crate::dsp::decimate::min_max;
 use crate::figure::{Axis, Ink, Marker, Plot, PointLabel, Series};
+use crate::solver::{Settings, extract};
 use crate::{Control, Error, Result, Signal};
 
 const MOST_HARMONICS_SHOWN: u32 = 8;
 const COLUMNS: usize = 1500;
+/// An extraction covers so many samples, or so many periods if they are longer.
+const EXTRACTED_SAMPLES: usize = 1 << 16;
+const EXTRACTED_PERIODS: f64 = 24.0;
+
+/// Runs SALMA with its default settings at each finding's frequency, on the loudest part of what was searched.
+///
+/// `signal` must be the one that was diagnosed. An extraction that cannot be made becomes a warning.
+pub fn add_extractions(diagnosis: &mut Diagnosis, signal: &Signal, control: &Control) -> Result<()> {
+    let searched = signal.part(signal.indices(diagnosis.searched_s));
+    let share = 1.0 / diagnosis.findings.len().max(1) as f32;
+    for (index, finding) in diagnosis.findings.iter_mut().enumerate() {
+        let length = EXTRACTED_SAMPLES.max((EXTRACTED_PERIODS / finding.found_hz * signal.rate_hz()) as usize);
+        let stretch = record::loudest_stretch(&searched, length, control)?;
+        let control = control.part(index as f32 * share, (index + 1) as f32 * share);
+        match extract(&stretch, &Settings::new(finding.found_hz), &control) {
+            Ok(extraction) => {
+                finding.extraction = Some(ExtractionSummary {
+                    fault_freq_hz: finding.found_hz,
+                    span_s: stretch.span_s(),
+                    kept_energy: extraction.kept_energy,
+                    peak: extraction.extracted.samples().iter().fold(0.0, |peak, it| it.abs().max(peak)).into(),
+                    iterations: extraction.iterations,
+                    converged: extraction.converged,
+                });
+            }
+            Err(Error::Cancelled) => return Err(Error::Cancelled),
+            Err(error) => diagnosis.warnings.push(format!("nothing was extracted at {}: {error}", finding.label)),
+        }
+    }
+    Ok(())
+}
 
 /// The envelope spectrum that a finding rests on, with its harmonics and sidebands marked.
 ///

@@ -15,7 +15,7 @@ mod wording;
 #[cfg(test)]
 mod tests;
 
-pub use illustrate::evidence_plot;
+pub use illustrate::{add_extractions, evidence_plot};
 pub use levels::Levels;
 pub use outcome::*;
 

@@ -16,7 +16,11 @@ const STANDSTILL: [f64; 3] = [1e-5, 0.01, 20.0];
 /// The whole signal, or of a long one the stretch that vibrates most, since a machine may stand still for a part.
 pub fn stretch_to_search(signal: &Signal, speed_hz: Option<f64>, control: &Control) -> Result<Signal> {
     let wanted = speed_hz.map_or(0, |hz| (WANTED_TURNS / hz * signal.rate_hz()) as usize);
-    let length = wanted.clamp(SEARCHED_SAMPLES[0], SEARCHED_SAMPLES[1]);
+    loudest_stretch(signal, wanted.clamp(SEARCHED_SAMPLES[0], SEARCHED_SAMPLES[1]), control)
+}
+
+/// The stretch of `length` samples that vibrates most; the whole signal if it is no longer.
+pub fn loudest_stretch(signal: &Signal, length: usize, control: &Control) -> Result<Signal> {
     let Some(spare) = signal.samples().len().checked_sub(length) else { return Ok(signal.clone()) };
     let hops = spare.div_ceil(length);
     let mut loudest = (0, f64::MIN);

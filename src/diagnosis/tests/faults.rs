@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use rand::Rng;
 
 use super::*;
+use crate::dsp::rms;
 use crate::machine::{GearStage, NamedFrequency};
 use crate::simulate::GEAR_TEETH;
 
@@ -189,6 +190,17 @@ fn strength_grows_with_the_fault_and_not_with_the_gain() {
     for gain in [1e-25, 1e25] {
         assert!((strength(1.0, gain) / strength(1.0, 1.0) - 1.0).abs() < 1e-3);
     }
+}
+
+#[test]
+fn the_extraction_at_a_finding_keeps_about_the_energy_of_the_impacts() {
+    let made = Recipe { duration_s: 1.0, severity: 2.0, ..Recipe::new(Kind::Outer, 3) }.run().unwrap();
+    let mut diagnosis = run(&made.measured, &motor());
+    add_extractions(&mut diagnosis, &made.measured, &Control::default()).unwrap();
+    let extraction = diagnosis.findings[0].extraction.as_ref().unwrap();
+    let true_share = (rms(made.clean.samples()) / rms(made.measured.samples())).powi(2);
+    assert!((0.6..1.2).contains(&(extraction.kept_energy / true_share)), "{extraction:?} for {true_share}");
+    assert_eq!((extraction.fault_freq_hz, extraction.span_s), (diagnosis.findings[0].found_hz, [0.0, 1.0]));
 }
 
 #[test]
