@@ -30,6 +30,10 @@ pub mod cli;
 
 pub mod simulate;
 
+pub mod analysis;
+
+pub mod project;
+
 /// Property tests draw the same cases on every run.
 #[cfg(test)]
 fn seeded(cases: u32) -> proptest::test_runner::Config {

@@ -39,6 +39,18 @@ pub fn warn(warnings: &[String]) {
     }
 }
 
+/// Rows under a header, in columns as wide as their cells.
+pub fn table(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
+    let rows: Vec<Vec<String>> = [header.iter().map(|&title| title.into()).collect()].into_iter().chain(rows).collect();
+    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0).min(80);
+    let widths: Vec<usize> = (0..header.len()).map(width).collect();
+    let line = |row: &Vec<String>| {
+        let cells: String = row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}  ")).collect();
+        cells.trim_end().to_owned()
+    };
+    rows.iter().map(line).collect::<Vec<_>>().join("\n")
+}
+
 /// Names come from files, and must not steer the terminal.
 fn printable(text: &str) -> String {
     text.replace(|character: char| character.is_ascii_control() && !matches!(character, '\n' | '\t'), "\u{fffd}")

@@ -2,27 +2,92 @@
 
 pub mod console;
 pub mod machine;
+mod extract;
+mod figure;
+mod info;
+mod input;
+mod settings;
+mod simulate;
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
+
+#[cfg(test)]
+pub(crate) use extract::project_of_extract;
 
 use crate::Result;
 
-/// Finds faults in rotating machinery.
+const EXAMPLES: &str = "\
+Examples:
+  salma                                             Open the workbench on a sample
+  salma pump.wav                                    Open it on a recording
+  salma diagnose pump.wav --rpm 1750 --bearing 6205
+  salma extract pump.wav --fault-freq 158 --out impacts.csv --figure impacts.pdf
+  salma batch route/ --rpm 1750 --bearing 6205 --report route.html
+
+Exit status: 0 done, 1 bad input, 2 bad usage.";
+
+/// Finds faults in rotating machinery. Without a command, opens the workbench.
 #[derive(Parser)]
-#[command(name = "salma", version)]
+#[command(name = "salma", version, args_conflicts_with_subcommands = true, after_help = EXAMPLES)]
 struct Arguments {
+    /// A recording, a .salma project or a folder of recordings to open in the workbench
+    file: Option<PathBuf>,
     #[command(subcommand)]
     command: Option<Command>,
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    /// List the channels of a recording
+    Info(info::InfoArgs),
+    /// Extract the impacts that repeat at a fault frequency
+    Extract(Box<extract::ExtractArgs>),
+    /// Write a simulated signal whose truth is known
+    Simulate(simulate::SimulateArgs),
+    /// Print the completion script for a shell
+    #[command(after_help = "Example:\n  salma completions bash > ~/.local/share/bash-completion/completions/salma")]
+    Completions { shell: clap_complete::Shell },
+}
 
 /// Runs the program on the process's arguments.
 pub fn run() -> ExitCode {
-    let outcome: Result<ExitCode> =
-        Arguments::parse().command.map_or(Ok(ExitCode::SUCCESS), |command| match command {});
-    outcome.unwrap_or(ExitCode::FAILURE)
+    let arguments = Arguments::parse();
+    let outcome = match arguments.command {
+        None => workbench(arguments.file).map(done),
+        Some(Command::Info(arguments)) => info::run(&arguments).map(done),
+        Some(Command::Extract(arguments)) => extract::run(&arguments).map(done),
+        Some(Command::Simulate(arguments)) => simulate::run(&arguments).map(done),
+        Some(Command::Completions { shell }) => completions(shell).map(done),
+    };
+    outcome.unwrap_or_else(|error| {
+        console::tell(&format!("error: {error}"));
+        ExitCode::FAILURE
+    })
+}
+
+fn done((): ()) -> ExitCode {
+    ExitCode::SUCCESS
+}
+
+/// Ends the program as clap does, for a rule of usage that clap cannot check.
+fn bad_usage(message: impl std::fmt::Display) -> ! {
+    clap::Error::raw(clap::error::ErrorKind::MissingRequiredArgument, format!("{message}\n")).exit()
+}
+
+fn workbench(file: Option<PathBuf>) -> Result<()> {
+    // A bare word that names no file is more likely a mistyped command.
+    let is_word = |file: &&PathBuf| file.to_str().is_some_and(|name| name.chars().all(char::is_alphabetic));
+    if let Some(word) = file.as_ref().filter(is_word).filter(|file| !file.exists()) {
+        bad_usage(format!("\"{}\" is neither a command nor a file; salma --help lists the commands", word.display()));
+    }
+    Err(crate::Error::input("this build has no workbench; use a command such as info, extract or diagnose (see salma --help)"))
+}
+
+fn completions(shell: clap_complete::Shell) -> Result<()> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "salma", &mut script);
+    console::print(&String::from_utf8_lossy(&script))
 }

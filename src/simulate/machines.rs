@@ -49,7 +49,7 @@ pub(super) fn make(recipe: &Recipe) -> Made {
             shop.gear_tooth();
             (Some(SHAFT_HZ), Some(SPEED_RPM), Some("g"))
         }
-        Kind::Inner | Kind::Outer | Kind::Ball | Kind::Cage | Kind::Healthy => {
+        Kind::Inner | Kind::Outer | Kind::Ball | Kind::Cage | Kind::Healthy | Kind::RunToFailure => {
             shop.running_motor();
             (shop.bearing_fault(), Some(SPEED_RPM), Some("g"))
         }

@@ -43,6 +43,15 @@ pub enum Kind {
     Healthy,
     /// White noise
     Noise,
+    /// A folder of records of the same machine: healthy, then a growing outer-race fault, then stopped
+    RunToFailure,
+}
+
+impl Kind {
+    /// Whether the machine has the [`BEARING`].
+    pub fn has_bearing(self) -> bool {
+        !matches!(self, Self::Example1 | Self::Rub | Self::Noise)
+    }
 }
 
 /// Everything that decides a simulated signal.

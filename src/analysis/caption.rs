@@ -1,0 +1,55 @@
+//! The words that say how a result came about.
+
+use super::{Loaded, Scene};
+use crate::machine::Machine;
+use crate::solver::Extraction;
+use crate::text::significant;
+
+/// "Channel DE, 0 to 10.2 s at 12000 Hz".
+pub fn of_signal(loaded: &Loaded) -> String {
+    let [from_s, to_s] = loaded.signal.span_s().map(|time_s| significant(time_s, 5));
+    format!("Channel {}, {from_s} to {to_s} s at {} Hz", loaded.channel, significant(loaded.signal.rate_hz(), 7))
+}
+
+/// Every setting as used.
+pub fn of_settings(extraction: &Extraction) -> String {
+    let used = &extraction.settings;
+    let unit = extraction.extracted.unit().map(|unit| format!(" {unit}")).unwrap_or_default();
+    let lambda = match (used.lambda_per_bin, significant(extraction.lambda, 4)) {
+        (true, median) => format!("λ by bin at strength {} (median {median}{unit})", significant(used.strength, 3)),
+        (false, value) => format!("λ = {value}{unit}"),
+    };
+    format!(
+        "{} at {} Hz: R = {}, L = {}, M = {}, K1 = {}, N1 = {}, {} penalty, a = {}/(λK), {lambda}, μ = {}",
+        if used.paper { "SALMA as published" } else { "SALMA" },
+        significant(used.fault_hz, 6),
+        used.window,
+        used.fft,
+        used.periods,
+        used.k1,
+        used.n1,
+        used.penalty.name(),
+        significant(used.nonconvexity, 3),
+        significant(used.mu, 3),
+    )
+}
+
+/// "Kept 69.0 % of the energy; converged in 94 iterations".
+pub fn of_outcome(extraction: &Extraction) -> String {
+    let ending = if extraction.converged { "converged in" } else { "not converged after" };
+    format!("Kept {:.1} % of the energy; {ending} {} iterations", 100.0 * extraction.kept_energy, extraction.iterations)
+}
+
+pub(super) fn of_scene(scene: &Scene, loaded: &Loaded) -> String {
+    let mut sentences = vec![of_signal(loaded)];
+    if *scene.machine != Machine::default() {
+        sentences.push(format!("Machine: {}", scene.machine.describe()));
+    }
+    if let Some(result) = scene.extracted {
+        sentences.extend([of_settings(&result.extraction), of_outcome(&result.extraction)]);
+    }
+    sentences.extend(scene.pinned.map(|pinned| format!("Pinned: {}", of_settings(&pinned.extraction))));
+    sentences.push("Trust an extracted line only where the measured spectrum has it too".into());
+    sentences.push(concat!("salma ", env!("CARGO_PKG_VERSION"), ".").into());
+    sentences.join(". ")
+}

@@ -1,0 +1,148 @@
+//! Signals and their spectra, indexed so that any stretch of them can be drawn at once.
+
+use std::ops::Range;
+
+use crate::dsp::decimate::Extremes;
+use crate::dsp::{Spectrum, amplitude_spectrum, envelope_spectrum, mean, rms};
+use crate::solver::Extraction;
+use crate::{Control, Result, Signal};
+
+/// A mean below this share of the RMS cannot be seen in a plot.
+const NEGLIGIBLE_OFFSET: f64 = 0.02;
+
+#[derive(Debug)]
+pub struct Waveform {
+    pub signal: Signal,
+    extremes: Extremes,
+    /// The lowest and the highest sample.
+    pub limits: [f64; 2],
+}
+
+impl Waveform {
+    pub fn new(signal: Signal) -> Self {
+        let extremes = Extremes::new(signal.samples());
+        let limits = extremes.within(signal.samples(), 0..signal.samples().len()).map(f64::from);
+        Self { signal, extremes, limits }
+    }
+
+    /// The line across `span_s`, thinned to so many columns.
+    pub fn points(&self, span_s: [f64; 2], columns: usize) -> Vec<[f64; 2]> {
+        let signal = &self.signal;
+        let indices = with_neighbours(signal.indices(span_s), signal.samples().len());
+        let mut points = self.extremes.min_max(signal.samples(), indices, columns);
+        points.iter_mut().for_each(|point| point[0] = signal.start_s() + point[0] / signal.rate_hz());
+        points
+    }
+
+    /// The time and value of the sample within `span_s` that lies furthest from zero.
+    pub fn peak_within(&self, span_s: [f64; 2]) -> Option<[f64; 2]> {
+        let (samples, mut indices) = (self.signal.samples(), self.signal.indices(span_s));
+        let size = |range: Range<usize>| self.extremes.within(samples, range).map(f32::abs).into_iter().fold(0.0, f32::max);
+        while indices.len() > 1 {
+            let middle = indices.start.midpoint(indices.end);
+            let (early, late) = (indices.start..middle, middle..indices.end);
+            indices = if size(early.clone()) >= size(late.clone()) { early } else { late };
+        }
+        indices.next().map(|index| [self.signal.time_s(index), f64::from(samples[index])])
+    }
+}
+
+#[derive(Debug)]
+pub struct Lines {
+    pub spectrum: Spectrum,
+    extremes: Extremes,
+}
+
+impl Lines {
+    fn new(spectrum: Spectrum) -> Self {
+        Self { extremes: Extremes::new(&spectrum.amplitudes), spectrum }
+    }
+
+    /// The line across `band_hz`, thinned to so many columns.
+    pub fn points(&self, band_hz: [f64; 2], columns: usize) -> Vec<[f64; 2]> {
+        let amplitudes = &self.spectrum.amplitudes;
+        let lines = with_neighbours(self.spectrum.lines_within(band_hz), amplitudes.len());
+        let mut points = self.extremes.min_max(amplitudes, lines, columns);
+        points.iter_mut().for_each(|point| point[0] *= self.spectrum.resolution_hz);
+        points
+    }
+
+    pub fn highest_within(&self, band_hz: [f64; 2]) -> f64 {
+        f64::from(self.extremes.within(&self.spectrum.amplitudes, self.spectrum.lines_within(band_hz))[1].max(0.0))
+    }
+}
+
+/// One more at each end, so that a line reaches the edges of its plot.
+fn with_neighbours(range: Range<usize>, count: usize) -> Range<usize> {
+    range.start.saturating_sub(1).min(count)..range.end.saturating_add(1).min(count)
+}
+
+/// The signal that is analysed.
+#[derive(Debug)]
+pub struct Measured {
+    pub signal: Signal,
+    /// The signal less `offset`, so that it can be drawn over the extracted one.
+    pub centred: Waveform,
+    /// The mean, where it is large enough to see; otherwise 0.
+    pub offset: f64,
+    /// Of the centred signal.
+    pub rms: f64,
+    pub envelope: Lines,
+    pub spectrum: Lines,
+}
+
+impl Measured {
+    pub fn new(signal: Signal, control: &Control) -> Result<Self> {
+        let samples = signal.samples();
+        let offset = Some(mean(samples)).filter(|mean| mean.abs() > NEGLIGIBLE_OFFSET * rms(samples)).unwrap_or(0.0);
+        let centre = |&sample: &f32| (f64::from(sample) - offset).clamp(f32::MIN.into(), f32::MAX.into()) as f32;
+        let centred = if offset == 0.0 { signal.clone() } else { signal.with_samples(samples.iter().map(centre).collect()) };
+        let [envelope, spectrum] = spectra(&signal, control)?;
+        Ok(Self { rms: rms(centred.samples()), centred: Waveform::new(centred), signal, offset, envelope, spectrum })
+    }
+}
+
+/// The result of the solver.
+#[derive(Debug)]
+pub struct Extracted {
+    pub extraction: Extraction,
+    pub waveform: Waveform,
+    pub envelope: Lines,
+    pub spectrum: Lines,
+}
+
+impl Extracted {
+    pub fn new(extraction: Extraction, control: &Control) -> Result<Self> {
+        let [envelope, spectrum] = spectra(&extraction.extracted, control)?;
+        Ok(Self {
+            waveform: Waveform::new(extraction.extracted.clone()),
+            extraction,
+            envelope,
+            spectrum,
+        })
+    }
+
+    /// The smoothed time profile across `span_s`; nothing where it is too dense to be a line.
+    pub fn profile_points(&self, span_s: [f64; 2], columns: usize) -> Vec<[f64; 2]> {
+        let profile = &self.extraction.time_profile;
+        let [first, last] = span_s.map(|time_s| ((time_s - profile.start_s) / profile.step_s).ceil() as usize);
+        let frames = with_neighbours(first..last, profile.values.len());
+        if frames.len() > 2 * columns {
+            return Vec::new();
+        }
+        frames.map(|frame| [profile.start_s + frame as f64 * profile.step_s, f64::from(profile.values[frame])]).collect()
+    }
+}
+
+/// Of the envelope and of the signal itself.
+fn spectra(signal: &Signal, control: &Control) -> Result<[Lines; 2]> {
+    let envelope = envelope_spectrum(signal.samples(), signal.rate_hz(), &control.part(0.0, 0.6))?;
+    let spectrum = amplitude_spectrum(signal.samples(), signal.rate_hz(), &control.part(0.6, 1.0))?;
+    Ok([envelope, spectrum].map(Lines::new))
+}
+
+/// What the extraction left behind. The two add up to the measured signal.
+pub fn residual(measured: &Signal, extracted: &Signal) -> Signal {
+    let difference = |(whole, part): (&f32, &f32)| (whole - part).clamp(f32::MIN, f32::MAX);
+    measured.with_samples(measured.samples().iter().zip(extracted.samples()).map(difference).collect())
+}

@@ -1,0 +1,196 @@
+//! The four plots, described once for the screen and for figures.
+
+mod spectrum;
+mod time;
+
+use std::sync::Arc;
+
+use super::view::confine;
+use super::{Extracted, Loaded, Measured, Pane, StftMap, View, caption};
+use crate::figure::{Axis, Figure, Heatmap, Ink, Plot, PointLabel, Series};
+use crate::machine::Machine;
+use crate::solver::Extraction;
+use crate::text::significant;
+use crate::{Control, Result};
+
+/// Enough to see a rhythm, and few enough to tell the impacts apart.
+const PERIODS_SHOWN: f64 = 30.0;
+const HARMONICS_SHOWN: f64 = 5.5;
+/// Room above the highest value for labels and the legend.
+const HEADROOM: f64 = 1.25;
+/// Peaks in a result that keeps less than this are not worth a label.
+const NOTHING_KEPT: f64 = 0.002;
+/// Finer than any printer draws a plot.
+const FIGURE_COLUMNS: usize = 3000;
+
+/// What the automatic ranges are fitted to. Kept from one result to the next, it holds the axes still.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Framing {
+    pub fault_hz: f64,
+    envelope_top: f64,
+    profile_top: f64,
+}
+
+impl Framing {
+    pub fn new(fault_hz: f64) -> Self {
+        Self { fault_hz: if fault_hz > 1e-6 { fault_hz } else { 1.0 }, envelope_top: 0.0, profile_top: 0.0 }
+    }
+
+    /// Makes room for a result, unless it fits in the headroom.
+    #[must_use]
+    pub fn holding(self, extracted: &Extracted) -> Self {
+        let grown = |top: f64, needed: f64| if needed > top * HEADROOM { needed } else { top };
+        let profile_top = extracted.extraction.frequency_profile.amplitudes.iter().copied().fold(0.0, f32::max);
+        Self {
+            envelope_top: grown(self.envelope_top, extracted.envelope.highest_within(self.lines_hz())),
+            profile_top: grown(self.profile_top, profile_top.into()),
+            ..self
+        }
+    }
+
+    /// Where the lines that matter lie: slow drift near 0 Hz should not set the scale.
+    fn lines_hz(&self) -> [f64; 2] {
+        [0.05 * self.fault_hz, HARMONICS_SHOWN * self.fault_hz]
+    }
+}
+
+/// All that the four plots show.
+#[derive(Clone, Copy)]
+pub struct Scene<'a> {
+    pub measured: &'a Measured,
+    pub extracted: Option<&'a Extracted>,
+    /// An earlier result to compare with.
+    pub pinned: Option<&'a Extracted>,
+    pub stft: Option<&'a Arc<Heatmap>>,
+    pub fault_hz: f64,
+    pub machine: &'a Machine,
+    pub view: &'a View,
+    pub framing: Framing,
+}
+
+impl Scene<'_> {
+    /// One plot, with its lines thinned to so many columns.
+    pub fn plot(&self, pane: Pane, columns: usize) -> Plot {
+        match pane {
+            Pane::Time => self.time_plot(columns),
+            Pane::Envelope => self.spectrum_plot(columns),
+            Pane::Stft => self.stft_plot(),
+            Pane::Profile => self.profile_plot(),
+        }
+    }
+
+    /// One plot with every sample and line of its range.
+    pub fn numbers(&self, pane: Pane, control: &Control) -> Result<Plot> {
+        let stft = self.sharp_stft(control)?;
+        Ok(Scene { stft: stft.as_ref(), ..*self }.plot(pane, usize::MAX / 4))
+    }
+
+    /// All four plots, with the settings in the caption.
+    pub fn figure(&self, file_name: &str, loaded: &Loaded, control: &Control) -> Result<Figure> {
+        let stft = self.sharp_stft(control)?;
+        let scene = Scene { stft: stft.as_ref(), ..*self };
+        Ok(Figure {
+            title: format!("{file_name}: impacts at {} Hz", significant(self.fault_hz, 5)),
+            plots: Pane::ALL.map(|pane| scene.plot(pane, FIGURE_COLUMNS)).into(),
+            columns: 2,
+            caption: caption::of_scene(self, loaded),
+        })
+    }
+
+    /// The stretch of time that is shown.
+    pub fn time_range_s(&self) -> [f64; 2] {
+        let signal = &self.measured.signal;
+        let [start_s, end_s] = signal.span_s();
+        // Away from the ends, where the mask has only half its support.
+        let middle_s = start_s.midpoint(end_s);
+        let automatic = [-0.5, 0.5].map(|side| middle_s + side * PERIODS_SHOWN / self.framing.fault_hz);
+        confine(self.view.ranges.time_s.unwrap_or(automatic), [start_s, end_s], 8.0 / signal.rate_hz())
+    }
+
+    fn sharp_stft(&self, control: &Control) -> Result<Option<Arc<Heatmap>>> {
+        let Some(Extracted { extraction, .. }) = self.extracted else { return Ok(None) };
+        let (window, fft) = (extraction.settings.window, extraction.settings.fft);
+        let map = StftMap { window, fft, in_db: self.view.stft_db, span_s: self.time_range_s() };
+        let signal = if self.view.stft_of_measured { &self.measured.centred.signal } else { &extraction.extracted };
+        Ok(Some(Arc::new(map.draw(signal, self.measured, control)?)))
+    }
+
+    /// The results to draw, the lowest layer first.
+    fn results(&self) -> impl Iterator<Item = (&'static str, Ink, &Extracted)> {
+        let layers = [("Pinned", Ink::Pinned, self.pinned), ("Extracted", Ink::Extracted, self.extracted)];
+        layers.into_iter().filter_map(|(name, ink, result)| Some((name, ink, result?)))
+    }
+
+    fn unit(&self) -> &str {
+        self.measured.signal.unit().unwrap_or("")
+    }
+
+    fn carrier_axis(&self) -> Axis {
+        let whole = [0.0, self.measured.signal.rate_hz() / 2.0];
+        Axis::new("Frequency", "Hz", confine(self.view.ranges.carrier_hz.unwrap_or(whole), whole, whole[1] / 1e3))
+    }
+
+    fn stft_plot(&self) -> Plot {
+        Plot {
+            title: format!("STFT magnitude, {}", if self.view.stft_of_measured { "measured" } else { "extracted" }),
+            x: Axis::new("Time", "s", self.time_range_s()),
+            y: self.carrier_axis(),
+            heatmap: self.stft.cloned(),
+            ..Plot::default()
+        }
+    }
+
+    /// Frequency runs upwards, as in the STFT beside it.
+    fn profile_plot(&self) -> Plot {
+        let series = self.results().map(|(name, ink, result)| {
+            let profile = &result.extraction.frequency_profile;
+            let point = |(bin, &magnitude): (usize, &f32)| [f64::from(magnitude), bin as f64 * profile.resolution_hz];
+            Series::line(if self.pinned.is_some() { name } else { "" }, ink, profile.amplitudes.iter().enumerate().map(point).collect())
+        });
+        let notable = self.extracted.filter(|result| result.extraction.kept_energy > NOTHING_KEPT);
+        let peaks = notable.map(|result| result.extraction.frequency_profile.peaks()).unwrap_or_default();
+        let labels = peaks.iter().take(3).filter(|peak| peak.amplitude > 0.2 * peaks[0].amplitude).map(|peak| {
+            PointLabel { at: [peak.amplitude, peak.hz], text: format!("{} Hz", significant(peak.hz, 3)), ink: Ink::Extracted }
+        });
+        // Without a floor, the crumbs left of a healthy signal would fill the plot.
+        let top = self.framing.profile_top.max(0.03 * self.measured.rms);
+        Plot {
+            title: "Frequency profile".into(),
+            x: Axis::new("Mean magnitude", self.unit(), amplitudes(self.view.ranges.profile_magnitude, [0.0, 1.4 * top])),
+            y: self.carrier_axis(),
+            series: series.collect(),
+            labels: labels.collect(),
+            ..Plot::default()
+        }
+    }
+}
+
+/// The zoomed range of an amplitude axis, within sight of the automatic one.
+fn amplitudes(zoomed: Option<[f64; 2]>, [low, high]: [f64; 2]) -> [f64; 2] {
+    let width = if high > low { high - low } else { 1.0 };
+    let limits = [if low == 0.0 { 0.0 } else { low - 10.0 * width }, high + 10.0 * width];
+    confine(zoomed.unwrap_or([low, low + width]), limits, width / 1e6)
+}
+
+/// The figure of one extraction.
+pub fn figure_of(
+    file_name: &str,
+    loaded: &Loaded,
+    extraction: &Extraction,
+    machine: &Machine,
+    view: &View,
+    control: &Control,
+) -> Result<Figure> {
+    let measured = Measured::new(loaded.signal.clone(), &control.part(0.0, 0.45))?;
+    let extracted = Extracted::new(extraction.clone(), &control.part(0.45, 0.9))?;
+    Scene::of(&measured, &extracted, machine, view).figure(file_name, loaded, &control.part(0.9, 1.0))
+}
+
+impl<'a> Scene<'a> {
+    /// One result, framed to fit.
+    pub fn of(measured: &'a Measured, extracted: &'a Extracted, machine: &'a Machine, view: &'a View) -> Self {
+        let fault_hz = extracted.extraction.settings.fault_hz;
+        let framing = Framing::new(fault_hz).holding(extracted);
+        Self { measured, extracted: Some(extracted), pinned: None, stft: None, fault_hz, machine, view, framing }
+    }
+}

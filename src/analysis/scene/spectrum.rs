@@ -1,0 +1,119 @@
+//! The envelope spectrum, or the plain one, with its lines and cursors.
+
+use super::{HARMONICS_SHOWN, HEADROOM, Scene, amplitudes};
+use crate::analysis::stft_map::{decibel_unit, decibels};
+use crate::analysis::view::confine;
+use crate::analysis::{FrequencyUnit, Lines};
+use crate::dsp::Peak;
+use crate::figure::{Axis, Ink, Marker, Plot, Series};
+use crate::text::significant;
+
+const RANGE_DB: f64 = 80.0;
+/// More harmonics than this would be a wall of lines.
+const MOST_HARMONICS: usize = 20;
+const SIDEBAND_PAIRS: i32 = 3;
+/// A machine's line this near the fault frequency is taken to be it, and lends it its name.
+const SLIP: f64 = 0.02;
+
+impl Scene<'_> {
+    /// The unit of the spectrum's frequency axis, and how many of it make 1 Hz.
+    pub fn frequency_unit(&self) -> (FrequencyUnit, f64) {
+        let unit = self.view.frequency_unit;
+        unit.per_hz(self.machine.speed_hz()).map_or((FrequencyUnit::Hz, 1.0), |per_hz| (unit, per_hz))
+    }
+
+    /// "155.32 Hz", in the axis's unit.
+    pub fn frequency_text(&self, hz: f64) -> String {
+        let (unit, per_hz) = self.frequency_unit();
+        format!("{} {}", significant(hz * per_hz, 5), unit.symbol())
+    }
+
+    /// The highest peak of the measured spectrum in a band. The extracted one is biased, so it is never asked.
+    pub fn peak_within(&self, band_hz: [f64; 2]) -> Option<Peak> {
+        self.measured_lines().spectrum.peak_within(band_hz)
+    }
+
+    /// An amplitude as the spectrum's axis has it.
+    pub fn shown_amplitude(&self, amplitude: f64) -> f64 {
+        if self.view.spectrum_db { decibels(amplitude) } else { amplitude }
+    }
+
+    fn measured_lines(&self) -> &Lines {
+        if self.view.plain_spectrum { &self.measured.spectrum } else { &self.measured.envelope }
+    }
+
+    pub(super) fn spectrum_plot(&self, columns: usize) -> Plot {
+        let (view, measured) = (self.view, self.measured_lines());
+        let whole = [0.0, self.measured.signal.rate_hz() / 2.0];
+        let (wanted_hz, top) = if view.plain_spectrum {
+            (view.ranges.spectrum_hz.unwrap_or(whole), measured.highest_within(whole))
+        } else {
+            let top = measured.highest_within(self.framing.lines_hz()).max(self.framing.envelope_top);
+            (view.ranges.envelope_hz.unwrap_or([0.0, HARMONICS_SHOWN * self.framing.fault_hz]), top)
+        };
+        let band_hz = confine(wanted_hz, whole, 8.0 * measured.spectrum.resolution_hz);
+        let (unit, per_hz) = self.frequency_unit();
+        let line = |name, ink, lines: &Lines| {
+            let points = lines.points(band_hz, columns).into_iter();
+            Series::line(name, ink, points.map(|[hz, amplitude]| [hz * per_hz, self.shown_amplitude(amplitude)]).collect())
+        };
+        let mut series: Vec<Series> = self
+            .results()
+            .map(|(name, ink, result)| line(name, ink, if view.plain_spectrum { &result.spectrum } else { &result.envelope }))
+            .collect();
+        // The lower of the two goes on top, so that neither hides the other: extraction deepens the envelope's lines.
+        series.insert(if view.plain_spectrum { 0 } else { series.len() }, line("Measured", Ink::Measured, measured));
+
+        let (amplitude_unit, automatic) = if view.spectrum_db {
+            (decibel_unit(&self.measured.signal), [decibels(top) + 12.0 - RANGE_DB, decibels(top) + 12.0])
+        } else {
+            (self.unit().into(), [0.0, HEADROOM * top])
+        };
+        let mut markers = [self.cursor_markers(band_hz), self.machine_markers(band_hz)].concat();
+        markers.iter_mut().for_each(|marker| marker.x *= per_hz);
+        Plot {
+            title: if view.plain_spectrum { "Spectrum" } else { "Envelope spectrum" }.into(),
+            x: Axis::new("Frequency", unit.symbol(), band_hz.map(|hz| hz * per_hz)),
+            y: Axis::new("Peak amplitude", amplitude_unit, amplitudes(view.ranges.spectrum_amplitude, automatic)),
+            series,
+            markers,
+            ..Plot::default()
+        }
+    }
+
+    /// The fault frequency, the machine's lines and the fault's harmonics, in the order of their claim to a label.
+    fn machine_markers(&self, band_hz: [f64; 2]) -> Vec<Marker> {
+        let mut lines = self.machine.lines();
+        let distance = |index: usize| (lines[index].hz / self.fault_hz - 1.0).abs();
+        let nearest = (0..lines.len()).min_by(|&a, &b| distance(a).total_cmp(&distance(b)));
+        let name = nearest.filter(|&index| distance(index) < SLIP).map_or("Fault".into(), |index| lines.remove(index).label);
+        let mut markers = vec![Marker { x: self.fault_hz, label: name, ink: Ink::Fault }];
+        markers.extend(lines.into_iter().map(|line| Marker { x: line.hz, label: line.label, ink: Ink::Category(2) }));
+        markers.extend(harmonics(self.fault_hz, band_hz, Ink::Fault));
+        markers
+    }
+
+    fn cursor_markers(&self, band_hz: [f64; 2]) -> Vec<Marker> {
+        let cursors = &self.view.cursors;
+        let Some(hz) = cursors.frequency_hz else { return Vec::new() };
+        let mut markers = vec![Marker { x: hz, label: self.frequency_text(hz), ink: Ink::Cursor }];
+        if let Some(spacing_hz) = cursors.sidebands_hz {
+            markers.extend((1..=SIDEBAND_PAIRS).flat_map(|pair| [-pair, pair]).map(|side| Marker {
+                x: hz + f64::from(side) * spacing_hz,
+                label: format!("{side:+}").replace('-', "−"),
+                ink: Ink::Category(4),
+            }));
+        }
+        if cursors.harmonics {
+            markers.extend(harmonics(hz, band_hz, Ink::Cursor));
+        }
+        markers
+    }
+}
+
+/// From the second on, and none if the band holds too many to tell apart.
+fn harmonics(hz: f64, [low_hz, high_hz]: [f64; 2], ink: Ink) -> Vec<Marker> {
+    let orders = ((low_hz / hz).ceil() as usize).max(2)..((high_hz / hz) as usize).saturating_add(1);
+    let shown = if orders.len() > MOST_HARMONICS { 0..0 } else { orders };
+    shown.map(|order| Marker { x: order as f64 * hz, label: format!("{order}×"), ink }).collect()
+}

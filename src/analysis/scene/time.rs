@@ -1,0 +1,43 @@
+//! The time signal.
+
+use super::{HEADROOM, Scene, amplitudes};
+use crate::figure::{Axis, Ink, Marker, Plot, Series};
+use crate::text::significant;
+
+impl Scene<'_> {
+    pub(super) fn time_plot(&self, columns: usize) -> Plot {
+        let (span_s, measured) = (self.time_range_s(), self.measured);
+        // The published method keeps the mean, so its result lies on the signal as measured.
+        let keeps_mean = self.extracted.is_some_and(|result| result.extraction.settings.paper);
+        let lift = if keeps_mean { measured.offset } else { 0.0 };
+        let mut points = measured.centred.points(span_s, columns);
+        points.iter_mut().for_each(|point| point[1] += lift);
+        let name = if measured.offset == lift { "Measured" } else { "Measured, less its mean" };
+
+        let mut series = vec![Series::line(name, Ink::Measured, points)];
+        series.extend(self.results().map(|(name, ink, result)| Series::line(name, ink, result.waveform.points(span_s, columns))));
+        let profile = self.extracted.filter(|_| self.view.time_profile).map(|result| result.profile_points(span_s, columns));
+        series.extend(profile.filter(|points| !points.is_empty()).map(|points| Series::line("Time profile", Ink::Category(4), points)));
+
+        let [low, high] = measured.centred.limits;
+        let automatic = [lift + low - 0.03 * (high - low), lift + high + (HEADROOM - 1.0) / 2.0 * (high - low)];
+        Plot {
+            title: "Time signal".into(),
+            x: Axis::new("Time", "s", span_s),
+            y: Axis::new("Amplitude", self.unit(), amplitudes(self.view.ranges.signal_amplitude, automatic)),
+            series,
+            markers: self.time_cursors(),
+            ..Plot::default()
+        }
+    }
+
+    fn time_cursors(&self) -> Vec<Marker> {
+        let cursors = &self.view.cursors;
+        let mut times_s: Vec<f64> = cursors.times_s.into_iter().flatten().collect();
+        times_s.sort_by(|a, b| b.total_cmp(a));
+        let mut label = cursors
+            .interval_s()
+            .map(|interval_s| format!("Δt {} ms, {} Hz", significant(1e3 * interval_s, 4), significant(1.0 / interval_s, 4)));
+        times_s.into_iter().map(|x| Marker { x, label: label.take().unwrap_or_default(), ink: Ink::Cursor }).collect()
+    }
+}

@@ -1,0 +1,69 @@
+//! Which signal of which file.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use super::Units;
+use crate::formats::{self, ImportOptions, Recording, Selection};
+use crate::{Control, Result, Signal};
+
+/// All that it takes to get the same signal again.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Source {
+    pub path: PathBuf,
+    /// Of the file as it was when the project was made.
+    #[serde(default)]
+    pub sha256: Option<String>,
+    #[serde(default)]
+    pub import: ImportOptions,
+    #[serde(default)]
+    pub selection: Selection,
+    #[serde(default)]
+    pub units: Units,
+}
+
+/// A signal with what is known of where it came from.
+#[derive(Clone, Debug)]
+pub struct Loaded {
+    pub signal: Signal,
+    pub channel: String,
+    pub sha256: String,
+    pub speed_rpm: Option<f64>,
+    pub started: Option<jiff::civil::DateTime>,
+    /// The file's, the selection's and the units'.
+    pub warnings: Vec<String>,
+}
+
+impl Source {
+    pub fn new(path: impl Into<PathBuf>) -> Self {
+        Self { path: path.into(), ..Self::default() }
+    }
+
+    pub fn open(&self, control: &Control) -> Result<Recording> {
+        formats::open(&self.path, &self.import, control)
+    }
+
+    /// Whether `recording` is another one than the checksum was taken of.
+    pub fn has_changed(&self, recording: &Recording) -> bool {
+        self.sha256.as_ref().is_some_and(|sha256| !sha256.eq_ignore_ascii_case(&recording.checksum))
+    }
+
+    /// The chosen channel and range, in the chosen unit.
+    pub fn select(&self, recording: &Recording) -> Result<Loaded> {
+        let selected = recording.select(&self.selection)?;
+        let mut warnings = [&recording.warnings[..], &recording.ambiguities, &selected.warnings].concat();
+        Ok(Loaded {
+            signal: self.units.apply(selected.signal, &mut warnings)?,
+            channel: recording.channels[selected.channel].name.clone(),
+            sha256: recording.checksum.clone(),
+            speed_rpm: recording.speed_rpm,
+            started: recording.started,
+            warnings,
+        })
+    }
+
+    pub fn file_name(&self) -> String {
+        self.path.file_name().unwrap_or(self.path.as_os_str()).to_string_lossy().into_owned()
+    }
+}

@@ -1,0 +1,143 @@
+//! From the numbers in a file to physical units.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Error, Result, Signal};
+
+const STANDARD_GRAVITY: f64 = 9.80665;
+
+/// What a channel's numbers mean. The default takes the file's word.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Units {
+    /// The unit of the stored numbers, in place of the file's.
+    pub stored: Option<String>,
+    /// Turns a voltage into acceleration.
+    pub sensitivity_mv_per_g: Option<f64>,
+    /// The unit to convert an acceleration to.
+    pub convert_to: Option<Acceleration>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+pub enum Acceleration {
+    #[serde(rename = "g")]
+    G,
+    #[serde(rename = "m/s2")]
+    #[value(name = "m/s2", aliases = ["m/s²", "m/s^2"])]
+    MetresPerSecondSquared,
+}
+
+impl Acceleration {
+    pub const ALL: [Self; 2] = [Self::G, Self::MetresPerSecondSquared];
+
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::G => "g",
+            Self::MetresPerSecondSquared => "m/s²",
+        }
+    }
+
+    /// The acceleration that a unit stands for, however it is spelt.
+    pub fn named(unit: &str) -> Option<Self> {
+        match unit.to_lowercase().replace([' ', '^', '*'], "").replace('²', "2").as_str() {
+            "g" | "gs" | "g's" => Some(Self::G),
+            "m/s2" | "m/s/s" | "ms-2" | "m/sec2" => Some(Self::MetresPerSecondSquared),
+            _ => None,
+        }
+    }
+
+    fn in_metres_per_second_squared(self) -> f64 {
+        if self == Self::G { STANDARD_GRAVITY } else { 1.0 }
+    }
+}
+
+impl Units {
+    /// Millivolts in one of `unit`, if it is a voltage.
+    pub fn millivolts_in(unit: &str) -> Option<f64> {
+        match unit.trim().to_lowercase().as_str() {
+            "v" | "volt" | "volts" => Some(1000.0),
+            "mv" | "millivolt" | "millivolts" => Some(1.0),
+            _ => None,
+        }
+    }
+
+    pub fn apply(&self, signal: Signal, warnings: &mut Vec<String>) -> Result<Signal> {
+        let given = self.stored.as_deref().map(str::trim).filter(|unit| !unit.is_empty());
+        let mut unit = given.or(signal.unit()).map(String::from);
+        let mut factor = 1.0;
+        if let Some(sensitivity) = self.sensitivity_mv_per_g {
+            factor = voltage_in_g(unit.as_deref(), sensitivity, warnings)?;
+            unit = Some("g".into());
+        }
+        let acceleration = unit.as_deref().and_then(Acceleration::named);
+        match (acceleration, self.convert_to) {
+            (Some(from), to) => {
+                let to = to.unwrap_or(from);
+                factor *= from.in_metres_per_second_squared() / to.in_metres_per_second_squared();
+                unit = Some(to.symbol().into());
+            }
+            (None, Some(to)) => {
+                return Err(Error::input(format!(
+                    "a signal in {} cannot be converted to {}; say that it is in g or m/s2 with --unit, \
+                     or give the sensor's --sensitivity",
+                    unit.as_deref().unwrap_or("an unknown unit"),
+                    to.symbol()
+                )));
+            }
+            (None, None) => {}
+        }
+        if factor == 1.0 {
+            return Ok(signal.with_unit(unit));
+        }
+        let scaled = signal.samples().iter().map(|&sample| (f64::from(sample) * factor) as f32).collect();
+        Ok(Signal::new(scaled, signal.rate_hz())?.starting_at(signal.start_s()).with_unit(unit))
+    }
+}
+
+/// How many g one of `unit` stands for.
+fn voltage_in_g(unit: Option<&str>, sensitivity_mv_per_g: f64, warnings: &mut Vec<String>) -> Result<f64> {
+    if !(1e-6..=1e9).contains(&sensitivity_mv_per_g) {
+        return Err(Error::input(format!(
+            "the sensitivity is {sensitivity_mv_per_g} mV/g; give the sensor's, such as 100"
+        )));
+    }
+    if unit.is_none() {
+        warnings.push("the file gives no unit, so its numbers are taken as volts; if they are not, give --unit".into());
+    }
+    let unit = unit.unwrap_or("V");
+    let millivolts = Units::millivolts_in(unit).ok_or_else(|| {
+        Error::input(format!(
+            "a sensitivity applies to a voltage, but the signal is in {unit}; leave it out, or give --unit V or mV"
+        ))
+    })?;
+    Ok(millivolts / sensitivity_mv_per_g)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn one(unit: Option<&str>, units: Units) -> Result<(f32, String, usize)> {
+        let mut warnings = Vec::new();
+        let signal = units.apply(Signal::new(vec![1.0], 10.0)?.with_unit(unit.map(String::from)), &mut warnings)?;
+        Ok((signal.samples()[0], signal.unit().unwrap_or("").into(), warnings.len()))
+    }
+
+    #[test]
+    fn voltages_become_accelerations() {
+        let sensor = Units { sensitivity_mv_per_g: Some(100.0), ..Units::default() };
+        assert_eq!(one(Some("Volts"), sensor.clone()).unwrap(), (10.0, "g".into(), 0));
+        assert_eq!(one(None, sensor.clone()).unwrap(), (10.0, "g".into(), 1));
+        let metric = Units { stored: Some("mV".into()), convert_to: Acceleration::named("m/s^2"), ..sensor };
+        assert_eq!(one(Some("V"), metric).unwrap(), (0.0980665, "m/s²".into(), 0));
+    }
+
+    #[test]
+    fn a_conversion_that_has_no_meaning_is_refused() {
+        let sensor = |sensitivity| Units { sensitivity_mv_per_g: Some(sensitivity), ..Units::default() };
+        let to_g = Units { convert_to: Some(Acceleration::G), ..Units::default() };
+        for (unit, units, named) in [("g", sensor(100.0), "in g"), ("V", sensor(0.0), "0 mV/g"), ("mm/s", to_g, "mm/s")] {
+            assert!(one(Some(unit), units).unwrap_err().to_string().contains(named));
+        }
+    }
+}

@@ -1,0 +1,179 @@
+//! The flags of every command that reads a signal.
+
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum};
+
+use super::console;
+use crate::analysis::{Acceleration, Loaded, Source};
+use crate::formats::Recording;
+use crate::project::{self, Project};
+use crate::{Error, Result, atomic_file};
+
+/// One recording or project, and how to read it.
+#[derive(Args)]
+pub struct InputArgs {
+    /// A recording, or a .salma project whose settings the flags then override
+    pub file: PathBuf,
+    /// Use this file for the project's recording, which has moved or changed
+    #[arg(long, value_name = "FILE", help_heading = "Input")]
+    recording: Option<PathBuf>,
+    #[command(flatten)]
+    pub read: ReadArgs,
+}
+
+/// How to read a recording.
+#[derive(Args, Clone, Default)]
+#[command(next_help_heading = "Input")]
+pub struct ReadArgs {
+    /// The channel's name, or its number from 1
+    #[arg(long, value_name = "NAME|N")]
+    channel: Option<String>,
+    /// The sample rate, in place of the file's
+    #[arg(long, value_name = "HZ", allow_negative_numbers = true)]
+    fs: Option<f64>,
+    /// Where to start, in seconds from the first sample
+    #[arg(long, value_name = "S", allow_negative_numbers = true)]
+    start: Option<f64>,
+    /// How many seconds to take
+    #[arg(long, value_name = "S", allow_negative_numbers = true)]
+    duration: Option<f64>,
+    /// The unit of the stored numbers, such as g, m/s2, mm/s, V or mV
+    #[arg(long)]
+    unit: Option<String>,
+    /// The sensor's sensitivity, which turns a voltage into g
+    #[arg(long, value_name = "MV_PER_G", allow_negative_numbers = true)]
+    sensitivity: Option<f64>,
+    /// Convert an acceleration to this unit
+    #[arg(long, value_name = "UNIT")]
+    convert_to: Option<Acceleration>,
+    /// What parts the cells of a table: a character, or comma, semicolon, tab or space
+    #[arg(long, value_parser = separator)]
+    separator: Option<char>,
+    /// The encoding of a table, such as utf-16le or windows-1252
+    #[arg(long)]
+    encoding: Option<String>,
+    /// The decimal mark of a table
+    #[arg(long, value_name = "MARK")]
+    decimal: Option<DecimalMark>,
+    /// The column that holds time: its name, its number, or none
+    #[arg(long, value_name = "NAME|N")]
+    time_column: Option<String>,
+    /// The unit of that column: s, ms, us, ns, min, h or d
+    #[arg(long, value_name = "UNIT")]
+    time_unit: Option<String>,
+    /// Bridge gaps and missing values with straight lines
+    #[arg(long)]
+    fill_gaps: bool,
+    /// How many threads to compute on [default: one a core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum DecimalMark {
+    Point,
+    Comma,
+}
+
+fn separator(typed: &str) -> Result<char, &'static str> {
+    match typed {
+        "comma" => Ok(','),
+        "semicolon" => Ok(';'),
+        "tab" | r"\t" => Ok('\t'),
+        "space" => Ok(' '),
+        _ => typed.parse().map_err(|_| "give one character, or comma, semicolon, tab or space"),
+    }
+}
+
+/// Puts a flag's value, if it was given, in place of the project's.
+pub fn overrule<T: Clone>(setting: &mut Option<T>, flag: &Option<T>) {
+    if flag.is_some() {
+        setting.clone_from(flag);
+    }
+}
+
+impl ReadArgs {
+    pub fn apply(&self, Source { import, selection, units, .. }: &mut Source) {
+        overrule(&mut selection.channel, &self.channel);
+        overrule(&mut selection.rate_hz, &self.fs);
+        overrule(&mut selection.start_s, &self.start);
+        overrule(&mut selection.duration_s, &self.duration);
+        overrule(&mut units.stored, &self.unit);
+        overrule(&mut units.sensitivity_mv_per_g, &self.sensitivity);
+        overrule(&mut units.convert_to, &self.convert_to);
+        overrule(&mut import.separator, &self.separator);
+        overrule(&mut import.encoding, &self.encoding);
+        overrule(&mut import.decimal_comma, &self.decimal.map(|mark| mark == DecimalMark::Comma));
+        overrule(&mut import.time_column, &self.time_column);
+        overrule(&mut import.time_unit, &self.time_unit);
+        import.fill_gaps |= self.fill_gaps;
+    }
+
+    /// Applies `--threads`. To be called once, before any work.
+    pub fn start_threads(&self) -> Result<()> {
+        let Some(threads) = self.threads else { return Ok(()) };
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
+        pool.map_err(|error| Error::input(format!("cannot start {threads} threads ({error}); ask for fewer")))
+    }
+}
+
+impl InputArgs {
+    pub fn is_project(&self) -> bool {
+        project::is_project(&self.file)
+    }
+
+    /// The project that was named, or a fresh one on the recording, with these flags applied.
+    pub fn project(&self) -> Result<Project> {
+        let mut project = match (self.is_project(), &self.recording) {
+            (true, _) => Project::load(&self.file)?,
+            (false, None) => Project { recording: Source::new(&self.file), ..Project::default() },
+            (false, Some(_)) => super::bad_usage("--recording relinks a .salma project; leave it out for a recording"),
+        };
+        if let Some(path) = &self.recording {
+            (project.recording.path, project.recording.sha256) = (path.clone(), None);
+        }
+        self.read.apply(&mut project.recording);
+        Ok(project)
+    }
+
+    /// Starts the threads and reads the file, which must be the one that the project was made on.
+    pub fn open(&self, source: &Source) -> Result<Recording> {
+        self.read.start_threads()?;
+        let (project, path) = (self.file.display(), source.path.display());
+        if self.is_project() && self.recording.is_none() && !source.path.exists() {
+            return Err(Error::input(format!(
+                "the recording of {project} is no longer at {path}; say where it has moved with --recording FILE"
+            )));
+        }
+        let recording = console::with_progress("Reading", |control| source.open(control))?;
+        if source.has_changed(&recording) {
+            return Err(Error::input(format!(
+                "{path} has changed since {project} was saved (its checksum differs); \
+                 name it, or the original, with --recording FILE"
+            )));
+        }
+        Ok(recording)
+    }
+
+    /// [`Self::open`], and the chosen signal of it.
+    pub fn load(&self, source: &Source) -> Result<Loaded> {
+        source.select(&self.open(source)?)
+    }
+
+    /// Fails, before any long work, when an output is an input or is named twice.
+    pub fn check_outputs<'a>(&self, source: &Source, outputs: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
+        let mut seen = Vec::new();
+        for output in outputs {
+            atomic_file::refuse_input(output, [&self.file, &source.path])?;
+            let folder = output.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+            let folder = folder.canonicalize().map_err(|source| Error::writing(output, source))?;
+            let place = (folder, output.file_name());
+            if seen.contains(&place) {
+                return Err(Error::input(format!("{} is named for two outputs; give each its own", output.display())));
+            }
+            seen.push(place);
+        }
+        Ok(())
+    }
+}

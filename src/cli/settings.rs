@@ -1,0 +1,85 @@
+//! The flags that set the solver.
+
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use super::input::{InputArgs, overrule};
+use crate::Result;
+use crate::project::Project;
+use crate::solver::Penalty;
+
+#[derive(Args)]
+#[command(next_help_heading = "Extraction (automatic unless given)")]
+pub struct SettingsArgs {
+    /// How often the impacts repeat; required unless a project gives it
+    #[arg(long, value_name = "HZ", allow_negative_numbers = true)]
+    fault_freq: Option<f64>,
+    /// Samples in an STFT window; even
+    #[arg(long, value_name = "R")]
+    window: Option<usize>,
+    /// The length each window is padded to; even, and at least R
+    #[arg(long, value_name = "L")]
+    fft: Option<usize>,
+    /// Impacts in a group
+    #[arg(long, value_name = "M")]
+    periods: Option<usize>,
+    /// Frequency bins in a group
+    #[arg(long)]
+    k1: Option<usize>,
+    /// Frames that each impact of a group covers
+    #[arg(long)]
+    n1: Option<usize>,
+    /// What a group costs
+    #[arg(long, value_parser = PossibleValuesParser::new(Penalty::ALL.map(Penalty::name)).try_map(penalty))]
+    penalty: Option<Penalty>,
+    /// One λ for all bins, in the signal's unit
+    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    lambda: Option<f64>,
+    /// A factor on the automatic λ; above 1 keeps less
+    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    strength: Option<f64>,
+    /// The pace of the iteration
+    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    mu: Option<f64>,
+    /// The penalty's a as a fraction, 0 to 1, of 1/(λK)
+    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    nonconvexity: Option<f64>,
+    /// The method as published: the mean stays, one λ, the period rounded once
+    #[arg(long)]
+    paper: bool,
+    /// Exactly N iterations a stage, in place of stopping on convergence
+    #[arg(long, value_name = "N")]
+    iterations: Option<usize>,
+}
+
+fn penalty(name: String) -> Result<Penalty, &'static str> {
+    Penalty::ALL.into_iter().find(|penalty| penalty.name() == name).ok_or("no such penalty")
+}
+
+impl SettingsArgs {
+    /// The input's project with these flags applied.
+    pub fn project(&self, input: &InputArgs) -> Result<Project> {
+        if self.fault_freq.is_none() && !input.is_project() {
+            super::bad_usage("give the fault frequency with --fault-freq HZ; salma diagnose FILE lists likely ones");
+        }
+        let mut project = input.project()?;
+        let settings = &mut project.settings;
+        settings.fault_hz = self.fault_freq.unwrap_or(settings.fault_hz);
+        overrule(&mut settings.window, &self.window);
+        overrule(&mut settings.fft, &self.fft);
+        overrule(&mut settings.periods, &self.periods);
+        overrule(&mut settings.k1, &self.k1);
+        overrule(&mut settings.n1, &self.n1);
+        overrule(&mut settings.penalty, &self.penalty);
+        if let Some(strength) = self.strength {
+            // A strength asks for the automatic λ, whatever the project had.
+            (settings.strength, settings.lambda) = (strength, None);
+        }
+        overrule(&mut settings.lambda, &self.lambda);
+        overrule(&mut settings.mu, &self.mu);
+        overrule(&mut settings.nonconvexity, &self.nonconvexity);
+        overrule(&mut settings.iterations, &self.iterations);
+        settings.paper |= self.paper;
+        Ok(project)
+    }
+}

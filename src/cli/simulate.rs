@@ -1,0 +1,106 @@
+//! `salma simulate`.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use jiff::ToSpan;
+
+use super::console;
+use crate::formats::{check_signal_path, write_signals};
+use crate::simulate::{BEARING, GEAR_TEETH, Kind, Recipe, Simulated};
+use crate::text::significant;
+use crate::{Error, Result};
+
+const EXAMPLES: &str = "\
+Examples:
+  salma simulate inner --seed 7 --duration 10 --out inner.wav
+  salma simulate example1 --out example1.csv
+  salma simulate run-to-failure --records 60 --out life/";
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct SimulateArgs {
+    kind: Kind,
+    /// A .wav for the noisy signal alone; .csv, .mat or .npy for `noisy` and `clean`; a folder for a run to failure
+    #[arg(long, value_name = "FILE")]
+    out: PathBuf,
+    /// The same seed gives the same signal
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+    /// Its length in seconds [default: by kind]
+    #[arg(long, value_name = "S", allow_negative_numbers = true)]
+    duration: Option<f64>,
+    /// Its sample rate [default: by kind]
+    #[arg(long, value_name = "HZ", allow_negative_numbers = true)]
+    fs: Option<f64>,
+    /// A factor on the size of the impacts
+    #[arg(long, value_name = "X", default_value_t = 1.0, allow_negative_numbers = true)]
+    severity: f64,
+    /// A factor on the noise
+    #[arg(long, value_name = "X", default_value_t = 1.0, allow_negative_numbers = true)]
+    noise: f64,
+    /// How many records a run to failure has, twelve hours apart
+    #[arg(long, value_name = "N", default_value_t = 40, value_parser = clap::value_parser!(u32).range(4..=100_000))]
+    records: u32,
+    /// Print the truth as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(arguments: &SimulateArgs) -> Result<()> {
+    let usual = Recipe::new(arguments.kind, arguments.seed);
+    let recipe = Recipe {
+        duration_s: arguments.duration.unwrap_or(usual.duration_s),
+        rate_hz: arguments.fs.unwrap_or(usual.rate_hz),
+        severity: arguments.severity,
+        noise: arguments.noise,
+        ..usual
+    };
+    let out = &arguments.out;
+    let simulated = match recipe.kind {
+        Kind::RunToFailure => write_run(recipe, arguments.records, out)?,
+        _ => check_signal_path(out).and_then(|()| write(recipe.run()?, out))?,
+    };
+    let bearing = recipe.kind.has_bearing().then_some(BEARING);
+    if arguments.json {
+        return console::print_json(&serde_json::json!({
+            "kind": recipe.kind,
+            "seed": recipe.seed,
+            "sample_rate_hz": recipe.rate_hz,
+            "samples": simulated.measured.samples().len(),
+            "unit": simulated.measured.unit(),
+            "fault_hz": simulated.fault_hz,
+            "speed_rpm": simulated.speed_rpm,
+            "bearing": bearing,
+        }));
+    }
+    let mut facts = vec![format!("{} s at {} Hz", significant(simulated.measured.duration_s(), 5), recipe.rate_hz)];
+    facts.extend(simulated.fault_hz.map(|hz| format!("impacts at {} Hz", significant(hz, 5))));
+    facts.extend(simulated.speed_rpm.map(|rpm| format!("{rpm} rpm")));
+    facts.extend(bearing.map(|name| format!("bearing {name}")));
+    facts.extend((recipe.kind == Kind::GearTooth).then(|| format!("{GEAR_TEETH} teeth")));
+    console::print(&format!("Simulated {}: {}", out.display(), facts.join(", ")))
+}
+
+fn write(simulated: Simulated, path: &Path) -> Result<Simulated> {
+    let signals = [("noisy", &simulated.measured), ("clean", &simulated.clean)];
+    let is_sound = path.extension().is_some_and(|end| end.eq_ignore_ascii_case("wav"));
+    write_signals(path, &signals[..if is_sound { 1 } else { 2 }])?;
+    Ok(simulated)
+}
+
+/// Gives back the last record of the running machine.
+fn write_run(recipe: Recipe, records: u32, folder: &Path) -> Result<Simulated> {
+    let count = records as usize;
+    let last_running = recipe.run_to_failure(count - 2, count)?;
+    let times = jiff::civil::datetime(2025, 1, 1, 6, 0, 0, 0).series(12.hours()).take(count);
+    let paths: Vec<PathBuf> = times.map(|time| folder.join(format!("simulated_{}.wav", time.strftime("%Y-%m-%d_%H-%M-%S")))).collect();
+    std::fs::create_dir_all(folder).map_err(|source| Error::writing(folder, source))?;
+    console::with_progress("Simulating", |control| {
+        paths.iter().enumerate().try_for_each(|(index, path)| {
+            control.report(index as f32 / count as f32);
+            write(recipe.run_to_failure(index, count)?, path).map(drop)
+        })
+    })?;
+    Ok(last_running)
+}

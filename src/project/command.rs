@@ -1,0 +1,99 @@
+//! A project as the command line that gives the same extraction.
+
+use clap::ValueEnum;
+
+use super::Project;
+use crate::formats::Selection;
+
+impl Project {
+    /// The `salma extract …` line, quoted for the system's shell.
+    pub fn command_line(&self) -> String {
+        let quote = if cfg!(windows) { quote_for_powershell } else { quote_for_sh };
+        self.arguments().iter().map(|argument| quote(argument)).collect::<Vec<_>>().join(" ")
+    }
+
+    pub(crate) fn arguments(&self) -> Vec<String> {
+        let (source, settings) = (&self.recording, &self.settings);
+        let (import, units) = (&source.import, &source.units);
+        let Selection { channel, rate_hz, start_s, duration_s } = &source.selection;
+        let path = std::path::absolute(&source.path).unwrap_or_else(|_| source.path.clone());
+        let convert_to = units.convert_to.and_then(|unit| unit.to_possible_value());
+        let values = [
+            ("channel", text(channel)),
+            ("fs", text(rate_hz)),
+            ("start", text(start_s)),
+            ("duration", text(duration_s)),
+            ("separator", import.separator.map(|mark| if mark == '\t' { "tab".into() } else { mark.into() })),
+            ("encoding", text(&import.encoding)),
+            ("decimal", import.decimal_comma.map(|comma| if comma { "comma" } else { "point" }.into())),
+            ("time-column", text(&import.time_column)),
+            ("time-unit", text(&import.time_unit)),
+            ("unit", text(&units.stored)),
+            ("sensitivity", text(&units.sensitivity_mv_per_g)),
+            ("convert-to", convert_to.map(|value| value.get_name().into())),
+            ("fault-freq", Some(settings.fault_hz.to_string())),
+            ("window", text(&settings.window)),
+            ("fft", text(&settings.fft)),
+            ("periods", text(&settings.periods)),
+            ("k1", text(&settings.k1)),
+            ("n1", text(&settings.n1)),
+            ("penalty", settings.penalty.map(|penalty| penalty.name().into())),
+            ("lambda", text(&settings.lambda)),
+            ("strength", (settings.strength != 1.0).then(|| settings.strength.to_string())),
+            ("mu", text(&settings.mu)),
+            ("nonconvexity", text(&settings.nonconvexity)),
+            ("iterations", text(&settings.iterations)),
+        ];
+        let mut arguments = vec!["salma".into(), "extract".into(), path.to_string_lossy().into_owned()];
+        for (flag, value) in values {
+            match value {
+                // Apart, it would be read as a flag.
+                Some(value) if value.starts_with('-') => arguments.push(format!("--{flag}={value}")),
+                Some(value) => arguments.extend([format!("--{flag}"), value]),
+                None => {}
+            }
+        }
+        let switches = [("--fill-gaps", import.fill_gaps), ("--paper", settings.paper)];
+        arguments.extend(switches.into_iter().filter(|(_, on)| *on).map(|(flag, _)| flag.into()));
+        arguments
+    }
+}
+
+fn text(value: &Option<impl ToString>) -> Option<String> {
+    value.as_ref().map(ToString::to_string)
+}
+
+fn is_plain(word: &str) -> bool {
+    !word.is_empty() && word.chars().all(|letter| letter.is_ascii_alphanumeric() || "-_./:".contains(letter))
+}
+
+fn quote_for_sh(word: &str) -> String {
+    if is_plain(word) { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+}
+
+fn quote_for_powershell(word: &str) -> String {
+    // PowerShell ends a string at a typographic quote too.
+    let repeats = |letter| if matches!(letter, '\'' | '\u{2018}'..='\u{201b}') { 2 } else { 1 };
+    let inner: String = word.chars().flat_map(|letter| std::iter::repeat_n(letter, repeats(letter))).collect();
+    if is_plain(word) { inner } else { format!("'{inner}'") }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[cfg(unix)]
+    #[test]
+    fn the_shell_hands_back_every_word_as_it_was() {
+        for word in ["plain", "", "two words", "it's", "$HOME `id` \"q\" \\ *;&|<>~#!", "a\nb", "Lager ü"] {
+            let script = format!("printf '[%s]' {}", quote_for_sh(word));
+            let output = std::process::Command::new("sh").args(["-c", &script]).output().unwrap();
+            assert_eq!(String::from_utf8(output.stdout).unwrap(), format!("[{word}]"));
+        }
+    }
+
+    #[test]
+    fn powershell_quotes_are_doubled() {
+        assert_eq!(quote_for_powershell(r"C:\it's $x’"), r"'C:\it''s $x’’'");
+    }
+}

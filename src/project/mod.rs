@@ -1,0 +1,88 @@
+//! The project file: all that it takes to see the same result again.
+
+mod command;
+mod paths;
+
+#[cfg(test)]
+mod tests;
+
+use std::io::Read;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use crate::analysis::{Source, View};
+use crate::machine::Machine;
+use crate::solver::Settings;
+use crate::{Error, Result, atomic_file};
+
+pub const EXTENSION: &str = "salma";
+/// The format that is written, and the newest that can be read.
+const VERSION: u64 = 1;
+/// Far more than any notes.
+const MOST_BYTES: u64 = 16 << 20;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Project {
+    /// In the file, its path is relative to the project's folder.
+    pub recording: Source,
+    #[serde(default)]
+    pub machine: Machine,
+    pub settings: Settings,
+    #[serde(default)]
+    pub view: View,
+    #[serde(default)]
+    pub notes: String,
+}
+
+#[derive(Serialize)]
+struct Versioned {
+    salma_project: u64,
+    #[serde(flatten)]
+    project: Project,
+}
+
+pub fn is_project(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(EXTENSION))
+}
+
+impl Project {
+    pub fn load(path: &Path) -> Result<Self> {
+        let mut bytes = Vec::new();
+        let read = std::fs::File::open(path).and_then(|file| file.take(MOST_BYTES).read_to_end(&mut bytes));
+        read.map_err(|source| Error::reading(path, source))?;
+        let mut project = Self::parse(&bytes).map_err(|cause| Error::input(format!("{} {cause}", path.display())))?;
+        project.recording.path = paths::resolved(&project.recording.path, path);
+        Ok(project)
+    }
+
+    fn parse(bytes: &[u8]) -> Result<Self, String> {
+        let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
+        let damaged = |error| format!("is damaged ({error}); mend it in a text editor, or open the recording itself");
+        let any: serde_json::Value = serde_json::from_slice(bytes).map_err(damaged)?;
+        match any.get("salma_project").and_then(serde_json::Value::as_u64) {
+            Some(VERSION) => serde_json::from_slice(bytes).map_err(damaged),
+            Some(version) if version > VERSION => Err(format!(
+                "was saved by a newer salma (format {version}; this one reads up to {VERSION}); update salma to open it"
+            )),
+            _ => Err("is not a salma project; open one that salma saved, or the recording itself".into()),
+        }
+    }
+
+    pub fn save(&self, path: &Path) -> Result<()> {
+        Self::check_path(path)?;
+        atomic_file::refuse_input(path, [&self.recording.path])?;
+        let mut project = self.clone();
+        project.recording.path = paths::relative(&self.recording.path, path)?.into();
+        let text = serde_json::to_string_pretty(&Versioned { salma_project: VERSION, project });
+        atomic_file::write(path, (text.expect("the path is Unicode") + "\n").as_bytes())
+    }
+
+    /// Fails on a name that would not be known as a project's.
+    pub fn check_path(path: &Path) -> Result<()> {
+        if is_project(path) {
+            return Ok(());
+        }
+        Err(Error::input(format!("{} would not open as a project; end its name in .{EXTENSION}", path.display())))
+    }
+}
