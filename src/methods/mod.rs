@@ -25,7 +25,7 @@ const FEWEST_SAMPLES: usize = 32;
 const LARGEST_VALUE: f32 = 1e15;
 
 /// A method to hold beside the extraction.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
 pub enum Method {
     /// Zero-phase Butterworth filters and the envelope spectrum.
     Bandpass,

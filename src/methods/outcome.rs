@@ -77,11 +77,16 @@ impl Outcome {
 
     /// Two or three plots with the harmonics of `fault_hz` marked. The last is always a spectrum of repetition.
     pub fn panels(&self, fault_hz: f64) -> Vec<Panel> {
+        self.panels_within(fault_hz, [f64::NEG_INFINITY, f64::INFINITY])
+    }
+
+    /// [`Self::panels`] with only `span_s` of the time signals, which keeps every sample of a long record's detail.
+    pub fn panels_within(&self, fault_hz: f64, span_s: [f64; 2]) -> Vec<Panel> {
         match &self.product {
-            Product::Bandpass(filtered) => filtered.panels(fault_hz),
-            Product::Wavelet(denoised) => denoised.panels(fault_hz),
-            Product::Mckd(deconvolved) => deconvolved.panels(fault_hz),
-            Product::Kurtogram(demodulated) => demodulated.panels(fault_hz),
+            Product::Bandpass(filtered) => filtered.panels(fault_hz, span_s),
+            Product::Wavelet(denoised) => denoised.panels(fault_hz, span_s),
+            Product::Mckd(deconvolved) => deconvolved.panels(fault_hz, span_s),
+            Product::Kurtogram(demodulated) => demodulated.panels(fault_hz, span_s),
             Product::Cyclic(maps) => maps.panels(fault_hz),
         }
     }

@@ -10,6 +10,12 @@ use crate::text::significant;
 const MOST_POINTS: usize = 300_000;
 const MARKED_HARMONICS: usize = 10;
 
+/// The part of a signal within `span_s`; all of it if that would make no line.
+pub fn cut(signal: &Signal, span_s: [f64; 2]) -> Signal {
+    let indices = signal.indices(span_s);
+    if indices.len() < 2 { signal.clone() } else { signal.part(indices) }
+}
+
 /// Signals on the first one's time axis, each without its mean.
 pub fn time_plot(title: impl Into<String>, traces: &[(&str, Ink, &Signal)]) -> Plot {
     let centred = |&(name, ink, signal): &(&str, Ink, &Signal)| trace(name, ink, signal, mean(signal.samples()));
@@ -55,21 +61,23 @@ pub fn envelope_plot(title: impl Into<String>, lines: &Spectrum, unit: Option<&s
 }
 
 /// The estimate over the measured signal, and its envelope spectrum.
-pub(super) fn estimate_panels(
+pub fn estimate_panels(
     name: &str,
-    [input, output]: [&Signal; 2],
+    signals: [&Signal; 2],
     lines: &Spectrum,
     fault_hz: f64,
+    span_s: [f64; 2],
 ) -> [Panel; 2] {
-    let traces = [("measured", Ink::Measured, input), ("kept", Ink::Extracted, output)];
+    let [input, output] = signals.map(|signal| cut(signal, span_s));
+    let traces = [("Measured", Ink::Measured, &input), ("Kept", Ink::Extracted, &output)];
     [
         Panel { plot: time_plot(format!("{name} signal"), &traces), role: Role::Time },
-        envelope_panel(&name.to_lowercase(), lines, output.unit(), fault_hz),
+        envelope_panel(name, lines, output.unit(), fault_hz),
     ]
 }
 
 pub(super) fn envelope_panel(source: &str, lines: &Spectrum, unit: Option<&str>, fault_hz: f64) -> Panel {
-    Panel { plot: envelope_plot(format!("Envelope spectrum, {source}"), lines, unit, fault_hz), role: Role::Repetition }
+    Panel { plot: envelope_plot(format!("{source} envelope spectrum"), lines, unit, fault_hz), role: Role::Repetition }
 }
 
 pub(super) fn harmonics(fault_hz: f64, shown_hz: f64) -> Vec<Marker> {
@@ -82,7 +90,7 @@ pub(super) fn harmonics(fault_hz: f64, shown_hz: f64) -> Vec<Marker> {
 }
 
 /// A round frequency beyond the fourth harmonic, so that the axis holds still while the fault frequency is tuned.
-pub(super) fn repetition_span_hz(fault_hz: f64) -> f64 {
+pub fn repetition_span_hz(fault_hz: f64) -> f64 {
     let least_hz = 4.5 * fault_hz;
     let decade = 10_f64.powf(least_hz.log10().floor());
     decade * [1.0, 2.0, 5.0].into_iter().find(|step| step * decade >= least_hz).unwrap_or(10.0)

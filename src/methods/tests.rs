@@ -86,6 +86,37 @@ fn every_method_stops_when_cancelled() {
 }
 
 #[test]
+fn a_span_of_time_is_drawn_sample_by_sample() {
+    let signal = ringing(6000, 100.0, 3000.0, 0.1).starting_at(7.0);
+    for method in [Method::Bandpass, Method::Wavelet, Method::Mckd, Method::Kurtogram] {
+        let outcome = run(method, &signal, &Options::new(100.0), &Control::default()).unwrap();
+        let points = |span_s| {
+            let panel = outcome.panels_within(100.0, span_s).into_iter().find(|panel| panel.role == Role::Time);
+            panel.unwrap().plot.series.swap_remove(0).points
+        };
+        let within = points([7.25, 7.3]);
+        assert_eq!((within[0][0], within.len()), (7.25, 600), "{method:?}");
+        assert_eq!(points([9.0, 10.0]).len(), 6000, "{method:?}");
+    }
+}
+
+#[test]
+fn records_beyond_every_limit_give_bounded_plots() {
+    let signal = ringing(1_100_000, 91.3, 3400.0, 0.1);
+    let options = Options { mckd_length: 8, highest_cyclic_hz: Some(6000.0), ..Options::new(91.3) };
+    for method in Method::ALL {
+        let outcome = run(method, &signal, &options, &Control::default()).unwrap();
+        assert_drawable(&outcome, 91.3);
+        assert!((outcome.line_near(80.0, 40.0) - 91.3).abs() < 0.1, "{method:?}");
+        let is_cut = outcome.notes().iter().any(|note| note.contains("only the first"));
+        match outcome.estimate() {
+            Some(estimate) => assert_eq!(estimate.samples().len(), signal.samples().len()),
+            None => assert!(is_cut, "{method:?}"),
+        }
+    }
+}
+
+#[test]
 fn a_cut_record_is_mentioned() {
     let (signal, mut notes) = (ringing(24_000, 100.0, 3000.0, 0.1), Vec::new());
     assert_eq!(at_most(&signal, 24_000, &mut notes).duration_s(), 2.0);

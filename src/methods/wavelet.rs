@@ -120,8 +120,8 @@ impl Denoised {
         format!("threshold {} (3σ); {}", threshold.trim_end(), kept_text(&self.input, &self.output))
     }
 
-    pub fn panels(&self, fault_hz: f64) -> Vec<Panel> {
-        plots::estimate_panels("Wavelet-denoised", [&self.input, &self.output], &self.lines, fault_hz).into()
+    pub fn panels(&self, fault_hz: f64, span_s: [f64; 2]) -> Vec<Panel> {
+        plots::estimate_panels("Wavelet", [&self.input, &self.output], &self.lines, fault_hz, span_s).into()
     }
 }
 

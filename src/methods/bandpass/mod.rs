@@ -111,7 +111,7 @@ impl Filtered {
         format!("{}; {}", bands.join(" + "), super::kept_text(&self.input, &self.output))
     }
 
-    pub fn panels(&self, fault_hz: f64) -> Vec<Panel> {
+    pub fn panels(&self, fault_hz: f64, span_s: [f64; 2]) -> Vec<Panel> {
         let mut plot = Plot {
             bands: self.bands_hz.iter().map(|&x| Band { x, y: None, ink: Ink::Extracted }).collect(),
             ..plots::spectrum_plot(
@@ -122,7 +122,8 @@ impl Filtered {
             )
         };
         plot.series[0].ink = Ink::Measured;
-        let [time, envelope] = plots::estimate_panels("Band-pass", [&self.input, &self.output], &self.lines, fault_hz);
+        let [time, envelope] =
+            plots::estimate_panels("Band-pass", [&self.input, &self.output], &self.lines, fault_hz, span_s);
         vec![Panel { plot, role: Role::Spectrum }, time, envelope]
     }
 }

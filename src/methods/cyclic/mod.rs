@@ -142,7 +142,7 @@ impl Maps {
             markers: vec![Marker { x: fault_hz, label: format!("{} Hz", significant(fault_hz, 4)), ink: Ink::Fault }],
             ..Plot::default()
         };
-        let mut enhanced = plots::spectrum_plot("Enhanced envelope spectrum, cyclic", &self.lines, None, shown_hz);
+        let mut enhanced = plots::spectrum_plot("Enhanced envelope spectrum", &self.lines, None, shown_hz);
         (enhanced.x, enhanced.y.name) = (x.clone(), "Mean coherence".into());
         enhanced.markers = plots::harmonics(fault_hz, shown_hz);
         [map("Cyclic spectral density", &self.density), map("Cyclic spectral coherence", &self.coherence), enhanced]

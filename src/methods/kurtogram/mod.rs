@@ -142,14 +142,15 @@ impl Demodulated {
         if self.shown == self.best { best } else { format!("{}; {best}", described(&self.shown)) }
     }
 
-    pub fn panels(&self, fault_hz: f64) -> Vec<Panel> {
+    pub fn panels(&self, fault_hz: f64, span_s: [f64; 2]) -> Vec<Panel> {
         let band = band_text(self.shown.band_hz);
-        let series = vec![plots::trace("", Ink::Extracted, &self.envelope, 0.0)];
-        let time = plots::over_time(format!("Envelope of {band}"), "Envelope", &self.envelope, series);
+        let envelope = plots::cut(&self.envelope, span_s);
+        let series = vec![plots::trace("", Ink::Extracted, &envelope, 0.0)];
+        let time = plots::over_time(format!("Envelope of {band}"), "Envelope", &envelope, series);
         vec![
             Panel { plot: self.map.plot(&self.shown), role: Role::Kurtogram },
             Panel { plot: time, role: Role::Time },
-            plots::envelope_panel(&format!("kurtogram's {band}"), &self.lines, self.envelope.unit(), fault_hz),
+            plots::envelope_panel(&band, &self.lines, self.envelope.unit(), fault_hz),
         ]
     }
 }

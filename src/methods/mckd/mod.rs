@@ -88,9 +88,10 @@ impl Deconvolved {
         )
     }
 
-    pub fn panels(&self, fault_hz: f64) -> Vec<Panel> {
+    pub fn panels(&self, fault_hz: f64, span_s: [f64; 2]) -> Vec<Panel> {
+        let shown = plots::cut(&self.output, span_s);
         vec![
-            Panel { plot: plots::time_plot("MCKD output", &[("", Ink::Extracted, &self.output)]), role: Role::Time },
+            Panel { plot: plots::time_plot("MCKD output", &[("", Ink::Extracted, &shown)]), role: Role::Time },
             plots::envelope_panel("MCKD", &self.lines, self.output.unit(), fault_hz),
         ]
     }
