@@ -19,7 +19,10 @@ pub fn cut(signal: &Signal, span_s: [f64; 2]) -> Signal {
 /// Signals on the first one's time axis, each without its mean.
 pub fn time_plot(title: impl Into<String>, traces: &[(&str, Ink, &Signal)]) -> Plot {
     let centred = |&(name, ink, signal): &(&str, Ink, &Signal)| trace(name, ink, signal, mean(signal.samples()));
-    over_time(title, "Amplitude", traces[0].2, traces.iter().map(centred).collect())
+    let mut plot = over_time(title, "Amplitude", traces[0].2, traces.iter().map(centred).collect());
+    let peak = plot.y.range[1].max(-plot.y.range[0]);
+    plot.y.range = [-peak, peak];
+    plot
 }
 
 /// A signal less `offset`, as a line.

@@ -4,6 +4,10 @@
 //!
 //! Summing over t first leaves S(α, f) = Σ_τ r(τ)·R(α, τ)·cos 2πfτ, where r is the window's autocorrelation and
 //! R(α, τ) the spectrum of x[n]·x[n + τ]. So one FFT a lag gives every α, and one short FFT an α gives every f.
+//!
+//! The record is faded in and out over one window, since an abrupt end is a click that is coherent at every α in a
+//! band that holds little else. The steady part of each product, which is the ordinary spectrum, is left out, since
+//! its skirts would cover the low cyclic frequencies.
 
 use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
@@ -47,19 +51,22 @@ impl Estimator {
         let size = fast_length(2 * samples.len());
         let lines = (highest * size as f64) as usize + 1;
         let fft = RealFftPlanner::new().plan_fft_forward(size);
-        let (weights, count) = (window_autocorrelation(window), samples.len() as f64);
+        let (weights, fade) = (window_autocorrelation(window), fade(samples.len(), window));
+        let faded: Vec<f64> = samples.iter().zip(&fade).map(|(sample, gain)| sample * gain).collect();
+        let count = lagged_sum(&fade, 0);
         let buffers = || (fft.make_input_vec(), fft.make_output_vec(), fft.make_scratch_vec());
         let done = std::sync::atomic::AtomicUsize::new(0);
         let lags = (0..window).into_par_iter().map_init(buffers, |(products, spectrum, scratch), lag| {
             control.check()?;
-            products.fill(0.0);
-            products.iter_mut().zip(samples.iter().zip(&samples[lag..])).for_each(|(slot, (a, b))| *slot = a * b);
-            // The steady part is the ordinary spectrum, whose skirts would cover the low cyclic frequencies.
-            let steady = products.iter().sum::<f64>() / count;
-            products[..samples.len()].iter_mut().for_each(|product| *product -= steady);
+            let sum = lagged_sum(&faded, lag);
+            let steady = sum / lagged_sum(&fade, lag);
+            let pairs = faded.iter().zip(&faded[lag..]).zip(fade.iter().zip(&fade[lag..]));
+            products.iter_mut().zip(pairs).for_each(|(slot, ((a, b), (g, h)))| *slot = a * b - steady * g * h);
+            products[samples.len() - lag..].fill(0.0);
             fft.process_with_scratch(products, spectrum, scratch).expect("the buffers come from the plan");
             control.report(done.fetch_add(1, std::sync::atomic::Ordering::Relaxed) as f32 / window as f32);
-            Ok((steady * weights[lag], spectrum[..lines].iter().map(|line| line * (weights[lag] / count)).collect()))
+            let weight = weights[lag] / count;
+            Ok((sum * weight, spectrum[..lines].iter().map(|line| line * weight).collect()))
         });
         let (steady, lags): (Vec<f64>, _) = lags.collect::<Result<Vec<_>>>()?.into_iter().unzip();
         let mut planner = FftPlanner::new();
@@ -119,10 +126,25 @@ fn hann(length: usize) -> Vec<f64> {
     (0..length).map(|n| (PI * (n as f64 + 0.5) / length as f64).sin().powi(2)).collect()
 }
 
+/// Gains for `count` samples that rise over the first `length` and fall over the last.
+fn fade(count: usize, length: usize) -> Vec<f64> {
+    let slope = hann(2 * length);
+    (0..count).map(|n| slope[..length].get(n.min(count - 1 - n)).copied().unwrap_or(1.0)).collect()
+}
+
+/// Σₙ values[n]·values[n + lag], in eight running sums so that it vectorises.
+fn lagged_sum(values: &[f64], lag: usize) -> f64 {
+    let [(early, early_rest), (late, late_rest)] =
+        [&values[..values.len() - lag], &values[lag..]].map(<[f64]>::as_chunks::<8>);
+    let add =
+        |sums: [f64; 8], (a, b): (&[f64; 8], &[f64; 8])| std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);
+    let rest = early_rest.iter().zip(late_rest).map(|(a, b)| a * b);
+    early.iter().zip(late).fold([0.0; 8], add).into_iter().chain(rest).sum()
+}
+
 fn window_autocorrelation(length: usize) -> Vec<f64> {
     let window = hann(length);
-    let overlap = |lag: usize| window.iter().zip(&window[lag..]).map(|(a, b)| a * b).sum::<f64>();
-    (0..length).map(|lag| overlap(lag) / overlap(0)).collect()
+    (0..length).map(|lag| lagged_sum(&window, lag) / lagged_sum(&window, 0)).collect()
 }
 
 #[cfg(test)]
@@ -131,31 +153,47 @@ mod tests {
     use crate::methods::standardised;
     use crate::methods::tests::ringing;
 
-    /// The first formula of this file, sum by sum.
-    fn by_definition(samples: &[f64], window: &[f64], cyclic: f64, carrier: f64) -> Complex64 {
-        let framed = |end: usize, frequency: f64| -> Complex64 {
-            let indices = (0..=end).rev().zip(window).filter(|(n, _)| *n < samples.len());
-            indices.map(|(n, weight)| weight * samples[n] * Complex64::cis(-TAU * frequency * n as f64)).sum()
-        };
-        let cross = |end| framed(end, carrier + cyclic / 2.0) * framed(end, carrier - cyclic / 2.0).conj();
-        let energy: f64 = window.iter().map(|weight| weight * weight).sum();
-        (0..samples.len() + window.len()).map(cross).sum::<Complex64>() / (samples.len() as f64 * energy)
+    const COUNT: usize = 131;
+    const WINDOW: usize = 8;
+
+    /// The first formula of this file, sum by sum, with `product(n, m)` for x[n]·x[m].
+    fn by_definition(product: impl Fn(usize, usize) -> f64, cyclic: f64, carrier: f64) -> f64 {
+        let window = hann(WINDOW);
+        let mut sum = Complex64::ZERO;
+        for end in 0..COUNT + WINDOW {
+            let frame = || (0..=end).rev().zip(&window).filter(|(n, _)| *n < COUNT);
+            for ((n, first), (m, second)) in frame().flat_map(|one| frame().map(move |other| (one, other))) {
+                let cycles = (carrier + cyclic / 2.0) * n as f64 - (carrier - cyclic / 2.0) * m as f64;
+                sum += first * second * product(n, m) * Complex64::cis(-TAU * cycles);
+            }
+        }
+        let energy = |values: Vec<f64>| values.iter().map(|value| value * value).sum::<f64>();
+        sum.norm() / (energy(fade(COUNT, WINDOW)) * energy(window))
     }
 
     #[test]
     fn agrees_with_the_definition() {
-        let (samples, _) = standardised(&ringing(512, 375.0, 2900.0, 0.2)).unwrap();
-        let estimator = Estimator::new(&samples, 16, 0.25, &Control::default()).unwrap();
-        let direct = |cyclic, carrier| by_definition(&samples, &hann(16), cyclic, carrier).norm();
-        // At whole cycles a record, the steady part that the estimator leaves out is exactly 0.
-        for cycles in [1, 16, 32, 77, 128] {
-            let cyclic = cycles as f64 / 512.0;
-            for (index, found) in estimator.column(2 * cycles).enumerate() {
-                let carrier = index as f64 / 32.0;
-                let density = direct(cyclic, carrier);
-                let power = direct(0.0, carrier + cyclic / 2.0) * direct(0.0, carrier - cyclic / 2.0);
-                assert!((found.density - density).abs() < 1e-10, "{cycles} cycles, carrier {index}");
-                assert!((found.coherence - density / power.sqrt()).abs() < 1e-4, "{cycles} cycles, carrier {index}");
+        let (samples, _) = standardised(&ringing(COUNT, 375.0, 2900.0, 0.2)).unwrap();
+        let estimator = Estimator::new(&samples, WINDOW, 0.25, &Control::default()).unwrap();
+        let gains = fade(COUNT, WINDOW);
+        let gain = |n: usize, m: usize| gains[n] * gains[m];
+        let whole = |n: usize, m: usize| gain(n, m) * samples[n] * samples[m];
+        let steady_at = |lag: usize| {
+            (lag..COUNT).map(|n| whole(n, n - lag)).sum::<f64>() / (lag..COUNT).map(|n| gain(n, n - lag)).sum::<f64>()
+        };
+        let steady: Vec<f64> = (0..WINDOW).map(steady_at).collect();
+        let varying = |n: usize, m: usize| whole(n, m) - gain(n, m) * steady[n.abs_diff(m)];
+        for line in [1, 9, 18, 41, estimator.lines() - 1] {
+            let cyclic = line as f64 * estimator.cyclic_step;
+            for (index, found) in estimator.column(line).enumerate() {
+                let carrier = index as f64 / (2 * WINDOW) as f64;
+                let density = by_definition(varying, cyclic, carrier);
+                let [above, below] = [0.5, -0.5].map(|side| by_definition(whole, 0.0, carrier + side * cyclic));
+                assert!((found.density - density).abs() < 1e-10, "line {line}, carrier {index}");
+                assert!(
+                    (found.coherence - density / (above * below).sqrt()).abs() < 1e-4,
+                    "line {line}, carrier {index}"
+                );
             }
         }
     }

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::{Options, Panel, Role, at_most, plots, require_samples, standardised};
 use crate::dsp::{Spectrum, median};
-use crate::figure::{Axis, Heatmap, Ink, Marker, Plot};
+use crate::figure::{Axis, Heatmap, Ink, Plot, PointLabel};
 use crate::text::significant;
 use crate::{Control, Error, Result, Signal};
 use estimator::Estimator;
@@ -138,8 +138,12 @@ impl Maps {
             x: x.clone(),
             y: Axis::new("Carrier frequency", "Hz", [0.0, heatmap.y[0] + heatmap.y[1]]),
             heatmap: Some(heatmap.clone()),
-            // One marker only: each would cover the very line it points to.
-            markers: vec![Marker { x: fault_hz, label: format!("{} Hz", significant(fault_hz, 4)), ink: Ink::Fault }],
+            // A marker would cover the very line it points to.
+            labels: vec![PointLabel {
+                at: [fault_hz, 0.95 * heatmap.y[1]],
+                text: format!("{} Hz", significant(fault_hz, 4)),
+                ink: Ink::Fault,
+            }],
             ..Plot::default()
         };
         let mut enhanced = plots::spectrum_plot("Enhanced envelope spectrum", &self.lines, None, shown_hz);
@@ -156,7 +160,7 @@ mod tests {
     use std::f64::consts::TAU;
 
     use super::*;
-    use crate::methods::tests::{RATE_HZ, noise, ringing};
+    use crate::methods::tests::{RATE_HZ, noise, ringing, tones};
 
     fn maps(signal: &Signal, fault_hz: f64) -> Maps {
         run(signal, &Options::new(fault_hz), &mut Vec::new(), &Control::default()).unwrap()
@@ -186,6 +190,18 @@ mod tests {
         let at = |carrier_hz: &f64| density.value_at([91.0, *carrier_hz]).unwrap();
         let top_hz = (0..600).map(|n| f64::from(n) * 10.0).max_by(|a, b| at(a).total_cmp(&at(b))).unwrap();
         assert!((top_hz - 3400.0).abs() < 80.0, "{top_hz}");
+    }
+
+    /// Anti-aliasing filters leave such a band, and strong shaft tones make one of everything else.
+    #[test]
+    fn the_ends_of_the_record_are_not_coherent_in_a_quiet_band() {
+        for tone_hz in [47.3, 2900.0] {
+            let tone = tones(&[tone_hz], 24_011);
+            let samples = tone.samples()[11..].iter().zip(noise(24_000, 4)).map(|(tone, noise)| tone + 1e-3 * noise);
+            let coherence = maps(&tone.with_samples(samples.collect()), 100.0).coherence;
+            let quiet = &coherence.values[coherence.columns * coherence.rows * 3 / 4..];
+            assert!(median(quiet) < 0.15, "{tone_hz} Hz: {}", median(quiet));
+        }
     }
 
     #[test]

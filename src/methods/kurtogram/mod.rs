@@ -49,8 +49,10 @@ impl Kurtogram {
         cells.fold(self.cell(0, 0), |best, cell| if score(&cell) > score(&best) { cell } else { best })
     }
 
+    /// The most impulsive band that is wide enough for `fault_hz`. The whole signal is only the last resort: it is
+    /// real, which makes its kurtosis half as large again as that of a complex envelope of the same impacts.
     fn best(&self, fault_hz: f64) -> Cell {
-        let wide = |cell: &Cell| cell.band_hz[1] - cell.band_hz[0] >= LEAST_WIDTH_IN_FAULTS * fault_hz;
+        let wide = |cell: &Cell| cell.row > 0 && cell.band_hz[1] - cell.band_hz[0] >= LEAST_WIDTH_IN_FAULTS * fault_hz;
         self.highest(|cell| if wide(cell) { cell.kurtosis } else { f64::NEG_INFINITY })
     }
 
@@ -76,7 +78,7 @@ impl Kurtogram {
         let levels = (0..self.rows.len()).rev().map(|row| (self.row_y(row), self.level(row))).collect();
         let outline_y = [-0.5, 0.5].map(|half| self.row_y(outlined.row) + half);
         Plot {
-            title: "Kurtogram".into(),
+            title: format!("Kurtogram, {} outlined", band_text(outlined.band_hz)),
             x: Axis::new("Frequency", "Hz", x),
             y: Axis { scale: Scale::Named(levels), ..Axis::new("Level", "", y) },
             heatmap: Some(Arc::new(Heatmap { columns, rows: self.rows.len(), values, x, y, colour })),
@@ -103,8 +105,8 @@ pub fn best_band_hz(signal: &Signal, fault_hz: f64, notes: &mut Vec<String>, con
 pub fn run(signal: &Signal, options: &Options, notes: &mut Vec<String>, control: &Control) -> Result<Demodulated> {
     let signal = at_most(signal, MOST_SAMPLES, notes);
     let map = Kurtogram::new(&signal, &control.part(0.0, 0.7))?;
-    let (best, highest) = (map.best(options.fault_hz), map.highest(|cell| cell.kurtosis));
-    if highest != best {
+    let (best, highest) = (map.best(options.fault_hz), map.best(0.0));
+    if highest.kurtosis > best.kurtosis {
         notes.push(format!(
             "{} has a higher kurtosis, {}, but is too narrow to show impacts at {} Hz",
             band_text(highest.band_hz),
@@ -188,6 +190,13 @@ mod tests {
         let (found, notes) = demodulated(&ringing(24_000, 37.0, 3400.0, 0.25), &Options::new(900.0));
         assert_eq!(found.best.band_hz, [3000.0, 6000.0]);
         assert!(notes[0].contains("too narrow"));
+    }
+
+    #[test]
+    fn the_whole_signal_is_chosen_only_when_no_band_is_wide_enough() {
+        let clicks = Signal::new((0..4000).map(|n| f32::from(n % 400 == 200)).collect(), 12_000.0).unwrap();
+        let rows = [30.0, 1500.0].map(|fault_hz| demodulated(&clicks, &Options::new(fault_hz)).0.best.row);
+        assert!(rows[0] > 0 && rows[1] == 0, "{rows:?}");
     }
 
     #[test]
