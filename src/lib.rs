@@ -16,6 +16,8 @@ pub mod formats;
 pub mod machine;
 pub mod methods;
 
+mod reproduce;
+
 mod signal;
 
 pub mod solver;

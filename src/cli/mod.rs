@@ -1,11 +1,13 @@
 //! The command line: one file a subcommand.
 
+mod compare;
 pub mod console;
 pub mod machine;
 mod extract;
 mod figure;
 mod info;
 mod input;
+mod reproduce;
 mod settings;
 mod simulate;
 
@@ -45,6 +47,10 @@ enum Command {
     Info(info::InfoArgs),
     /// Extract the impacts that repeat at a fault frequency
     Extract(Box<extract::ExtractArgs>),
+    /// Hold the extraction beside five established methods
+    Compare(Box<compare::CompareArgs>),
+    /// Write the figures and tables of the method's paper
+    Reproduce(reproduce::ReproduceArgs),
     /// Write a simulated signal whose truth is known
     Simulate(simulate::SimulateArgs),
     /// Print the completion script for a shell
@@ -59,6 +65,8 @@ pub fn run() -> ExitCode {
         None => workbench(arguments.file).map(done),
         Some(Command::Info(arguments)) => info::run(&arguments).map(done),
         Some(Command::Extract(arguments)) => extract::run(&arguments).map(done),
+        Some(Command::Compare(arguments)) => compare::run(&arguments).map(done),
+        Some(Command::Reproduce(arguments)) => reproduce::run(&arguments).map(done),
         Some(Command::Simulate(arguments)) => simulate::run(&arguments).map(done),
         Some(Command::Completions { shell }) => completions(shell).map(done),
     };

@@ -1,5 +1,8 @@
 //! The built program, run as a user runs it.
 
+mod compare;
+mod reproduce;
+
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
