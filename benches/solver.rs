@@ -1,4 +1,4 @@
-//! The solver's speed: `cargo bench --bench solver [-- iteration | default | long]`.
+//! The solver's speed and accuracy: `cargo bench --bench solver [-- iteration | default | long | accuracy]`.
 //!
 //! With `SALMA_NUMPY=script.py`, `python3 script.py time` must print NumPy's seconds for an iteration on the first row.
 
@@ -17,7 +17,9 @@ use salma::{Control, Signal};
 
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    for (name, section) in [("iteration", iteration as fn()), ("default", default), ("long", long)] {
+    for (name, section) in
+        [("iteration", iteration as fn()), ("default", default), ("long", long), ("accuracy", accuracy)]
+    {
         if wanted.is_empty() || wanted.iter().any(|word| word == name) {
             section();
         }
@@ -41,6 +43,15 @@ fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
 fn simulated(kind: Kind, duration_s: f64, rate_hz: f64) -> (Signal, Settings) {
     let machine = Recipe { duration_s, rate_hz, ..Recipe::new(kind, 1) }.run().unwrap();
     (machine.measured, Settings::new(machine.fault_hz.unwrap_or(156.0)))
+}
+
+fn rms(values: impl ExactSizeIterator<Item = f32>) -> f64 {
+    let count = values.len() as f64;
+    (values.map(|value| f64::from(value * value)).sum::<f64>() / count).sqrt()
+}
+
+fn rmse(signal: &Signal, truth: &Signal) -> f64 {
+    rms(signal.samples().iter().zip(truth.samples()).map(|(a, b)| a - b))
 }
 
 fn instruction_sets() -> Vec<(&'static str, Arch)> {
@@ -113,10 +124,11 @@ fn default() {
         let mut thorough = settings.clone();
         thorough.iterations = Some(1000);
         let limit = extract(&signal, &thorough, &control).unwrap();
-        let pairs = result.extracted.samples().iter().zip(limit.extracted.samples());
-        let (error, size) = pairs.fold((0.0, 0.0), |(error, size), (a, b)| (error + (a - b).powi(2), size + b * b));
         let distance = match limit.kept_energy > 1e-4 {
-            true => format!("{:.2} %", 100.0 * f32::sqrt(error / size)),
+            true => format!(
+                "{:.2} %",
+                100.0 * rmse(&result.extracted, &limit.extracted) / rms(limit.extracted.samples().iter().copied())
+            ),
             false => "nothing kept".into(),
         };
         let whole_ms = least_ms(7, || extract(&signal, &settings, &control).unwrap());
@@ -163,5 +175,29 @@ fn long() {
         let (speed, cancel_ms) = (60.0 * minutes / seconds, cancel_ms(&signal, &settings));
         let memory = peak_mib().map_or("unknown".into(), |mib| mib.to_string());
         println!("| {minutes} | {seconds:.2} | {speed:.0} | {memory} | {preview_ms:.0} | {cancel_ms:.0} |");
+    }
+}
+
+fn accuracy() {
+    println!("\nMean RMSE against the simulated impacts\n");
+    println!("| Simulated | Draws | RMS of the impacts | Default | `--penalty atan` | `--paper` |");
+    println!("| --- | --- | --- | --- | --- | --- |");
+    let kinds = [Kind::Example1, Kind::Rub, Kind::Inner, Kind::Outer, Kind::Ball, Kind::GearTooth, Kind::Healthy];
+    for kind in kinds {
+        let draws = if kind == Kind::Example1 { 20 } else { 3 };
+        let mut means = [0.0; 4];
+        for seed in 1..=draws {
+            let machine = Recipe::new(kind, seed).run().unwrap();
+            let error = |penalty, paper| {
+                let mut settings = Settings::new(machine.fault_hz.unwrap_or(156.0));
+                (settings.penalty, settings.paper) = (penalty, paper);
+                rmse(&extract(&machine.measured, &settings, &Control::default()).unwrap().extracted, &machine.clean)
+            };
+            let size = rms(machine.clean.samples().iter().copied());
+            let values = [size, error(None, false), error(Some(Penalty::Atan), false), error(None, true)];
+            means.iter_mut().zip(values).for_each(|(mean, value)| *mean += value / draws as f64);
+        }
+        let cells = means.map(|mean| if mean < 1.0 { format!("{mean:.4}") } else { format!("{mean:.2}") });
+        println!("| {kind:?} | {draws} | {} |", cells.join(" | "));
     }
 }

@@ -114,6 +114,7 @@ impl Problem {
             extracted = equalise(&extracted, part.samples(), self.scale, noise, &self.settings, control)?;
         }
         let (frequency_profile, time_profile, coefficients) = profiles.finish(part, &self.settings, self.scale);
+        control.check()?;
         let (kept, given) = (mean_and_energy(&extracted).1, mean_and_energy(part.samples()).1);
         let (lambda, mean_square) = (self.typical_lambda(), self.scale.rms.powi(2));
         let kept_energy = if given > 0.0 { kept / given } else { 0.0 };

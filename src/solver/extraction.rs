@@ -46,7 +46,7 @@ pub struct Step {
     pub iteration: usize,
     /// 0 for the convex stage; later ones raise a.
     pub stage: usize,
-    /// ½‖y − A·u‖² + λ·Σφ as the iteration began, in the signal's unit squared.
+    /// ½‖y − A·u‖² + λ·Σφ as the iteration began, with an empty group at 0, in the signal's unit squared.
     pub cost: f64,
     /// How far it moved the extracted signal, relative to that signal's size.
     pub change: f64,

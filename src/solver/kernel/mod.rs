@@ -122,7 +122,7 @@ impl Sums {
 }
 
 /// How one iteration weighs the groups.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Weighing {
     /// a as a multiple of 1/(λK).
     pub(super) nonconvexity: f32,
@@ -134,12 +134,12 @@ pub(super) struct Weighing {
 /// What one iteration needs to know.
 struct Pass<'a> {
     plan: &'a Plan,
-    weighing: Weighing,
+    /// None at the start, which only sets u = Aᴴy.
+    weighing: Option<Weighing>,
     control: &'a Control,
 }
 
 enum Work<'a> {
-    Start(&'a mut Scratch, &'a mut Edges),
     Shrink(Neighbours<'a>, &'a mut Scratch, &'a mut Edges),
     Settle(Neighbours<'a>),
 }
@@ -153,7 +153,6 @@ impl WithSimd for Job<'_> {
     fn with_simd<S: Simd>(self, simd: S) {
         let Self(tile, pass, work) = self;
         match work {
-            Work::Start(scratch, edges) => tile.start(simd, pass, scratch, edges),
             Work::Shrink(neighbours, scratch, edges) => tile.shrink(simd, pass, neighbours, scratch, edges),
             Work::Settle(neighbours) => tile.settle(simd, pass, neighbours),
         }
@@ -204,16 +203,12 @@ impl Kernel {
     /// An iteration, or without a weighing the start.
     fn pass(&mut self, weighing: Option<Weighing>, control: &Control) -> Result<()> {
         let Self { arch, plan, tiles, edges, next_edges, scratch_by_thread } = self;
-        let pass = Pass { plan, weighing: weighing.unwrap_or_default(), control };
+        let pass = Pass { plan, weighing, control };
         tiles.par_iter_mut().zip(&mut *next_edges).enumerate().for_each(|(index, (tile, own_edges))| {
             let slot = &scratch_by_thread[rayon::current_thread_index().unwrap_or(0) % scratch_by_thread.len()];
             let mut slot = slot.lock().unwrap_or_else(PoisonError::into_inner);
             let scratch = slot.get_or_insert_with(|| Scratch::new(plan));
-            let work = match weighing {
-                Some(_) => Work::Shrink(Neighbours::of(edges, index), scratch, own_edges),
-                None => Work::Start(scratch, own_edges),
-            };
-            arch.dispatch(Job(tile, &pass, work));
+            arch.dispatch(Job(tile, &pass, Work::Shrink(Neighbours::of(edges, index), scratch, own_edges)));
         });
         control.check()?;
         std::mem::swap(edges, next_edges);

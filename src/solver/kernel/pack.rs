@@ -115,6 +115,32 @@ impl Rows {
     }
 }
 
+/// Asks for memory ahead of its use, on processors that take such hints from safe code.
+#[derive(Clone, Copy)]
+pub(super) struct Prefetcher(#[cfg(target_arch = "x86_64")] Option<pulp::core_arch::x86::Sse>);
+
+impl Prefetcher {
+    pub(super) fn new() -> Self {
+        Self(
+            #[cfg(target_arch = "x86_64")]
+            pulp::core_arch::x86::Sse::try_new(),
+        )
+    }
+
+    /// Two packs' worth of `values` from `at` on, which may lie beyond their end.
+    #[inline(always)]
+    #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables, clippy::extra_unused_type_parameters))]
+    pub(super) fn fetch<S: Simd>(self, values: &[f32], at: usize) {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(sse) = self.0 {
+            for line in 0..2 * Pack::<S>::WIDTH / CACHE_LINE {
+                let address = values.as_ptr().wrapping_add(at + line * CACHE_LINE);
+                sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(address.cast());
+            }
+        }
+    }
+}
+
 /// The starts of the packs in a row of `length` frames.
 #[inline(always)]
 pub(super) fn columns<S: Simd>(length: usize) -> impl Iterator<Item = usize> {

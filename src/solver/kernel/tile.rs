@@ -120,14 +120,6 @@ impl Tile {
         }
     }
 
-    /// Sets u = Aᴴy.
-    #[inline(always)]
-    pub(super) fn start<S: Simd>(&mut self, simd: S, pass: &Pass, scratch: &mut Scratch, edges: &mut Edges) {
-        scratch.gains.all_mut().fill(1.0);
-        self.transform(simd, pass, scratch, edges);
-        self.drive.all_mut().fill(0.0);
-    }
-
     /// The first half of an iteration: the new u, and this tile's part of A·u.
     #[inline(always)]
     pub(super) fn shrink<S: Simd>(
@@ -138,30 +130,22 @@ impl Tile {
         scratch: &mut Scratch,
         edges: &mut Edges,
     ) {
-        if self.frozen_gains.is_none() {
-            let gains = match pass.weighing.freeze {
-                true => self.frozen_gains.insert(Rows::new(pass.plan.bins, pass.plan.width)),
-                false => &mut scratch.gains,
-            };
-            self.sums.penalty = scratch.weights.write_gains(simd, pass, &self.coefficients, neighbours, gains);
-        }
-        self.transform(simd, pass, scratch, edges);
-        let Plan { hop, width, .. } = *pass.plan;
-        for row in 0..hop {
-            let (heads, tails) = (&scratch.frames.row(row)[WIDEST..], &scratch.frames.row(hop + row)[WIDEST - 1..]);
-            let sums = self.drive.row_mut(row);
-            for at in columns::<S>(width + WIDEST) {
-                (Pack::load(simd, heads, at) + Pack::load(simd, tails, at)).store(sums, at);
+        let plan = pass.plan;
+        let Plan { hop, width, bins, .. } = *plan;
+        match pass.weighing {
+            None => scratch.gains.all_mut().fill(1.0),
+            Some(_) if self.frozen_gains.is_some() => {}
+            Some(weighing) => {
+                let gains = match weighing.freeze {
+                    true => self.frozen_gains.insert(Rows::new(bins, width)),
+                    false => &mut scratch.gains,
+                };
+                self.sums.penalty =
+                    scratch.weights.write_gains(simd, pass, weighing, &self.coefficients, neighbours, gains);
             }
-            (edges.first_hop[row], edges.last_hop[row]) = (heads[0], tails[width]);
         }
-    }
-
-    #[inline(always)]
-    fn transform<S: Simd>(&mut self, simd: S, pass: &Pass, scratch: &mut Scratch, edges: &mut Edges) {
-        let (plan, halo) = (pass.plan, pass.plan.shared_halo());
         let strips = Strips {
-            width: plan.width,
+            width,
             drive: &self.drive,
             gains: self.frozen_gains.as_ref().unwrap_or(&scratch.gains),
             carry: 1.0 - plan.relaxation,
@@ -170,12 +154,21 @@ impl Tile {
             control: pass.control,
         };
         plan.transform.run(simd, strips);
-        if self.frozen_gains.is_some() {
-            return;
-        }
-        for bin in 0..plan.bins {
+        let halo = if self.frozen_gains.is_none() { plan.shared_halo() } else { 0 };
+        for bin in 0..bins {
             write_power(simd, &mut edges.first_powers.row_mut(bin)[..halo], &self.coefficients, bin, 0);
-            write_power(simd, &mut edges.last_powers.row_mut(bin)[..halo], &self.coefficients, bin, plan.width - halo);
+            write_power(simd, &mut edges.last_powers.row_mut(bin)[..halo], &self.coefficients, bin, width - halo);
+        }
+        if pass.weighing.is_none() {
+            return self.drive.all_mut().fill(0.0);
+        }
+        for row in 0..hop {
+            let (heads, tails) = (&scratch.frames.row(row)[WIDEST..], &scratch.frames.row(hop + row)[WIDEST - 1..]);
+            let sums = self.drive.row_mut(row);
+            for at in columns::<S>(width + WIDEST) {
+                (Pack::load(simd, heads, at) + Pack::load(simd, tails, at)).store(sums, at);
+            }
+            (edges.first_hop[row], edges.last_hop[row]) = (heads[0], tails[width]);
         }
     }
 

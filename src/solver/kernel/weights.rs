@@ -3,9 +3,9 @@
 use pulp::Simd;
 
 use super::cost::penalty_of;
-use super::pack::{Pack, Rows, WIDEST, columns};
+use super::pack::{Pack, Prefetcher, Rows, WIDEST, columns};
 use super::tile::{Neighbours, write_power};
-use super::{Pass, Plan};
+use super::{Pass, Plan, Weighing};
 
 /// Rows run over `halo + width + halo` frames, with room either side for the sums to run over.
 pub(super) struct Weights {
@@ -18,6 +18,7 @@ pub(super) struct Weights {
     ring_offsets: Vec<usize>,
     tooth_offsets: Vec<usize>,
     teeth_reversed: Vec<usize>,
+    prefetcher: Prefetcher,
 }
 
 #[inline(always)]
@@ -52,6 +53,7 @@ impl Weights {
             ring_offsets: (0..plan.k1).map(|row| row * powers.stride).collect(),
             tooth_offsets: (0..plan.n1).collect(),
             teeth_reversed: plan.teeth.iter().map(|tooth| plan.halo - tooth - (plan.n1 - 1)).collect(),
+            prefetcher: Prefetcher::new(),
             powers,
             weights: Rows::new(plan.k1, length),
             over_bins: Rows::new(1, length),
@@ -65,6 +67,7 @@ impl Weights {
         &mut self,
         simd: S,
         pass: &Pass,
+        weighing: Weighing,
         coefficients: &Rows,
         neighbours: Neighbours,
         gains: &mut Rows,
@@ -81,7 +84,9 @@ impl Weights {
             self.read_power(simd, plan, index % plan.k1, bin, coefficients, neighbours);
             let Some(group) = index.checked_sub(overhang) else { continue };
             self.sum_tooth(simd, plan, true);
-            penalty += self.weigh(simd, pass, group, neighbours.before.is_none());
+            // Waiting for u is the largest cost of a pass, so a later bin is fetched while this one divides.
+            let later = coefficients.all().get(2 * (bin + 2) * coefficients.stride..).unwrap_or(coefficients.all());
+            penalty += self.weigh(simd, plan, weighing, group, neighbours.before.is_none(), later);
             let Some(bin) = group.checked_sub(overhang) else { continue };
             self.sum_tooth(simd, plan, false);
             let (one, sums, gains) = (Pack::splat(simd, 1.0), self.over_tooth.row(0), gains.row_mut(bin));
@@ -127,25 +132,36 @@ impl Weights {
 
     /// Writes λ/(μψ) of every group in a row that touches this tile. Returns the row's cost if the pass asks for it.
     #[inline(always)]
-    fn weigh<S: Simd>(&mut self, simd: S, pass: &Pass, group: usize, first_tile: bool) -> f64 {
-        let (plan, level) = (pass.plan, pass.plan.levels[group]);
-        let a = pass.weighing.nonconvexity * level.largest_a;
+    fn weigh<S: Simd>(
+        &mut self,
+        simd: S,
+        plan: &Plan,
+        weighing: Weighing,
+        group: usize,
+        first_tile: bool,
+        later: &[f32],
+    ) -> f64 {
+        let level = plan.levels[group];
+        let a = weighing.nonconvexity * level.largest_a;
         let (epsilon, numerator) = (Pack::splat(simd, level.epsilon), Pack::splat(simd, level.lambda / plan.mu));
         let (a, quadratic) = (Pack::splat(simd, a), Pack::splat(simd, plan.penalty.quadratic_term()));
         let (one, mut cost) = (Pack::splat(simd, 1.0), Pack::splat(simd, 0.0));
+        // Taken off each group, so that the empty ones that pad a tile cost nothing.
+        let floor = penalty_of(plan.penalty, epsilon.sqrt(), a * epsilon.sqrt());
         // A tile answers for the groups that start in it, and the first also for those that start before it.
-        let costed_from = match (pass.weighing.with_cost, first_tile) {
+        let costed_from = match (weighing.with_cost, first_tile) {
             (false, _) => usize::MAX,
             (true, true) => 0,
             (true, false) => plan.halo,
         };
         let (sums, weights) = (self.over_tooth.row(0), self.weights.row_mut(group % plan.k1));
         for at in columns::<S>(plan.halo + plan.width) {
+            self.prefetcher.fetch::<S>(later, 2 * at);
             let norm = (sum_at(simd, sums, &plan.teeth, at) + epsilon).sqrt();
             let bend = a * norm;
             (numerator / (norm * bend.mul_add(quadratic.mul_add(bend, one), one))).store(weights, at);
             if at >= costed_from {
-                cost = cost + penalty_of(plan.penalty, norm, bend);
+                cost = cost + (penalty_of(plan.penalty, norm, bend) - floor);
             }
         }
         // How often this row occurs in the two-sided spectrum.

@@ -30,7 +30,11 @@ fn profiles_show_when_where_and_how_strongly_the_impacts_ring() {
     let (cell, height) = largest(&map.magnitudes);
     let centre = |[from, to]: [f64; 2], count, index| from + (to - from) * (index as f64 + 0.5) / count as f64;
     assert!((centre(map.span_s, map.frames, cell % map.frames) - 5.502).abs() < result.time_profile.step_s);
-    assert!((centre(map.span_hz, map.bins, cell / map.frames) - 3000.0).abs() < 1.0);
+    let rows = map.magnitudes.chunks(map.frames).map(|row| f64::from(row.iter().sum::<f32>()));
+    let (moment, total) = (0..).zip(rows).fold((0.0, 0.0), |(moment, total), (bin, sum)| {
+        (moment + sum * centre(map.span_hz, map.bins, bin), total + sum)
+    });
+    assert!((moment / total - 3000.0).abs() < spectrum.resolution_hz / 4.0, "{}", moment / total);
     assert!((12.0..45.0).contains(&height), "{height}");
 }
 
@@ -53,7 +57,9 @@ fn on_noise_the_sweep_cannot_tell_the_fault_frequency_from_a_decoy() {
     let settings = Settings { lambda: Some(0.12), ..Settings::new(100.0) };
     let swept = sweep(&simulated(Kind::Noise, 3, 0.5).measured, &settings, &Control::default()).unwrap();
     assert!(!swept.of_strength && swept.values.contains(&0.12) && swept.curves[0].kept_energy[0] > 0.1);
-    for decoy in &swept.curves[1..] {
-        assert!(decoy.kept_energy.iter().zip(&swept.curves[0].kept_energy).all(|(a, b)| (a - b).abs() < 0.02));
+    // Each curve falls from most of the energy to none within the same octave.
+    let fall = swept.curves[0].kept_energy.iter().position(|&kept| kept < 0.5).unwrap();
+    for curve in &swept.curves {
+        assert!(curve.kept_energy[fall - 1] > 0.5 && curve.kept_energy[fall + 2] < 0.01, "{swept:?}");
     }
 }

@@ -105,7 +105,8 @@ impl Plain {
         for stage in 0..if self.penalty == "abs" { 1 } else { 6 } {
             for _ in 0..iterations {
                 let mut cost = residual(&u).iter().map(|error| error * error).sum::<f64>() / 2.0;
-                let on_group = |lambda, t, a| cost += lambda * penalty_value(t, a);
+                let on_group =
+                    |lambda: f64, t, a| cost += lambda * (penalty_value(t, a) - penalty_value(epsilon.sqrt(), a));
                 let weights = self.weights(&u, f64::from(stage) / 5.0, epsilon, on_group);
                 costs.push(cost);
                 u = (0..c.len()).map(|i| (c[i] + d[i]) / (1.0 + weights[i] / self.mu)).collect();
