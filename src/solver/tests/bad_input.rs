@@ -85,7 +85,7 @@ proptest! {
         size in select(vec![1.0, 1e-44, f32::MAX]),
         every in select(vec![1, 50, 1000]),
     ) {
-        let sample = |index: usize| if index % every == 0 { size * ((index * index) as f32).cos() } else { 0.0 };
+        let sample = |index: usize| if index.is_multiple_of(every) { size * ((index * index) as f32).cos() } else { 0.0 };
         let signal = Signal::new((0..samples).map(sample).collect(), 1000.0).unwrap();
         match extract(&signal, &settings, &Control::default()) {
             Ok(result) => {
