@@ -81,7 +81,10 @@ pub fn check_path(path: &Path) -> Result<()> {
 /// Writes a PNG, an SVG or a PDF, by the end of the name.
 pub fn save(figure: &Figure, path: &Path, layout: &Layout) -> Result<()> {
     let bytes = match format_of(path)? {
-        "svg" => svg(figure, layout)?.into_bytes(),
+        // In a wider stand-in for the font, long lines would run off the edge.
+        "svg" => {
+            svg(figure, layout)?.replace("</svg>", &format!("<style>\n{}</style>\n</svg>", fonts::font_faces())).into()
+        }
         "pdf" => pdf([svg(figure, layout)], layout.points(), &figure.title)?,
         _ => {
             let (width, height, pixels) = rgba(figure, layout)?;

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::sync::{Arc, LazyLock};
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use resvg::usvg::fontdb::{self, Database};
 use ttf_parser::Face;
 
@@ -10,6 +11,15 @@ use super::{FONT, FONT_BOLD};
 
 /// The bundled font, then stand-ins that are no wider, for viewers without it.
 pub const FAMILIES: &str = "'Salma Sans', Inter, Helvetica, Arial, sans-serif";
+
+/// CSS that carries the bundled font to a browser.
+pub fn font_faces() -> String {
+    let face = |(data, weight)| {
+        let source = format!("url(data:font/ttf;base64,{})", BASE64_STANDARD.encode(data));
+        format!("@font-face {{ font-family: 'Salma Sans'; font-weight: {weight}; src: {source} }}\n")
+    };
+    [(FONT, 400), (FONT_BOLD, 700)].map(face).concat()
+}
 
 /// How a character is drawn.
 #[derive(Clone, Copy)]

@@ -156,7 +156,8 @@ fn each_format_is_what_its_name_says() {
     };
     let png = png::Decoder::new(std::io::Cursor::new(saved("a.PNG"))).read_info().unwrap();
     assert_eq!((png.info().size(), png.info().pixel_dims.unwrap().xppu), ((500, 400), 3937));
-    assert!(String::from_utf8(saved("a.svg")).unwrap().contains(r#"width="360pt" height="288pt""#));
+    let svg = String::from_utf8(saved("a.svg")).unwrap();
+    assert!(svg.contains(r#"width="360pt" height="288pt""#) && svg.contains("@font-face") && parse(&svg).is_ok());
     let pdf = String::from_utf8_lossy(&saved("a.pdf")).into_owned();
     assert!(pdf.starts_with("%PDF") && pdf.contains("SalmaSans-Regular") && pdf.contains("/ToUnicode"));
 }

@@ -79,8 +79,15 @@ impl Style {
 
     fn line_end(self, text: &str, width: f64) -> usize {
         let fits = self.fitting(text, width);
-        if fits == text.len() || fits > 0 && text[fits..].starts_with(' ') {
+        if fits == text.len() {
             return fits;
+        }
+        // "R = 32" stays on one line.
+        let spaces = text.match_indices(' ').map(|(at, _)| at).take_while(|&at| at <= fits);
+        if let Some(at) =
+            spaces.filter(|&at| at > 0 && !text[..at].ends_with('=') && !text[at..].starts_with(" =")).last()
+        {
+            return at;
         }
         let after = |breaks: &[char]| text[..fits].rfind(breaks).filter(|&at| at > 0).map(|at| at + 1);
         after(&[' ']).or_else(|| after(&['/', '\\', '_', '-', ','])).unwrap_or(fits.max(text.ceil_char_boundary(1)))
@@ -119,6 +126,7 @@ mod tests {
     fn lines_break_at_spaces_and_keep_blank_lines() {
         let width = STYLE.width("outer race");
         assert_eq!(STYLE.wrap("outer race fault\n\nlikely", width), ["outer race", "fault", "", "likely"]);
+        assert_eq!(STYLE.wrap("at R = 3200", width), ["at", "R = 3200"]);
         assert_eq!(STYLE.wrap_to("outer race fault\nlikely", width, 1), ["outer ra…"]);
     }
 
