@@ -12,6 +12,10 @@ mod error;
 
 pub mod figure;
 
+pub mod batch;
+pub mod report;
+pub mod trend;
+
 pub mod formats;
 pub mod machine;
 pub mod methods;

@@ -1,12 +1,14 @@
 //! The command line: one file a subcommand.
 
+mod batch;
 mod compare;
 pub mod console;
-pub mod machine;
 mod extract;
 mod figure;
 mod info;
 mod input;
+pub mod machine;
+mod report;
 mod reproduce;
 mod settings;
 mod simulate;
@@ -51,6 +53,8 @@ enum Command {
     Compare(Box<compare::CompareArgs>),
     /// Write the figures and tables of the method's paper
     Reproduce(reproduce::ReproduceArgs),
+    /// Diagnose many recordings, and follow their trend
+    Batch(Box<batch::BatchArgs>),
     /// Write a simulated signal whose truth is known
     Simulate(simulate::SimulateArgs),
     /// Print the completion script for a shell
@@ -67,6 +71,7 @@ pub fn run() -> ExitCode {
         Some(Command::Extract(arguments)) => extract::run(&arguments).map(done),
         Some(Command::Compare(arguments)) => compare::run(&arguments).map(done),
         Some(Command::Reproduce(arguments)) => reproduce::run(&arguments).map(done),
+        Some(Command::Batch(arguments)) => batch::run(&arguments),
         Some(Command::Simulate(arguments)) => simulate::run(&arguments).map(done),
         Some(Command::Completions { shell }) => completions(shell).map(done),
     };
@@ -91,7 +96,9 @@ fn workbench(file: Option<PathBuf>) -> Result<()> {
     if let Some(word) = file.as_ref().filter(is_word).filter(|file| !file.exists()) {
         bad_usage(format!("\"{}\" is neither a command nor a file; salma --help lists the commands", word.display()));
     }
-    Err(crate::Error::input("this build has no workbench; use a command such as info, extract or diagnose (see salma --help)"))
+    Err(crate::Error::input(
+        "this build has no workbench; use a command such as info, extract or diagnose (see salma --help)",
+    ))
 }
 
 fn completions(shell: clap_complete::Shell) -> Result<()> {

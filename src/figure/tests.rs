@@ -114,7 +114,7 @@ pub(crate) fn legible_texts(svg: &str) -> Vec<String> {
     let page = Rect::new([0.0; 2], [tree.size().width(), tree.size().height()].map(f64::from));
     for (index, (text, rect)) in found.iter().enumerate() {
         assert!(page.encloses(*rect), "{text:?} is cut off");
-        for (other, _) in found[..index].iter().filter(|(_, other)| other.overlaps(*rect)) {
+        if let Some((other, _)) = found[..index].iter().find(|(_, other)| other.overlaps(*rect)) {
             panic!("{text:?} collides with {other:?}");
         }
     }

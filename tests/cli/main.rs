@@ -3,6 +3,7 @@
 mod compare;
 mod reproduce;
 
+mod batch;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 

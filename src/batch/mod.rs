@@ -1,0 +1,185 @@
+//! Many recordings, diagnosed in parallel and handed over in order.
+
+mod names;
+mod ordered;
+mod results;
+mod sources;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use jiff::civil::DateTime;
+use sha2::{Digest, Sha256};
+
+pub use self::names::{natural_order, time_in_name};
+pub use self::results::{Format, Kept};
+pub use self::sources::{Listing, is_file_column, list_folder, lists_files, separator_of};
+use crate::analysis::{Loaded, Source};
+use crate::diagnosis::{self, Diagnosis};
+use crate::dsp::{Spectrum, envelope_spectrum};
+use crate::machine::{self, Machine};
+use crate::{Control, Error, Result, Signal};
+
+/// Files are opened side by side only while their sizes add up to no more than this.
+const OPEN_BYTES: f64 = 256e6;
+/// The lines of the envelope spectrum that a row keeps.
+const ENVELOPE_LINES: usize = 400;
+const ENVELOPE_SAMPLES: usize = 1 << 18;
+
+/// How recordings are read and what they are held against. Many jobs share one.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Settings {
+    /// Its path is replaced by each job's.
+    pub source: Source,
+    /// Without a speed, each file's own is taken.
+    pub machine: Machine,
+    /// Whether each finding gets its SALMA extraction, which takes several times as long.
+    pub extractions: bool,
+}
+
+/// One recording to diagnose.
+#[derive(Clone, Debug)]
+pub struct Job {
+    pub path: PathBuf,
+    pub settings: Arc<Settings>,
+    /// Why its settings cannot be used. It then gives an error row.
+    pub refusal: Option<String>,
+}
+
+/// What came of a job. Clones share their results.
+#[derive(Clone, Debug)]
+pub struct Row {
+    pub job: Job,
+    pub outcome: Result<Arc<Record>, String>,
+}
+
+/// What is kept of a recording: a few kilobytes, however long it is.
+#[derive(Clone, Debug)]
+pub struct Record {
+    /// Its warnings begin with those from reading the file.
+    pub diagnosis: Diagnosis,
+    pub channel: String,
+    pub sha256: String,
+    pub rate_hz: f64,
+    pub samples: usize,
+    /// With the file's own speed, where none was given.
+    pub machine: Machine,
+    /// As the file states it.
+    pub started: Option<DateTime>,
+    /// Coarse, for the waterfall. Empty unless the batch was run for a trend.
+    pub envelope: Spectrum,
+}
+
+/// What the rows are wanted for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    Verdicts,
+    /// Each row also gets its envelope spectrum.
+    Trend,
+}
+
+/// Diagnoses every job, and calls `deliver` on this thread with each row, in the jobs' order.
+///
+/// A bad file gives an error row. Only cancelling, or an error of `deliver`, ends the run early.
+pub fn run(
+    jobs: &[Job],
+    purpose: Purpose,
+    control: &Control,
+    mut deliver: impl FnMut(Row) -> Result<()>,
+) -> Result<()> {
+    let share = |job: &&Job| job.path.metadata().map_or(0.0, |file| file.len() as f64 / OPEN_BYTES);
+    let work = |job: &&Job| job.diagnose(purpose, &control.silent());
+    let mut done = 0;
+    ordered::for_each(jobs, share, work, control, |job, outcome| {
+        done += 1;
+        control.report(done as f32 / jobs.len() as f32);
+        deliver(Row { job: job.clone(), outcome: outcome.map(Arc::new).map_err(|error| error.to_string()) })
+    })
+}
+
+impl Settings {
+    /// A job for each path.
+    pub fn jobs(self: &Arc<Self>, paths: impl IntoIterator<Item = PathBuf>) -> Vec<Job> {
+        paths.into_iter().map(|path| Job { path, settings: self.clone(), refusal: None }).collect()
+    }
+
+    /// A short word that differs when the settings do.
+    fn id(&self) -> String {
+        let Source { import, selection, units, .. } = &self.source;
+        let facts = serde_json::json!([import, selection, units, self.machine, self.extractions]);
+        // The letter keeps a spreadsheet from reading it as a number.
+        format!("s{:.10x}", Sha256::digest(facts.to_string()))
+    }
+}
+
+impl Job {
+    /// What opens this job's signal.
+    pub fn source(&self) -> Source {
+        Source { path: self.path.clone(), ..self.settings.source.clone() }
+    }
+
+    /// The signal, and the machine at its speed.
+    pub fn load(&self, control: &Control) -> Result<(Loaded, Machine)> {
+        if let Some(refusal) = &self.refusal {
+            return Err(Error::input(refusal));
+        }
+        let source = self.source();
+        let recording = source.open(control)?;
+        if source.has_changed(&recording) {
+            return Err(Error::input(
+                "the file has changed since its project was saved; open the project to relink it",
+            ));
+        }
+        let (loaded, mut machine) = (source.select(&recording)?, self.settings.machine.clone());
+        machine.speed_rpm = machine.speed_rpm.or(loaded.speed_rpm);
+        Ok((loaded, machine))
+    }
+
+    fn diagnose(&self, purpose: Purpose, control: &Control) -> Result<Record> {
+        let (Loaded { signal, channel, sha256, started, warnings, .. }, machine) = self.load(control)?;
+        let mut diagnosis = diagnosis::diagnose(&signal, &machine, control)?;
+        if self.settings.extractions {
+            diagnosis::add_extractions(&mut diagnosis, &signal, control)?;
+        }
+        diagnosis.warnings.splice(..0, warnings);
+        let envelope = match purpose {
+            Purpose::Verdicts => Spectrum::default(),
+            Purpose::Trend => coarse_envelope(&signal.part(signal.indices(diagnosis.searched_s)), &machine, control)?,
+        };
+        let (rate_hz, samples) = (signal.rate_hz(), signal.samples().len());
+        Ok(Record { diagnosis, channel, sha256, rate_hz, samples, machine, started, envelope })
+    }
+}
+
+impl Row {
+    pub fn record(&self) -> Option<&Record> {
+        self.outcome.as_deref().ok()
+    }
+
+    /// When it was recorded, by the file's own account or else by its name. The file system's dates change in copying.
+    pub fn time(&self) -> Option<DateTime> {
+        self.record().and_then(|record| record.started).or_else(|| time_in_name(&self.job.path))
+    }
+}
+
+/// The envelope spectrum up to the third harmonic of the fastest fault, each line the highest of those it covers.
+fn coarse_envelope(signal: &Signal, machine: &Machine, control: &Control) -> Result<Spectrum> {
+    let lines = machine.lines();
+    let fastest_hz = lines.iter().filter(|line| line.source != machine::Source::Mesh).map(|line| line.hz);
+    let top_hz = match machine.bearing.as_ref().and(fastest_hz.reduce(f64::max)) {
+        Some(hz) => 3.3 * hz,
+        None => machine.speed_hz().map_or(500.0, |hz| 20.0 * hz),
+    };
+    let resolution_hz = top_hz.min(signal.rate_hz() / 4.0) / ENVELOPE_LINES as f64;
+    let samples = &signal.samples()[..signal.samples().len().min(ENVELOPE_SAMPLES)];
+    let fine = envelope_spectrum(samples, signal.rate_hz(), control)?;
+    let amplitudes = (0..ENVELOPE_LINES).map(|line| highest_near(&fine, line, resolution_hz)).collect();
+    Ok(Spectrum { resolution_hz, amplitudes })
+}
+
+/// What line number `line` of a spectrum with another resolution would hold. NaN beyond the spectrum's end.
+pub fn highest_near(spectrum: &Spectrum, line: usize, resolution_hz: f64) -> f32 {
+    let (centre_hz, half_hz) = (line as f64 * resolution_hz, 0.5 * resolution_hz.max(spectrum.resolution_hz));
+    let lines = spectrum.lines_within([centre_hz - half_hz, centre_hz + half_hz]);
+    spectrum.amplitudes[lines].iter().copied().fold(f32::NAN, f32::max)
+}

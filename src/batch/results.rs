@@ -1,0 +1,211 @@
+//! Rows as JSON Lines or CSV, one line each, and what an interrupted run left behind.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader};
+use std::path::Path;
+
+use serde_json::{Value, json};
+
+use super::{Job, Record, Row};
+use crate::machine::Source;
+use crate::text::inert_cell;
+use crate::{Error, Result};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    /// One JSON object a line
+    #[value(alias = "json")]
+    Jsonl,
+    /// One row a recording, under a header
+    Csv,
+}
+
+/// The CSV's columns, each with where its value stands in the row's JSON.
+const COLUMNS: [(&str, &str); 25] = [
+    ("file", "/file"),
+    ("channel", "/channel"),
+    ("time", "/time"),
+    ("verdict", "/verdict"),
+    ("stopped", "/stopped"),
+    ("found_hz", "/findings/0/found_hz"),
+    ("significance", "/findings/0/significance"),
+    ("strength", "/findings/0/strength"),
+    ("outer_strength", "/strengths/0"),
+    ("inner_strength", "/strengths/1"),
+    ("ball_strength", "/strengths/2"),
+    ("cage_strength", "/strengths/3"),
+    ("shaft_strength", "/strengths/4"),
+    ("unit", "/levels/unit"),
+    ("rms", "/levels/rms"),
+    ("peak", "/levels/peak"),
+    ("crest_factor", "/levels/crest_factor"),
+    ("kurtosis", "/levels/kurtosis"),
+    ("velocity_rms_mm_s", "/levels/velocity_rms_mm_s"),
+    ("iso_zone", "/levels/iso_zone"),
+    ("summary", "/summary"),
+    ("warnings", "/warnings"),
+    ("error", "/error"),
+    ("sha256", "/sha256"),
+    ("settings_id", "/settings_id"),
+];
+
+impl Format {
+    /// What stands before the first row.
+    pub fn header(self) -> String {
+        match self {
+            Self::Jsonl => String::new(),
+            Self::Csv => csv_line(COLUMNS.map(|(title, _)| title.into())),
+        }
+    }
+
+    /// A row, with its line's end.
+    pub fn line(self, row: &Row) -> String {
+        let mut object = to_json(row);
+        if self == Self::Jsonl {
+            // JSON leaves these control characters as they are, and a terminal may obey them.
+            let escape = |letter: char| match letter {
+                _ if letter.is_control() => format!("\\u{:04x}", u32::from(letter)),
+                _ => letter.into(),
+            };
+            return object.to_string().chars().map(escape).collect::<String>() + "\n";
+        }
+        object["strengths"] = json!(row.record().map(strengths));
+        csv_line(COLUMNS.map(|(_, place)| object.pointer(place).map(cell).unwrap_or_default()))
+    }
+
+    /// A file's name as it reads in a row.
+    fn name(self, path: &Path) -> String {
+        let name = path.to_string_lossy().into_owned();
+        if self == Self::Csv { cell(&name.into()) } else { name }
+    }
+
+    fn read_row(self, line: &[u8]) -> Option<KeptRow> {
+        let object: Value = match self {
+            Self::Jsonl => serde_json::from_slice(line).ok()?,
+            Self::Csv => {
+                let cells =
+                    csv::ReaderBuilder::new().has_headers(false).from_reader(line).into_records().next()?.ok()?;
+                COLUMNS
+                    .iter()
+                    .zip(&cells)
+                    .filter(|(_, cell)| !cell.is_empty())
+                    .map(|((title, _), cell)| (*title, cell))
+                    .collect()
+            }
+        };
+        let text = |key: &str| object[key].as_str().map(String::from);
+        Some(KeptRow { file: text("file")?, settings_id: text("settings_id")?, is_error: text("error").is_some() })
+    }
+}
+
+fn to_json(row: &Row) -> Value {
+    let mut object = json!({ "file": row.job.path.to_string_lossy() });
+    match &row.outcome {
+        Ok(record) => {
+            object["channel"] = json!(record.channel);
+            object["time"] = json!(row.time().map(|time| time.to_string()));
+            if let (Value::Object(all), Value::Object(diagnosis)) = (&mut object, json!(record.diagnosis)) {
+                all.extend(diagnosis);
+            }
+            object["machine"] = json!(record.machine);
+            object["sample_rate_hz"] = json!(record.rate_hz);
+            object["samples"] = json!(record.samples);
+            object["sha256"] = json!(record.sha256);
+        }
+        Err(message) => object["error"] = json!(message),
+    }
+    object["settings_id"] = json!(row.job.settings.id());
+    object
+}
+
+fn strengths(record: &Record) -> [Option<f64>; 5] {
+    [Source::OuterRace, Source::InnerRace, Source::BallDefect, Source::Cage, Source::Shaft]
+        .map(|source| record.diagnosis.lines.iter().find(|line| line.source == source).map(|line| line.strength))
+}
+
+fn cell(value: &Value) -> String {
+    match value {
+        Value::Null => String::new(),
+        Value::String(text) => inert_cell(&text.replace(char::is_control, "\u{fffd}")).into(),
+        Value::Array(items) => items.iter().map(cell).collect::<Vec<_>>().join(" | "),
+        _ => value.to_string(),
+    }
+}
+
+fn csv_line(cells: [String; COLUMNS.len()]) -> String {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    writer.write_record(cells).expect("memory takes any row");
+    String::from_utf8_lossy(&writer.into_inner().expect("memory takes any row")).into()
+}
+
+struct KeptRow {
+    file: String,
+    settings_id: String,
+    is_error: bool,
+}
+
+/// The whole rows in the results of an earlier run.
+#[derive(Debug, Default)]
+pub struct Kept {
+    /// For each job, whether it has its row.
+    pub is_done: Vec<bool>,
+    /// How many of those rows are errors.
+    pub errors: usize,
+    /// Rows of files that are not among the jobs.
+    pub strangers: usize,
+    /// Where the last whole line ends.
+    pub bytes: u64,
+}
+
+impl Kept {
+    pub fn nothing(jobs: &[Job]) -> Self {
+        Self { is_done: vec![false; jobs.len()], ..Self::default() }
+    }
+
+    /// Matches the rows in `path`, if it exists, with `jobs`. Fails on other content, and on rows made with other settings.
+    pub fn read(path: &Path, format: Format, jobs: &[Job]) -> Result<Self> {
+        let mut kept = Self::nothing(jobs);
+        let mut file = match File::open(path) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(kept),
+            opened => BufReader::new(opened.map_err(|source| Error::reading(path, source))?),
+        };
+        let mut by_name = std::collections::HashMap::<String, Vec<usize>>::new();
+        for (index, job) in jobs.iter().enumerate() {
+            by_name.entry(format.name(&job.path)).or_default().push(index);
+        }
+        let refusal = |cause: String| {
+            Error::input(format!(
+                "cannot resume {}: {cause}; choose another --out, or leave out --resume",
+                path.display()
+            ))
+        };
+        let (header, mut line) = (format.header(), Vec::new());
+        for number in 1.. {
+            line.clear();
+            file.read_until(b'\n', &mut line).map_err(|source| Error::reading(path, source))?;
+            let foreign = || refusal(format!("line {number} is not a row of this batch's format"));
+            let start = if format == Format::Csv { header.as_bytes() } else { b"{\"file\":" };
+            if number == 1 && !line.iter().zip(start).all(|(found, wanted)| found == wanted) {
+                return Err(foreign());
+            }
+            if !line.ends_with(b"\n") {
+                break;
+            }
+            kept.bytes += line.len() as u64;
+            if line == header.as_bytes() {
+                continue;
+            }
+            let row = format.read_row(&line).ok_or_else(foreign)?;
+            let same_file = by_name.get(&row.file).map_or(&[][..], Vec::as_slice);
+            let mut alike = same_file.iter().filter(|index| jobs[**index].settings.id() == row.settings_id).peekable();
+            if !same_file.is_empty() && alike.peek().is_none() {
+                return Err(refusal(format!("its row for {} was made with other settings", row.file)));
+            }
+            match alike.find(|index| !kept.is_done[**index]) {
+                Some(&index) => (kept.is_done[index], kept.errors) = (true, kept.errors + usize::from(row.is_error)),
+                None => kept.strangers += 1,
+            }
+        }
+        Ok(kept)
+    }
+}

@@ -1,0 +1,118 @@
+//! Which files of a folder are recordings.
+
+use std::io::{BufRead, BufReader, Read};
+use std::path::{Path, PathBuf};
+
+use super::natural_order;
+use crate::{Control, Error, Result, formats};
+
+/// A file that ends like this is meant as a recording, so if it is broken that must be said.
+const RECORDINGS: [&str; 13] =
+    ["wav", "flac", "mat", "h5", "csv", "tsv", "uff", "unv", "uff58", "tdms", "lvm", "npy", "xlsx"];
+/// Text that can hold rows of numbers without being a recording.
+const DOCUMENTS: [&str; 11] = ["md", "json", "jsonl", "html", "svg", "xml", "toml", "yaml", "py", "m", "salma"];
+
+/// What a folder holds, in natural order.
+#[derive(Clone, Debug, Default)]
+pub struct Listing {
+    pub recordings: Vec<PathBuf>,
+    /// Other files, and folders that were not entered. Hidden ones are left out.
+    pub passed_over: Vec<PathBuf>,
+}
+
+/// Lists a folder, and with `recursive` the folders in it. Links to folders are not followed, since they can loop.
+pub fn list_folder(folder: &Path, recursive: bool, control: &Control) -> Result<Listing> {
+    let (mut listing, mut folders) = (Listing::default(), vec![folder.to_owned()]);
+    while let Some(folder) = folders.pop() {
+        let failed = |source| Error::reading(&folder, source);
+        for entry in folder.read_dir().map_err(failed)? {
+            control.check()?;
+            let entry = entry.map_err(failed)?;
+            if entry.file_name().as_encoded_bytes().starts_with(b".") {
+                continue;
+            }
+            let path = entry.path();
+            if recursive && entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+                folders.push(path);
+            } else if is_recording(&path) {
+                listing.recordings.push(path);
+            } else {
+                listing.passed_over.push(path);
+            }
+        }
+    }
+    for paths in [&mut listing.recordings, &mut listing.passed_over] {
+        paths.sort_by(|a, b| natural_order(a, b));
+    }
+    Ok(listing)
+}
+
+fn is_recording(path: &Path) -> bool {
+    let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    // A broken link stays, to become an error row.
+    if path.exists() && !path.is_file() || DOCUMENTS.contains(&ending.as_str()) || lists_files(path) {
+        return false;
+    }
+    // Some loggers name a file by its time alone.
+    RECORDINGS.contains(&ending.as_str()) || ending.parse::<u32>().is_ok() || formats::looks_like_recording(path)
+}
+
+/// Whether a column's title says that it holds the names of files.
+pub fn is_file_column(title: &str) -> bool {
+    ["file", "path"].iter().any(|known| title.trim().eq_ignore_ascii_case(known))
+}
+
+/// What parts the cells under this header: a comma, or as some spreadsheets write, a semicolon or a tab.
+pub fn separator_of(header: &str) -> u8 {
+    header.bytes().find(|byte| b",;\t".contains(byte)).unwrap_or(b',')
+}
+
+/// Whether a file is a manifest or a batch's results: a CSV with a column of files, unlike a recording that begins
+/// with a line such as "File,pump.dat".
+pub fn lists_files(path: &Path) -> bool {
+    let look = || {
+        path.extension().filter(|ending| ending.eq_ignore_ascii_case("csv") && path.is_file())?;
+        let mut head = BufReader::new(std::fs::File::open(path).ok()?.take(1 << 14));
+        let separator = separator_of(&String::from_utf8_lossy(head.fill_buf().ok()?));
+        let mut table = csv::ReaderBuilder::new().delimiter(separator).flexible(true).from_reader(head);
+        let titles = table.headers().ok()?.clone();
+        let column = titles.iter().position(is_file_column)?;
+        let folder = path.parent()?;
+        let names_a_file =
+            |row: csv::StringRecord| row.get(column).is_some_and(|name| folder.join(name.trim()).is_file());
+        Some(titles.iter().any(|title| title == "verdict") || table.into_records().flatten().any(names_a_file))
+    };
+    look().unwrap_or(false)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn broken_recordings_stay_and_other_files_are_passed_over() {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::create_dir(folder.path().join("old")).unwrap();
+        let numbers = "0.1\n0.2\n0.3\n-0.1\n";
+        for (name, text) in [
+            ("10.WAV", "broken"),
+            ("9.txt", numbers),
+            ("2004.02.12.10.32.39", ""),
+            ("logger.csv", "File,pump.dat\nRate,100\n1,2\n"),
+            ("old/1.csv", numbers),
+            ("._10.WAV", "hidden"),
+            ("README.txt", "Taken on the drive end."),
+            ("route.csv", "\u{feff}rpm;File\n1500;gone.wav\n1500;9.txt\n"),
+            ("rows.csv", "file,verdict\nelsewhere.wav,none\n"),
+            ("table.md", numbers),
+        ] {
+            std::fs::write(folder.path().join(name), text).unwrap();
+        }
+        let paths = |names: &[&str]| names.iter().map(|name| folder.path().join(name)).collect::<Vec<_>>();
+        let listing = list_folder(folder.path(), false, &Control::default()).unwrap();
+        assert_eq!(listing.recordings, paths(&["9.txt", "10.WAV", "2004.02.12.10.32.39", "logger.csv"]));
+        assert_eq!(listing.passed_over, paths(&["old", "README.txt", "route.csv", "rows.csv", "table.md"]));
+        let deep = list_folder(folder.path(), true, &Control::default()).unwrap();
+        assert_eq!(deep.recordings[4..], paths(&["old/1.csv"]));
+    }
+}

@@ -1,0 +1,99 @@
+//! From what was typed to the list of recordings.
+
+use std::io::{IsTerminal, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::{BatchArgs, manifest};
+use crate::batch::{self, Job, Settings};
+use crate::cli::{bad_usage, console};
+use crate::project::{self, Project};
+use crate::{Error, Result};
+
+/// The jobs in the order given, and the other files that were read to make them.
+pub fn gather(arguments: &BatchArgs) -> Result<(Vec<Job>, Vec<PathBuf>)> {
+    let blank = Settings { extractions: arguments.extractions, ..Settings::default() };
+    let common = Arc::new(arguments.each.applied_to(blank)?);
+    let catalogue = &arguments.each.machine.catalogue;
+    let (mut jobs, mut lists) = (Vec::new(), Vec::from_iter(catalogue.clone()));
+    for path in paths(arguments)?.into_iter().chain(arguments.manifest.clone()) {
+        if arguments.manifest.as_ref() == Some(&path) || batch::lists_files(&path) {
+            jobs.extend(manifest::read(&path, &common, catalogue.as_deref())?);
+            lists.push(path);
+        } else if path.is_dir() {
+            jobs.extend(common.jobs(recordings_in(&path, arguments)?));
+        } else if project::is_project(&path) {
+            jobs.push(of_project(&path, arguments).unwrap_or_else(|error| refused(path.clone(), &common, &error)));
+            lists.push(path);
+        } else {
+            jobs.extend(common.jobs([path]));
+        }
+    }
+    if jobs.is_empty() {
+        return Err(Error::input(
+            "there are no recordings; name some files, or add --recursive for folders within folders",
+        ));
+    }
+    Ok((jobs, lists))
+}
+
+/// A job that gives an error row.
+pub fn refused(path: PathBuf, settings: &Arc<Settings>, cause: &dyn std::fmt::Display) -> Job {
+    Job { path, settings: settings.clone(), refusal: Some(cause.to_string()) }
+}
+
+fn paths(arguments: &BatchArgs) -> Result<Vec<PathBuf>> {
+    if arguments.paths.is_empty() && arguments.manifest.is_none() {
+        let listed = if std::io::stdin().is_terminal() { Vec::new() } else { listed_on_stdin()? };
+        if listed.is_empty() {
+            bad_usage(
+                "name recordings, folders or a --manifest, or list them on standard input; see salma batch --help",
+            );
+        }
+        return Ok(listed);
+    }
+    let expand = |path: &PathBuf| if path == "-" { listed_on_stdin() } else { Ok(vec![path.clone()]) };
+    Ok(arguments.paths.iter().map(expand).collect::<Result<Vec<_>>>()?.concat())
+}
+
+/// One path a line, or between NULs as `find -print0` writes them.
+fn listed_on_stdin() -> Result<Vec<PathBuf>> {
+    let mut bytes = Vec::new();
+    std::io::stdin().read_to_end(&mut bytes).map_err(|source| Error::reading(Path::new("standard input"), source))?;
+    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
+    let ends: &[u8] = if bytes.contains(&0) { b"\0" } else { b"\r\n" };
+    Ok(bytes.split(|byte| ends.contains(byte)).filter(|name| !name.trim_ascii().is_empty()).map(path_of).collect())
+}
+
+#[cfg(unix)]
+fn path_of(name: &[u8]) -> PathBuf {
+    <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(name).into()
+}
+
+#[cfg(not(unix))]
+fn path_of(name: &[u8]) -> PathBuf {
+    String::from_utf8_lossy(name).into_owned().into()
+}
+
+fn recordings_in(folder: &Path, arguments: &BatchArgs) -> Result<Vec<PathBuf>> {
+    const NAMED: usize = 5;
+    let listing =
+        console::with_progress("Listing", |control| batch::list_folder(folder, arguments.recursive, control))?;
+    let others = &listing.passed_over;
+    if !others.is_empty() {
+        let name = |path: &PathBuf| path.strip_prefix(folder).unwrap_or(path).display().to_string();
+        let names = others.iter().take(NAMED).map(name).collect::<Vec<_>>().join(", ");
+        let more = if others.len() > NAMED { format!(" and {} more", others.len() - NAMED) } else { String::new() };
+        let hint = if others.iter().any(|path| path.is_dir()) { "; --recursive enters folders" } else { "" };
+        console::warn(&[format!("passed over in {}, as no recordings: {names}{more}{hint}", folder.display())]);
+    }
+    Ok(listing.recordings)
+}
+
+/// The flags override a project's settings, as in every command.
+fn of_project(path: &Path, arguments: &BatchArgs) -> Result<Job> {
+    let Project { recording, machine, .. } = Project::load(path)?;
+    let path = recording.path.clone();
+    let saved = Settings { source: recording, machine, extractions: arguments.extractions };
+    Ok(Job { path, settings: Arc::new(arguments.each.applied_to(saved)?), refusal: None })
+}

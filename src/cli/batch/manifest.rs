@@ -1,0 +1,128 @@
+//! A CSV of files, whose other columns are the command's own flags.
+
+use std::collections::HashMap;
+use std::path::Path;
+use std::sync::Arc;
+
+use clap::{Args, Command, FromArgMatches};
+
+use super::SettingsArgs;
+use super::jobs::refused;
+use crate::batch::{self, Job, Settings};
+use crate::cli::console;
+use crate::text::parse_number;
+use crate::{Error, Result};
+
+/// These columns together make `--orders`.
+const ORDERS: [&str; 4] = ["bpfo", "bpfi", "bsf", "ftf"];
+
+/// What a column gives.
+#[derive(PartialEq)]
+enum Column {
+    File,
+    Order(String),
+    Flag(String),
+    Switch(String),
+    Unknown,
+}
+
+/// A job for each row, with `common` for what the row leaves empty. Paths count from the manifest's folder.
+pub fn read(path: &Path, common: &Arc<Settings>, catalogue: Option<&Path>) -> Result<Vec<Job>> {
+    let text = read_text(path)?;
+    let mut table = csv::ReaderBuilder::new()
+        .delimiter(batch::separator_of(&text))
+        .flexible(true)
+        .trim(csv::Trim::All)
+        .from_reader(text.as_bytes());
+    let unusable = |cause: &dyn std::fmt::Display| Error::input(format!("the manifest {} {cause}", path.display()));
+    let unreadable = |error: csv::Error| unusable(&format!("is no CSV ({error}); save it as CSV"));
+    let mut flags = SettingsArgs::augment_args(Command::new("manifest").no_binary_name(true).disable_help_flag(true));
+    let titles = table.headers().map_err(unreadable)?.clone();
+    let columns: Vec<Column> = titles.iter().map(|title| column(title, &flags)).collect();
+    let file_column = columns.iter().position(|column| *column == Column::File);
+    let file_column = file_column.ok_or_else(|| unusable(&"has no \"file\" column; name one so in its first line"))?;
+    let unknown =
+        titles.iter().zip(&columns).filter(|(title, column)| **column == Column::Unknown && !title.is_empty());
+    let unknown: Vec<&str> = unknown.map(|(title, _)| title).collect();
+    if !unknown.is_empty() {
+        console::warn(&[format!(
+            "these columns of {} name no flag and are ignored: {}",
+            path.display(),
+            unknown.join(", ")
+        )]);
+    }
+
+    let folder = path.parent().unwrap_or(path);
+    let mut settings = |words: &Vec<String>| {
+        let mut own = parse(words, &mut flags)?;
+        own.machine.catalogue = own.machine.catalogue.map(|name| folder.join(name)).or(catalogue.map(Into::into));
+        own.applied_to(Settings::clone(common)).map(Arc::new).map_err(|error| error.to_string())
+    };
+    let (mut jobs, mut known) = (Vec::new(), HashMap::new());
+    for cells in table.into_records() {
+        let cells = cells.map_err(unreadable)?;
+        if cells.iter().all(str::is_empty) {
+            continue;
+        }
+        let name = cells.get(file_column).unwrap_or_default();
+        let settings = match arguments(&columns, &cells) {
+            _ if name.is_empty() => Err("the file's name is missing; fill it in".into()),
+            // A decimal comma without quotes would shift every later setting.
+            _ if cells.iter().skip(columns.len()).any(|cell| !cell.is_empty()) => {
+                Err("there are more cells than columns; put quotes around values with commas".into())
+            }
+            words => known.entry(words).or_insert_with_key(&mut settings).clone(),
+        };
+        let (file, line) = (folder.join(name), cells.position().map_or(0, csv::Position::line));
+        jobs.push(match settings {
+            Ok(settings) => Job { path: file, settings, refusal: None },
+            Err(cause) => refused(file, common, &format!("line {line} of {}: {cause}", path.display())),
+        });
+    }
+    Ok(jobs)
+}
+
+/// Spreadsheets write UTF-8 or UTF-16 with a mark, or a Windows code page without.
+fn read_text(path: &Path) -> Result<String> {
+    let bytes = std::fs::read(path).map_err(|source| Error::reading(path, source))?;
+    let unmarked = if str::from_utf8(&bytes).is_ok() { encoding_rs::UTF_8 } else { encoding_rs::WINDOWS_1252 };
+    Ok(unmarked.decode(&bytes).0.into_owned())
+}
+
+fn column(title: &str, flags: &Command) -> Column {
+    let name = title.trim_start_matches('-').to_lowercase().replace(['_', ' '], "-");
+    match flags.get_arguments().find(|flag| flag.get_long() == Some(&name) && name != "threads") {
+        Some(flag) if flag.get_action().takes_values() => Column::Flag(name),
+        Some(_) => Column::Switch(name),
+        None if batch::is_file_column(title) => Column::File,
+        None if ORDERS.contains(&name.as_str()) => Column::Order(name),
+        None => Column::Unknown,
+    }
+}
+
+/// A row as it would be typed.
+fn arguments(columns: &[Column], cells: &csv::StringRecord) -> Vec<String> {
+    let (mut words, mut orders) = (Vec::new(), Vec::new());
+    for (column, cell) in columns.iter().zip(cells).filter(|(_, cell)| !cell.is_empty()) {
+        let value = if parse_number(cell).is_some() { cell.replace(',', ".") } else { cell.into() };
+        match (column, cell.to_lowercase().as_str()) {
+            (Column::File | Column::Unknown, _) | (Column::Switch(_), "no" | "false" | "0") => {}
+            (Column::Switch(name), "yes" | "true" | "1") => words.push(format!("--{name}")),
+            (Column::Flag(name) | Column::Switch(name), _) => words.push(format!("--{name}={value}")),
+            (Column::Order(name), _) => orders.push(format!("{name}={value}")),
+        }
+    }
+    words.extend((!orders.is_empty()).then(|| format!("--orders={}", orders.join(","))));
+    words
+}
+
+fn parse(words: &[String], flags: &mut Command) -> Result<SettingsArgs, String> {
+    let parsed = flags.try_get_matches_from_mut(words).and_then(|matches| SettingsArgs::from_arg_matches(&matches));
+    // The rest of clap's message is about usage on a command line.
+    let gist = |error: clap::Error| {
+        let message = error.to_string();
+        let first_paragraph = message.trim_start_matches("error: ").lines().take_while(|line| !line.is_empty());
+        first_paragraph.map(str::trim).collect::<Vec<_>>().join(" ")
+    };
+    parsed.map_err(gist)
+}

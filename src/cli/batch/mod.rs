@@ -1,0 +1,169 @@
+//! `salma batch`.
+
+mod jobs;
+mod manifest;
+mod output;
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::Args;
+
+use self::output::Output;
+use super::console;
+use super::input::ReadArgs;
+use super::machine::MachineArgs;
+use super::report::ReportArgs;
+use crate::batch::{self, Format, Job, Purpose, Row, Settings};
+use crate::figure::{self, Layout};
+use crate::trend::Trend;
+use crate::{Control, Error, Result, atomic_file, report};
+
+const EXAMPLES: &str = "\
+Examples:
+  salma batch pump7/ --rpm 1750 --bearing 6205 --out pump7.csv --report pump7.pdf
+  salma batch --manifest route.csv --out route.jsonl --resume
+  find . -name '*.wav' | salma batch - --rpm 1750 --bearing 6205
+
+Exit status: 0 all diagnosed, 1 some file gave an error row, 2 bad usage.";
+
+const TREND_PLOT_MM: f64 = 48.0;
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct BatchArgs {
+    /// Recordings, folders, .salma projects or manifests; - reads a list of them from standard input
+    #[arg(value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// A CSV with a "file" column, and columns named after the flags for each file's own settings
+    #[arg(long, value_name = "FILE")]
+    manifest: Option<PathBuf>,
+    /// Also take the folders within folders
+    #[arg(long, short)]
+    recursive: bool,
+    /// Write the rows to this .jsonl or .csv file, each as soon as it is done [default: standard output]
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// The format of the rows [default: by the name of --out, else jsonl]
+    #[arg(long)]
+    format: Option<Format>,
+    /// The same as --format jsonl
+    #[arg(long, conflicts_with = "format")]
+    json: bool,
+    /// Keep the rows that --out already holds, and add the missing ones
+    #[arg(long, requires = "out")]
+    resume: bool,
+    /// Add the SALMA extraction to each finding, which takes several times as long
+    #[arg(long)]
+    extractions: bool,
+    /// Write the trend as .json, or draw it as .png, .svg or .pdf
+    #[arg(long, value_name = "FILE")]
+    trend: Option<PathBuf>,
+    /// How many of the first running recordings make the trend's baseline [default: a fifth]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    baseline: Option<u32>,
+    #[command(flatten)]
+    report: ReportArgs,
+    #[command(flatten)]
+    each: SettingsArgs,
+}
+
+/// The flags that a manifest can give for each file.
+#[derive(Args)]
+#[group(id = "each")]
+struct SettingsArgs {
+    #[command(flatten)]
+    machine: MachineArgs,
+    #[command(flatten)]
+    read: ReadArgs,
+}
+
+impl SettingsArgs {
+    fn applied_to(&self, mut settings: Settings) -> Result<Settings> {
+        self.read.apply(&mut settings.source);
+        self.machine.apply(&mut settings.machine).map(|()| settings)
+    }
+}
+
+pub fn run(arguments: &BatchArgs) -> Result<ExitCode> {
+    arguments.each.read.start_threads()?;
+    arguments.report.check()?;
+    arguments.trend.iter().try_for_each(|path| trend_format(path).map(drop))?;
+    let (jobs, lists) = jobs::gather(arguments)?;
+    arguments.check_outputs(jobs.iter().map(|job| &job.path).chain(&lists))?;
+
+    let wants_trend = arguments.trend.is_some() || arguments.report.report.is_some();
+    let (mut output, is_done) = Output::open(arguments, &jobs)?;
+    // Rows hold no spectra, so a trend needs the finished recordings again.
+    let (jobs, is_done): (Vec<Job>, Vec<bool>) =
+        jobs.into_iter().zip(is_done).filter(|(_, is_done)| wants_trend || !is_done).unzip();
+    let (purpose, mut is_done) = (if wants_trend { Purpose::Trend } else { Purpose::Verdicts }, is_done.into_iter());
+    let (control, mut rows) = (Control::default(), Vec::new());
+    output.expect(jobs.len());
+    let outcome = batch::run(&jobs, purpose, &control, |row| {
+        let written = if is_done.next() == Some(true) { Ok(()) } else { output.write(&row) };
+        output.advance();
+        if wants_trend {
+            rows.push(row);
+        }
+        match written {
+            // The reader has gone, as `head` does, but the report is still wanted.
+            Err(Error::Cancelled) if wants_trend => Ok(()),
+            written => written.inspect_err(|_| control.cancel()),
+        }
+    });
+    let all_diagnosed = output.finish();
+    match outcome {
+        Ok(()) if wants_trend => arguments.write_trend(&rows)?,
+        Ok(()) | Err(Error::Cancelled) => {}
+        Err(error) => return Err(error),
+    }
+    Ok(if all_diagnosed { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+fn trend_format(path: &Path) -> Result<&'static str> {
+    figure::extension(path, "trend", &["json", "png", "svg", "pdf"])
+}
+
+impl BatchArgs {
+    fn format(&self) -> Format {
+        let is_csv =
+            self.out.as_ref().and_then(|out| out.extension()).is_some_and(|end| end.eq_ignore_ascii_case("csv"));
+        self.format.unwrap_or(if is_csv && !self.json { Format::Csv } else { Format::Jsonl })
+    }
+
+    /// Fails, before any long work, on an output that is an input, has no folder, or is named twice.
+    fn check_outputs<'a>(&self, inputs: impl Iterator<Item = &'a PathBuf> + Clone) -> Result<()> {
+        let mut places = HashSet::new();
+        for output in [&self.out, &self.trend, &self.report.report].into_iter().flatten() {
+            atomic_file::refuse_input(output, inputs.clone())?;
+            let folder = Path::new(".").join(output).with_file_name("").canonicalize();
+            if !places.insert((folder.map_err(|source| Error::writing(output, source))?, output.file_name())) {
+                return Err(Error::input(format!(
+                    "{} is named twice; give each output its own name",
+                    output.display()
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    fn write_trend(&self, rows: &[Row]) -> Result<()> {
+        let trend = Trend::new(rows, self.baseline.map(|count| count as usize));
+        console::warn(&trend.warnings);
+        console::tell(&format!("Trend: {}. {}", trend.headline(), trend.summary().join(" ")));
+        match &self.trend {
+            Some(path) if trend_format(path)? == "json" => {
+                atomic_file::write(path, format!("{:#}\n", trend.to_json()).as_bytes())?;
+            }
+            Some(path) => {
+                let figure = trend.figure();
+                let height_mm = TREND_PLOT_MM * figure.plots.len() as f64 + 20.0;
+                figure::save(&figure, path, &Layout { height_mm, ..Layout::default() })?;
+            }
+            None => {}
+        }
+        self.report.write("", |path, remarks, control| report::save_batch(path, &trend, remarks, control))
+    }
+}

@@ -1,0 +1,117 @@
+//! Rows as they come, with a progress bar and a tally at the end.
+
+use std::collections::BTreeMap;
+use std::fs::OpenOptions;
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::BatchArgs;
+use crate::batch::{Format, Job, Kept, Row};
+use crate::cli::console;
+use crate::{Error, Result};
+
+pub struct Output {
+    stream: Box<dyn Write>,
+    /// None for standard output.
+    path: Option<PathBuf>,
+    format: Format,
+    bar: ProgressBar,
+    tally: BTreeMap<&'static str, usize>,
+    warned: usize,
+    has_errors: bool,
+}
+
+impl Output {
+    /// Also says, for each job, whether an earlier run has left its row.
+    pub fn open(arguments: &BatchArgs, jobs: &[Job]) -> Result<(Self, Vec<bool>)> {
+        let (format, path) = (arguments.format(), arguments.out.clone());
+        let kept = match path.as_ref().filter(|_| arguments.resume) {
+            Some(path) => Kept::read(path, format, jobs)?,
+            None => Kept::nothing(jobs),
+        };
+        let stream: Box<dyn Write> = match &path {
+            None => Box::new(io::stdout()),
+            Some(path) => {
+                let open = || {
+                    // Also drops the half row that an interruption may have left.
+                    if path.is_file() {
+                        OpenOptions::new().write(true).open(path)?.set_len(kept.bytes)?;
+                    }
+                    OpenOptions::new().append(true).create(true).open(path)
+                };
+                Box::new(open().map_err(|source| Error::writing(path, source))?)
+            }
+        };
+        if kept.bytes > 0 {
+            let done = kept.is_done.iter().filter(|is_done| **is_done).count();
+            console::tell(&format!(
+                "Resuming: {done} of {} rows are there, {} of them errors",
+                jobs.len(),
+                kept.errors
+            ));
+        }
+        if kept.strangers > 0 {
+            console::warn(&[format!("rows of files that this batch does not name are kept too: {}", kept.strangers)]);
+        }
+        let (bar, has_errors) = (ProgressBar::hidden(), kept.errors > 0);
+        let mut output = Self { stream, path, format, bar, tally: BTreeMap::new(), warned: 0, has_errors };
+        if kept.bytes == 0 {
+            output
+                .put(&format.header())
+                .or_else(|error| if let Error::Cancelled = error { Ok(()) } else { Err(error) })?;
+        }
+        Ok((output, kept.is_done))
+    }
+
+    /// Shows the bar, if standard error is a terminal.
+    pub fn expect(&mut self, rows: usize) {
+        let style = ProgressStyle::with_template("Diagnosing {wide_bar} {pos} of {len}, {eta} left");
+        self.bar = ProgressBar::new(rows as u64).with_style(style.expect("a valid template"));
+        self.bar.enable_steady_tick(Duration::from_millis(200));
+    }
+
+    /// Fails with [`Error::Cancelled`] once nobody reads the rows.
+    pub fn write(&mut self, row: &Row) -> Result<()> {
+        let key = match &row.outcome {
+            Ok(record) => {
+                self.warned += usize::from(!record.diagnosis.warnings.is_empty());
+                if record.diagnosis.stopped { "stopped" } else { record.diagnosis.verdict.key() }
+            }
+            Err(message) => {
+                self.has_errors = true;
+                self.bar.suspend(|| console::tell(&format!("error: {}: {message}", row.job.path.display())));
+                "error"
+            }
+        };
+        *self.tally.entry(key).or_default() += 1;
+        self.put(&self.format.line(row))
+    }
+
+    pub fn advance(&self) {
+        self.bar.inc(1);
+    }
+
+    /// In one piece and at once, so that an interruption loses no finished row.
+    fn put(&mut self, text: &str) -> Result<()> {
+        let mut put = || self.stream.write_all(text.as_bytes()).and_then(|()| self.stream.flush());
+        let written = if self.path.is_none() { self.bar.suspend(put) } else { put() };
+        written.map_err(|source| match source.kind() {
+            io::ErrorKind::BrokenPipe => Error::Cancelled,
+            _ => Error::writing(self.path.as_deref().unwrap_or("standard output".as_ref()), source),
+        })
+    }
+
+    /// Says what was found, and returns whether no row is an error.
+    pub fn finish(self) -> bool {
+        self.bar.finish_and_clear();
+        let counts: Vec<String> = self.tally.iter().map(|(key, count)| format!("{count} {key}")).collect();
+        let warned = if self.warned > 0 { format!("; {} with warnings", self.warned) } else { String::new() };
+        if !counts.is_empty() {
+            console::tell(&format!("Rows written: {}{warned}", counts.join(", ")));
+        }
+        !self.has_errors
+    }
+}

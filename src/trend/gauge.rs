@@ -1,0 +1,143 @@
+//! The quantities that a trend watches, their limits, and when each lastingly passed its own.
+
+use crate::batch::Record;
+use crate::diagnosis::LineReading;
+use crate::dsp::{mad_sigma, median};
+use crate::machine::Source;
+
+/// Fewer recordings show no scatter, and more add little.
+const BASELINE_RECORDINGS: [usize; 2] = [3, 30];
+/// A limit lies this many of the baseline's standard deviations above its median, or more.
+const SCATTERS: f64 = 5.0;
+/// And at least this many times as high, since load and speed alone move a steady machine's readings.
+const LEAST_LEVEL_RISE: f64 = 1.5;
+const LEAST_STRENGTH_RISE: f64 = 2.0;
+/// Healthy bearings show lines this faint.
+const LEAST_STRENGTH: f64 = 0.1;
+/// A line counts only if noise would give it less than once in a thousand recordings.
+const LEAST_SIGNIFICANCE: f64 = 3.0;
+/// A departure begins with this many recordings in a row above the limit.
+pub const IN_A_ROW: usize = 3;
+
+/// Something measured on every recording.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Quantity {
+    /// The strength of the machine line with this label.
+    Strength(String),
+    Rms,
+    Kurtosis,
+    Velocity,
+}
+
+/// A quantity held against its baseline.
+#[derive(Clone, Debug)]
+pub struct Gauge {
+    pub quantity: Quantity,
+    /// Its median over the baseline, and the limit that follows. None without a baseline.
+    pub normal_and_limit: Option<[f64; 2]>,
+    /// The entry with which it first stayed above the limit.
+    pub departure: Option<usize>,
+    /// Whether the latest running recording is above the limit.
+    pub is_above_now: bool,
+}
+
+impl Quantity {
+    /// "BPFO strength".
+    pub fn name(&self) -> String {
+        match self {
+            Self::Strength(label) => format!("{label} strength"),
+            Self::Rms => "RMS".into(),
+            Self::Kurtosis => "Kurtosis".into(),
+            Self::Velocity => "Velocity RMS".into(),
+        }
+    }
+
+    pub fn of(&self, record: &Record) -> Option<f64> {
+        let levels = &record.diagnosis.levels;
+        match self {
+            Self::Strength(label) => line(record, label).map(|line| line.strength),
+            Self::Rms => Some(levels.rms),
+            Self::Kurtosis => Some(levels.kurtosis),
+            Self::Velocity => levels.velocity_rms_mm_s,
+        }
+    }
+
+    fn normal_and_limit(&self, baseline: &[(usize, &Record)]) -> Option<[f64; 2]> {
+        let values: Vec<f32> = baseline.iter().filter_map(|(_, record)| Some(self.of(record)? as f32)).collect();
+        let normal = median(&values);
+        let least = match self {
+            Self::Strength(_) => LEAST_STRENGTH.max(LEAST_STRENGTH_RISE * normal),
+            _ => LEAST_LEVEL_RISE * normal,
+        };
+        (!values.is_empty()).then(|| [normal, least.max(normal + SCATTERS * mad_sigma(&values))])
+    }
+
+    fn is_above(&self, record: &Record, limit: f64) -> bool {
+        let is_real = match self {
+            Self::Strength(label) => line(record, label).is_some_and(|line| line.significance >= LEAST_SIGNIFICANCE),
+            _ => true,
+        };
+        is_real && self.of(record).is_some_and(|value| value > limit)
+    }
+
+    fn is_named_in(&self, record: &Record) -> bool {
+        let diagnosis = &record.diagnosis;
+        let likeliest = diagnosis.findings.first().filter(|_| diagnosis.verdict.is_fault());
+        matches!(self, Self::Strength(label) if likeliest.is_some_and(|finding| finding.label == *label))
+    }
+}
+
+fn line<'a>(record: &'a Record, label: &str) -> Option<&'a LineReading> {
+    record.diagnosis.lines.iter().find(|line| line.label == label)
+}
+
+/// Whether a line stands for a fault of its own: a ball strikes at twice its spin, and sound gears mesh too.
+pub fn is_fault_line(source: Source) -> bool {
+    !matches!(source, Source::BallSpin | Source::Mesh)
+}
+
+/// How many of the first running recordings make the baseline. Left to itself, it ends before a fault is named.
+pub fn baseline_count(running: &[(usize, &Record)], wanted: Option<usize>) -> usize {
+    let [fewest, most] = BASELINE_RECORDINGS;
+    if let Some(wanted) = wanted {
+        return wanted.min(running.len());
+    }
+    let sound = running.iter().take_while(|(_, record)| !record.diagnosis.verdict.is_fault()).count();
+    if running.len() > fewest { (running.len() / 5).min(sound).clamp(fewest, most) } else { 0 }
+}
+
+pub fn read_all(running: &[(usize, &Record)], baseline_count: usize) -> Vec<Gauge> {
+    let mut quantities = Vec::new();
+    for line in running.iter().flat_map(|(_, record)| &record.diagnosis.lines) {
+        let quantity = Quantity::Strength(line.label.clone());
+        if is_fault_line(line.source) && !quantities.contains(&quantity) {
+            quantities.push(quantity);
+        }
+    }
+    quantities.extend([Quantity::Rms, Quantity::Kurtosis, Quantity::Velocity]);
+    quantities.retain(|quantity| running.iter().any(|(_, record)| quantity.of(record).is_some()));
+    let (baseline, later) = running.split_at(baseline_count);
+    let read = |quantity: Quantity| {
+        let normal_and_limit = quantity.normal_and_limit(baseline);
+        let was_named = 2 * baseline.iter().filter(|(_, record)| quantity.is_named_in(record)).count() > baseline.len();
+        // A fault that the diagnosis newly names has departed, however wide the baseline's scatter.
+        let is_above = |record: &Record| {
+            normal_and_limit.is_some_and(|[_, limit]| {
+                quantity.is_above(record, limit) || !was_named && quantity.is_named_in(record)
+            })
+        };
+        let above: Vec<bool> = later.iter().map(|(_, record)| is_above(record)).collect();
+        let departure = first_lasting(&above).map(|index| later[index].0);
+        Gauge { quantity, normal_and_limit, departure, is_above_now: above.last() == Some(&true) }
+    };
+    quantities.into_iter().map(read).collect()
+}
+
+/// The first of a few in a row that are above, if two thirds of the next fifth of the history are too.
+pub fn first_lasting(above: &[bool]) -> Option<usize> {
+    let stretch = (above.len() / 5).clamp(2 * IN_A_ROW, 50);
+    above.windows(IN_A_ROW).enumerate().position(|(start, run)| {
+        let next = &above[start..above.len().min(start + stretch)];
+        !run.contains(&false) && 3 * next.iter().filter(|above| **above).count() >= 2 * next.len()
+    })
+}

@@ -1,0 +1,155 @@
+use std::sync::{Arc, LazyLock};
+
+use proptest::prelude::*;
+
+use super::gauge::first_lasting;
+use super::*;
+use crate::batch::{Job, Settings};
+use crate::diagnosis::diagnose;
+use crate::dsp::Spectrum;
+use crate::figure::Scale;
+use crate::machine::{Catalogue, Machine};
+use crate::simulate::{BEARING, Kind, Recipe};
+
+pub(crate) fn machine() -> Machine {
+    let bearing = Catalogue::presets().find(BEARING).unwrap().clone();
+    Machine { speed_rpm: Some(1750.0), bearing: Some(bearing), ..Machine::default() }
+}
+
+/// A sound and a faulty recording, from which the histories are made.
+static RECORDS: LazyLock<[Record; 2]> = LazyLock::new(|| {
+    [Kind::Healthy, Kind::Outer].map(|kind| Record {
+        diagnosis: diagnose(&Recipe::new(kind, 1).run().unwrap().measured, &machine(), &Default::default()).unwrap(),
+        channel: "DE".into(),
+        sha256: "ab".repeat(32),
+        rate_hz: 12_000.0,
+        samples: 24_000,
+        machine: machine(),
+        started: None,
+        envelope: Spectrum {
+            resolution_hz: 100.0,
+            amplitudes: vec![0.01, if kind == Kind::Outer { 1.0 } else { 0.01 }],
+        },
+    })
+});
+
+/// `.` is sound, `F` faulty, `L` sound but loud, `_` very quiet and `E` unreadable.
+pub(crate) fn row(name: &str, letter: char) -> Row {
+    let mut record = RECORDS[usize::from(letter == 'F')].clone();
+    record.diagnosis.levels.rms *= match letter {
+        'L' => 3.0,
+        '_' => 0.02,
+        _ => 1.0,
+    };
+    let job = Job { path: name.into(), settings: Arc::new(Settings::default()), refusal: None };
+    Row { job, outcome: if letter == 'E' { Err("it is broken".into()) } else { Ok(Arc::new(record)) } }
+}
+
+/// A recording a day, handed over with the latest first.
+fn trend_of(history: &str) -> Trend {
+    let mut rows: Vec<Row> =
+        history.chars().zip(1..).map(|(letter, day)| row(&format!("2025-03-{day:02}.wav"), letter)).collect();
+    rows.reverse();
+    Trend::new(&rows, None)
+}
+
+fn departure(history: &str) -> Option<usize> {
+    trend_of(history).gauges.iter().filter_map(|gauge| gauge.departure).min()
+}
+
+#[test]
+fn only_a_lasting_change_is_a_departure() {
+    assert_eq!(departure("..........FFFFF"), Some(10));
+    assert_eq!(departure("......F..FF..FFF"), Some(13));
+    assert_eq!(departure("........LLLLL"), Some(8));
+    assert_eq!(departure("........F_EFF__"), Some(8));
+    for history in ["", "F", "...............", "......LLL.......", "............FF", "FFFFFFFFFF", "____.........."] {
+        assert_eq!(departure(history), None, "{history}");
+    }
+    assert!(trend_of("............FF").summary()[0].contains("not yet for long enough"));
+}
+
+#[test]
+fn the_baseline_ends_before_a_fault_or_says_that_it_holds_one() {
+    let early = trend_of("....FFFFFFFFFFFFFFFFFFFFFFFFFF");
+    assert_eq!((early.baseline.as_slice(), early.warnings.len()), (&[0, 1, 2, 3][..], 0));
+    assert!(trend_of("FFFFFF").warnings[0].contains("within the baseline"));
+    let rows: Vec<Row> = early.entries.into_iter().map(|entry| entry.row).collect();
+    assert_eq!(Trend::new(&rows, Some(2)).baseline, [0, 1]);
+}
+
+#[test]
+fn a_stopped_machine_has_not_recovered() {
+    for history in [".....FFFF_", "FFFF______", "__...FFF__"] {
+        let trend = trend_of(history);
+        let stopped: Vec<bool> = trend.entries.iter().map(|entry| entry.state == State::Stopped).collect();
+        assert_eq!(stopped, history.chars().map(|letter| letter == '_').collect::<Vec<_>>());
+        assert!(trend.headline().starts_with("Outer race fault") && trend.summary()[0].contains("stands still"));
+        for plot in trend.figure().plots {
+            assert!(plot.markers.iter().any(|marker| marker.label == "Stopped"));
+            assert!(plot.series.first().is_none_or(|series| series.points[9][1].is_nan()));
+        }
+    }
+}
+
+#[test]
+fn times_come_from_the_file_then_its_name_and_else_names_give_the_order() {
+    let stamped = |name: &str, day: i8| {
+        let mut row = row(name, '.');
+        Arc::make_mut(row.outcome.as_mut().unwrap()).started = Some(jiff::civil::date(2020, 1, day).into());
+        row
+    };
+    let order = |rows: &[Row]| Trend::new(rows, None).entries.iter().map(Entry::when).collect::<Vec<_>>();
+    assert_eq!(order(&[stamped("2025-03-01", 9), stamped("2025-03-02", 8)]), ["8 Jan 2020 00:00", "9 Jan 2020 00:00"]);
+    assert_eq!(order(&[stamped("2025-03-02", 1), stamped("2025-03-01", 1)]), ["1 Mar 2025 00:00", "2 Mar 2025 00:00"]);
+    assert_eq!(order(&[row("run10", '.'), row("run9", '.')]), ["run9", "run10"]);
+
+    let mixed = Trend::new(&[row("extra", 'F'), row("2025-03-01", '.'), row("2025-03-02", '.')], None);
+    assert_eq!((mixed.axis.scale, mixed.entries[2].x), (Scale::Date, None));
+    assert!(mixed.warnings[0].contains("no time (1)"));
+}
+
+#[test]
+fn the_waterfall_and_a_click_find_each_recording_at_its_x() {
+    let trend = trend_of("..F._");
+    let waterfall = trend.figure().plots[1].heatmap.clone().unwrap();
+    let levels_db: Vec<f32> =
+        trend.entries.iter().map(|entry| waterfall.value_at([entry.x.unwrap(), 100.0]).unwrap()).collect();
+    assert_eq!(levels_db[..4].iter().map(|level| level.round()).collect::<Vec<_>>(), [-40.0, -40.0, 0.0, -40.0]);
+    assert!(levels_db[4].is_nan());
+    assert!(trend.nearest(trend.entries[2].x.unwrap() + 40_000.0).unwrap().names_a_fault());
+}
+
+#[test]
+fn sorting_puts_empty_cells_last() {
+    let trend = trend_of("E.L_F");
+    assert_eq!(trend.sorted(Column::Rms, true), [2, 4, 1, 3, 0]);
+    assert_eq!(trend.sorted(Column::Rms, false), [3, 1, 4, 2, 0]);
+    assert_eq!(trend.sorted(Column::Verdict, false), [4, 1, 2, 3, 0]);
+    assert_eq!(trend.sorted(Column::File, true), [4, 3, 2, 1, 0]);
+}
+
+#[test]
+fn unlike_recordings_are_doubted() {
+    let mut rows = [row("a/1", '.'), row("b/2", '.')];
+    Arc::make_mut(rows[1].outcome.as_mut().unwrap()).machine.speed_rpm = Some(900.0);
+    assert!(Trend::new(&rows, None).warnings[0].contains("differ in folder, speed"));
+}
+
+proptest! {
+    #![proptest_config(crate::seeded(64))]
+
+    #[test]
+    fn a_change_that_stays_is_found_where_it_began(before in 0..200_usize, after in 3..200_usize) {
+        prop_assert_eq!(first_lasting(&[vec![false; before], vec![true; after]].concat()), Some(before));
+    }
+
+    #[test]
+    fn any_history_gives_plots_with_usable_axes(history in "[.FL_E]{0,12}") {
+        let trend = trend_of(&history);
+        prop_assert_eq!(trend.to_json()["recordings"].as_array().unwrap().len(), history.len());
+        for plot in trend.figure().plots {
+            prop_assert!([plot.x.range, plot.y.range].iter().all(|[low, high]| low < high && (high - low).is_finite()));
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! The recordings' envelope spectra side by side.
+
+use std::sync::Arc;
+
+use super::Trend;
+use super::gauge::is_fault_line;
+use crate::batch::highest_near;
+use crate::dsp::{Spectrum, median};
+use crate::figure::{Axis, Heatmap, Ink, Plot, PointLabel};
+use crate::machine::Source;
+
+const COLUMNS: usize = 600;
+/// A spectrum stands for this many usual intervals on either side; a longer pause stays blank.
+const REACH: f64 = 1.5;
+/// The colours span at least this much, or noise alone would look like structure.
+const LEAST_RANGE_DB: f64 = 25.0;
+
+pub fn plot(trend: &Trend) -> Option<Plot> {
+    let latest = trend.latest_running()?.running()?;
+    let rows = latest.envelope.amplitudes.len();
+    let spectra: Vec<(f64, Option<&Spectrum>)> =
+        trend.placed().map(|(x, entry)| (x, entry.running().map(|record| &record.envelope))).collect();
+    let mut values = vec![f32::NAN; rows * COLUMNS];
+    for (index, columns) in
+        columns_of(&spectra.iter().map(|(x, _)| *x).collect::<Vec<_>>(), trend.axis.range).enumerate()
+    {
+        let Some(spectrum) = spectra[index].1 else { continue };
+        for (row, cells) in values.chunks_mut(COLUMNS).enumerate() {
+            let level_db = 20.0 * highest_near(spectrum, row, latest.envelope.resolution_hz).log10();
+            cells[columns.clone()]
+                .iter_mut()
+                .filter(|_| level_db.is_finite())
+                .for_each(|cell| *cell = cell.max(level_db));
+        }
+    }
+    let shown: Vec<f32> = values.iter().copied().filter(|value| !value.is_nan()).collect();
+    let (floor_db, top_db) = (median(&shown) - 3.0, f64::from(shown.iter().copied().reduce(f32::max)?));
+    let unit = trend.unit().map_or("dB".into(), |unit| format!("dB re 1 {unit}"));
+    let colour = Axis::new("Amplitude", unit, [floor_db, top_db.max(floor_db + LEAST_RANGE_DB)]);
+    let y = [-0.5, rows as f64 - 0.5].map(|row| row * latest.envelope.resolution_hz);
+    let lines = latest.diagnosis.lines.iter().filter(|line| is_fault_line(line.source) && line.source != Source::Cage);
+    let first_x = spectra[0].0;
+    Some(Plot {
+        title: "Envelope spectra".into(),
+        x: trend.axis.clone(),
+        y: Axis::new("Frequency", "Hz", [0.0, y[1]]),
+        heatmap: Some(Arc::new(Heatmap { columns: COLUMNS, rows, values, x: trend.axis.range, y, colour })),
+        labels: lines
+            .map(|line| PointLabel { at: [first_x, line.expected_hz], text: line.label.clone(), ink: Ink::Fault })
+            .collect(),
+        ..Plot::default()
+    })
+}
+
+/// The columns that each of the ascending `places` fills: up to halfway to its neighbours, and at least one.
+fn columns_of(places: &[f64], [low, high]: [f64; 2]) -> impl Iterator<Item = std::ops::Range<usize>> {
+    let intervals: Vec<f32> =
+        places.windows(2).map(|pair| (pair[1] - pair[0]) as f32).filter(|gap| *gap > 0.0).collect();
+    let reach = if intervals.is_empty() { f64::INFINITY } else { REACH * median(&intervals) };
+    let column = move |x: f64| (((x - low) / (high - low) * COLUMNS as f64).round() as usize).min(COLUMNS);
+    places.iter().enumerate().map(move |(index, &x)| {
+        let from = index.checked_sub(1).map_or(low, |before| x.midpoint(places[before])).max(x - reach);
+        let to = places.get(index + 1).map_or(high, |after| x.midpoint(*after)).min(x + reach);
+        let start = column(from).min(COLUMNS - 1);
+        start..column(to).max(start + 1)
+    })
+}

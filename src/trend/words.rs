@@ -1,0 +1,149 @@
+//! What a trend shows, in plain words and as JSON.
+
+use serde_json::{Value, json};
+
+use super::gauge::IN_A_ROW;
+use super::{Column, Entry, Gauge, State, Trend, running};
+use crate::batch::Record;
+use crate::text::significant;
+
+/// Speeds further apart than this factor change the levels by themselves.
+const SAME_SPEED: f64 = 1.1;
+
+/// Something that all recordings of a trend should have in common.
+type Fact = fn(&Entry, &Record) -> String;
+
+impl Trend {
+    /// "Outer race fault, with a lasting departure from 16 Feb 2004 04:32".
+    pub fn headline(&self) -> String {
+        let Some(latest) = self.latest_running() else { return "No recording of a running machine".into() };
+        match (latest.state, self.departure()) {
+            (State::Running(verdict), Some(first)) if verdict.is_fault() => {
+                format!("{verdict}; the change began with {}", first.when())
+            }
+            (state, Some(first)) => {
+                format!("{state} in the latest recording, but a change began with {}", first.when())
+            }
+            (state, None) => format!("{state} in the latest running recording"),
+        }
+    }
+
+    /// A few sentences: whether the machine stands, what left its baseline, and how often each verdict fell.
+    pub fn summary(&self) -> Vec<String> {
+        let mut sentences = Vec::new();
+        let mut since_running = self
+            .placed()
+            .map(|(_, entry)| entry)
+            .skip_while(|entry| self.latest_running().is_some_and(|latest| entry.x <= latest.x));
+        if let Some(first) = since_running.next() {
+            sentences.push(format!("The machine stands still from {} on; that is no recovery.", first.when()));
+        }
+        sentences.push(self.change());
+        let mut states: Vec<State> = self.entries.iter().map(|entry| entry.state).collect();
+        states.sort();
+        let count = |same: &[State]| format!("{}: {}.", same[0], same.len());
+        let counts: Vec<String> = states.chunk_by(State::eq).map(count).collect();
+        sentences.push(format!("Recordings in all: {}. {}", states.len(), counts.join(" ")).trim_end().into());
+        sentences
+    }
+
+    fn change(&self) -> String {
+        let names = |wanted: &dyn Fn(&Gauge) -> bool| {
+            let names = self.gauges.iter().filter(|gauge| wanted(gauge)).map(|gauge| gauge.quantity.name());
+            names.collect::<Vec<_>>().join(", ")
+        };
+        let (count, first) = (self.baseline.len(), self.gauges.iter().filter_map(|gauge| gauge.departure).min());
+        let baseline = format!("the baseline of the first {count} running recordings");
+        match (first, names(&|gauge| gauge.is_above_now)) {
+            _ if count == 0 => "There are too few running recordings for a baseline.".into(),
+            (Some(first), above_now) => format!(
+                "First to leave {baseline}: {}. {}",
+                names(&|gauge| gauge.departure == Some(first)),
+                if above_now.is_empty() { "All is back within its limits." } else { "" }
+            )
+            .trim_end()
+            .into(),
+            (None, above_now) if !above_now.is_empty() => {
+                format!("Above {baseline} now, but not yet for long enough to call it lasting: {above_now}.")
+            }
+            (None, _) if running(&self.entries).count() < count + IN_A_ROW => {
+                format!("Too few recordings follow {baseline} to show a lasting departure.")
+            }
+            (None, _) => format!("Nothing departs lastingly from {baseline}."),
+        }
+    }
+
+    pub(super) fn doubts(&self) -> Vec<String> {
+        let mut doubts = Vec::new();
+        let undated = self.entries.iter().filter(|entry| entry.x.is_none() && entry.state != State::Failed).count();
+        if undated > 0 {
+            doubts.push(format!(
+                "the trend leaves out recordings with no time ({undated}); put the date in their names, such as 2024-01-31_0815"
+            ));
+        }
+        if self.baseline.iter().any(|index| self.entries[*index].names_a_fault()) {
+            doubts.push("a fault is named within the baseline, so it may have begun before the first recording".into());
+        }
+        let records: Vec<(&Entry, &Record)> =
+            running(&self.entries).map(|(index, record)| (&self.entries[index], record)).collect();
+        let differ =
+            |fact: &Fact| records.windows(2).any(|pair| fact(pair[0].0, pair[0].1) != fact(pair[1].0, pair[1].1));
+        let facts: [(&str, Fact); 5] = [
+            ("folder", |entry, _| format!("{:?}", entry.row.job.path.parent())),
+            ("channel", |entry, _| format!("{:?}", entry.row.job.settings.source.selection.channel)),
+            ("unit", |_, record| format!("{:?}", record.diagnosis.levels.unit)),
+            ("sample rate", |_, record| significant(record.rate_hz, 2)),
+            ("bearing", |_, record| format!("{:?}", record.machine.bearing)),
+        ];
+        let mut differences: Vec<&str> = facts.iter().filter(|(_, fact)| differ(fact)).map(|(name, _)| *name).collect();
+        let speeds = || records.iter().filter_map(|(_, record)| record.machine.speed_rpm);
+        if speeds().fold(0.0, f64::max) > SAME_SPEED * speeds().fold(f64::INFINITY, f64::min) {
+            differences.push("speed");
+        }
+        if !differences.is_empty() {
+            doubts.push(format!(
+                "the recordings differ in {}; a trend holds for one measuring point under like conditions",
+                differences.join(", ")
+            ));
+        }
+        doubts
+    }
+
+    /// For scripts. The keys are those of `salma batch --trend X.json`.
+    pub fn to_json(&self) -> Value {
+        let place = |entry: &Entry| {
+            let time = entry.time.map(|time| time.to_string());
+            json!({ "file": entry.row.job.path.to_string_lossy(), "time": time, "state": entry.state.key() })
+        };
+        let gauge = |gauge: &Gauge| {
+            let values = self.entries.iter().map(|entry| gauge.quantity.of(entry.running()?));
+            json!({
+                "name": gauge.quantity.name(),
+                "baseline": gauge.normal_and_limit.map(|[normal, _]| normal),
+                "limit": gauge.normal_and_limit.map(|[_, limit]| limit),
+                "departure": gauge.departure.map(|index| place(&self.entries[index])),
+                "values": values.collect::<Vec<_>>(),
+            })
+        };
+        json!({
+            "headline": self.headline(),
+            "summary": self.summary(),
+            "departure": self.departure().map(place),
+            "baseline_recordings": self.baseline.len(),
+            "recordings": self.entries.iter().map(place).collect::<Vec<_>>(),
+            "gauges": self.gauges.iter().map(gauge).collect::<Vec<_>>(),
+            "warnings": self.warnings,
+        })
+    }
+}
+
+impl Entry {
+    /// "16 Feb 2004 04:32", or the file's name where there is no time.
+    pub fn when(&self) -> String {
+        self.time.map_or_else(|| self.cell(Column::File), |time| time.strftime("%-d %b %Y %H:%M").to_string())
+    }
+
+    pub fn names_a_fault(&self) -> bool {
+        matches!(self.state, State::Running(verdict) if verdict.is_fault())
+    }
+}
