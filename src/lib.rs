@@ -40,6 +40,9 @@ pub mod analysis;
 
 pub mod project;
 
+#[cfg(feature = "gui")]
+pub mod gui;
+
 /// Property tests draw the same cases on every run.
 #[cfg(test)]
 fn seeded(cases: u32) -> proptest::test_runner::Config {

@@ -2,7 +2,7 @@
 
 use super::{Loaded, Scene};
 use crate::machine::Machine;
-use crate::solver::Extraction;
+use crate::solver::{Extraction, Penalty};
 use crate::text::significant;
 
 /// "Channel DE, 0 to 10.2 s at 12000 Hz".
@@ -19,8 +19,13 @@ pub fn of_settings(extraction: &Extraction) -> String {
         (true, median) => format!("λ by bin at strength {} (median {median}{unit})", significant(used.strength, 3)),
         (false, value) => format!("λ = {value}{unit}"),
     };
+    let bend = if used.penalty == Penalty::Abs {
+        String::new()
+    } else {
+        format!(" with a = {}/(λK)", significant(used.nonconvexity, 3))
+    };
     format!(
-        "{} at {} Hz: R = {}, L = {}, M = {}, K1 = {}, N1 = {}, {} penalty, a = {}/(λK), {lambda}, μ = {}",
+        "{} at {} Hz: R = {}, L = {}, M = {}, K1 = {}, N1 = {}, {} penalty{bend}{}, {lambda}, μ = {}",
         if used.paper { "SALMA as published" } else { "SALMA" },
         significant(used.fault_hz, 6),
         used.window,
@@ -29,7 +34,7 @@ pub fn of_settings(extraction: &Extraction) -> String {
         used.k1,
         used.n1,
         used.penalty.name(),
-        significant(used.nonconvexity, 3),
+        if used.debias { ", debiased" } else { "" },
         significant(used.mu, 3),
     )
 }

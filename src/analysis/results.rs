@@ -7,8 +7,8 @@ use crate::dsp::{Spectrum, amplitude_spectrum, envelope_spectrum, mean, rms};
 use crate::solver::Extraction;
 use crate::{Control, Result, Signal};
 
-/// A mean below this share of the RMS cannot be seen in a plot.
-const NEGLIGIBLE_OFFSET: f64 = 0.02;
+/// A mean below this share of the RMS can hardly be seen in a plot.
+const NEGLIGIBLE_OFFSET: f64 = 0.1;
 
 #[derive(Debug)]
 pub struct Waveform {
@@ -37,7 +37,8 @@ impl Waveform {
     /// The time and value of the sample within `span_s` that lies furthest from zero.
     pub fn peak_within(&self, span_s: [f64; 2]) -> Option<[f64; 2]> {
         let (samples, mut indices) = (self.signal.samples(), self.signal.indices(span_s));
-        let size = |range: Range<usize>| self.extremes.within(samples, range).map(f32::abs).into_iter().fold(0.0, f32::max);
+        let size =
+            |range: Range<usize>| self.extremes.within(samples, range).map(f32::abs).into_iter().fold(0.0, f32::max);
         while indices.len() > 1 {
             let middle = indices.start.midpoint(indices.end);
             let (early, late) = (indices.start..middle, middle..indices.end);
@@ -96,7 +97,8 @@ impl Measured {
         let samples = signal.samples();
         let offset = Some(mean(samples)).filter(|mean| mean.abs() > NEGLIGIBLE_OFFSET * rms(samples)).unwrap_or(0.0);
         let centre = |&sample: &f32| (f64::from(sample) - offset).clamp(f32::MIN.into(), f32::MAX.into()) as f32;
-        let centred = if offset == 0.0 { signal.clone() } else { signal.with_samples(samples.iter().map(centre).collect()) };
+        let centred =
+            if offset == 0.0 { signal.clone() } else { signal.with_samples(samples.iter().map(centre).collect()) };
         let [envelope, spectrum] = spectra(&signal, control)?;
         Ok(Self { rms: rms(centred.samples()), centred: Waveform::new(centred), signal, offset, envelope, spectrum })
     }
@@ -114,12 +116,7 @@ pub struct Extracted {
 impl Extracted {
     pub fn new(extraction: Extraction, control: &Control) -> Result<Self> {
         let [envelope, spectrum] = spectra(&extraction.extracted, control)?;
-        Ok(Self {
-            waveform: Waveform::new(extraction.extracted.clone()),
-            extraction,
-            envelope,
-            spectrum,
-        })
+        Ok(Self { waveform: Waveform::new(extraction.extracted.clone()), extraction, envelope, spectrum })
     }
 
     /// The smoothed time profile across `span_s`; nothing where it is too dense to be a line.
@@ -130,7 +127,9 @@ impl Extracted {
         if frames.len() > 2 * columns {
             return Vec::new();
         }
-        frames.map(|frame| [profile.start_s + frame as f64 * profile.step_s, f64::from(profile.values[frame])]).collect()
+        frames
+            .map(|frame| [profile.start_s + frame as f64 * profile.step_s, f64::from(profile.values[frame])])
+            .collect()
     }
 }
 

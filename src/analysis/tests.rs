@@ -25,12 +25,14 @@ fn highest(plot: &Plot, ink: Ink) -> [f64; 2] {
 #[test]
 fn a_sine_of_one_g_reads_one_g_in_every_unit_of_frequency() {
     let samples = (0..8000).map(|n| (7.0 + (TAU * 310.0 * f64::from(n) / 8000.0).sin()) as f32).collect();
-    let (measured, extracted) = analysed(Signal::new(samples, 8000.0).unwrap().with_unit(Some("g".into())), &Settings::new(100.0));
-    let mut machine = Machine::default();
-    machine.speed_rpm = Some(600.0);
-    for (frequency_unit, spectrum_db, expected) in
-        [(FrequencyUnit::Hz, false, [310.0, 1.0]), (FrequencyUnit::Cpm, true, [18_600.0, 0.0]), (FrequencyUnit::Orders, false, [31.0, 1.0])]
-    {
+    let (measured, extracted) =
+        analysed(Signal::new(samples, 8000.0).unwrap().with_unit(Some("g".into())), &Settings::new(100.0));
+    let machine = Machine { speed_rpm: Some(600.0), ..Machine::default() };
+    for (frequency_unit, spectrum_db, expected) in [
+        (FrequencyUnit::Hz, false, [310.0, 1.0]),
+        (FrequencyUnit::Cpm, true, [18_600.0, 0.0]),
+        (FrequencyUnit::Orders, false, [31.0, 1.0]),
+    ] {
         let view = View { plain_spectrum: true, frequency_unit, spectrum_db, ..View::default() };
         let plot = Scene::of(&measured, &extracted, &machine, &view).plot(Pane::Envelope, 2000);
         let [x, y] = highest(&plot, Ink::Measured);
@@ -42,7 +44,8 @@ fn a_sine_of_one_g_reads_one_g_in_every_unit_of_frequency() {
 #[test]
 fn the_plots_of_example_1_show_its_period_and_its_carriers() {
     let (measured, extracted) = analysed(example(), &Settings::new(100.0));
-    let (machine, view) = (Machine::default(), View::default());
+    let ranges = Ranges { time_s: Some([0.0, 0.25]), ..Ranges::default() };
+    let (machine, view) = (Machine::default(), View { ranges, ..View::default() });
     let scene = Scene::of(&measured, &extracted, &machine, &view);
     let [time, envelope, stft, profile] = Pane::ALL.map(|pane| scene.numbers(pane, &Control::default()).unwrap());
     assert_eq!((&time.x, &profile.y), (&stft.x, &stft.y));

@@ -136,7 +136,8 @@ mod tests {
     fn a_conversion_that_has_no_meaning_is_refused() {
         let sensor = |sensitivity| Units { sensitivity_mv_per_g: Some(sensitivity), ..Units::default() };
         let to_g = Units { convert_to: Some(Acceleration::G), ..Units::default() };
-        for (unit, units, named) in [("g", sensor(100.0), "in g"), ("V", sensor(0.0), "0 mV/g"), ("mm/s", to_g, "mm/s")] {
+        for (unit, units, named) in [("g", sensor(100.0), "in g"), ("V", sensor(0.0), "0 mV/g"), ("mm/s", to_g, "mm/s")]
+        {
             assert!(one(Some(unit), units).unwrap_err().to_string().contains(named));
         }
     }

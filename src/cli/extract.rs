@@ -8,13 +8,14 @@ use serde_json::json;
 use super::console;
 use super::figure::{FigureArgs, pair};
 use super::input::{InputArgs, overrule};
+use super::machine::MachineArgs;
 use super::settings::SettingsArgs;
 use crate::analysis::{Extracted, Loaded, Measured, Pane, Scene, caption, residual};
 use crate::figure::{self, Layout};
 use crate::formats::{check_signal_path, write_signals};
 use crate::project::Project;
 use crate::solver::{self, Extraction};
-use crate::{Control, Result};
+use crate::{Control, Result, atomic_file};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -41,12 +42,15 @@ pub struct ExtractArgs {
     input: InputArgs,
     #[command(flatten)]
     settings: SettingsArgs,
+    // The machine changes no result: its lines are marked in the figure.
+    #[command(flatten)]
+    machine: MachineArgs,
     #[command(flatten)]
     figure: FigureArgs,
     /// Only this plot
     #[arg(long)]
     plot: Option<Pane>,
-    /// The seconds that the time axis shows [default: 30 periods from the middle]
+    /// The seconds that the time axis shows [default: 20 periods from the middle]
     #[arg(long, value_name = "FROM:TO", value_parser = |typed: &str| pair(typed, ':'))]
     show: Option<[f64; 2]>,
     /// Write the numbers of the --plot as CSV
@@ -56,10 +60,12 @@ pub struct ExtractArgs {
 
 pub fn run(arguments: &ExtractArgs) -> Result<()> {
     let mut project = arguments.settings.project(&arguments.input)?;
+    arguments.machine.apply(&mut project.machine)?;
     overrule(&mut project.view.ranges.time_s, &arguments.show);
     arguments.check_outputs(&project)?;
     let loaded = arguments.input.load(&project.recording)?;
     console::warn(&loaded.warnings);
+    project.machine.speed_rpm = project.machine.speed_rpm.or(loaded.speed_rpm);
     let extraction =
         console::with_progress("Extracting", |control| solver::extract(&loaded.signal, &project.settings, control))?;
     console::warn(&extraction.warnings);
@@ -88,15 +94,24 @@ impl ExtractArgs {
         self.save_project.iter().try_for_each(|path| Project::check_path(path))?;
         self.figure.check()?;
         let outputs = [&self.out, &self.residual, &self.save_project, &self.figure.figure, &self.numbers];
+        outputs.into_iter().flatten().try_for_each(|path| atomic_file::refuse_input(path, &self.machine.catalogue))?;
         self.input.check_outputs(&project.recording, outputs.into_iter().flatten())
     }
 
-    fn write_files(&self, mut project: Project, loaded: &Loaded, extraction: &Extraction, control: &Control) -> Result<()> {
+    fn write_files(
+        &self,
+        mut project: Project,
+        loaded: &Loaded,
+        extraction: &Extraction,
+        control: &Control,
+    ) -> Result<()> {
         let extracted = &extraction.extracted;
         if let Some(path) = &self.out {
-            let has_names = path.extension().is_some_and(|end| ["csv", "mat"].iter().any(|named| end.eq_ignore_ascii_case(named)));
+            let has_names =
+                path.extension().is_some_and(|end| ["csv", "mat"].iter().any(|named| end.eq_ignore_ascii_case(named)));
             let residual = has_names.then(|| residual(&loaded.signal, extracted));
-            let signals = [("extracted", extracted)].into_iter().chain(residual.iter().map(|signal| ("residual", signal)));
+            let signals =
+                [("extracted", extracted)].into_iter().chain(residual.iter().map(|signal| ("residual", signal)));
             write_signals(path, &signals.collect::<Vec<_>>())?;
         }
         if let Some(path) = &self.residual {
@@ -111,7 +126,13 @@ impl ExtractArgs {
         self.save_project.iter().try_for_each(|path| project.save(path))
     }
 
-    fn write_plots(&self, project: &Project, loaded: &Loaded, extraction: &Extraction, control: &Control) -> Result<()> {
+    fn write_plots(
+        &self,
+        project: &Project,
+        loaded: &Loaded,
+        extraction: &Extraction,
+        control: &Control,
+    ) -> Result<()> {
         let measured = Measured::new(loaded.signal.clone(), control)?;
         let extracted = Extracted::new(extraction.clone(), control)?;
         let scene = Scene::of(&measured, &extracted, &project.machine, &project.view);

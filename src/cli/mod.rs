@@ -96,6 +96,9 @@ fn workbench(file: Option<PathBuf>) -> Result<()> {
     if let Some(word) = file.as_ref().filter(is_word).filter(|file| !file.exists()) {
         bad_usage(format!("\"{}\" is neither a command nor a file; salma --help lists the commands", word.display()));
     }
+    #[cfg(feature = "gui")]
+    return crate::gui::run(file);
+    #[cfg(not(feature = "gui"))]
     Err(crate::Error::input(
         "this build has no workbench; use a command such as info, extract or diagnose (see salma --help)",
     ))

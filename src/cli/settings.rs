@@ -1,7 +1,7 @@
 //! The flags that set the solver.
 
 use clap::Args;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{BoolishValueParser, PossibleValuesParser, TypedValueParser};
 
 use super::input::{InputArgs, overrule};
 use crate::Result;
@@ -32,6 +32,9 @@ pub struct SettingsArgs {
     /// What a group costs
     #[arg(long, value_parser = PossibleValuesParser::new(Penalty::ALL.map(Penalty::name)).try_map(penalty))]
     penalty: Option<Penalty>,
+    /// Give back the amplitude that the penalty took [default: on with the automatic penalty]
+    #[arg(long, value_name = "on|off", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
+    debias: Option<bool>,
     /// One λ for all bins, in the signal's unit
     #[arg(long, value_name = "X", allow_negative_numbers = true)]
     lambda: Option<f64>,
@@ -71,6 +74,7 @@ impl SettingsArgs {
         overrule(&mut settings.k1, &self.k1);
         overrule(&mut settings.n1, &self.n1);
         overrule(&mut settings.penalty, &self.penalty);
+        overrule(&mut settings.debias, &self.debias);
         if let Some(strength) = self.strength {
             // A strength asks for the automatic λ, whatever the project had.
             (settings.strength, settings.lambda) = (strength, None);

@@ -94,7 +94,8 @@ fn write_run(recipe: Recipe, records: u32, folder: &Path) -> Result<Simulated> {
     let count = records as usize;
     let last_running = recipe.run_to_failure(count - 2, count)?;
     let times = jiff::civil::datetime(2025, 1, 1, 6, 0, 0, 0).series(12.hours()).take(count);
-    let paths: Vec<PathBuf> = times.map(|time| folder.join(format!("simulated_{}.wav", time.strftime("%Y-%m-%d_%H-%M-%S")))).collect();
+    let paths: Vec<PathBuf> =
+        times.map(|time| folder.join(format!("simulated_{}.wav", time.strftime("%Y-%m-%d_%H-%M-%S")))).collect();
     std::fs::create_dir_all(folder).map_err(|source| Error::writing(folder, source))?;
     console::with_progress("Simulating", |control| {
         paths.iter().enumerate().try_for_each(|(index, path)| {

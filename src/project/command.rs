@@ -38,6 +38,7 @@ impl Project {
             ("k1", text(&settings.k1)),
             ("n1", text(&settings.n1)),
             ("penalty", settings.penalty.map(|penalty| penalty.name().into())),
+            ("debias", settings.debias.map(|on| if on { "on" } else { "off" }.into())),
             ("lambda", text(&settings.lambda)),
             ("strength", (settings.strength != 1.0).then(|| settings.strength.to_string())),
             ("mu", text(&settings.mu)),

@@ -4,6 +4,8 @@ mod compare;
 mod reproduce;
 
 mod batch;
+mod extract;
+mod program;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 

@@ -14,9 +14,9 @@ use crate::text::significant;
 use crate::{Control, Result};
 
 /// Enough to see a rhythm, and few enough to tell the impacts apart.
-const PERIODS_SHOWN: f64 = 30.0;
+const PERIODS_SHOWN: f64 = 20.0;
 const HARMONICS_SHOWN: f64 = 5.5;
-/// Room above the highest value for labels and the legend.
+/// Room above the highest value for the markers' labels.
 const HEADROOM: f64 = 1.25;
 /// Peaks in a result that keeps less than this are not worth a label.
 const NOTHING_KEPT: f64 = 0.002;
@@ -140,23 +140,31 @@ impl Scene<'_> {
         }
     }
 
-    /// Frequency runs upwards, as in the STFT beside it.
+    /// Frequency runs upwards, as in the STFT beside it. A legend would put the two out of line.
     fn profile_plot(&self) -> Plot {
-        let series = self.results().map(|(name, ink, result)| {
+        let series = self.results().map(|(_, ink, result)| {
             let profile = &result.extraction.frequency_profile;
             let point = |(bin, &magnitude): (usize, &f32)| [f64::from(magnitude), bin as f64 * profile.resolution_hz];
-            Series::line(if self.pinned.is_some() { name } else { "" }, ink, profile.amplitudes.iter().enumerate().map(point).collect())
+            Series::line("", ink, profile.amplitudes.iter().enumerate().map(point).collect())
         });
         let notable = self.extracted.filter(|result| result.extraction.kept_energy > NOTHING_KEPT);
-        let peaks = notable.map(|result| result.extraction.frequency_profile.peaks()).unwrap_or_default();
-        let labels = peaks.iter().take(3).filter(|peak| peak.amplitude > 0.2 * peaks[0].amplitude).map(|peak| {
-            PointLabel { at: [peak.amplitude, peak.hz], text: format!("{} Hz", significant(peak.hz, 3)), ink: Ink::Extracted }
-        });
+        let profile = notable.map(|result| result.extraction.frequency_profile.clone()).unwrap_or_default();
+        let peaks = profile.peaks();
+        let labels =
+            peaks.iter().take(3).filter(|peak| peak.amplitude > 0.2 * peaks[0].amplitude).map(|peak| PointLabel {
+                at: [f64::from(profile.amplitudes[(peak.hz / profile.resolution_hz).round() as usize]), peak.hz],
+                text: format!("{} Hz", significant(peak.hz, 3)),
+                ink: Ink::Extracted,
+            });
         // Without a floor, the crumbs left of a healthy signal would fill the plot.
         let top = self.framing.profile_top.max(0.03 * self.measured.rms);
         Plot {
             title: "Frequency profile".into(),
-            x: Axis::new("Mean magnitude", self.unit(), amplitudes(self.view.ranges.profile_magnitude, [0.0, 1.4 * top])),
+            x: Axis::new(
+                "Mean magnitude",
+                self.unit(),
+                amplitudes(self.view.ranges.profile_magnitude, [0.0, 1.4 * top]),
+            ),
             y: self.carrier_axis(),
             series: series.collect(),
             labels: labels.collect(),

@@ -5,7 +5,7 @@ use crate::analysis::stft_map::{decibel_unit, decibels};
 use crate::analysis::view::confine;
 use crate::analysis::{FrequencyUnit, Lines};
 use crate::dsp::Peak;
-use crate::figure::{Axis, Ink, Marker, Plot, Series};
+use crate::figure::{Axis, Ink, Marker, Plot, PointLabel, Series};
 use crate::text::significant;
 
 const RANGE_DB: f64 = 80.0;
@@ -55,14 +55,19 @@ impl Scene<'_> {
         let (unit, per_hz) = self.frequency_unit();
         let line = |name, ink, lines: &Lines| {
             let points = lines.points(band_hz, columns).into_iter();
-            Series::line(name, ink, points.map(|[hz, amplitude]| [hz * per_hz, self.shown_amplitude(amplitude)]).collect())
+            Series::line(
+                name,
+                ink,
+                points.map(|[hz, amplitude]| [hz * per_hz, self.shown_amplitude(amplitude)]).collect(),
+            )
         };
         let mut series: Vec<Series> = self
             .results()
-            .map(|(name, ink, result)| line(name, ink, if view.plain_spectrum { &result.spectrum } else { &result.envelope }))
+            .map(|(name, ink, result)| {
+                line(name, ink, if view.plain_spectrum { &result.spectrum } else { &result.envelope })
+            })
             .collect();
-        // The lower of the two goes on top, so that neither hides the other: extraction deepens the envelope's lines.
-        series.insert(if view.plain_spectrum { 0 } else { series.len() }, line("Measured", Ink::Measured, measured));
+        series.insert(0, line("Measured", Ink::Measured, measured));
 
         let (amplitude_unit, automatic) = if view.spectrum_db {
             (decibel_unit(&self.measured.signal), [decibels(top) + 12.0 - RANGE_DB, decibels(top) + 12.0])
@@ -77,8 +82,21 @@ impl Scene<'_> {
             y: Axis::new("Peak amplitude", amplitude_unit, amplitudes(view.ranges.spectrum_amplitude, automatic)),
             series,
             markers,
+            labels: self.measured_tops(band_hz, per_hz),
             ..Plot::default()
         }
+    }
+
+    /// A dot at the measured height of each harmonic, where the extracted line would hide it.
+    fn measured_tops(&self, band_hz: [f64; 2], per_hz: f64) -> Vec<PointLabel> {
+        let harmonics_hz = harmonics(self.fault_hz, band_hz, Ink::Fault).into_iter().map(|marker| marker.x);
+        let top = |hz: f64| self.peak_within([0.995 * hz, 1.005 * hz]).filter(|_| !self.view.plain_spectrum);
+        let dot = |peak: Peak| PointLabel {
+            at: [peak.hz * per_hz, self.shown_amplitude(peak.amplitude)],
+            text: String::new(),
+            ink: Ink::Measured,
+        };
+        std::iter::once(self.fault_hz).chain(harmonics_hz).filter_map(top).map(dot).collect()
     }
 
     /// The fault frequency, the machine's lines and the fault's harmonics, in the order of their claim to a label.
@@ -86,7 +104,8 @@ impl Scene<'_> {
         let mut lines = self.machine.lines();
         let distance = |index: usize| (lines[index].hz / self.fault_hz - 1.0).abs();
         let nearest = (0..lines.len()).min_by(|&a, &b| distance(a).total_cmp(&distance(b)));
-        let name = nearest.filter(|&index| distance(index) < SLIP).map_or("Fault".into(), |index| lines.remove(index).label);
+        let name =
+            nearest.filter(|&index| distance(index) < SLIP).map_or("Fault".into(), |index| lines.remove(index).label);
         let mut markers = vec![Marker { x: self.fault_hz, label: name, ink: Ink::Fault }];
         markers.extend(lines.into_iter().map(|line| Marker { x: line.hz, label: line.label, ink: Ink::Category(2) }));
         markers.extend(harmonics(self.fault_hz, band_hz, Ink::Fault));

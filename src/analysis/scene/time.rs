@@ -1,6 +1,6 @@
 //! The time signal.
 
-use super::{HEADROOM, Scene, amplitudes};
+use super::{Scene, amplitudes};
 use crate::figure::{Axis, Ink, Marker, Plot, Series};
 use crate::text::significant;
 
@@ -15,12 +15,19 @@ impl Scene<'_> {
         let name = if measured.offset == lift { "Measured" } else { "Measured, less its mean" };
 
         let mut series = vec![Series::line(name, Ink::Measured, points)];
-        series.extend(self.results().map(|(name, ink, result)| Series::line(name, ink, result.waveform.points(span_s, columns))));
-        let profile = self.extracted.filter(|_| self.view.time_profile).map(|result| result.profile_points(span_s, columns));
-        series.extend(profile.filter(|points| !points.is_empty()).map(|points| Series::line("Time profile", Ink::Category(4), points)));
+        series.extend(
+            self.results().map(|(name, ink, result)| Series::line(name, ink, result.waveform.points(span_s, columns))),
+        );
+        let profile =
+            self.extracted.filter(|_| self.view.time_profile).map(|result| result.profile_points(span_s, columns));
+        series.extend(
+            profile
+                .filter(|points| !points.is_empty())
+                .map(|points| Series::line("Time profile", Ink::Category(4), points)),
+        );
 
         let [low, high] = measured.centred.limits;
-        let automatic = [lift + low - 0.03 * (high - low), lift + high + (HEADROOM - 1.0) / 2.0 * (high - low)];
+        let automatic = [lift + low - 0.03 * (high - low), lift + high + 0.03 * (high - low)];
         Plot {
             title: "Time signal".into(),
             x: Axis::new("Time", "s", span_s),
@@ -35,9 +42,9 @@ impl Scene<'_> {
         let cursors = &self.view.cursors;
         let mut times_s: Vec<f64> = cursors.times_s.into_iter().flatten().collect();
         times_s.sort_by(|a, b| b.total_cmp(a));
-        let mut label = cursors
-            .interval_s()
-            .map(|interval_s| format!("Δt {} ms, {} Hz", significant(1e3 * interval_s, 4), significant(1.0 / interval_s, 4)));
+        let mut label = cursors.interval_s().map(|interval_s| {
+            format!("Δt {} ms, {} Hz", significant(1e3 * interval_s, 4), significant(1.0 / interval_s, 4))
+        });
         times_s.into_iter().map(|x| Marker { x, label: label.take().unwrap_or_default(), ink: Ink::Cursor }).collect()
     }
 }

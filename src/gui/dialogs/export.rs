@@ -1,0 +1,129 @@
+//! What to export, in which format, and where to.
+
+use eframe::egui::{Button, Context, TextEdit, Ui};
+
+use super::{entered, main_button, modal};
+use crate::analysis::Pane;
+use crate::figure::Layout;
+use crate::gui::Workbench;
+use crate::gui::controls::{choice, hint, named, number, problem, row, warning};
+use crate::gui::export::{Export, What};
+use crate::gui::message::{Message, Outbox, Purpose};
+use crate::gui::tabs::{self, Tab};
+
+pub fn show(context: &Context, state: &Workbench, export: &mut Export, out: &mut Outbox) -> bool {
+    let body = |ui: &mut Ui| {
+        kind_row(ui, export);
+        hint(ui, explanation(state, export.what));
+        if matches!(export.what, What::Figure | What::Numbers) {
+            plot_row(ui, state, export);
+        }
+        format_row(ui, export);
+        if export.what == What::Figure {
+            out.edit(&state.memory.preferences, Message::Preferences, |preferences, _| {
+                size_row(ui, &mut preferences.figure)
+            });
+        }
+        let is_entered = row(ui, "File", "", |ui| {
+            let field = ui.add(TextEdit::singleline(&mut export.typed).desired_width(ui.available_width() - 86.0));
+            if ui.button("Browse…").clicked() {
+                out.send(Message::Pick(Purpose::Export));
+            }
+            entered(&named(field, "File to write"))
+        });
+        let (checked, replaces) = (state.check_export(export), export.path().exists());
+        match &checked {
+            Err(error) => problem(ui, error),
+            Ok(()) if replaces => warning(ui, "a file of this name exists"),
+            Ok(()) => drop(ui.label("")),
+        }
+        (export.clone(), out, checked.is_ok(), replaces, is_entered)
+    };
+    modal(context, ["Export", "Cancel"], 580.0, body, |ui, (export, out, is_ready, replaces, is_entered)| {
+        let starts = main_button(ui, if replaces { "Replace" } else { "Write file" }, is_ready)
+            || (is_entered && is_ready && !replaces);
+        if export.what == What::Figure && ui.button("Copy to clipboard").clicked() {
+            out.send(Message::CopyFigure(export.plot));
+            out.send(Message::Dialog(None));
+        }
+        if starts {
+            out.send(Message::Export(export));
+        }
+    })
+}
+
+fn kind_row(ui: &mut Ui, export: &mut Export) {
+    let before = export.what;
+    row(ui, "What", "", |ui| {
+        for what in What::ALL {
+            if ui.add(Button::new(what.title()).selected(what == before)).clicked() {
+                export.what = what;
+            }
+        }
+    });
+    if export.what != before {
+        let stem = export.path().with_extension("").to_string_lossy().into_owned();
+        let old_ending = before.ending();
+        export.typed = match old_ending.split_once('.').and_then(|(word, _)| stem.strip_suffix(word)) {
+            Some(recording) => format!("{recording}{}", export.what.ending()),
+            None => format!("{stem}.{}", export.what.extensions()[0]),
+        };
+    }
+}
+
+fn explanation(state: &Workbench, what: What) -> &'static str {
+    match what {
+        What::Figure => {
+            "The plots of this tab as they are zoomed, drawn from the data on white, with the settings in a caption."
+        }
+        What::Numbers => "The numbers of one plot, over the range that it shows.",
+        What::Extracted => {
+            "The impacts alone, over the whole analysed range. WAV holds 32-bit floats in the signal's unit."
+        }
+        What::Residual => "The measured signal less the impacts, over the whole analysed range.",
+        What::Report if state.tab == Tab::Trend => "The folder's trend, and its latest running recording in full.",
+        What::Report => "The verdict, machine, evidence, plots, levels, warnings, your notes, and how to reproduce it.",
+    }
+}
+
+fn plot_row(ui: &mut Ui, state: &Workbench, export: &mut Export) {
+    let titles: Vec<String> = match (state.tab, &state.session) {
+        (Tab::Extraction, Some(session)) => {
+            Pane::ALL.iter().filter_map(|&pane| Some(session.scene(pane)?.plot(pane, 1).title)).collect()
+        }
+        _ => tabs::figure(state).into_iter().flat_map(|figure| figure.plots).map(|plot| plot.title).collect(),
+    };
+    let all = (export.what == What::Figure).then(|| (None, "All plots".to_owned()));
+    if all.is_none() {
+        export.plot.get_or_insert(0);
+    }
+    let options = all.into_iter().chain(titles.into_iter().enumerate().map(|(index, title)| (Some(index), title)));
+    row(ui, "Plot", "", |ui| choice(ui, "Plot to export", 300.0, &mut export.plot, options));
+}
+
+fn format_row(ui: &mut Ui, export: &mut Export) {
+    row(ui, "Format", "", |ui| {
+        for extension in export.what.extensions() {
+            let is_chosen = export.path().extension().is_some_and(|found| found.eq_ignore_ascii_case(extension));
+            if ui.add(Button::new(extension.to_uppercase()).selected(is_chosen)).clicked() {
+                export.typed = export.path().with_extension(extension).to_string_lossy().into_owned();
+            }
+        }
+    });
+}
+
+fn size_row(ui: &mut Ui, layout: &mut Layout) {
+    row(ui, "Size", "", |ui| {
+        let fields = [
+            ("Width", &mut layout.width_mm, " mm", "×"),
+            ("Height", &mut layout.height_mm, " mm", "at"),
+            ("Resolution", &mut layout.dpi, " dpi", ""),
+        ];
+        for (name, value, suffix, then) in fields {
+            *value = number(ui, name, *value, 1.0, suffix, 72.0).unwrap_or(*value);
+            ui.label(then);
+        }
+        let [width, height] = layout.pixels();
+        hint(ui, format!("a PNG has {width} × {height} pixels"));
+    });
+}

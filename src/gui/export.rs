@@ -1,0 +1,270 @@
+//! Figures, numbers, signals and reports, written in the background from the data behind the screen.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use eframe::egui::ColorImage;
+
+use super::Workbench;
+use super::app::Done;
+use super::dialogs::{Dialog, typed_path};
+use super::route::Timeline;
+use super::session::{self, Solved};
+use super::tabs::{self, Tab};
+use crate::analysis::{Framing, Pane, Scene, caption, residual};
+use crate::diagnosis::Diagnosis;
+use crate::figure::{self, Figure, Layout, Plot};
+use crate::project::Project;
+use crate::report::{self, Remarks, Subject};
+use crate::{Control, Error, Result, atomic_file, formats};
+
+/// A picture on the clipboard goes into a document or a message, where more would only be weight.
+const CLIPBOARD_DPI: f64 = 200.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum What {
+    Figure,
+    Numbers,
+    Extracted,
+    Residual,
+    Report,
+}
+
+impl What {
+    pub const ALL: [Self; 5] = [Self::Figure, Self::Numbers, Self::Extracted, Self::Residual, Self::Report];
+
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Figure => "Figure",
+            Self::Numbers => "Numbers",
+            Self::Extracted => "Extracted signal",
+            Self::Residual => "Residual",
+            Self::Report => "Report",
+        }
+    }
+
+    /// The usual one first.
+    pub fn extensions(self) -> &'static [&'static str] {
+        match self {
+            Self::Figure => &["png", "svg", "pdf"],
+            Self::Numbers => &["csv"],
+            Self::Extracted | Self::Residual => &["csv", "wav", "mat", "npy"],
+            Self::Report => &["pdf", "html"],
+        }
+    }
+
+    /// What follows the recording's name in the suggested one.
+    pub fn ending(self) -> String {
+        let word = self.title().split(' ').next().unwrap_or_default().to_lowercase();
+        format!("-{word}.{}", self.extensions()[0])
+    }
+}
+
+/// The choices of the export dialog.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Export {
+    pub what: What,
+    /// One of the tab's plots; `None` is all of them, or for numbers the first.
+    pub plot: Option<usize>,
+    pub typed: String,
+}
+
+impl Export {
+    pub fn path(&self) -> PathBuf {
+        typed_path(&self.typed)
+    }
+}
+
+/// A settled extraction with all that it takes to draw it on another thread.
+struct Snapshot {
+    project: Project,
+    solved: Arc<Solved>,
+    pinned: Option<Arc<Solved>>,
+    framing: Framing,
+}
+
+enum Plots {
+    Extraction(Box<Snapshot>),
+    Ready(Figure),
+}
+
+enum Material {
+    Plots(Plots),
+    Signals(Arc<Solved>),
+    Recording(Box<Snapshot>, Arc<Diagnosis>),
+    Folder(Arc<Timeline>, String),
+}
+
+impl Snapshot {
+    fn scene(&self) -> Scene<'_> {
+        let Project { machine, view, .. } = &self.project;
+        let scene = Scene::of(&self.solved.request.input.measured, &self.solved.extracted, machine, view);
+        Scene { pinned: self.pinned.as_ref().map(|pinned| &pinned.extracted), framing: self.framing, ..scene }
+    }
+
+    fn figure(&self, control: &Control) -> Result<Figure> {
+        self.scene().figure(&self.project.recording.file_name(), &self.solved.request.input.loaded, control)
+    }
+
+    fn write_report(&self, path: &std::path::Path, found: &Diagnosis, control: &Control) -> Result<()> {
+        let (input, Project { recording, machine, notes, .. }) = (&self.solved.request.input, &self.project);
+        let diagnosis = &session::gather(found, input, &control.part(0.0, 0.5))?.diagnosis;
+        let settings = caption::of_settings(&self.solved.extracted.extraction);
+        let plots = report::Plots { figure: self.figure(&control.part(0.5, 0.6))?, settings };
+        let subject = Subject { source: recording, loaded: &input.loaded, machine, diagnosis, plots: Some(&plots) };
+        report::save(path, subject, Remarks { notes, command: &self.project.command_line() }, &control.part(0.6, 1.0))
+    }
+}
+
+impl Plots {
+    fn figure(self, only: Option<usize>, control: &Control) -> Result<Figure> {
+        let mut figure = match self {
+            Self::Extraction(snapshot) => snapshot.figure(control)?,
+            Self::Ready(figure) => figure,
+        };
+        if let Some(plot) = only.and_then(|index| figure.plots.get(index)) {
+            (figure.plots, figure.columns) = (vec![plot.clone()], 1);
+        }
+        Ok(figure)
+    }
+
+    fn numbers(self, index: usize, control: &Control) -> Result<Plot> {
+        match self {
+            Self::Extraction(snapshot) => snapshot.scene().numbers(Pane::ALL[index % Pane::ALL.len()], control),
+            Self::Ready(figure) => {
+                figure.plots.get(index).cloned().ok_or_else(|| Error::input("that plot is gone; choose another"))
+            }
+        }
+    }
+}
+
+impl Workbench {
+    pub(super) fn ask_to_export(&mut self, what: What) {
+        let recording = self.session.as_ref().map(|session| session.project.recording.path.as_path());
+        let folder = self.route.as_ref().filter(|_| self.tab == Tab::Trend).map(|route| route.folder.as_path());
+        // Some recordings have a date with dots for a name, and no extension.
+        let stem = |path: &std::path::Path| {
+            let has_extension = path.extension().is_some_and(|end| end.to_string_lossy().contains(char::is_alphabetic));
+            if has_extension { path.file_stem() } else { path.file_name() }
+                .map(|stem| stem.to_string_lossy().into_owned())
+        };
+        let name = folder.or(recording).and_then(stem).unwrap_or("salma".into()) + &what.ending();
+        let typed = self.working_folder().join(name).to_string_lossy().into_owned();
+        self.dialog = Some(Dialog::Export(Export { what, plot: self.maximised_plot(), typed }));
+    }
+
+    fn snapshot(&self) -> Result<Box<Snapshot>> {
+        let session = self.session.as_ref().ok_or_else(|| Error::input("nothing is open; open a recording first"))?;
+        let solved = session.settled().cloned().ok_or_else(|| match session.obstacle() {
+            Some(obstacle) => Error::input(format!("there is no result: {obstacle}")),
+            None => Error::input("the extraction is still running; wait for it to finish"),
+        })?;
+        Ok(Box::new(Snapshot {
+            project: session.project.clone(),
+            solved,
+            pinned: session.pinned.clone(),
+            framing: session.framing,
+        }))
+    }
+
+    fn plots(&self) -> Result<Plots> {
+        if self.tab == Tab::Extraction {
+            return self.snapshot().map(Plots::Extraction);
+        }
+        let figure = tabs::figure(self).filter(|figure| !figure.plots.is_empty() && !tabs::is_stale(self));
+        figure
+            .map(Plots::Ready)
+            .ok_or_else(|| Error::input("this tab has no finished plot; wait for it, or go to another"))
+    }
+
+    fn material(&self, what: What) -> Result<Material> {
+        match (what, self.route.as_ref().filter(|_| self.tab == Tab::Trend)) {
+            (What::Figure | What::Numbers, _) => self.plots().map(Material::Plots),
+            (What::Extracted | What::Residual, _) => Ok(Material::Signals(self.snapshot()?.solved)),
+            (What::Report, Some(route)) => {
+                let timeline =
+                    route.timeline.current().filter(|_| route.progress().is_none() && route.failure().is_none());
+                let timeline =
+                    timeline.ok_or_else(|| Error::input("the folder is not diagnosed yet; wait for it to finish"))?;
+                Ok(Material::Folder(
+                    timeline.clone(),
+                    self.session.as_ref().map(|open| open.project.notes.clone()).unwrap_or_default(),
+                ))
+            }
+            (What::Report, None) => {
+                let (snapshot, found) =
+                    (self.snapshot()?, self.session.as_ref().and_then(|session| session.diagnosis.current()));
+                let found = found.ok_or_else(|| {
+                    Error::input("there is no verdict yet; wait for it, or mend what the banner names")
+                })?;
+                Ok(Material::Recording(snapshot, found.clone()))
+            }
+        }
+    }
+
+    /// Why this export cannot start.
+    pub(super) fn check_export(&self, export: &Export) -> Result<()> {
+        let path = export.path();
+        figure::extension(&path, "file", export.what.extensions())?;
+        let open = self.session.iter().flat_map(|session| session.file.iter().chain([&session.project.recording.path]));
+        let listed = self
+            .route
+            .iter()
+            .flat_map(|route| &route.listing.recordings)
+            .filter(|other| other.file_name() == path.file_name());
+        atomic_file::refuse_input(&path, open.chain(listed).chain(&self.memory.preferences.catalogue))?;
+        if path.parent().is_some_and(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
+            return Err(Error::input("that folder does not exist; choose one that does"));
+        }
+        if export.what == What::Figure {
+            self.memory.preferences.figure.validate()?;
+        }
+        self.material(export.what).map(drop)
+    }
+
+    pub(super) fn export(&mut self, export: Export) {
+        let (path, layout) = (export.path(), self.memory.preferences.figure);
+        let started = self.check_export(&export).and_then(|()| self.material(export.what)).map(|material| {
+            let job = self
+                .worker
+                .start(move |control| write(material, &export, &layout, control).map(|()| Done::Wrote(path)));
+            self.tasks.push(("Exporting", job));
+            self.dialog = None;
+        });
+        self.report(started);
+    }
+
+    pub(super) fn copy_figure(&mut self, only: Option<usize>) {
+        let layout =
+            Layout { dpi: self.memory.preferences.figure.dpi.min(CLIPBOARD_DPI), ..self.memory.preferences.figure };
+        let started = self.plots().map(|plots| {
+            let job = self.worker.start(move |control| {
+                let (width, height, pixels) = figure::rgba(&plots.figure(only, control)?, &layout)?;
+                Ok(Done::Picture(ColorImage::from_rgba_premultiplied([width as usize, height as usize], &pixels)))
+            });
+            self.tasks.push(("Drawing the figure", job));
+        });
+        self.report(started);
+    }
+}
+
+fn write(material: Material, export: &Export, layout: &Layout, control: &Control) -> Result<()> {
+    let path = &export.path();
+    match material {
+        Material::Plots(plots) if export.what == What::Numbers => {
+            figure::save_csv(&plots.numbers(export.plot.unwrap_or(0), control)?, path)
+        }
+        Material::Plots(plots) => figure::save(&plots.figure(export.plot, control)?, path, layout),
+        Material::Signals(solved) => {
+            let (measured, extracted) = (&solved.request.input.loaded.signal, &solved.extracted.extraction.extracted);
+            match export.what {
+                What::Residual => formats::write_signals(path, &[("residual", &residual(measured, extracted))]),
+                _ => formats::write_signals(path, &[("extracted", extracted)]),
+            }
+        }
+        Material::Recording(snapshot, found) => snapshot.write_report(path, &found, control),
+        Material::Folder(timeline, notes) => {
+            report::save_batch(path, &timeline.trend, Remarks { notes: &notes, command: "" }, control)
+        }
+    }
+}

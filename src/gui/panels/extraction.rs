@@ -1,0 +1,257 @@
+//! The solver's settings. Each is automatic until it is touched.
+
+use std::ops::RangeInclusive;
+
+use eframe::egui::{self, RichText, SliderClamping, Ui};
+
+use super::mask;
+use crate::gui::Workbench;
+use crate::gui::commands::Command;
+use crate::gui::controls::{as_shown, hint, named, number, problem, row};
+use crate::gui::message::{Message, Outbox};
+use crate::gui::session::Session;
+use crate::solver::{Invalid, Penalty, Resolved, Setting, Settings};
+use crate::text::significant;
+
+const VALUE_WIDTH: f32 = 66.0;
+const AUTO_WIDTH: f32 = 36.0;
+/// Lengths for which the transforms are fast.
+const LENGTHS: [usize; 18] = [4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 1024, 2048, 4096];
+const COUNTS: [usize; 12] = [1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16];
+
+const FAULT: &str = "How often the impacts repeat. Take it from a button under Machine, or from a cursor. \
+                     Auto follows the likeliest fault, or else the strongest repetition rate.";
+const WINDOW: &str = "The samples in one STFT window. Make it about as long as one impact rings: \
+                      shorter is sharper in time, longer is sharper in frequency.";
+const FFT: &str = "The length each window is padded to. More gives finer frequency bins, and takes longer.";
+const PERIODS: &str = "How many impacts in a row must agree. More rejects more noise, but needs a steadier speed.";
+const PENALTY: &str = "How weak groups are suppressed. abs is the safest but shrinks the impacts; log, rat and atan keep \
+                       more and more of their height. Auto is abs with the height given back afterwards.";
+const DEBIAS: &str =
+    "Gives back the height that the penalty took from the impacts. Auto does so with the automatic penalty.";
+const LAMBDA: &str = "How much is thrown away as noise. Too low, and noise comes through, looking periodic; too high, and \
+                      impacts are lost. On auto it is a factor on each frequency bin's own noise level; \
+                      otherwise one value serves all bins.";
+const K1: &str = "How many neighbouring frequency bins stand or fall together.";
+const N1: &str = "How many frames each tooth of the mask covers. Wider teeth forgive slip, and let more noise in.";
+const MU: &str = "The pace of the iteration. It changes how soon the result is reached, and hardly what it is.";
+const CONVEXITY: &str = "How far the penalty bends, from 0 (as abs) to 1, which is a = 1/(λK).";
+const ITERATIONS: &str = "Exactly so many iterations in each stage. Auto stops when the result no longer changes.";
+const PAPER: &str = "The method exactly as published: the mean stays, one λ serves all bins, and the period is rounded once. \
+                     Tones and resonances of a healthy machine then come through.";
+
+/// The settings being edited, with what the automatic ones come to.
+struct Form<'a> {
+    settings: &'a mut Settings,
+    used: Option<Resolved>,
+    invalid: Option<Invalid>,
+}
+
+pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox) {
+    let (used, invalid) = session.resolved().map_or((None, None), |resolved| (resolved.clone().ok(), resolved.err()));
+    let used = used.or_else(|| Some(session.shown()?.extracted.extraction.settings.clone()));
+    out.edit(&session.project.settings, Message::Settings, |settings, out| {
+        let mut form = Form { settings, used, invalid };
+        form.fault_row(ui, session, out);
+        form.count_row(
+            ui,
+            ["Window R", WINDOW],
+            Setting::Window,
+            &LENGTHS[..15],
+            |all| &mut all.window,
+            |used| used.window,
+        );
+        form.count_row(ui, ["FFT length L", FFT], Setting::Fft, &LENGTHS[4..], |all| &mut all.fft, |used| used.fft);
+        form.count_row(
+            ui,
+            ["Periods M", PERIODS],
+            Setting::Periods,
+            &COUNTS,
+            |all| &mut all.periods,
+            |used| used.periods,
+        );
+        form.penalty_row(ui);
+        form.lambda_row(ui, session);
+        form.used.iter().for_each(|used| mask::show(ui, used));
+        let in_advanced = [Setting::K1, Setting::N1, Setting::Mu, Setting::Nonconvexity, Setting::Iterations];
+        let must_show = form.invalid.as_ref().is_some_and(|invalid| in_advanced.contains(&invalid.setting));
+        egui::CollapsingHeader::new("Advanced")
+            .open(must_show.then_some(true))
+            .show_unindented(ui, |ui| form.advanced(ui));
+        if *form.settings != Settings::new(form.settings.fault_hz) {
+            Command::ResetSettings.button(ui, state, out);
+        }
+    });
+}
+
+impl Form<'_> {
+    fn fault_row(&mut self, ui: &mut Ui, session: &Session, out: &mut Outbox) {
+        let fault_hz = self.settings.fault_hz;
+        // Around where the frequency was, and still while it is dragged.
+        let range = 0.6 * session.framing.fault_hz..=session.framing.fault_hz / 0.6;
+        row(ui, "Fault (Hz)", FAULT, |ui| {
+            self.settings.fault_hz = amount(ui, "Fault frequency", fault_hz, range, "").unwrap_or(fault_hz);
+            if auto_button(ui, "Fault frequency", session.follows_diagnosis) {
+                out.send(Message::FollowDiagnosis(!session.follows_diagnosis));
+            }
+        });
+        if session.follows_diagnosis && session.diagnosis.current().is_some() && session.suggested_hz().is_none() {
+            hint(ui, "No repetition rate stands out, so this is only a place to start.");
+        }
+        self.explain(ui, Setting::FaultHz);
+    }
+
+    fn count_row(
+        &mut self,
+        ui: &mut Ui,
+        [label, tooltip]: [&str; 2],
+        setting: Setting,
+        stops: &[usize],
+        given: fn(&mut Settings) -> &mut Option<usize>,
+        used: fn(&Resolved) -> usize,
+    ) {
+        let given = given(self.settings);
+        let value = given.or(self.used.as_ref().map(used)).unwrap_or(stops[stops.len() / 2]);
+        row(ui, label, tooltip, |ui| {
+            let before = stops.partition_point(|stop| *stop < value).min(stops.len() - 1);
+            let mut stop = before;
+            slider(ui, label, egui::Slider::new(&mut stop, 0..=stops.len() - 1));
+            let typed = number(ui, &format!("{label} value"), value as f64, 0.2, "", VALUE_WIDTH)
+                .map(|typed| typed.round() as usize);
+            *given = typed.or((stop != before).then(|| stops[stop])).or(*given);
+            if auto_button(ui, label, given.is_none()) {
+                *given = given.xor(Some(value));
+            }
+        });
+        self.explain(ui, setting);
+    }
+
+    fn amount_row(
+        &mut self,
+        ui: &mut Ui,
+        [label, tooltip]: [&str; 2],
+        setting: Setting,
+        range: RangeInclusive<f64>,
+        given: fn(&mut Settings) -> &mut Option<f64>,
+        used: fn(&Resolved) -> f64,
+    ) {
+        let given = given(self.settings);
+        let value = given.or(self.used.as_ref().map(used)).unwrap_or(1.0);
+        row(ui, label, tooltip, |ui| {
+            *given = amount(ui, label, value, range, "").or(*given);
+            if auto_button(ui, label, given.is_none()) {
+                *given = given.xor(Some(value));
+            }
+        });
+        self.explain(ui, setting);
+    }
+
+    fn penalty_row(&mut self, ui: &mut Ui) {
+        let given = &mut self.settings.penalty;
+        let value = given.or(self.used.as_ref().map(|used| used.penalty));
+        row(ui, "Penalty", PENALTY, |ui| {
+            let width = (ui.available_width() - AUTO_WIDTH) / Penalty::ALL.len() as f32 - ui.spacing().item_spacing.x;
+            ui.spacing_mut().button_padding.x = 2.0;
+            for penalty in Penalty::ALL {
+                if ui
+                    .add_sized([width, 20.0], egui::Button::new(penalty.name()).selected(value == Some(penalty)))
+                    .clicked()
+                {
+                    *given = Some(penalty);
+                }
+            }
+            if auto_button(ui, "Penalty", given.is_none()) {
+                *given = if given.is_some() { None } else { value };
+            }
+        });
+    }
+
+    fn lambda_row(&mut self, ui: &mut Ui, session: &Session) {
+        let Settings { lambda, strength, paper, .. } = &mut *self.settings;
+        let found = session.shown().map(|solved| solved.extracted.extraction.lambda);
+        let input = session.input.latest();
+        let rms = input.map_or(1.0, |input| input.measured.rms.max(1e-30));
+        row(ui, "Threshold λ", LAMBDA, |ui| {
+            match lambda {
+                Some(value) => *value = amount(ui, "λ", *value, rms / 300.0..=rms, "").unwrap_or(*value),
+                None => *strength = amount(ui, "λ", *strength, 0.3..=3.3, " ×").unwrap_or(*strength),
+            }
+            if auto_button(ui, "λ", lambda.is_none()) {
+                *lambda = lambda.xor(Some(found.and_then(|found| as_shown(found, f64::NAN)).unwrap_or(rms / 10.0)));
+            }
+        });
+        let unit =
+            input.and_then(|input| input.loaded.signal.unit()).map(|unit| format!(" {unit}")).unwrap_or_default();
+        let value = lambda.or(found).map_or("…".into(), |value| significant(value, 3) + &unit);
+        hint(
+            ui,
+            if lambda.is_some() || *paper {
+                format!("λ is {value} in every bin.")
+            } else {
+                format!("λ follows each bin's noise; its median is {value}.")
+            },
+        );
+        self.explain(ui, Setting::Lambda);
+        self.explain(ui, Setting::Strength);
+    }
+
+    fn advanced(&mut self, ui: &mut Ui) {
+        self.count_row(ui, ["Bins K1", K1], Setting::K1, &COUNTS, |all| &mut all.k1, |used| used.k1);
+        self.count_row(ui, ["Frames N1", N1], Setting::N1, &COUNTS, |all| &mut all.n1, |used| used.n1);
+        self.amount_row(ui, ["Pace μ", MU], Setting::Mu, 0.05..=10.0, |all| &mut all.mu, |used| used.mu);
+        self.amount_row(
+            ui,
+            ["Bend a", CONVEXITY],
+            Setting::Nonconvexity,
+            0.0..=1.0,
+            |all| &mut all.nonconvexity,
+            |used| used.nonconvexity,
+        );
+        let stops = [5, 10, 20, 30, 50, 100, 200, 500];
+        self.count_row(ui, ["Iterations", ITERATIONS], Setting::Iterations, &stops, |all| &mut all.iterations, |_| 50);
+        let debias = &mut self.settings.debias;
+        let before = debias.or(self.used.as_ref().map(|used| used.debias)).unwrap_or(false);
+        row(ui, "Debias", DEBIAS, |ui| {
+            let mut is_on = before;
+            let width = ui.available_width() - AUTO_WIDTH;
+            let taken = ui.checkbox(&mut is_on, "Restore height").rect.width();
+            ui.add_space(width - taken - ui.spacing().item_spacing.x);
+            *debias = (is_on != before).then_some(is_on).or(*debias);
+            if auto_button(ui, "Debias", debias.is_none()) {
+                *debias = debias.xor(Some(before));
+            }
+        });
+        row(ui, "", PAPER, |ui| ui.checkbox(&mut self.settings.paper, "Paper mode"));
+    }
+
+    /// Under the control at fault, with the way out.
+    fn explain(&mut self, ui: &mut Ui, setting: Setting) {
+        let Some(Invalid { message, fix, .. }) = self.invalid.as_ref().filter(|invalid| invalid.setting == setting)
+        else {
+            return;
+        };
+        problem(ui, message);
+        if let Some(fix) = fix.as_ref().filter(|fix| ui.button(&fix.label).clicked()) {
+            *self.settings = fix.settings.clone();
+        }
+    }
+}
+
+fn slider(ui: &mut Ui, name: &str, slider: egui::Slider) {
+    ui.spacing_mut().slider_width = ui.available_width() - VALUE_WIDTH - AUTO_WIDTH - 2.0 * ui.spacing().item_spacing.x;
+    named(ui.add(slider.show_value(false).clamping(SliderClamping::Edits)), &format!("{name} slider"));
+}
+
+/// A slider and a box for any other value. Gives the new one.
+fn amount(ui: &mut Ui, name: &str, value: f64, range: RangeInclusive<f64>, suffix: &str) -> Option<f64> {
+    let (mut slid, is_logarithmic) = (value, *range.start() > 0.0);
+    let step = if is_logarithmic { value.abs().max(*range.start()) / 1000.0 } else { 0.005 };
+    slider(ui, name, egui::Slider::new(&mut slid, range).logarithmic(is_logarithmic));
+    number(ui, &format!("{name} value"), value, step, suffix, VALUE_WIDTH).or(as_shown(slid, value))
+}
+
+fn auto_button(ui: &mut Ui, name: &str, is_on: bool) -> bool {
+    ui.spacing_mut().button_padding.x = 2.0;
+    let button = egui::Button::new(RichText::new("auto").small()).selected(is_on);
+    named(ui.add_sized([AUTO_WIDTH, 20.0], button), &format!("{name} automatic")).clicked()
+}

@@ -1,0 +1,90 @@
+//! The window's layout, and the panels around the plots.
+
+mod aids;
+mod bars;
+mod extraction;
+mod machine;
+mod mask;
+mod menu;
+mod overview;
+mod signal;
+
+use eframe::egui::{self, CentralPanel, Id, Panel, Ui};
+
+pub use self::signal::{channel_menu, file_channel};
+use super::commands::Command;
+use super::controls::{hint, named, progress_bar, section};
+use super::message::{Message, Outbox};
+use super::session::Session;
+use super::tabs::{self, Tab};
+use super::{Workbench, theme};
+
+pub fn notes_id() -> Id {
+    Id::unique("notes")
+}
+
+pub fn show(ui: &mut Ui, state: &Workbench, out: &mut Outbox) {
+    Panel::top("menu").show(ui, |ui| menu::show(ui, state, out));
+    Panel::bottom("status").show(ui, |ui| bars::status(ui, state, out));
+    bars::notices(ui.ctx(), state, out);
+    let Some(session) = &state.session else {
+        CentralPanel::default_margins().show(ui, |ui| welcome(ui, state, out));
+        return;
+    };
+    Panel::left("controls").resizable(true).default_size(318.0).size_range(318.0..=520.0).show(ui, |ui| {
+        egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| controls(ui, state, session, out));
+    });
+    Panel::top("verdict").show(ui, |ui| {
+        bars::verdict(ui, state, session, out);
+        bars::tabs(ui, state, out);
+    });
+    if state.tab == Tab::Extraction && state.shows_aids(ui.ctx()) {
+        Panel::right("aids")
+            .resizable(true)
+            .default_size(270.0)
+            .size_range(220.0..=480.0)
+            .show(ui, |ui| aids::show(ui, session, out));
+    }
+    if state.tab != Tab::Trend {
+        Panel::bottom("overview")
+            .exact_size(58.0)
+            .resizable(false)
+            .show(ui, |ui| overview::show(ui, session, state.tab == Tab::Extraction, out));
+    }
+    let frame = egui::Frame::central_panel(ui.style()).inner_margin(egui::Margin::symmetric(8, 4));
+    CentralPanel::default_margins().frame(frame).show(ui, |ui| tabs::show(ui, state, session, out));
+}
+
+fn controls(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox) {
+    ui.add_space(2.0);
+    section(ui, "Signal", true, |ui| signal::show(ui, session, out));
+    ui.separator();
+    section(ui, "Machine", true, |ui| machine::show(ui, state, session, out));
+    ui.separator();
+    section(ui, "Extraction settings", true, |ui| extraction::show(ui, state, session, out));
+    ui.separator();
+    section(ui, "Notes", true, |ui| {
+        out.edit(&session.project.notes, Message::Notes, |notes, _| {
+            let field = egui::TextEdit::multiline(notes).id(notes_id()).desired_rows(3).desired_width(f32::INFINITY);
+            named(ui.add(field.hint_text("They go into the project and the report.")), "Your notes");
+        });
+    });
+}
+
+/// While nothing is open.
+fn welcome(ui: &mut Ui, state: &Workbench, out: &mut Outbox) {
+    ui.vertical_centered(|ui| {
+        ui.add_space(0.35 * ui.available_height());
+        if let Some(progress) = state.opening.as_ref().and_then(|opening| opening.progress()) {
+            ui.label("Opening…");
+            return progress_bar(ui, progress.fraction, 240.0);
+        }
+        ui.label(theme::bold("Drop a recording here").size(18.0));
+        hint(ui, "WAV, FLAC, MAT, UFF, TDMS, LVM, NPY, xlsx or text; a .salma project; or a folder");
+        ui.add_space(8.0);
+        Command::Open.button(ui, state, out);
+        if ui.button("Try a simulated sample").clicked() {
+            out.send(Message::OpenSample(0));
+        }
+    });
+}

@@ -1,0 +1,67 @@
+//! Undo and redo.
+
+use crate::analysis::View;
+use crate::project::Project;
+
+const MOST_STEPS: usize = 500;
+
+/// The states of a project, apart from its view: zooming is not a step.
+pub struct History {
+    earlier: Vec<Project>,
+    present: Project,
+    later: Vec<Project>,
+}
+
+pub fn same_but_for_view(one: &Project, other: &Project) -> bool {
+    let Project { recording, machine, settings, notes, view: _ } = one;
+    (recording, machine, settings, notes) == (&other.recording, &other.machine, &other.settings, &other.notes)
+}
+
+impl History {
+    pub fn new(present: Project) -> Self {
+        Self { earlier: Vec::new(), present, later: Vec::new() }
+    }
+
+    /// Makes a step of whatever has changed. Not called during a drag, so that a drag is one step.
+    pub fn checkpoint(&mut self, project: &Project) {
+        if !same_but_for_view(project, &self.present) {
+            self.earlier.push(std::mem::replace(&mut self.present, project.clone()));
+            self.earlier.drain(..self.earlier.len().saturating_sub(MOST_STEPS));
+            self.later.clear();
+        }
+    }
+
+    /// Notes a fault frequency that the program chose, which is no step of the user's.
+    pub fn amend(&mut self, fault_hz: f64) {
+        self.present.settings.fault_hz = fault_hz;
+    }
+
+    pub fn can_undo(&self, project: &Project) -> bool {
+        !self.earlier.is_empty() || !same_but_for_view(project, &self.present)
+    }
+
+    pub fn can_redo(&self) -> bool {
+        !self.later.is_empty()
+    }
+
+    pub fn undo(&mut self, project: &mut Project) {
+        self.checkpoint(project);
+        if let Some(state) = self.earlier.pop() {
+            self.later.push(std::mem::replace(&mut self.present, state));
+            self.restore(project);
+        }
+    }
+
+    pub fn redo(&mut self, project: &mut Project) {
+        self.checkpoint(project);
+        if let Some(state) = self.later.pop() {
+            self.earlier.push(std::mem::replace(&mut self.present, state));
+            self.restore(project);
+        }
+    }
+
+    fn restore(&self, project: &mut Project) {
+        let view: View = std::mem::take(&mut project.view);
+        *project = Project { view, ..self.present.clone() };
+    }
+}

@@ -1,0 +1,281 @@
+//! An open recording: the project that the user edits, and all that is worked out from it.
+
+mod checks;
+mod history;
+mod maps;
+mod solving;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+pub use self::checks::{CrossCheck, CrossChecks};
+pub use self::history::{History, same_but_for_view};
+pub use self::solving::{Request, Solved};
+use self::{maps::Maps, solving::Solving};
+use super::jobs::{Progress, Same, Slot, Worker};
+use crate::analysis::{Framing, Loaded, Measured, Pane, Scene, Source, Waveform};
+use crate::diagnosis::{self, Diagnosis};
+use crate::figure::Plot;
+use crate::formats::Recording;
+use crate::machine::Machine;
+use crate::project::Project;
+use crate::solver::{self, Invalid, Resolved, Settings, Sweep};
+use crate::{Control, Result};
+
+/// The signal under analysis.
+pub struct Input {
+    pub loaded: Loaded,
+    pub measured: Measured,
+}
+
+/// A diagnosis with the extraction at each finding, and each finding's plot.
+pub struct Evidence {
+    pub diagnosis: Diagnosis,
+    pub plots: Vec<Plot>,
+}
+
+/// What the screen shows, and so what is worth working out.
+#[derive(Clone, Copy, Default)]
+pub struct Needs {
+    pub sweep: bool,
+    pub evidence: bool,
+    pub cross_check: bool,
+    /// A drag or some typing is under way.
+    pub mid_edit: bool,
+}
+
+pub struct Session {
+    pub project: Project,
+    /// The project's file, once it has one.
+    pub file: Option<PathBuf>,
+    /// The project as it was opened or saved; `None` when it came back with changes.
+    pub unchanged: Option<Project>,
+    pub history: History,
+    pub recording: Arc<Recording>,
+    /// Whether the fault frequency follows the diagnosis, as it does until the user gives one.
+    pub follows_diagnosis: bool,
+    pub input: Slot<Source, Input>,
+    /// The whole channel, for the overview.
+    pub whole: Slot<Source, Waveform>,
+    pub diagnosis: Slot<(Same<Input>, Machine), Diagnosis>,
+    pub evidence: Slot<Same<Diagnosis>, Evidence>,
+    pub sweep: Slot<Request, Sweep>,
+    pub checks: CrossChecks,
+    pub pinned: Option<Arc<Solved>>,
+    pub framing: Framing,
+    solving: Solving,
+    maps: Maps,
+}
+
+impl Session {
+    pub fn new(project: Project, file: Option<PathBuf>, recording: Arc<Recording>) -> Self {
+        Self {
+            file,
+            unchanged: Some(project.clone()),
+            history: History::new(project.clone()),
+            recording,
+            follows_diagnosis: false,
+            input: Slot::default(),
+            whole: Slot::default(),
+            diagnosis: Slot::default(),
+            evidence: Slot::default(),
+            sweep: Slot::default(),
+            checks: CrossChecks::default(),
+            pinned: None,
+            framing: Framing::new(project.settings.fault_hz),
+            solving: Solving::default(),
+            maps: Maps::default(),
+            project,
+        }
+    }
+
+    /// Picks up what has finished, and starts whatever the project now calls for.
+    ///
+    /// Everything is asked for by what it depends on, so no result can depend on the way there.
+    pub fn advance(&mut self, worker: &Worker, needs: Needs) {
+        self.advance_input(worker);
+        self.advance_diagnosis(worker, needs);
+        if !needs.mid_edit {
+            self.history.checkpoint(&self.project);
+            if !(0.5..1.8).contains(&(self.project.settings.fault_hz / self.framing.fault_hz)) {
+                self.reframe();
+            }
+        }
+        let request = self.request();
+        let visible_s = self.scene(Pane::Time).map(|scene| scene.time_range_s());
+        self.solving.advance(worker, request.clone().zip(visible_s));
+        if let Some(solved) = self.settled().filter(|_| !needs.mid_edit) {
+            self.framing = self.framing.holding(&solved.extracted);
+        }
+        if let Some((input, visible_s)) = self.input.current().zip(visible_s) {
+            self.maps.advance(worker, input, self.solving.shown(), &self.project.view, visible_s);
+        }
+        self.sweep.poll();
+        let is_calm = self.settled().is_some() && !needs.mid_edit;
+        match request
+            .map(centred_for_sweep)
+            .filter(|request| needs.sweep && (is_calm || self.sweep.wanted() == Some(request)))
+        {
+            Some(request) => {
+                self.sweep.want(worker, request, |asked, control| {
+                    solver::sweep(&asked.input.loaded.signal, &asked.settings, control)
+                });
+            }
+            None => self.sweep.cancel(),
+        }
+        self.checks.advance(worker, self.input.current().filter(|_| needs.cross_check), self.project.settings.fault_hz);
+    }
+
+    fn advance_input(&mut self, worker: &Worker) {
+        if self.input.poll().is_some() {
+            self.framing = Framing::new(self.project.settings.fault_hz);
+        }
+        let recording = self.recording.clone();
+        self.input.want(worker, self.project.recording.clone(), move |source, control| {
+            let loaded = source.select(&recording)?;
+            Ok(Input { measured: Measured::new(loaded.signal.clone(), control)?, loaded })
+        });
+
+        let (recording, mut source) = (self.recording.clone(), self.project.recording.clone());
+        (source.selection.start_s, source.selection.duration_s, source.units) = (None, None, Default::default());
+        self.whole.poll();
+        self.whole.want(worker, source, move |source, _| Ok(Waveform::new(source.select(&recording)?.signal)));
+    }
+
+    fn advance_diagnosis(&mut self, worker: &Worker, needs: Needs) {
+        self.diagnosis.poll();
+        self.evidence.poll();
+        let Some(input) = self.input.current().cloned() else { return self.diagnosis.cancel() };
+        self.diagnosis.want(
+            worker,
+            (Same(input.clone()), self.project.machine.clone()),
+            |(input, machine), control| diagnosis::diagnose(&input.loaded.signal, &machine, control),
+        );
+        match self.diagnosis.current().filter(|_| needs.evidence) {
+            Some(found) => {
+                self.evidence.want(worker, Same(found.clone()), move |found, control| gather(&found, &input, control))
+            }
+            None => self.evidence.cancel(),
+        }
+        let suggested_hz =
+            self.suggested_hz().filter(|hz| self.follows_diagnosis && *hz != self.project.settings.fault_hz);
+        if let Some(fault_hz) = suggested_hz {
+            self.project.settings.fault_hz = fault_hz;
+            self.history.amend(fault_hz);
+            self.unchanged.iter_mut().for_each(|project| project.settings.fault_hz = fault_hz);
+            self.framing = Framing::new(fault_hz);
+        }
+    }
+
+    /// The likeliest fault's frequency, or else the strongest repetition rate.
+    pub fn suggested_hz(&self) -> Option<f64> {
+        let found = self.diagnosis.current()?;
+        let hz =
+            found.findings.first().map(|finding| finding.found_hz).or(found.candidates.first().map(|rate| rate.hz))?;
+        Some(rounded_hz(hz))
+    }
+
+    /// The settings on the present signal, or why they cannot be used on it.
+    pub fn resolved(&self) -> Option<Result<Resolved, Invalid>> {
+        let signal = &self.input.latest()?.loaded.signal;
+        Some(self.project.settings.resolve(signal.rate_hz(), signal.samples().len()))
+    }
+
+    fn request(&self) -> Option<Request> {
+        self.resolved()?.ok()?;
+        // A first result at a frequency that nobody asked for would only mislead.
+        let awaits_frequency = self.follows_diagnosis && self.diagnosis.progress().is_some() && self.shown().is_none();
+        let input = self.input.value_for(&self.project.recording).filter(|_| !awaits_frequency)?;
+        Some(Request { input: Same(input.clone()), settings: self.project.settings.clone() })
+    }
+
+    /// The result on the screen, which may be a preview or out of date.
+    pub fn shown(&self) -> Option<&Arc<Solved>> {
+        self.solving.shown()
+    }
+
+    /// The result of the present settings on the whole selection.
+    pub fn settled(&self) -> Option<&Arc<Solved>> {
+        self.shown().filter(|solved| solved.is_whole && self.is_current(solved))
+    }
+
+    pub fn is_current(&self, Solved { request, .. }: &Solved) -> bool {
+        let input = self.input.value_for(&self.project.recording);
+        request.settings == self.project.settings && input.is_some_and(|input| Arc::ptr_eq(input, &request.input.0))
+    }
+
+    /// Why there will be no result until something is changed.
+    pub fn obstacle(&self) -> Option<String> {
+        let invalid = || self.resolved()?.err().map(|invalid| invalid.message);
+        self.input.failure().or(self.solving.failure()).map(ToString::to_string).or_else(invalid)
+    }
+
+    /// Fits the automatic axes to the present result.
+    pub fn reframe(&mut self) {
+        self.framing = Framing::new(self.project.settings.fault_hz);
+    }
+
+    pub fn scene(&self, pane: Pane) -> Option<Scene<'_>> {
+        let mut scene = Scene {
+            measured: &self.input.latest()?.measured,
+            extracted: self.shown().map(|solved| &solved.extracted),
+            pinned: self.pinned.as_ref().map(|solved| &solved.extracted),
+            stft: None,
+            fault_hz: self.project.settings.fault_hz,
+            machine: &self.project.machine,
+            view: &self.project.view,
+            framing: self.framing,
+        };
+        match pane {
+            Pane::Time => scene.extracted = self.solving.covering(scene.time_range_s()).map(|solved| &solved.extracted),
+            Pane::Stft => scene.stft = self.maps.best(scene.time_range_s()),
+            Pane::Envelope | Pane::Profile => {}
+        }
+        Some(scene)
+    }
+
+    /// The work under way that the user cares about most.
+    pub fn activity(&self) -> Option<(&'static str, Progress)> {
+        let all = [
+            ("Reading the signal", self.input.progress().or(self.whole.progress())),
+            ("Extracting", self.solving.progress()),
+            ("Diagnosing", self.diagnosis.progress().or(self.evidence.progress())),
+            ("Cross-checking", self.checks.result.progress()),
+            ("Drawing the STFT", self.maps.progress()),
+            ("Sweeping λ", self.sweep.progress()),
+        ];
+        all.into_iter().find_map(|(name, progress)| Some((name, progress?)))
+    }
+
+    pub fn is_modified(&self) -> bool {
+        self.unchanged.as_ref().is_none_or(|unchanged| !same_but_for_view(unchanged, &self.project))
+    }
+
+    /// All that weakens what is on the screen.
+    pub fn warnings(&self) -> Vec<&String> {
+        let input = self.input.current().into_iter().flat_map(|input| &input.loaded.warnings);
+        let diagnosis = self.diagnosis.current().into_iter().flat_map(|found| &found.warnings);
+        let solver = self.shown().into_iter().flat_map(|solved| &solved.extracted.extraction.warnings);
+        input.chain(diagnosis).chain(solver).collect()
+    }
+}
+
+/// The sweep spans a decade around λ. Moving its centre in coarse steps keeps its axis still, and saves redoing it.
+fn centred_for_sweep(mut request: Request) -> Request {
+    let Settings { lambda, strength, .. } = &mut request.settings;
+    let value = lambda.as_mut().unwrap_or(strength);
+    *value = 6f64.powf((*value / 0.5).log(6.0).floor());
+    request
+}
+
+/// To the digits that a control shows, so that typing what it shows gives the same result.
+pub fn rounded_hz(hz: f64) -> f64 {
+    crate::text::significant(hz, 5).parse().unwrap_or(hz)
+}
+
+pub fn gather(found: &Diagnosis, input: &Input, control: &Control) -> Result<Evidence> {
+    let (mut diagnosis, signal) = (found.clone(), &input.loaded.signal);
+    diagnosis::add_extractions(&mut diagnosis, signal, control)?;
+    let plots = diagnosis.findings.iter().map(|finding| diagnosis::evidence_plot(signal, finding, &control.silent()));
+    Ok(Evidence { plots: plots.collect::<Result<_>>()?, diagnosis })
+}

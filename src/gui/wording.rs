@@ -1,0 +1,41 @@
+//! The library's messages in the words of the window.
+
+/// Flags, and the controls that do the same.
+const CONTROLS: [(&str, &str); 15] = [
+    ("--fs HZ", "“Sample rate”"),
+    ("--fs", "“Sample rate”"),
+    ("--channel", "“Channel”"),
+    ("--start", "start"),
+    ("--duration", "and length"),
+    ("--fill-gaps", "“Fill gaps”"),
+    ("--time-column", "“Time column”"),
+    ("--time-unit", "“Time unit”"),
+    ("--separator", "“Separator”"),
+    ("--encoding", "“Encoding”"),
+    ("--decimal", "“Decimal mark”"),
+    ("--unit", "“Unit”"),
+    ("--sensitivity", "“Sensitivity”"),
+    ("--rpm", "“Speed”"),
+    ("--bearing", "“Bearing”"),
+];
+
+/// A message as a sentence, naming controls in place of flags.
+pub fn sentence(message: impl ToString) -> String {
+    let mut text = CONTROLS.iter().fold(message.to_string(), |text, (flag, control)| text.replace(flag, control));
+    // A file's name keeps its case.
+    if text.split(' ').next().is_some_and(|word| word.chars().all(|letter| letter.is_ascii_lowercase())) {
+        text.get_mut(..1).map(str::make_ascii_uppercase);
+    }
+    if text.ends_with('.') { text } else { text + "." }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn flags_become_controls_and_names_keep_their_case() {
+        assert_eq!(sentence(crate::Error::MissingRate), "The file holds no sample rate; give it with “Sample rate”.");
+        assert_eq!(sentence("pump.wav is an input"), "pump.wav is an input.");
+    }
+}
