@@ -93,7 +93,7 @@ mod tests {
     fn broken_recordings_stay_and_other_files_are_passed_over() {
         let folder = tempfile::tempdir().unwrap();
         std::fs::create_dir(folder.path().join("old")).unwrap();
-        let numbers = "0.1\n0.2\n0.3\n-0.1\n";
+        let numbers = &*"0.1\n0.2\n0.3\n-0.1\n".repeat(50);
         for (name, text) in [
             ("10.WAV", "broken"),
             ("9.txt", numbers),

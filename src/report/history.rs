@@ -2,13 +2,13 @@
 
 use super::document::{Block, Column, Document, Table, TableRow, Tone};
 use super::{Case, Remarks, recording};
-use crate::figure::Figure;
+use crate::figure::{Figure, Plot};
 use crate::text::significant;
 use crate::trend::{self, Entry, Gauge, State, Trend};
 
-const PLOT_HEIGHT_MM: f64 = 42.0;
+const PLOT_HEIGHT_MM: f64 = 50.0;
 /// What the first page has room for below the banner and the machine.
-const MOST_HEIGHT_MM: f64 = 180.0;
+const PLOTS_TOGETHER: usize = 3;
 /// Enough of a checksum to tell files apart; the batch's rows hold all of it.
 const CHECKSUM_DIGITS: usize = 12;
 
@@ -61,10 +61,16 @@ fn span(trend: &Trend) -> String {
 }
 
 fn figure(trend: &Trend) -> Option<Vec<Block>> {
-    let figure = Figure { title: String::new(), caption: String::new(), ..trend.figure() };
-    let height_mm = (PLOT_HEIGHT_MM * figure.plots.len() as f64).min(MOST_HEIGHT_MM);
+    let part = |plots: &[Plot]| Block::Figure {
+        figure: Figure { plots: plots.into(), columns: 1, ..Figure::default() },
+        height_mm: PLOT_HEIGHT_MM * plots.len() as f64,
+    };
+    let mut blocks: Vec<Block> = trend.figure().plots.chunks(PLOTS_TOGETHER).map(part).collect();
     let legend = "Green shading: the baseline. Grey shading: the machine stands still.";
-    (!figure.plots.is_empty()).then(|| vec![Block::Figure { figure, height_mm }, Block::Legend(legend.into())])
+    (!blocks.is_empty()).then(|| {
+        blocks.insert(1, Block::Legend(legend.into()));
+        blocks
+    })
 }
 
 fn limits(trend: &Trend) -> Option<Vec<Block>> {

@@ -1,6 +1,6 @@
 //! A report on A4 pages. Blocks are cut into strips, and pages break between strips. Lengths are in points.
 
-use super::document::{Block, Document, Table, Tone};
+use super::document::{Block, Column, Document, Table, Tone};
 use crate::figure::canvas::{Anchor, Canvas, Pen};
 use crate::figure::typeset::{Colour, GREY, Style};
 use crate::figure::{self, POINTS_PER_MM, Rect};
@@ -16,9 +16,10 @@ const BODY: Style = Style::plain(9.0);
 const SMALL: Style = Style::plain(7.5).in_colour(GREY);
 const CELL: Style = Style::plain(7.5);
 const COLUMN_TITLE: Style = Style::bold(7.5).in_colour(GREY);
-const CELL_PADDING: [f64; 2] = [4.0, 2.2];
+const CELL_PADDING: [f64; 2] = [5.5, 2.2];
 /// A row is never split, so it must fit on a page.
 const MOST_LINES_A_CELL: usize = 40;
+const MOST_STRIPS_TOGETHER: usize = 30;
 
 /// A piece of the page's full width.
 #[derive(Clone, Default)]
@@ -76,7 +77,12 @@ impl Strips {
             Block::Paragraph(text) => self.labelled("", 0.0, text, BODY),
             Block::Legend(text) => self.labelled("", 0.0, text, SMALL),
             Block::List(items) => items.iter().for_each(|item| self.labelled("•", 10.0, item, BODY)),
-            Block::Facts(facts) => facts.iter().for_each(|(name, value)| self.labelled(name, 105.0, value, BODY)),
+            Block::Facts(facts) => {
+                let first = self.0.len();
+                facts.iter().for_each(|(name, value)| self.labelled(name, 105.0, value, BODY));
+                let all_but_last = self.0[first..].iter_mut().rev().skip(1).rev();
+                all_but_last.take(MOST_STRIPS_TOGETHER).for_each(|strip| strip.stays_with_next = true);
+            }
             Block::Table(table) => self.table(table),
             Block::Figure { figure, height_mm } => {
                 let height = height_mm * POINTS_PER_MM;
@@ -167,7 +173,7 @@ impl Strips {
 
 /// Spare room is shared evenly; when there is too little, the widest columns wrap.
 fn column_widths(table: &Table) -> Vec<f64> {
-    let natural = |(index, column): (usize, &super::document::Column)| {
+    let natural = |(index, column): (usize, &Column)| {
         let title = column.title.split(' ').map(|word| COLUMN_TITLE.width(word));
         let cells = table.rows.iter().map(|row| CELL.width(&row.cells[index]));
         title.chain(cells).fold(0.0, f64::max) + 2.0 * CELL_PADDING[0] + 0.1

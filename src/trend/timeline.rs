@@ -4,6 +4,7 @@ use jiff::civil::DateTime;
 
 use super::{Entry, State};
 use crate::batch::{Row, natural_order, time_in_name};
+use crate::diagnosis::Verdict;
 use crate::dsp::median;
 use crate::figure::{Axis, Scale, ticks};
 
@@ -73,7 +74,11 @@ fn axis(entries: &[Entry], is_dated: bool) -> Axis {
 fn mark_stopped(entries: &mut [Entry]) {
     let level = |entry: &Entry| entry.running().map(|record| record.diagnosis.levels.rms as f32);
     let names_no_fault = |entry: &Entry| matches!(entry.state, State::Running(verdict) if !verdict.is_fault());
-    let sound = median(&entries.iter().filter(|entry| names_no_fault(entry)).filter_map(level).collect::<Vec<_>>());
+    let is_sound = |entry: &&Entry| entry.state == State::Running(Verdict::None);
+    let mut levels: Vec<f32> = entries.iter().filter(is_sound).filter_map(level).collect();
+    levels.sort_by(f32::total_cmp);
+    // Near the top, since a machine may stand for most of the week.
+    let sound = levels.get(levels.len().saturating_sub(1) * 9 / 10).map_or(0.0, |level| f64::from(*level));
     // These catch a stop after a history that holds nothing but faults.
     let mut first_levels = Vec::new();
     for entry in entries {

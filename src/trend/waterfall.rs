@@ -39,14 +39,16 @@ pub fn plot(trend: &Trend) -> Option<Plot> {
     let colour = Axis::new("Amplitude", unit, [floor_db, top_db.max(floor_db + LEAST_RANGE_DB)]);
     let y = [-0.5, rows as f64 - 0.5].map(|row| row * latest.envelope.resolution_hz);
     let lines = latest.diagnosis.lines.iter().filter(|line| is_fault_line(line.source) && line.source != Source::Cage);
-    let first_x = spectra[0].0;
+    // Staggered, so that lines close together each keep their name.
+    let x = |nth: usize| spectra[0].0 + 0.08 * (nth % 4) as f64 * (trend.axis.range[1] - spectra[0].0);
     Some(Plot {
         title: "Envelope spectra".into(),
         x: trend.axis.clone(),
         y: Axis::new("Frequency", "Hz", [0.0, y[1]]),
         heatmap: Some(Arc::new(Heatmap { columns: COLUMNS, rows, values, x: trend.axis.range, y, colour })),
         labels: lines
-            .map(|line| PointLabel { at: [first_x, line.expected_hz], text: line.label.clone(), ink: Ink::Fault })
+            .enumerate()
+            .map(|(nth, line)| PointLabel { at: [x(nth), line.expected_hz], text: line.label.clone(), ink: Ink::Fault })
             .collect(),
         ..Plot::default()
     })

@@ -14,15 +14,15 @@ const SAME_SPEED: f64 = 1.1;
 type Fact = fn(&Entry, &Record) -> String;
 
 impl Trend {
-    /// "Outer race fault, with a lasting departure from 16 Feb 2004 04:32".
+    /// "Outer race fault; lasting change since 16 Feb 2004 04:32".
     pub fn headline(&self) -> String {
         let Some(latest) = self.latest_running() else { return "No recording of a running machine".into() };
         match (latest.state, self.departure()) {
             (State::Running(verdict), Some(first)) if verdict.is_fault() => {
-                format!("{verdict}; the change began with {}", first.when())
+                format!("{verdict}; lasting change since {}", first.when())
             }
             (state, Some(first)) => {
-                format!("{state} in the latest recording, but a change began with {}", first.when())
+                format!("{state} in the latest recording, but a lasting change began at {}", first.when())
             }
             (state, None) => format!("{state} in the latest running recording"),
         }

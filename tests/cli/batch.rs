@@ -52,8 +52,13 @@ fn a_row_holds_what_diagnose_says() {
 fn a_list_on_standard_input_keeps_its_order() {
     let sandbox = route();
     for (arguments, list) in [(&["-"][..], "route/10.wav\r\n\r\nroute/2.wav"), (&[], "route/10.wav\0route/2.wav\0")] {
-        let mut child =
-            sandbox.command(&batch(arguments)).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let mut child = sandbox
+            .command(&batch(arguments))
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap();
         child.stdin.take().unwrap().write_all(list.as_bytes()).unwrap();
         assert_eq!(verdicts(&rows(&child.wait_with_output().unwrap().stdout)), ["none", "outer"]);
     }

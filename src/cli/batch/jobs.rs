@@ -87,7 +87,17 @@ fn recordings_in(folder: &Path, arguments: &BatchArgs) -> Result<Vec<PathBuf>> {
         let hint = if others.iter().any(|path| path.is_dir()) { "; --recursive enters folders" } else { "" };
         console::warn(&[format!("passed over in {}, as no recordings: {names}{more}{hint}", folder.display())]);
     }
-    Ok(listing.recordings)
+    // Results that were cut off before their first row do not yet look like results.
+    let (header, out) = (arguments.format().header(), arguments.out.as_ref().and_then(|out| out.canonicalize().ok()));
+    let is_begun = |out: &PathBuf| {
+        out.metadata().is_ok_and(|file| file.is_file() && file.len() <= header.len() as u64)
+            && std::fs::read(out).is_ok_and(|bytes| header.as_bytes().starts_with(&bytes))
+    };
+    let mut recordings = listing.recordings;
+    if let Some(out) = out.filter(is_begun) {
+        recordings.retain(|path| !path.canonicalize().is_ok_and(|path| path == out));
+    }
+    Ok(recordings)
 }
 
 /// The flags override a project's settings, as in every command.
