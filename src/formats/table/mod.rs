@@ -112,7 +112,7 @@ impl<'a> Head<'a> {
         let mut cells = undecided.flat_map(|field| self.rows[self.start..].iter().map(|row| row.cell(field.index)));
         if let Some(cell) = cells.find(|cell| cell.contains(',') && Kind::of(cell) == Kind::Number) {
             doubts.push(format!(
-                "the comma in \"{cell}\" is read as decimal; if it groups thousands, give --decimal-point"
+                "the comma in \"{cell}\" is read as decimal; if it groups thousands, give --decimal point"
             ));
         }
         doubts

@@ -33,7 +33,7 @@ pub fn choose(head: &[Line], options: &ImportOptions) -> Result<(u8, Option<Stri
         Some(false) => (b',', None),
         None => {
             let note = format!(
-                "\"{}\" is read as two columns; if it is one number with a decimal comma, give --decimal-comma",
+                "\"{}\" is read as two columns; if it is one number with a decimal comma, give --decimal comma",
                 pairs[0]
             );
             (b',', Some(note))
