@@ -38,7 +38,8 @@ pub fn counts<T: Copy + Into<f64>>(values: &[T]) -> bool {
 
 /// Whether the values are those of an axis rather than of a signal.
 pub fn is_ramp_or_count(values: &[f64]) -> bool {
-    timing::is_ramp(values) || counts(values)
+    // A few values may rise by chance.
+    values.len() >= 8 && (timing::is_ramp(values) || counts(values))
 }
 
 /// Whether a variable is called time and behaves so. A count needs a unit to be time.

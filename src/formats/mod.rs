@@ -16,6 +16,7 @@ mod npy;
 mod options;
 mod recording;
 mod resample;
+mod rounding;
 mod select;
 mod series;
 mod table;

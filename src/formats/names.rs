@@ -45,7 +45,7 @@ pub fn seconds_in(unit: &str) -> Option<f64> {
 /// Units that are safe to read off the end of a name such as `accel_g`.
 const SUFFIX_UNITS: &str = "g mg mv pa hz khz rpm mm um µm μm ips mil mils";
 const OTHER_UNITS: &str = "v a n m kn nm ma uv µv kpa mpa bar psi db rad deg degc k w kw in gs g's gn volt volts \
-                           newton newtons counts lsb eu a.u. fs ue µe -";
+                           newton newtons counts lsb eu a.u. ue µe -";
 
 pub fn is_unit(text: &str) -> bool {
     let text = text.trim().to_lowercase();

@@ -98,7 +98,7 @@ impl Channel {
         let reversals = || timing.breaks.iter().filter(|at| at.missing.is_none());
         if let Some(first) = reversals().next() {
             let (place, more) = (self.lines.place(first.index), and_more(reversals().count()));
-            faults.push(format!("time runs backwards at {place}{more}"));
+            faults.push(format!("time repeats or runs backwards at {place}{more}"));
         }
         match timing.spacing {
             Spacing::Even => {}
@@ -217,10 +217,15 @@ impl Recording {
         let drawbacks = |channel: &Channel| {
             let (name, unit) = (&channel.name, channel.unit.as_deref());
             let mut finite = channel.samples.iter().filter(|sample| sample.is_finite());
-            let is_constant = finite.next().is_none_or(|first| finite.all(|sample| sample == first));
+            let mut other_than =
+                |known: &[Option<f32>]| finite.find(|sample| !known.contains(&Some(**sample))).copied();
+            let first = other_than(&[]);
+            let second = other_than(&[first]);
+            // Two levels are a switch or a tachometer's pulses.
+            let flatness = (second.is_none(), other_than(&[first, second]).is_none());
             let is_vibration = names::is_vibration(name, unit);
             let is_stray = channel.samples.len() < longest / if is_vibration { 100 } else { 2 };
-            (is_constant, is_stray, !is_vibration, !is_vibration && names::is_side_channel(name, unit))
+            (flatness, is_stray, !is_vibration, !is_vibration && names::is_side_channel(name, unit))
         };
         signals().min_by_key(|(_, channel)| drawbacks(channel)).map(|(index, _)| index)
     }

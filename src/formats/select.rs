@@ -134,9 +134,10 @@ fn refusal(channel: &Channel, grid: &Grid, fault: super::grid::Fault, rate_hz: f
             format!("there is a gap of {} before {place} ({at} s)", counted(missing as usize, "sample")),
             "bridge it with --fill-gaps",
         ),
-        Kind::Backwards => {
-            (format!("time runs backwards at {place} ({at} s)"), "ignore the stamps with --time-column none and --fs")
-        }
+        Kind::Backwards => (
+            format!("time repeats or runs backwards at {place} ({at} s)"),
+            "ignore the stamps with --time-column none and --fs",
+        ),
     };
     let whole = grid.longest_unbroken();
     if whole.is_empty() {

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::rounding::{resolution, step_through_uneven_rounding};
 use crate::{Control, Result};
 
 /// Stamps this close to an even grid, in steps, are even.
@@ -12,7 +13,7 @@ const EVEN_ENOUGH: f64 = 0.02;
 pub struct Break {
     /// The first sample after it.
     pub index: usize,
-    /// The samples that are absent, or `None` where time runs backwards.
+    /// The samples that are absent, or `None` where time repeats or runs backwards.
     pub missing: Option<u64>,
 }
 
@@ -78,36 +79,25 @@ pub fn rises<T: Copy + Into<f64>>(values: &[T]) -> bool {
     falling <= 0.15 * rising && (rising > 0.0 || ends_higher)
 }
 
-/// Whether the values rise in steps of much the same size.
+/// Whether the values keep within a hundredth of their rise of a straight line, judged on a spread of places.
+fn is_straight<T: Copy + Into<f64>>(values: &[T]) -> bool {
+    let Some(last) = values.len().checked_sub(1).filter(|last| *last >= 64) else { return false };
+    let above_first = |index: usize| values[index].into() - values[0].into();
+    let is_on_line = |index: usize| (above_first(index) / above_first(last) - index as f64 / last as f64).abs() < 0.01;
+    (0..last).step_by(last / 64).all(is_on_line)
+}
+
+/// Whether the values rise in steps of much the same size, or would but for their rounding.
 pub fn is_ramp<T: Copy + Into<f64>>(values: &[T]) -> bool {
     let mut rising: Vec<f64> = some_steps(values).into_iter().filter(|step| *step > 0.0).collect();
     let usual = median(&mut rising);
     let regular = rising.iter().filter(|step| (0.09 * usual..=2.1 * usual).contains(*step)).count();
     let falls_seldom = share_of_steps(values, |step| step < 0.0) <= 0.01 * share_of_steps(values, |step| step > 0.0);
-    rising.len() >= 2 && regular * 10 >= rising.len() * 9 && falls_seldom
+    rising.len() >= 2 && (regular * 10 >= rising.len() * 9 || is_straight(values)) && falls_seldom
 }
 
 fn median(values: &mut [f64]) -> f64 {
     if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by((values.len() - 1) / 2, f64::total_cmp).1 }
-}
-
-/// The coarsest rounding that the stamps can have been through: decimal, or that of a float.
-fn resolution(stamps: &[f64]) -> f64 {
-    let (head, tail) = (&stamps[..stamps.len().min(500)], &stamps[stamps.len().saturating_sub(500)..]);
-    let largest = head.iter().chain(tail).fold(0.0, |largest: f64, stamp| largest.max(stamp.abs()));
-    let decade = largest.log10().floor().clamp(-300.0, 300.0) as i32;
-    let noise = largest * f64::EPSILON * 4.0;
-    // With a fixed number of digits, the largest stamps are the coarsest.
-    let coarsest = || head.iter().chain(tail).filter(|stamp| stamp.abs() >= 10f64.powi(decade));
-    let sample: Vec<f64> = match coarsest().count() {
-        0..8 => head.iter().chain(tail).copied().collect(),
-        _ => coarsest().copied().collect(),
-    };
-    let divides = |unit: &f64| sample.iter().all(|stamp| (stamp - (stamp / unit).round() * unit).abs() <= noise);
-    let decimal = (0..15).map(|digits| 10f64.powi(decade - digits)).find(divides).unwrap_or(0.0);
-    let is_single = sample.iter().any(|stamp| stamp.fract() != 0.0) || largest > 16_777_216.0;
-    let is_single = is_single && sample.iter().all(|stamp| f64::from(*stamp as f32) == *stamp);
-    decimal.max(noise).max(if is_single { largest * f64::from(f32::EPSILON) } else { 0.0 })
 }
 
 /// A straight line through each stretch of stamps, all of one slope.
@@ -169,14 +159,21 @@ pub fn analyse(stamps: &[f64], control: &Control) -> Result<Option<Timing>> {
     if stamps.len() < 2 {
         return Ok(None);
     }
+    if let Some((step, tolerance)) = step_through_uneven_rounding(stamps, EVEN_ENOUGH, control)? {
+        return Ok(Some(Timing { step, tolerance: tolerance.clamp(1e-10, 1e-3), ..Timing::default() }));
+    }
     let rounding = resolution(stamps);
     let mut steps = some_steps(stamps);
     let repeats = steps.iter().filter(|step| **step == 0.0).count() * 4 > steps.len();
     steps.retain(|step| *step > 0.0);
     let usual = median(&mut steps).max(if repeats { rounding } else { 0.0 });
     let scatter = median(&mut steps.iter().map(|step| (step - usual).abs()).collect::<Vec<_>>());
+    // A stamp that comes twice is a fault where the stamps are otherwise fine and steady.
+    let shortest = if repeats || rounding.max(5.0 * scatter) > 0.5 * usual { 0.0 } else { f64::MIN_POSITIVE };
     let breaks_over = |longest: f64| -> Vec<usize> {
-        (1..stamps.len()).filter(|&index| !(0.0..=longest).contains(&(stamps[index] - stamps[index - 1]))).collect()
+        (1..stamps.len())
+            .filter(|&index| !(shortest..=longest).contains(&(stamps[index] - stamps[index - 1])))
+            .collect()
     };
     let slack = |fit: &Fit| EVEN_ENOUGH * fit.step + if repeats { 0.6 * fit.step } else { 0.55 * rounding };
     let fit_between =

@@ -219,9 +219,13 @@ impl Growing {
         let quoted = || printable(&line.text[..line.text.floor_char_boundary(60)]);
         match outcome {
             Outcome::Blank => return self.pass_over(line, "an empty row"),
-            // In a single column, a word stands where a value should.
-            Outcome::Words if row.len() == 1 => return self.waiting_words.push(line.number),
-            Outcome::Words => return self.pass_over(line, "a row of words"),
+            Outcome::Words => {
+                self.waiting_words.push(line.number);
+                if row.len() > 1 {
+                    self.pass_over(line, "a row of words");
+                }
+                return;
+            }
             Outcome::Misaligned => {
                 row.fill(f64::NAN);
                 self.misaligned
@@ -235,7 +239,8 @@ impl Growing {
         if let Some(first) = self.waiting.first.take() {
             self.passed_over.add(1, || first);
         }
-        for line_number in std::mem::take(&mut self.waiting_words) {
+        // In a single column, a word stands where a value should.
+        for line_number in std::mem::take(&mut self.waiting_words).into_iter().filter(|_| row.len() == 1) {
             self.push(line_number, &[f64::NAN]);
         }
         self.push(line.number, row);
@@ -254,6 +259,11 @@ impl Growing {
         }
         if self.unreadable.count + self.misaligned.count > footer || footer > LONGEST_FOOTER {
             warnings.extend(self.unreadable.note().into_iter().chain(self.misaligned.note()));
+        }
+        if let Some(first) = self.waiting_words.first().filter(|_| self.waiting_words.len() > LONGEST_FOOTER) {
+            let count = self.waiting_words.len();
+            warnings
+                .push(format!("{count} lines from line {first} to the end were left out, as unlike the rows above"));
         }
         if let Some(line_number) = self.cut_at {
             warnings.push(format!("the file was cut off in line {line_number}; the rows before it were read"));

@@ -79,14 +79,30 @@ pub fn proven_mark(cell: &str) -> Option<Mark> {
     Some(if (last == b'.') != groups { Mark::Point } else { Mark::Comma })
 }
 
-/// Numbers with grouped thousands, a typographic minus, Fortran's D exponent or a spreadsheet's quoting.
+/// A cell without a comment, a spreadsheet's quoting or the brackets of a list, and with its sign in front.
+fn undressed(cell: &str) -> String {
+    let narrow = |letter: char| char::from_u32(u32::from(letter).wrapping_sub(0xfee0)).filter(char::is_ascii_graphic);
+    let cell = cell.split(" #").next().unwrap_or_default().trim_start_matches('=').trim_matches(['\'', '"']);
+    let cell: String =
+        cell.trim_matches(['\u{feff}', '\u{200b}']).trim().chars().map(|c| narrow(c).unwrap_or(c)).collect();
+    // A whole number in brackets is more likely a label.
+    if !cell.contains(['.', ',']) {
+        return cell;
+    }
+    let negative = cell.strip_prefix('(').and_then(|open| open.strip_suffix(')')).or(cell.strip_suffix('-'));
+    negative.map_or_else(|| cell.trim_matches(['[', ']']).to_owned(), |digits| format!("-{digits}"))
+}
+
+/// Numbers with grouped thousands, a typographic minus or Fortran's D exponent.
 #[cold]
 fn unusual_number(cell: &str, mark: Mark) -> Option<f64> {
-    if cell.len() > 64 || !cell.bytes().any(|byte| byte.is_ascii_digit()) {
+    if cell.len() > 64 || !cell.chars().any(char::is_numeric) {
         return None;
     }
-    let cell = cell.trim_start_matches('=').trim_matches(['\'', '"']).trim_matches(['\u{feff}', '\u{200b}']).trim();
-    let cell = cell.replace(['−', '–'], "-").replace(['D', 'd', 'E'], "e").replace(['\u{a0}', '\u{202f}', '’'], "'");
+    let cell = undressed(cell)
+        .replace(['−', '–'], "-")
+        .replace(['D', 'd', 'E'], "e")
+        .replace(['\u{a0}', '\u{202f}', '’'], "'");
     let (mantissa, exponent) = cell.split_at(cell.find('e').unwrap_or(cell.len()));
     let (sign, digits) = mantissa.split_at(usize::from(mantissa.starts_with(['-', '+'])));
     let groups_with = |whole: &str, joint: char| {
@@ -130,6 +146,12 @@ mod tests {
             ("1'234.5", Some(1234.5)),
             ("1,234,567", Some(1234567.0)),
             ("−2.5D+01", Some(-25.0)),
+            ("(0.25)", Some(-0.25)),
+            ("0,25-", Some(-0.25)),
+            ("[0.25", Some(0.25)),
+            ("０．２５", Some(0.25)),
+            ("0.25 # hit", Some(0.25)),
+            ("(1)", None),
             ("1,2,3", None),
             ("1,0.5", None),
             ("1,", None),

@@ -145,11 +145,12 @@ impl Table {
             // With no name to go by, a leading ramp is time, unless it is in whole numbers and so may be a count.
             let leading =
                 roles.iter().position(|role| *role != Role::Counter).filter(|index| roles[*index] == Role::Ramp);
-            if let Some((index, column)) = leading.map(|index| (index, &self.columns[index])) {
+            let ramp = leading.or(roles.iter().position(|role| *role == Role::Ramp));
+            if let Some((index, column)) = ramp.map(|index| (index, &self.columns[index])) {
                 let title = column.title();
                 let is_whole = column.values.iter().all(|value| value.fract() == 0.0 && value < 9e8);
                 let has_unit = options.time_unit.is_some() || self.metadata.time_unit_s.is_some();
-                if column.has_other_unit() || (is_whole && !has_unit) {
+                if leading.is_none() || column.has_other_unit() || (is_whole && !has_unit) {
                     if self.metadata.facts.rate_hz().is_none() {
                         recording.ambiguities.push(format!(
                             "{title} rises evenly but is not marked as time; if it is, give --time-column {} and \
@@ -245,7 +246,12 @@ fn join_clock_parts(columns: &mut Vec<Column>) {
     if timing::rises(&values) && rows == parts[0].values.len() {
         let name = format!("columns {} to {}", parts[0].number, parts[parts.len() - 1].number);
         let joined = Column { name, unit: None, number: parts[0].number, kind: Kind::Clock, values: values.into() };
-        columns.splice(start..start + units_s.len(), [joined]);
+        let is_date = |column: &&Column| {
+            let is_named = names::among(&column.name.to_lowercase(), "year month day");
+            column.is_whole_below(3000.0) && (is_named || (column.name.is_empty() && start == 3))
+        };
+        let date_parts = columns[..start].iter().rev().take_while(is_date).count();
+        columns.splice(start - date_parts..start + units_s.len(), [joined]);
     }
 }
 

@@ -17,23 +17,33 @@ pub struct Header {
 }
 
 impl Header {
-    /// Finds the header among the rows `above` the values, whose first row is `first`.
-    pub fn find(above: &[Row], first: &Row, separator: u8) -> Self {
-        let columns = first.value_columns();
+    /// Finds the header among the rows `above` the values, whose first row is `first` and which fill `columns`.
+    pub fn find(above: &[Row], first: &Row, columns: &[usize], separator: u8) -> Self {
         let mut header = Self::default();
-        for row in above.iter().rev().filter(|row| !row.cells.is_empty()).take(REACH) {
+        for (distance, row) in above.iter().rev().filter(|row| !row.cells.is_empty()).take(REACH).enumerate() {
             let cells = cells_of(row, first, separator);
             let over_values = || columns.iter().map(|column| cells.get(*column).map_or("", String::as_str));
             let filled = || over_values().filter(|cell| !cell.is_empty());
             let is_unit =
                 |cell: &str| names::is_unit(cell) || (cell.starts_with(['(', '[']) && cell.ends_with([')', ']']));
             let mostly_units = filled().filter(|cell| is_unit(cell)).count() * 2 >= filled().count().max(1);
-            let is_label = |cell: &str| !Kind::of(cell).is_value() || cell.parse::<u8>().is_ok();
+            // Numbers are names only where they count channels.
+            let numbers: Vec<_> =
+                filled().filter(|cell| Kind::of(cell).is_value()).map(|cell| cell.parse::<u16>().ok()).collect();
+            let are_labels = match numbers[..] {
+                [lone] => lone.is_some_and(|number| number <= 8) && distance == usize::from(!header.units.is_empty()),
+                _ => !numbers.contains(&None) && numbers.is_sorted_by(|a, b| a < b),
+            };
             let is_rule = filled().all(|cell| cell.chars().all(|letter| "-=_*".contains(letter)));
             let lacks = over_values().filter(|cell| cell.is_empty()).count();
             let covers = lacks == 0 || (cells.len() > 1 && lacks * 2 <= columns.len());
             let is_metadata = cells.len() <= 3 && metadata::is_statement(row.line.text);
-            if is_rule || is_metadata || !filled().all(is_label) {
+            let ends_in_value =
+                |cell: &str| cell.rsplit_once([',', ';']).is_some_and(|(_, end)| Kind::of(end).is_value());
+            if columns.len() == 1 && (is_metadata || filled().any(ends_in_value)) {
+                break;
+            }
+            if is_rule || is_metadata || !are_labels {
                 continue;
             }
             if mostly_units && header.units.is_empty() {
@@ -46,11 +56,8 @@ impl Header {
         // With nothing above them, "s, g" or "a, n" are the names.
         if !header.units.iter().all(|unit| unit.is_empty() || unit.starts_with(['(', '['])) {
             header.names = header.units.clone();
-            header
-                .units
-                .iter_mut()
-                .filter(|unit| unit.len() == 1 && !matches!(unit.as_str(), "s" | "g"))
-                .for_each(String::clear);
+            let is_unit = |unit: &str| names::is_unit(unit) && (unit.len() > 1 || matches!(unit, "s" | "g"));
+            header.units.iter_mut().filter(|unit| !is_unit(unit)).for_each(String::clear);
         }
         header
     }
@@ -77,6 +84,9 @@ fn cells_of(row: &Row, first: &Row, separator: u8) -> Vec<String> {
     };
     for cell in &mut cells {
         *cell = cell.trim().to_owned();
+    }
+    if cells.len() > first.cells.len() && names::among(&names::words(&cells[0]).concat(), "headers columns fields") {
+        cells.remove(0);
     }
     // R writes no name over its row numbers.
     if cells.len() + 1 == first.cells.len() && first.line.text.starts_with("\"1\"") {

@@ -42,9 +42,14 @@ impl<'a> Row<'a> {
             && !self.line.text.trim_end_matches(' ').ends_with([',', ';', '\t', '|']);
         let is_mostly_text = kinds().filter(|kind| *kind == Kind::Text).count() * 2 > columns.len();
         let is_lone_number = self.cells.len() == 1 && columns.len() > 1;
+        // Dashes are a rule, or the unit of a plain number.
+        let is_rule = columns.iter().all(|column| self.cell(*column).bytes().all(|byte| byte == b'-'));
         leads
             && !(is_first
-                && (is_short || is_mostly_text || is_lone_number && self.line.text.len() == self.cell(0).len()))
+                && (is_short
+                    || is_rule
+                    || is_mostly_text
+                    || is_lone_number && self.line.text.len() == self.cell(0).len()))
     }
 
     /// Whether the cells are just 0, 1, 2… or 1, 2, 3…, as data frames name their columns.
@@ -65,8 +70,16 @@ pub struct Field {
     pub mark: Mark,
 }
 
-/// The index of the first row of values.
-pub fn first_values(rows: &[Row]) -> Option<usize> {
+/// Whether a lone whole number stands over far smaller fractions, as a rate or a count does.
+fn is_count(first: &Row, below: &[Row]) -> bool {
+    let ([cell], true) = (&first.cells[..], below.len() >= 16) else { return false };
+    let values = || below.iter().filter_map(|row| cell::number(row.cell(0), Mark::Either));
+    let dwarfs = |count: u32| count >= 100 && values().all(|value| value.abs() * 20.0 < count.into());
+    cell.parse().is_ok_and(dwarfs) && values().any(|value| value.fract() != 0.0)
+}
+
+/// The index of the first row of values, and the columns that usually hold them.
+pub fn first_values(rows: &[Row]) -> Option<(usize, Vec<usize>)> {
     let columns = usual_columns(rows)?;
     let solid: Vec<usize> =
         (0..rows.len()).filter(|index| !rows[*index].cells.is_empty() && !rows[*index].line.is_comment()).collect();
@@ -77,10 +90,9 @@ pub fn first_values(rows: &[Row]) -> Option<usize> {
     };
     let any_fit = || (0..solid.len()).find(|at| rows[solid[*at]].fits(&columns, true));
     let at = (0..solid.len()).find(starts_run).or_else(any_fit)?;
-    match solid.get(at + 1) {
-        Some(next) if rows[solid[at]].numbers_the_columns(&rows[*next]) => Some(*next),
-        _ => Some(solid[at]),
-    }
+    let first = &rows[solid[at]];
+    let is_header = |next: &&usize| first.numbers_the_columns(&rows[**next]) || is_count(first, &rows[**next..]);
+    Some((*solid.get(at + 1).filter(is_header).unwrap_or(&solid[at]), columns))
 }
 
 /// The commonest set of columns with values; of equally common ones, the last to appear.

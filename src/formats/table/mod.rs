@@ -67,8 +67,9 @@ impl<'a> Head<'a> {
         let lines: Vec<Line> = solid.take(HEAD_LINES).take_while(fits).collect();
         let (separator, separator_doubt) = separator::choose(&lines, options)?;
         let rows: Vec<Row> = lines.into_iter().map(|line| Row::new(line, separator)).collect();
-        let start = layout::first_values(&rows).unwrap_or(rows.len());
-        let header = rows.get(start).map(|first| Header::find(&rows[..start], first, separator)).unwrap_or_default();
+        let (start, columns) = layout::first_values(&rows).unwrap_or((rows.len(), Vec::new()));
+        let header =
+            rows.get(start).map(|first| Header::find(&rows[..start], first, &columns, separator)).unwrap_or_default();
         let has_name = |column| !header.name(column).is_empty() && separator != b' ';
         let fields = layout::fields(&rows[start..], has_name, header.names.len(), given_mark(options));
         Ok(Self { separator, separator_doubt, rows, start, header, fields })
@@ -125,6 +126,32 @@ impl<'a> Head<'a> {
         let first = above.iter().find(is_values)?;
         let count = counted(above.iter().filter(is_values).count(), "row");
         Some(format!("{count} of numbers from line {} taken as metadata, since words follow", first.line.number))
+    }
+
+    /// The row just above the start, if it may be a damaged first row rather than a heading.
+    fn doubtful_first_row(&self) -> Option<String> {
+        let row = self.rows[..self.start].last().filter(|row| !row.line.is_comment())?;
+        let has_fraction =
+            |cell: &str| cell.as_bytes().windows(3).any(|at| matches!(at, [b'0'..=b'9', b'.' | b',', b'0'..=b'9']));
+        let is_numeric = |field: &Field| row.kind(field.index).is_value() || has_fraction(row.cell(field.index));
+        let is_alike = row.cells.len() == self.rows[self.start].cells.len() && self.fields.iter().all(is_numeric);
+        let is_heading = !self.header.names.is_empty() && self.header.names.iter().zip(&row.cells).all(|(a, b)| a == b);
+        (is_alike && !is_heading && !metadata::is_statement(row.line.text))
+            .then(|| format!("\"{}\" at line {} is not taken as values", printable(row.line.text), row.line.number))
+    }
+
+    /// The first column that is left out though its cells start as numbers do.
+    fn unread_column(&self) -> Option<String> {
+        let body = &self.rows[self.start..];
+        let is_near = |row: &&Row, column: usize| {
+            let digits = row.cell(column).trim_start_matches(['-', '+', '<', '>', '~', '$']);
+            row.kind(column) == Kind::Text && digits.starts_with(|first: char| first.is_ascii_digit())
+        };
+        let is_unread = |column: &usize| body.iter().filter(|row| is_near(row, *column)).count() * 2 > body.len();
+        let column = (0..body[0].cells.len()).filter(|column| !self.is_series(*column)).find(is_unread)?;
+        let row = body.iter().find(|row| is_near(row, column))?;
+        let (cell, line) = (printable(row.cell(column)), row.line.number);
+        Some(format!("column {} is left out, since \"{cell}\" at line {line} is no plain number", column + 1))
     }
 
     /// Unquoted decimal commas between commas show as more numbers than names.
@@ -212,7 +239,7 @@ pub fn read(
         .max(head.header.names.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1));
     let body =
         body::Reader { fields: &head.fields, separator: head.separator, width, above: &above }.read(lines, &reading)?;
-    recording.warnings.extend(head.numbers_above().into_iter().chain(body.warnings));
+    recording.warnings.extend(head.numbers_above().into_iter().chain(head.doubtful_first_row()).chain(body.warnings));
     recording.ambiguities.extend(head.doubts());
     let column = |(field, values): (&Field, Series)| Column {
         name: head.header.name(field.index).to_owned(),
@@ -224,6 +251,12 @@ pub fn read(
     let columns = head.fields.iter().zip(body.series).map(column).collect();
     Table { columns, metadata: head.metadata(metadata), lines: body.lines, passed_over: body.passed_over }
         .add_to(recording, options, control)
+        .map_err(|error| match (error, head.unread_column()) {
+            (Error::Input(why), Some(note)) => Error::input(format!("{note}, and {why}")),
+            (error, _) => error,
+        })?;
+    recording.warnings.extend(head.unread_column());
+    Ok(())
 }
 
 /// Whether the text, which may be only the start of a file, is mostly rows of values.

@@ -51,7 +51,8 @@ fn a_counter_shows_dropped_samples() {
 fn time_that_runs_backwards_is_never_bridged() {
     let text = timed((0..100).chain(50..200));
     let recording = try_with(&text, |options| options.fill_gaps = true).unwrap();
-    assert_refused(recording.select(&Selection::default()), "time runs backwards at line 102");
+    assert_refused(recording.select(&Selection::default()), "runs backwards at line 102");
+    assert_says(notes(&read(timed((0..100).chain(99..200)))), "time repeats or runs backwards at line 102");
     let unstamped = try_with(&text, |options| options.time_column = Some("none".into())).unwrap();
     let given = Selection { rate_hz: Some(RATE_HZ), ..Selection::default() };
     assert_eq!(unstamped.select(&given).unwrap().signal.samples()[100], a(50));
@@ -107,6 +108,10 @@ fn the_channel_taken_is_named_and_an_unknown_one_lists_the_rest() {
     assert_eq!(recording.speed_rpm, Some(1500.0));
     assert_says(recording.select(&Selection::default()).unwrap().warnings.concat(), "took channel Accel (g)");
     assert_eq!(["accel", "3", "TEMP"].map(|wanted| recording.find_channel(wanted).unwrap()), [2, 2, 1]);
+    assert_eq!(
+        read(table("", 100, |index| format!("{};{}", 5 * u8::from(index % 9 == 0), a(index)))).default_channel(),
+        Some(1)
+    );
     assert_refused(recording.find_channel("z"), "rpm (1), temp (2), Accel (g) (3)");
 }
 

@@ -11,7 +11,7 @@ fn every_layout_gives_the_same_two_channels() {
         ("MAT 4", "v4.mat v4-big.mat"),
         ("MAT 5", "v5-columns.mat v5-big.mat v7-rows.mat v7-nested.mat v7-time.mat"),
         ("MAT 7.3", "v73-nested.mat v73-chunks.mat"),
-        ("HDF5", "tiles.h5 lzf.h5"),
+        ("HDF5", "tiles.h5 lzf.h5 old-layout.h5"),
         ("NPY", "columns.npy fortran-big.npy rows-half.npy records.npy"),
         ("UFF", "text.uff binary.uff uneven.uff uneven-binary.uff touching-then-big.uff"),
         ("TDMS", "segments.tdms timestamps.tdms incremental.tdms interleaved-big.tdms daqmx.tdms"),
@@ -104,7 +104,7 @@ fn lvm_segments_join_where_they_follow_on() {
             assert_eq!((&**samples, *rate_hz, unit.as_deref()), (&first(COUNT, b), Some(RATE_HZ), Some("g")));
         }
         assert_says(notes(&read(lvm(x_columns, &[0, 45]))), "a gap of 15 samples");
-        assert_says(notes(&read(lvm(x_columns, &[40, 0]))), "time runs backwards");
+        assert_says(notes(&read(lvm(x_columns, &[40, 0]))), "runs backwards");
     }
 }
 

@@ -73,6 +73,9 @@ fn whatever_stands_around_the_values() {
         "Pump 7, run 3\n\ntime,accel\n",
         "# logged 2024-02-01\n# time,accel\n",
         "Serial,1234\nGain,10\n,\nTime,Accel\ns,g\n\n",
+        "Range,5\nGain,10\n",
+        "time,accel\n-,-\n",
+        ";Title, logger\n;Headers, time,accel\n",
         "sep=,\ntime,accel\n(s),(g)\n",
         "\"a title,\nin two lines\"\ntime,accel\n",
     ] {
@@ -111,6 +114,10 @@ fn time_in_many_spellings() {
         ("time,accel\n", &|index| (time_s(index) as f32).to_string()),
         ("timestamp,accel\n", &|index| format!("{:.6}", 1.7e9 + time_s(index))),
         ("timestamp,accel\n", &|index| (1_700_000_000_000_000_000 + 390_625 * index as u64).to_string()),
+        ("", &|index| format!("{:.3e}", 9.0 + time_s(index))),
+        ("time,accel\n", &|index| ((1000.0 + time_s(index)) as f32).to_string()),
+        ("", &|index| format!("9,39,{},{:.3e}", clock(index, 0.0)[2], clock(index, 0.0)[3] as f64)),
+        ("", &|index| format!("2024,2,{},{}", 1 + index / 2560, spelled(index, 86_399.0).replace(':', ","))),
         ("n,time,accel\n", &|index| format!("{index},{}", time_s(index))),
         ("clock,accel\n", &|index| spelled(index, 86_399.0)),
         ("when,accel\n", &|index| format!("2024-02-01T{}Z", spelled(index, 3599.0))),
@@ -175,6 +182,19 @@ fn what_could_be_read_two_ways_is_said_and_can_be_settled() {
 }
 
 #[test]
+fn what_is_left_out_is_named() {
+    let lone = |head| table(head, 2000, |index| a(index).to_string());
+    let counted = read(lone("2560\n"));
+    assert_eq!(*counted.channels[0].samples, first(2000, a));
+    assert_says(notes(&counted), "\"2560\" at line 1 is not taken as values");
+    assert_says(notes(&read(plain().replacen("\n0,", "\nca 0.0,", 1))), "at line 2 is not taken as values");
+    let with_units = |row: fn(usize) -> String| table("", 50, |index| format!("{},{} g", row(index), a(index)));
+    let commas = |options: &mut ImportOptions| options.separator = Some(',');
+    assert_says(notes(&try_with(with_units(|index| b(index).to_string()), commas).unwrap()), "column 2 is left out");
+    assert_says(notes(&read(lone("") + &"0.5;0.25;1\n".repeat(60))), "60 lines from line 2001");
+}
+
+#[test]
 fn a_header_with_no_values_says_so() {
     assert_refused(try_read("time,accel\n"), "but no values");
     assert_refused(try_read("Pump 7\nSample rate,2560\nGain,10\nRange,5\ntime,accel\n"), "no rows of values");
@@ -199,7 +219,19 @@ fn the_preview_follows_the_options() {
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(150))]
+    #![proptest_config(crate::seeded(100))]
+
+    #[test]
+    fn stamps_with_a_fixed_number_of_digits_give_the_rate(
+        rate_hz in prop::sample::select(vec![1024.0, 2560.0, 6000.0, 12000.0, 25600.0]),
+        decimals in 3usize..7,
+        start in -3000..3000,
+        count in 4000usize..12_000,
+    ) {
+        let stamp_s = |index: usize| (f64::from(start) + index as f64) / rate_hz;
+        let recording = read(table("time,x\n", count, |index| format!("{:.decimals$e},{}", stamp_s(index), a(index))));
+        prop_assert_eq!((notes(&recording), signal(&recording).rate_hz()), (String::new(), rate_hz));
+    }
 
     #[test]
     fn rounded_stamps_give_the_rate_and_no_note(

@@ -1,9 +1,12 @@
 //! MATLAB's 7.3 files, which are HDF5, and other HDF5 files of plain arrays.
 
+mod old_layout;
+
+use std::cell::Cell;
 use std::collections::HashMap;
 use std::io::Read;
 
-use hdf5_pure::{AttrValue, Chunk, Dataset, Datatype, DatatypeByteOrder, File, Group, Layout, Object};
+use hdf5_pure::{AttrValue, Chunk, Dataset, Datatype, DatatypeByteOrder, File, FormatError, Group, Layout, Object};
 
 use super::binary::{Number, Order, Run, damaged};
 use super::limits::{self, Budget};
@@ -25,11 +28,22 @@ pub fn recognises(head: &[u8]) -> bool {
 
 pub fn read(bytes: Vec<u8>, options: &ImportOptions, control: &Control) -> Result<Recording> {
     let format = if bytes.starts_with(b"MATLAB") { "MAT 7.3" } else { "HDF5" };
-    let budget = Budget::for_file(&bytes);
-    let file = File::from_bytes(bytes).map_err(|error| damaged(format, error))?;
-    let mut walk = Walk { bytes: file.as_bytes(), format, budget, variables: Variables::new(format, options, control) };
-    walk.group(&file.root(), "", 0)?;
-    walk.variables.finish()
+    let open = |bytes| File::from_bytes(bytes).map_err(|error| damaged(format, printable(&error.to_string())));
+    let met_old_layout = Cell::new(false);
+    let walk = |file: &File| {
+        let (bytes, variables) = (file.as_bytes(), Variables::new(format, options, control));
+        let mut walk =
+            Walk { bytes, format, budget: Budget::for_file(bytes), variables, met_old_layout: &met_old_layout };
+        walk.group(&file.root(), "", 0)?;
+        walk.variables.finish()
+    };
+    let file = open(bytes)?;
+    walk(&file).or_else(|error| {
+        let mut bytes = met_old_layout.get().then(|| file.as_bytes().to_vec()).ok_or(error)?;
+        drop(file);
+        old_layout::upgrade(&mut bytes);
+        walk(&open(bytes)?)
+    })
 }
 
 struct Walk<'a> {
@@ -37,6 +51,7 @@ struct Walk<'a> {
     format: &'static str,
     budget: Budget,
     variables: Variables<'a>,
+    met_old_layout: &'a Cell<bool>,
 }
 
 type Attributes = HashMap<String, AttrValue>;
@@ -63,6 +78,8 @@ fn product(sides: &[u64]) -> u64 {
 
 impl Walk<'_> {
     fn checked<T>(&self, outcome: Result<T, hdf5_pure::Error>) -> Result<T> {
+        self.met_old_layout
+            .set(matches!(outcome, Err(hdf5_pure::Error::Format(FormatError::InvalidLayoutVersion(1 | 2)))));
         outcome.map_err(|error| damaged(self.format, printable(&error.to_string())))
     }
 
