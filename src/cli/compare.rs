@@ -32,6 +32,8 @@ const PERIODS_SHOWN: f64 = 30.0;
 const LOWEST_LINE: f64 = 0.05;
 /// A line within this share of a harmonic of the fault frequency is named as that harmonic.
 const SLIP: f64 = 0.02;
+/// An extraction with less than this share of the energy has no line or peak worth naming or magnifying.
+const NOTHING_KEPT: f64 = 5e-4;
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
@@ -151,7 +153,9 @@ pub fn run(arguments: &CompareArgs) -> Result<()> {
         console::with_progress("Extracting", |control| solver::extract(measured, &project.settings, control))?;
     let mut warnings = extraction.warnings.clone();
     if arguments.rivals.bands_from == Some(BandSource::Profile) {
-        options.bands_hz = methods::bands_from_profile(&extraction.frequency_profile);
+        if extraction.kept_energy >= NOTHING_KEPT {
+            options.bands_hz = methods::bands_from_profile(&extraction.frequency_profile);
+        }
         if options.bands_hz.is_empty() {
             warnings.push("the frequency profile has no peak, so the band-pass takes the kurtogram's band".into());
         }
@@ -243,13 +247,18 @@ impl Bench<'_> {
     fn salma(&self, extraction: &Extraction, control: &Control) -> Result<Row> {
         let extracted = &extraction.extracted;
         let lines = envelope_spectrum(extracted.samples(), extracted.rate_hz(), control)?;
-        let panels = plots::estimate_panels("SALMA", [self.measured, extracted], &lines, self.fault_hz, self.span_s);
+        let mut panels =
+            plots::estimate_panels("SALMA", [self.measured, extracted], &lines, self.fault_hz, self.span_s);
+        let top = &mut panels[1].plot.y.range[1];
+        *top = top.max(NOTHING_KEPT.sqrt() * methods::deviation(self.measured));
+        let row = self.row(Some(extracted), &lines, methods::kept_text(self.measured, extracted));
         Ok(Row {
+            strongest_line_hz: row.strongest_line_hz.filter(|_| extraction.kept_energy >= NOTHING_KEPT),
             name: "salma",
             title: "SALMA",
             seconds: extraction.solve_seconds,
             plots: panels.map(|panel| panel.plot).into(),
-            ..self.row(Some(extracted), &lines, format!("keeps {:.1} % of the energy", 100.0 * extraction.kept_energy))
+            ..row
         })
     }
 

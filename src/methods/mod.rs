@@ -207,11 +207,14 @@ fn band_text([low_hz, high_hz]: [f64; 2]) -> String {
     format!("{}–{} Hz", significant(low_hz, 4), significant(high_hz, 4))
 }
 
+/// The root mean square without the mean.
+pub(crate) fn deviation(signal: &Signal) -> f64 {
+    let (samples, offset) = (signal.samples(), mean(signal.samples()));
+    (samples.iter().map(|&sample| (f64::from(sample) - offset).powi(2)).sum::<f64>() / samples.len() as f64).sqrt()
+}
+
 /// "keeps 12 % of the energy".
-fn kept_text(input: &Signal, output: &Signal) -> String {
-    let [whole, kept] = [input, output].map(|signal| {
-        let offset = mean(signal.samples());
-        signal.samples().iter().map(|&sample| (f64::from(sample) - offset).powi(2)).sum::<f64>()
-    });
-    format!("keeps {:.1} % of the energy", 100.0 * kept / whole.max(f64::MIN_POSITIVE))
+pub(crate) fn kept_text(input: &Signal, output: &Signal) -> String {
+    let share = (deviation(output) / deviation(input).max(f64::MIN_POSITIVE)).powi(2);
+    format!("keeps {:.1} % of the energy", 100.0 * share)
 }

@@ -49,6 +49,15 @@ fn the_profile_gives_the_bands_of_both_carriers() {
 }
 
 #[test]
+fn the_crumbs_of_an_empty_extraction_give_no_line_and_no_band() {
+    let flags = ["--strength", "8", "--bands-from", "profile", "--method", "bandpass"];
+    let answer = Sandbox::new().json(&line(&example(), &flags));
+    assert_eq!(answer["methods"][0]["summary"], "keeps 0.0 % of the energy");
+    assert!(answer["methods"][0]["strongest_line_hz"].is_null());
+    assert!(answer["warnings"].to_string().contains("the frequency profile has no peak"));
+}
+
+#[test]
 fn a_method_that_lacks_samples_leaves_the_others_standing() {
     let answer = Sandbox::new().json(&line(&example(), &["--duration", "0.05", "--figure", "short.svg"]));
     let failed: Vec<bool> = column(&answer, "error").iter().map(|error| error.is_string()).collect();
