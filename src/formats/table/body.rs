@@ -86,7 +86,7 @@ impl Reader<'_> {
         match (values, words) {
             // A data frame writes a lone missing value as a pair of quotes.
             (0, 0) if line.text == "\"\"" => Outcome::Values,
-            (0, 0) => Outcome::Blank,
+            (0, 0) if !line.text.contains(char::is_alphanumeric) => Outcome::Blank,
             (0, _) => Outcome::Words,
             _ if is_long || (is_short && self.separator == b' ' && words == 0) => Outcome::Misaligned,
             (_, 0) => Outcome::Values,

@@ -144,7 +144,7 @@ impl<'a> Head<'a> {
     fn unread_column(&self) -> Option<String> {
         let body = &self.rows[self.start..];
         let is_near = |row: &&Row, column: usize| {
-            let digits = row.cell(column).trim_start_matches(['-', '+', '<', '>', '~', '$']);
+            let digits = row.cell(column).trim_start_matches(|letter: char| !letter.is_alphanumeric());
             row.kind(column) == Kind::Text && digits.starts_with(|first: char| first.is_ascii_digit())
         };
         let is_unread = |column: &usize| body.iter().filter(|row| is_near(row, *column)).count() * 2 > body.len();

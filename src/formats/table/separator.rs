@@ -49,8 +49,13 @@ fn explained(lines: &[&Line], separator: u8) -> usize {
         Kind::Number if cell.contains(' ') => cell.len(),
         _ => cell.len() + 1,
     };
-    let cells = lines.iter().flat_map(|line| Cells::new(super::clipped(line.text), separator));
-    cells.map(of_cell).sum()
+    // In "0.1 s,0.5" the blank is within a cell.
+    let hides_number = |cell: &str| {
+        cell.split_once([',', ';'])
+            .is_some_and(|(word, rest)| Kind::of(word) == Kind::Text && Kind::of(rest).is_value())
+    };
+    let cells = lines.iter().map(|line| Cells::new(super::clipped(line.text), separator));
+    cells.filter(|cells| separator != b' ' || !cells.clone().any(hides_number)).flatten().map(of_cell).sum()
 }
 
 fn is_one_number(text: &str) -> bool {

@@ -191,6 +191,13 @@ fn what_is_left_out_is_named() {
     let with_units = |row: fn(usize) -> String| table("", 50, |index| format!("{},{} g", row(index), a(index)));
     let commas = |options: &mut ImportOptions| options.separator = Some(',');
     assert_says(notes(&try_with(with_units(|index| b(index).to_string()), commas).unwrap()), "column 2 is left out");
+    assert_refused(try_read(table("t;x\n", 50, |index| format!("{};€{}", time_s(index), a(index)))), "no plain number");
+    assert_says(
+        notes(&read(table("", 50, |index| format!("{:.8} s,{}", time_s(index), a(index))))),
+        "column 1 is left out",
+    );
+    let endless_preamble = table("", 2000, |index| format!("gain is {}", a(index))) + &plain();
+    assert_says(notes(&read(endless_preamble)), "lines from line 2001");
     assert_says(notes(&read(lone("") + &"0.5;0.25;1\n".repeat(60))), "60 lines from line 2001");
 }
 
