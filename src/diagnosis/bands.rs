@@ -124,9 +124,9 @@ impl Carrier {
         let mut analytic: Vec<Complex32> = band.lines.clone().map(weighted).collect();
         analytic.resize(demodulator.to_time.len(), Complex32::ZERO);
         demodulator.to_time.process(&mut analytic);
-        let powers = analytic.iter().map(|value| f64::from(value.norm_sqr()));
+        let powers = interior(&analytic).iter().map(|value| f64::from(value.norm_sqr()));
         let (squares, fourths) = powers.fold((1e-100, 0.0), |sums, power| (sums.0 + power, sums.1 + power * power));
-        let kurtosis = 1.5 * fourths * analytic.len() as f64 / (squares * squares);
+        let kurtosis = 1.5 * fourths * interior(&analytic).len() as f64 / (squares * squares);
         (analytic.into_iter().map(|value| value.norm_sqr().sqrt()).collect(), kurtosis)
     }
 
@@ -151,7 +151,7 @@ impl Carrier {
         if let Some(drift) = drift {
             envelope = drift.at_even_angles(&envelope);
         }
-        let level = mean(&envelope).max(1e-30) as f32;
+        let level = mean(interior(&envelope)).max(1e-30) as f32;
         let scale = 2.0 / (WINDOW_MEAN * length as f32);
         envelope.iter_mut().for_each(|value| *value = (*value / level - 1.0) * scale);
         fade(&mut envelope, ENVELOPE_FADE);
@@ -236,6 +236,12 @@ pub fn fast_length(most: usize) -> usize {
         lengths = lengths.into_iter().flat_map(|start| multiples(factor)(start).take_while(within)).collect();
     }
     lengths.into_iter().max().unwrap_or(2)
+}
+
+/// Without the ends, where the signal was faded and where the skirts of cut tones add up to a click.
+fn interior<T>(values: &[T]) -> &[T] {
+    let end = (values.len() as f32 * SIGNAL_FADE) as usize;
+    &values[end..values.len() - end]
 }
 
 /// Fades both ends with half a cosine, over `share` of the values in all.

@@ -42,6 +42,8 @@ pub struct Suspect<'a> {
     pub line: &'a Line,
     pub fault: Verdict,
     pub comb: &'a Comb,
+    /// From the band that shows these lines most clearly, which need not be the one where they are deepest.
+    pub hz: f64,
 }
 
 impl Suspect<'_> {
@@ -115,7 +117,10 @@ impl<'a> Judge<'a> {
     fn suspects(&self, admits: impl Fn(&Suspect) -> bool) -> Vec<Suspect<'a>> {
         let at_line = |(line, combs): (&'a Line, &'a Vec<Comb>)| {
             let fault = self.fault_of(line.source)?;
-            let suspect = |comb| Suspect { line, fault, comb };
+            let suspect = |comb: &'a Comb| {
+                let is_same = |other: &&Comb| (other.hz - comb.hz).abs() <= 1.0 / self.duration_s + 5e-4 * comb.hz;
+                Suspect { line, fault, comb, hz: clearest(combs.iter().filter(is_same)).unwrap_or(comb).hz }
+            };
             strongest(combs.iter().filter(|comb| admits(&suspect(comb)))).map(suspect)
         };
         let mut suspects: Vec<Suspect> = self.lines.iter().zip(&self.evidence.at_lines).filter_map(at_line).collect();
@@ -140,7 +145,7 @@ impl<'a> Judge<'a> {
 
     /// Something harmless that repeats at the suspect's very rate.
     fn rival(&self, suspect: &Suspect) -> Option<String> {
-        let Suspect { line, fault, comb } = suspect;
+        let Suspect { line, fault, comb, hz } = suspect;
         // Neither the mains nor the shaft puts cage sidebands around a line, and the mains no shaft sidebands.
         let has_sidebands = comb.sidebands.len() >= 4;
         if *fault == Verdict::Ball && has_sidebands {
@@ -152,11 +157,11 @@ impl<'a> Judge<'a> {
             _ => false,
         };
         let in_machine = self.readings.iter().filter(is_rival).find_map(|other| {
-            Some(wording::multiple(self.is_multiple(comb.hz, other.refined_hz, 3e-4)?, &other.label))
+            Some(wording::multiple(self.is_multiple(*hz, other.refined_hz, 3e-4)?, &other.label))
         });
         // A shaft that turns with the mains is still a shaft.
         let may_be_mains = !(suspect.is_slow() || *fault == Verdict::Inner && has_sidebands);
-        in_machine.or_else(|| self.mains_multiple(comb.hz).filter(|_| may_be_mains))
+        in_machine.or_else(|| self.mains_multiple(*hz).filter(|_| may_be_mains))
     }
 
     /// Whether a line at `hz` is one of the harmonics or sidebands of an earlier suspect.
@@ -193,7 +198,7 @@ impl<'a> Judge<'a> {
         named.iter().map(|suspect| self.finding(suspect)).collect()
     }
 
-    fn finding(&self, &Suspect { line, fault, comb }: &Suspect) -> Finding {
+    fn finding(&self, &Suspect { line, fault, comb, hz }: &Suspect) -> Finding {
         let sidebands = (!comb.sidebands.is_empty()).then(|| Sidebands {
             of: if fault == Verdict::Ball { "cage" } else { "shaft" }.into(),
             spacing_hz: comb.spacing_hz,
@@ -204,7 +209,7 @@ impl<'a> Judge<'a> {
             label: line.label.clone(),
             sentence: String::new(),
             expected_hz: line.hz,
-            found_hz: comb.hz,
+            found_hz: hz,
             harmonics: comb.harmonics(),
             sidebands,
             band_hz: comb.view.band_hz,
@@ -290,7 +295,7 @@ impl<'a> Judge<'a> {
         synchronous.or_else(|| nearest.map(|reading| reading.label.clone())).or_else(|| self.mains_multiple(hz))
     }
 
-    /// The strongest rate with impacts as deep as a fault's, which neither a turning shaft nor the cage accounts for.
+    /// The strongest rate with impacts as deep as a fault's, if that is more than turning and hum account for.
     pub fn unexplained<'c>(&self, candidates: &'c [Candidate]) -> Option<&'c Candidate> {
         let is_turning = |candidate: &Candidate| {
             let turns = |it: &&LineReading| matches!(it.source, Source::Shaft | Source::GearShaft | Source::Cage);
@@ -299,7 +304,8 @@ impl<'a> Judge<'a> {
             })
         };
         candidates.iter().find(|it| {
-            let least = if is_turning(it) { DEEP_SLOW } else { DOUBTFUL };
+            let is_hum = self.machine.speed_rpm.is_some() && self.mains_multiple(it.hz).is_some();
+            let least = if is_turning(it) || is_hum { DEEP_SLOW } else { DOUBTFUL };
             it.harmonics.len() >= 3 && it.significance >= SIGNIFICANT && it.strength >= least
         })
     }

@@ -137,7 +137,7 @@ fn conclude(
     if let Some((suspect, rival)) = judge.ambiguous() {
         let why = format!(
             "impacts repeat at {}, which fits both {} and {rival}; record for longer or at another speed",
-            wording::hertz(suspect.comb.hz),
+            wording::hertz(suspect.hz),
             suspect.line.label
         );
         return Err((Reason::Ambiguous, why));
@@ -147,7 +147,7 @@ fn conclude(
         let why = format!(
             "the lines at {} ({}) are real but too shallow to name a fault; record again later to see whether they grow",
             suspect.line.label,
-            wording::hertz(suspect.comb.hz)
+            wording::hertz(suspect.hz)
         );
         return Err((Reason::Borderline, why));
     }
