@@ -10,8 +10,7 @@ use rustfft::{Fft, FftPlanner};
 
 use super::drift::Drift;
 use crate::Signal;
-use crate::dsp::mean;
-use crate::dsp::stats::median_in_place;
+use crate::dsp::stats::{mean, median, median_in_place};
 
 /// Two tones beat in the envelope as a fault would. Cut to this many times their surroundings, they rule no band.
 const TONE_LIMIT: f32 = 8.0;
@@ -223,7 +222,27 @@ impl Envelope {
     pub fn depth_squared(&self, hz: f64) -> f64 {
         const STEPS_IN_A_LINE: f32 = PADDING as f32 * WINDOW_POWER / (WINDOW_MEAN * WINDOW_MEAN);
         let around = self.index(hz - self.reach_hz(hz))..=self.index(hz + self.reach_hz(hz));
-        f64::from(around.map(|at| self.power[at] - self.floor[at]).sum::<f32>() / STEPS_IN_A_LINE)
+        let core: f32 = around.clone().map(|at| self.power[at] - self.floor[at]).sum();
+        f64::from((core + self.shoulders(*around.start(), *around.end())) / STEPS_IN_A_LINE)
+    }
+
+    /// The power that heavy slip spreads beyond a line's steps `low..=high`, in rings of doubling width.
+    /// Each counts by the median of its lower side, so that a neighbouring line adds nothing.
+    fn shoulders(&self, mut low: usize, mut high: usize) -> f32 {
+        let (mut sum, floor, widest) = (0.0, self.floor[low], high / 25);
+        loop {
+            let width = (high - low).div_ceil(2).max(2 * PADDING);
+            if high - low + 2 * width > widest || high + width >= self.power.len() {
+                return sum;
+            }
+            let sides = [low - width..low, high + 1..high + 1 + width].map(|side| median(&self.power[side]) as f32);
+            let level = sides[0].min(sides[1]) / LN_2;
+            if level < 2.0 * floor {
+                return sum;
+            }
+            sum += 2.0 * width as f32 * (level - floor);
+            (low, high) = (low - width, high + width);
+        }
     }
 }
 

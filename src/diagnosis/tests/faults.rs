@@ -67,6 +67,19 @@ fn impacts_without_any_slip_are_not_cut_away_as_tones() {
 }
 
 #[test]
+fn heavy_slip_in_a_long_record_costs_little_strength() {
+    let strength = |jitter| {
+        let (mut track, mut random) = noise(10.0);
+        for at_s in impact_times_s(line_hz(&motor(), Source::OuterRace), jitter, 10.0, &mut random) {
+            track.add_ring(at_s, HOUSING, 5.0);
+        }
+        run(&signal_of(track), &motor()).findings[0].strength
+    };
+    let share = strength(0.02) / strength(0.002);
+    assert!((0.7..1.1).contains(&share), "{share}");
+}
+
+#[test]
 fn two_faults_are_both_found_and_ranked() {
     let [outer_hz, inner_hz] = [Source::OuterRace, Source::InnerRace].map(|source| line_hz(&motor(), source));
     let found =

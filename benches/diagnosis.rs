@@ -1,0 +1,36 @@
+//! How long a diagnosis of a simulated inner-race fault takes: `cargo bench --bench diagnosis`.
+
+use std::time::Instant;
+
+use salma::diagnosis::{Verdict, add_extractions, diagnose};
+use salma::machine::{Catalogue, Machine};
+use salma::simulate::{BEARING, Kind, Recipe};
+use salma::{Control, Result};
+
+/// The best of a few runs, in seconds.
+fn best_s(mut work: impl FnMut() -> Result<()>) -> Result<f64> {
+    (0..3).try_fold(f64::MAX, |best, _| {
+        let started = Instant::now();
+        work().map(|()| best.min(started.elapsed().as_secs_f64()))
+    })
+}
+
+fn main() -> Result<()> {
+    let mut machine = Machine::default();
+    machine.bearing = Some(Catalogue::presets().find(BEARING)?.clone());
+    let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("a thread can start");
+    let control = Control::default();
+    println!("{:<18}{:>12}{:>13}{:>17}", "record", "one thread", "all threads", "with extraction");
+    for (duration_s, rate_hz) in [(1.0, 20_000.0), (10.0, 12_000.0), (10.0, 51_200.0), (600.0, 25_600.0)] {
+        let made = Recipe { duration_s, rate_hz, ..Recipe::new(Kind::Inner, 1) }.run()?;
+        machine.speed_rpm = made.speed_rpm;
+        let run = || diagnose(&made.measured, &machine, &control);
+        assert_eq!(run()?.verdict, Verdict::Inner);
+        let alone_s = one_thread.install(|| best_s(|| run().map(drop)))?;
+        let together_s = best_s(|| run().map(drop))?;
+        let whole_s = best_s(|| add_extractions(&mut run()?, &made.measured, &control))?;
+        let record = format!("{duration_s} s at {} kHz", rate_hz / 1000.0);
+        println!("{record:<18}{alone_s:>10.3} s{together_s:>11.3} s{whole_s:>15.3} s");
+    }
+    Ok(())
+}
