@@ -20,7 +20,7 @@ const LOOSE_TONE_SHARE: f32 = 0.04;
 const HALVINGS: u32 = 4;
 const FEWEST_BAND_LINES: usize = 64;
 /// The share of the record that is faded, both ends together: before the carrier's and the envelope's transform.
-const SIGNAL_FADE: f32 = 0.04;
+const SIGNAL_FADE: f32 = 0.1;
 const ENVELOPE_FADE: f32 = 0.3;
 /// The mean and the mean square of the envelope's window.
 pub const WINDOW_MEAN: f32 = 1.0 - ENVELOPE_FADE / 2.0;
@@ -137,7 +137,7 @@ impl Carrier {
         let hard = self.demodulate(band, demodulator, cut_to(TONE_LIMIT));
         let has_tones = energy(loose_limit) > 1.05 * energy(TONE_LIMIT);
         let loose = has_tones.then(|| self.demodulate(band, demodulator, cut_to(loose_limit)));
-        loose.filter(|loose| loose.1 > 1.1 * hard.1).unwrap_or(hard)
+        loose.filter(|loose| loose.1 > 1.05 * hard.1).unwrap_or(hard)
     }
 
     pub fn envelope(&self, band: &Band, demodulator: &Demodulator, drift: Option<&Drift>) -> Envelope {
@@ -259,7 +259,7 @@ pub fn fast_length(most: usize) -> usize {
 
 /// Without the ends, where the signal was faded and where the skirts of cut tones add up to a click.
 fn interior<T>(values: &[T]) -> &[T] {
-    let end = (values.len() as f32 * SIGNAL_FADE) as usize;
+    let end = (values.len() as f32 * 0.7 * SIGNAL_FADE) as usize;
     &values[end..values.len() - end]
 }
 

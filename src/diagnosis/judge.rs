@@ -303,7 +303,15 @@ impl<'a> Judge<'a> {
                 candidate.hz < reading.refined_hz || self.is_multiple(candidate.hz, reading.refined_hz, 0.003).is_some()
             })
         };
-        candidates.iter().find(|it| {
+        // Teeth, blades and slots pass without any fault.
+        let is_passing = |candidate: &&Candidate| {
+            self.readings.iter().any(|reading| match reading.source {
+                Source::Mesh => self.is_multiple(candidate.hz, reading.expected_hz, TOLERANCE).is_some(),
+                Source::InnerRace => candidate.hz > 2.5 * reading.expected_hz,
+                _ => false,
+            })
+        };
+        candidates.iter().filter(|it| !is_passing(it)).find(|it| {
             let is_hum = self.machine.speed_rpm.is_some() && self.mains_multiple(it.hz).is_some();
             let least = if is_turning(it) || is_hum { DEEP_SLOW } else { DOUBTFUL };
             it.harmonics.len() >= 3 && it.significance >= SIGNIFICANT && it.strength >= least
