@@ -156,9 +156,10 @@ impl<'a> Judge<'a> {
             Source::Custom => !suspect.is_slow() && other.label != line.label,
             _ => false,
         };
-        let in_machine = self.readings.iter().filter(is_rival).find_map(|other| {
-            Some(wording::multiple(self.is_multiple(*hz, other.refined_hz, 3e-4)?, &other.label))
-        });
+        let in_machine =
+            self.readings.iter().filter(is_rival).find_map(|other| {
+                Some(wording::multiple(self.is_multiple(*hz, other.refined_hz, 3e-4)?, &other.label))
+            });
         // A shaft that turns with the mains is still a shaft.
         let may_be_mains = !(suspect.is_slow() || *fault == Verdict::Inner && has_sidebands);
         in_machine.or_else(|| self.mains_multiple(*hz).filter(|_| may_be_mains))

@@ -80,7 +80,9 @@ pub fn unexplained(machine: &Machine, candidate: &Candidate) -> String {
     let order = significant(candidate.hz / speed_hz, 3);
     let remedy = if machine.bearing.is_some() { "check the speed and the bearing" } else { "give the bearing" };
     match &candidate.label {
-        Some(label) => format!("impacts repeat at {rate}, near {label}, but too weakly or too unevenly to name a fault"),
+        Some(label) => {
+            format!("impacts repeat at {rate}, near {label}, but too weakly or too unevenly to name a fault")
+        }
         None => format!("impacts repeat at {rate} ({order} times the speed), which fits no known part; {remedy}"),
     }
 }
