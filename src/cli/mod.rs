@@ -3,11 +3,12 @@
 mod batch;
 mod compare;
 pub mod console;
+mod diagnose;
 mod extract;
 mod figure;
 mod info;
 mod input;
-pub mod machine;
+mod machine;
 mod report;
 mod reproduce;
 mod settings;
@@ -47,6 +48,8 @@ struct Arguments {
 enum Command {
     /// List the channels of a recording
     Info(info::InfoArgs),
+    /// Say which part is failing, and why
+    Diagnose(Box<diagnose::DiagnoseArgs>),
     /// Extract the impacts that repeat at a fault frequency
     Extract(Box<extract::ExtractArgs>),
     /// Hold the extraction beside five established methods
@@ -68,6 +71,7 @@ pub fn run() -> ExitCode {
     let outcome = match arguments.command {
         None => workbench(arguments.file).map(done),
         Some(Command::Info(arguments)) => info::run(&arguments).map(done),
+        Some(Command::Diagnose(arguments)) => diagnose::run(&arguments).map(done),
         Some(Command::Extract(arguments)) => extract::run(&arguments).map(done),
         Some(Command::Compare(arguments)) => compare::run(&arguments).map(done),
         Some(Command::Reproduce(arguments)) => reproduce::run(&arguments).map(done),

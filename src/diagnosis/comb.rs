@@ -190,10 +190,13 @@ impl Comb {
         significance(self.teeth.iter().map(|tooth| tooth.ratio).sum(), self.teeth.len(), self.trials)
     }
 
-    /// Whether its lines fix a frequency: one tall line does so only if it is the first.
+    /// Whether its lines fix a frequency. Unless the first is the tallest, two of the first three must stand out,
+    /// for late teeth also fit another fault's harmonics and sidebands.
     pub fn is_present(&self, least_significance: f64) -> bool {
         let first_is_tallest = self.teeth.iter().all(|tooth| tooth.ratio <= self.teeth[0].ratio);
-        self.is_own_rate() && if first_is_tallest { self.presence() } else { self.significance() } >= least_significance
+        let starts_well = self.harmonics().get(1).is_some_and(|&second| second <= 3);
+        let significance = if first_is_tallest { self.presence() } else { self.significance() };
+        self.is_own_rate() && (first_is_tallest || starts_well) && significance >= least_significance
     }
 
     /// The depth of the modulation. Impacts spread it over many harmonics, so the deepest fifth is left out.

@@ -80,7 +80,11 @@ pub fn evidence_plot(signal: &Signal, finding: &Finding, control: &Control) -> R
     let labels = finding.sidebands.iter().flat_map(|sidebands| {
         sidebands.found_hz.iter().enumerate().map(|(nth, &hz)| PointLabel {
             at: [hz, tallest(hz - envelope.step_hz, hz + envelope.step_hz)],
-            text: if nth == 0 { format!("{} sidebands", sidebands.of) } else { String::new() },
+            text: if nth + 1 == sidebands.found_hz.len() {
+                format!("{} sidebands", sidebands.of)
+            } else {
+                String::new()
+            },
             ink: Ink::Pinned,
         })
     });
@@ -91,7 +95,7 @@ pub fn evidence_plot(signal: &Signal, finding: &Finding, control: &Control) -> R
             if finding.prewhitened { ", prewhitened" } else { "" }
         ),
         x: Axis::new("Frequency", "Hz", [0.0, highest_hz]),
-        y: Axis::new("Modulation depth", "%", [0.0, 1.2 * tallest(0.05 * highest_hz.abs(), highest_hz).max(1.0)]),
+        y: Axis::new("Modulation depth", "%", [0.0, 1.2 * tallest(0.05 * highest_hz, highest_hz).max(1.0)]),
         series: vec![
             Series::line("Envelope", Ink::Extracted, in_hz(&depths)),
             Series::line("Noise floor", Ink::Measured, in_hz(&floor)),

@@ -137,8 +137,9 @@ impl<'a> Judge<'a> {
     fn mains_multiple(&self, hz: f64) -> Option<String> {
         let supplies_hz = self.machine.mains_hz.map_or(vec![50.0, 60.0], |hz| vec![hz]);
         supplies_hz.into_iter().find_map(|mains_hz| {
-            // The field pulls twice a cycle, and a three-phase rectifier fires six times.
-            let multiple = self.is_multiple(hz, mains_hz, MAINS_TOLERANCE).filter(|it| [1.0, 2.0, 6.0].contains(it))?;
+            // The field pulls twice a cycle, hum beats at even multiples, and a three-phase rectifier fires six times.
+            let multiple =
+                self.is_multiple(hz, mains_hz, MAINS_TOLERANCE).filter(|it| [1.0, 2.0, 4.0, 6.0].contains(it))?;
             Some(wording::multiple(multiple, &format!("{mains_hz} Hz mains")))
         })
     }
@@ -146,10 +147,11 @@ impl<'a> Judge<'a> {
     /// Something harmless that repeats at the suspect's very rate.
     fn rival(&self, suspect: &Suspect) -> Option<String> {
         let Suspect { line, fault, comb, hz } = suspect;
-        // Neither the mains nor the shaft puts cage sidebands around a line, and the mains no shaft sidebands.
-        let has_sidebands = comb.sidebands.len() >= 4;
-        if *fault == Verdict::Ball && has_sidebands {
-            return None;
+        // A shaft that turns with the mains is still a shaft.
+        let mains = self.mains_multiple(*hz).filter(|_| !suspect.is_slow());
+        // Nothing that turns with the shaft puts cage sidebands around a line.
+        if *fault == Verdict::Ball && comb.sidebands.len() >= 4 {
+            return mains;
         }
         let is_rival = |other: &&LineReading| match other.source {
             Source::Shaft | Source::GearShaft | Source::Mesh => !matches!(fault, Verdict::Gear | Verdict::Shaft),
@@ -160,9 +162,7 @@ impl<'a> Judge<'a> {
             self.readings.iter().filter(is_rival).find_map(|other| {
                 Some(wording::multiple(self.is_multiple(*hz, other.refined_hz, 3e-4)?, &other.label))
             });
-        // A shaft that turns with the mains is still a shaft.
-        let may_be_mains = !(suspect.is_slow() || *fault == Verdict::Inner && has_sidebands);
-        in_machine.or_else(|| self.mains_multiple(*hz).filter(|_| may_be_mains))
+        in_machine.or(mains)
     }
 
     /// Whether a line at `hz` is one of the harmonics or sidebands of an earlier suspect.
@@ -312,9 +312,9 @@ impl<'a> Judge<'a> {
                 _ => false,
             })
         };
-        candidates.iter().filter(|it| !is_passing(it)).find(|it| {
-            let is_hum = self.machine.speed_rpm.is_some() && self.mains_multiple(it.hz).is_some();
-            let least = if is_turning(it) || is_hum { DEEP_SLOW } else { DOUBTFUL };
+        let is_hum = |it: &&Candidate| self.machine.speed_rpm.is_some() && self.mains_multiple(it.hz).is_some();
+        candidates.iter().filter(|it| !is_passing(it) && !is_hum(it)).find(|it| {
+            let least = if is_turning(it) { DEEP_SLOW } else { DOUBTFUL };
             it.harmonics.len() >= 3 && it.significance >= SIGNIFICANT && it.strength >= least
         })
     }

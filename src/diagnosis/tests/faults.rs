@@ -33,6 +33,8 @@ fn every_simulated_fault_is_named_alone_at_its_true_frequency() {
             let finding = &diagnosis.findings[0];
             assert!((finding.found_hz / made.fault_hz.unwrap() - 1.0).abs() < 0.005, "{finding:?}");
             assert_eq!(finding.sidebands.as_ref().map(|found| found.of.as_str()), sidebands, "{kind:?}");
+            let shaft = diagnosis.lines.iter().find(|line| line.source == Source::Shaft).unwrap();
+            assert!((shaft.refined_hz / shaft.expected_hz - 1.0).abs() < 0.005, "{kind:?}: {shaft:?}");
             assert!(diagnosis.warnings.is_empty(), "{kind:?}: {:?}", diagnosis.warnings);
         }
     }
@@ -225,6 +227,6 @@ fn the_evidence_plot_has_its_peaks_under_its_markers() {
     let plot = evidence_plot(&signal, &diagnosis.findings[0], &Control::default()).unwrap();
     let peak = plot.series[0].points.iter().max_by(|a, b| a[1].total_cmp(&b[1])).unwrap();
     assert!((peak[0] - plot.markers[0].x).abs() < 1.0 && peak[1] < plot.y.range[1]);
-    assert!(plot.markers[0].label.starts_with("BPFI 158") && plot.labels[0].text == "shaft sidebands");
+    assert!(plot.markers[0].label.starts_with("BPFI 158") && plot.labels.last().unwrap().text == "shaft sidebands");
     assert!(evidence_plot(&signal.part(0..100), &diagnosis.findings[0], &Control::default()).is_err());
 }
