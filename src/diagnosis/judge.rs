@@ -88,11 +88,13 @@ impl<'a> Judge<'a> {
                 .or_else(|| clearest(combs.iter().filter(|comb| comb.presence() < PRESENT)));
             let is_tone = matches!(line.source, Source::Shaft | Source::GearShaft | Source::Mesh | Source::Custom);
             let tone_hz = is_tone.then(|| carrier.tone_near(line.hz, TOLERANCE)).flatten();
+            // A comb with gaps may have been pulled aside by another fault's lines; a tone is surer.
+            let trusted = present.filter(|comb| tone_hz.is_none() || comb.harmonics().starts_with(&[1, 2, 3]));
             LineReading {
                 label: line.label.clone(),
                 source: line.source,
                 expected_hz: line.hz,
-                refined_hz: present.map(|comb| comb.hz).or(tone_hz).unwrap_or(line.hz),
+                refined_hz: trusted.map(|comb| comb.hz).or(tone_hz).unwrap_or(line.hz),
                 significance: comb.map_or(0.0, Comb::significance),
                 strength: comb.map_or(0.0, Comb::strength),
             }
