@@ -54,7 +54,9 @@ pub(super) fn of_scene(scene: &Scene, loaded: &Loaded) -> String {
         sentences.extend([of_settings(&result.extraction), of_outcome(&result.extraction)]);
     }
     sentences.extend(scene.pinned.map(|pinned| format!("Pinned: {}", of_settings(&pinned.extraction))));
-    sentences.push("Trust an extracted line only where the measured spectrum has it too".into());
+    sentences.push(
+        "Trust an extracted line only where the measured spectrum (grey, with dots at its peaks) has it too".into(),
+    );
     sentences.push(concat!("salma ", env!("CARGO_PKG_VERSION"), ".").into());
     sentences.join(". ")
 }

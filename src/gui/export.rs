@@ -1,6 +1,6 @@
 //! Figures, numbers, signals and reports, written in the background from the data behind the screen.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use eframe::egui::ColorImage;
@@ -9,10 +9,10 @@ use super::Workbench;
 use super::app::Done;
 use super::dialogs::{Dialog, typed_path};
 use super::route::Timeline;
-use super::session::{self, Solved};
+use super::session::{Input, Solved};
 use super::tabs::{self, Tab};
 use crate::analysis::{Framing, Pane, Scene, caption, residual};
-use crate::diagnosis::Diagnosis;
+use crate::diagnosis::{self, Diagnosis};
 use crate::figure::{self, Figure, Layout, Plot};
 use crate::project::Project;
 use crate::report::{self, Remarks, Subject};
@@ -91,7 +91,7 @@ enum Plots {
 enum Material {
     Plots(Plots),
     Signals(Arc<Solved>),
-    Recording(Box<Snapshot>, Arc<Diagnosis>),
+    Recording(Box<Case>),
     Folder(Arc<Timeline>, String),
 }
 
@@ -105,13 +105,27 @@ impl Snapshot {
     fn figure(&self, control: &Control) -> Result<Figure> {
         self.scene().figure(&self.project.recording.file_name(), &self.solved.request.input.loaded, control)
     }
+}
 
-    fn write_report(&self, path: &std::path::Path, found: &Diagnosis, control: &Control) -> Result<()> {
-        let (input, Project { recording, machine, notes, .. }) = (&self.solved.request.input, &self.project);
-        let diagnosis = &session::gather(found, input, &control.part(0.0, 0.5))?.diagnosis;
-        let settings = caption::of_settings(&self.solved.extracted.extraction);
-        let plots = report::Plots { figure: self.figure(&control.part(0.5, 0.6))?, settings };
-        let subject = Subject { source: recording, loaded: &input.loaded, machine, diagnosis, plots: Some(&plots) };
+/// A diagnosed recording. Without a snapshot, the report makes plots of its own.
+struct Case {
+    project: Project,
+    input: Arc<Input>,
+    found: Arc<Diagnosis>,
+    snapshot: Option<Box<Snapshot>>,
+}
+
+impl Case {
+    fn write_report(&self, path: &Path, control: &Control) -> Result<()> {
+        let (loaded, Project { recording, machine, notes, .. }) = (&self.input.loaded, &self.project);
+        let mut diagnosis = Diagnosis::clone(&self.found);
+        diagnosis::add_extractions(&mut diagnosis, &loaded.signal, &control.part(0.0, 0.5))?;
+        let plots_of = |snapshot: &Snapshot| {
+            let settings = caption::of_settings(&snapshot.solved.extracted.extraction);
+            snapshot.figure(&control.part(0.5, 0.6)).map(|figure| report::Plots { figure, settings })
+        };
+        let plots = self.snapshot.as_deref().map(plots_of).transpose()?;
+        let subject = Subject { source: recording, loaded, machine, diagnosis: &diagnosis, plots: plots.as_ref() };
         report::save(path, subject, Remarks { notes, command: &self.project.command_line() }, &control.part(0.6, 1.0))
     }
 }
@@ -143,7 +157,7 @@ impl Workbench {
         let recording = self.session.as_ref().map(|session| session.project.recording.path.as_path());
         let folder = self.route.as_ref().filter(|_| self.tab == Tab::Trend).map(|route| route.folder.as_path());
         // Some recordings have a date with dots for a name, and no extension.
-        let stem = |path: &std::path::Path| {
+        let stem = |path: &Path| {
             let has_extension = path.extension().is_some_and(|end| end.to_string_lossy().contains(char::is_alphabetic));
             if has_extension { path.file_stem() } else { path.file_name() }
                 .map(|stem| stem.to_string_lossy().into_owned())
@@ -154,7 +168,7 @@ impl Workbench {
     }
 
     fn snapshot(&self) -> Result<Box<Snapshot>> {
-        let session = self.session.as_ref().ok_or_else(|| Error::input("nothing is open; open a recording first"))?;
+        let session = self.session.as_ref().ok_or_else(nothing_open)?;
         let solved = session.settled().cloned().ok_or_else(|| match session.obstacle() {
             Some(obstacle) => Error::input(format!("there is no result: {obstacle}")),
             None => Error::input("the extraction is still running; wait for it to finish"),
@@ -192,12 +206,13 @@ impl Workbench {
                 ))
             }
             (What::Report, None) => {
-                let (snapshot, found) =
-                    (self.snapshot()?, self.session.as_ref().and_then(|session| session.diagnosis.current()));
-                let found = found.ok_or_else(|| {
+                let session = self.session.as_ref().ok_or_else(nothing_open)?;
+                let (input, found) = session.input.current().zip(session.diagnosis.current()).ok_or_else(|| {
                     Error::input("there is no verdict yet; wait for it, or mend what the banner names")
                 })?;
-                Ok(Material::Recording(snapshot, found.clone()))
+                let snapshot = session.obstacle().is_none().then(|| self.snapshot()).transpose()?;
+                let (project, input, found) = (session.project.clone(), input.clone(), found.clone());
+                Ok(Material::Recording(Box::new(Case { project, input, found, snapshot })))
             }
         }
     }
@@ -248,6 +263,10 @@ impl Workbench {
     }
 }
 
+fn nothing_open() -> Error {
+    Error::input("nothing is open; open a recording first")
+}
+
 fn write(material: Material, export: &Export, layout: &Layout, control: &Control) -> Result<()> {
     let path = &export.path();
     match material {
@@ -262,7 +281,7 @@ fn write(material: Material, export: &Export, layout: &Layout, control: &Control
                 _ => formats::write_signals(path, &[("extracted", extracted)]),
             }
         }
-        Material::Recording(snapshot, found) => snapshot.write_report(path, &found, control),
+        Material::Recording(case) => case.write_report(path, control),
         Material::Folder(timeline, notes) => {
             report::save_batch(path, &timeline.trend, Remarks { notes: &notes, command: "" }, control)
         }

@@ -82,7 +82,12 @@ impl Workbench {
             }
         }
         let Some(opening) = &mut self.opening else { return };
-        match opening.advance(&self.worker) {
+        let outcome = opening.advance(&self.worker);
+        let unreadable = opening.recording.failure().map(|_| &opening.project.recording.path);
+        let next = unreadable.zip(self.route.as_ref()).and_then(|(path, route)| route.first_after(path));
+        match outcome {
+            // One bad file must not keep a whole folder shut.
+            _ if let Some(next) = next => self.open(&next),
             Ok(()) if opening.asks => {}
             Ok(()) => self.accept_opening(),
             failure => {
@@ -93,7 +98,12 @@ impl Workbench {
     }
 
     pub(super) fn accept_opening(&mut self) {
-        let Some(mut session) = self.opening.as_ref().and_then(Opening::session) else { return };
+        let Some(opening) = &mut self.opening else { return };
+        let Some(mut session) = opening.session() else {
+            // It opens when it is ready, or asks again.
+            opening.asks = false;
+            return;
+        };
         let origin = self.opening.take().map(|opening| opening.origin);
         let channels = &session.recording.channels;
         if origin == Some(Origin::Fresh) && channels.len() > 1 {

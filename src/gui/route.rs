@@ -75,6 +75,17 @@ impl Route {
         }))
     }
 
+    /// The recording to try when `path` was to be the first and cannot be read.
+    pub fn first_after(&self, path: &Path) -> Option<PathBuf> {
+        self.listing
+            .recordings
+            .iter()
+            .skip_while(|listed| *listed != path)
+            .nth(1)
+            .filter(|_| !self.has_started())
+            .cloned()
+    }
+
     pub fn holds(&self, session: &Session) -> bool {
         session.project.recording.path.parent() == Some(Path::new(&self.folder))
     }

@@ -90,7 +90,7 @@ impl Scene<'_> {
         let stft = self.sharp_stft(control)?;
         let scene = Scene { stft: stft.as_ref(), ..*self };
         Ok(Figure {
-            title: format!("{file_name}: impacts at {} Hz", significant(self.fault_hz, 5)),
+            title: format!("{file_name}: extraction at {} Hz", significant(self.fault_hz, 5)),
             plots: Pane::ALL.map(|pane| scene.plot(pane, FIGURE_COLUMNS)).into(),
             columns: 2,
             caption: caption::of_scene(self, loaded),

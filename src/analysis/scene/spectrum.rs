@@ -104,8 +104,9 @@ impl Scene<'_> {
         let mut lines = self.machine.lines();
         let distance = |index: usize| (lines[index].hz / self.fault_hz - 1.0).abs();
         let nearest = (0..lines.len()).min_by(|&a, &b| distance(a).total_cmp(&distance(b)));
-        let name =
-            nearest.filter(|&index| distance(index) < SLIP).map_or("Fault".into(), |index| lines.remove(index).label);
+        let name = nearest
+            .filter(|&index| distance(index) < SLIP)
+            .map_or_else(|| self.frequency_text(self.fault_hz), |index| lines.remove(index).label);
         let mut markers = vec![Marker { x: self.fault_hz, label: name, ink: Ink::Fault }];
         markers.extend(lines.into_iter().map(|line| Marker { x: line.hz, label: line.label, ink: Ink::Category(2) }));
         markers.extend(harmonics(self.fault_hz, band_hz, Ink::Fault));

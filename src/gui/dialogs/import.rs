@@ -44,7 +44,7 @@ pub fn show(context: &Context, opening: &Opening, out: &mut Outbox) {
     let stays = modal(context, [&title, "Cancel"], if has_choices { 680.0 } else { 520.0 }, body, |ui, is_entered| {
         let is_ready = opening.trial.current().is_some();
         let label = if opening.has_changed() { "Use it as it is now" } else { "Open" };
-        if has_choices && (main_button(ui, label, is_ready) || (is_entered && is_ready)) {
+        if has_choices && (main_button(ui, label, is_ready) || (is_entered && !opening.has_changed())) {
             out.send(Message::AcceptOpening);
         }
         if is_of_project && (is_missing || opening.has_changed()) {

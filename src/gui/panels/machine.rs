@@ -170,14 +170,12 @@ fn frequencies(ui: &mut Ui, session: &Session, out: &mut Outbox) {
         buttons.extend(unnamed.map(|rate| {
             (format!("{} Hz", significant(rate.hz, 4)), rate.hz, "a rate at which the signal repeats".into())
         }));
-        hint(
-            ui,
-            if buttons.len() > lines.len() {
-                "Give the speed and the bearing for a verdict. The signal repeats at:"
-            } else {
-                "Give the speed and the bearing for a verdict."
-            },
-        );
+        let missing = match (machine.speed_rpm, &machine.bearing) {
+            (None, None) => "Give the speed and the bearing for a verdict.",
+            (None, Some(_)) => "Give the speed for a verdict.",
+            (Some(_), _) => "Give the bearing to test for its faults.",
+        };
+        hint(ui, format!("{missing}{}", if buttons.len() > lines.len() { " The signal repeats at:" } else { "" }));
     }
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing = egui::vec2(4.0, 4.0);

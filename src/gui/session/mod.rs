@@ -273,7 +273,7 @@ pub fn rounded_hz(hz: f64) -> f64 {
     crate::text::significant(hz, 5).parse().unwrap_or(hz)
 }
 
-pub fn gather(found: &Diagnosis, input: &Input, control: &Control) -> Result<Evidence> {
+fn gather(found: &Diagnosis, input: &Input, control: &Control) -> Result<Evidence> {
     let (mut diagnosis, signal) = (found.clone(), &input.loaded.signal);
     diagnosis::add_extractions(&mut diagnosis, signal, control)?;
     let plots = diagnosis.findings.iter().map(|finding| diagnosis::evidence_plot(signal, finding, &control.silent()));

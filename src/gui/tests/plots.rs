@@ -78,23 +78,24 @@ fn a_folder_becomes_a_trend_whose_rows_open_their_recordings() {
         let record = Recipe { duration_s: 1.0, ..Recipe::new(Kind::Outer, 1) }.run_to_failure(index, 12).unwrap();
         write_signals(&folder.path().join(format!("life/r{index}.wav")), &[("noisy", &record.measured)]).unwrap();
     }
+    std::fs::write(folder.path().join("life/a.wav"), b"RIFF\x04\0\0\0WAVE").unwrap();
     let mut desk = Desk::start(folder, Some("life"));
     desk.click("Bearing type");
     desk.click(crate::simulate::BEARING);
     desk.type_into("Shaft speed", "1750");
     let timeline = desk.state().route.as_ref().unwrap().timeline.current().unwrap().clone();
-    let states = [0, 10, 11].map(|index| timeline.trend.entries[index].state.key());
-    assert_eq!(states, ["none", "outer", "stopped"]);
+    let states = [0, 1, 11, 12].map(|index| timeline.trend.entries[index].state.key());
+    assert_eq!(states, ["error", "none", "outer", "stopped"]);
 
     desk.click("Sort by No.");
     assert!(desk.rect("Open r11.wav").top() < desk.rect("Open r0.wav").top());
-    desk.click_at(desk.place_in(&timeline.figure.plots[0], timeline.trend.entries[10].x.unwrap()), Modifiers::NONE);
+    desk.click_at(desk.place_in(&timeline.figure.plots[0], timeline.trend.entries[11].x.unwrap()), Modifiers::NONE);
     assert_eq!((desk.state().tab, desk.session().project.recording.file_name()), (Tab::Extraction, "r10.wav".into()));
     assert!((desk.settings().fault_hz - 104.2).abs() < 0.5);
     desk.click("Trend");
     assert!(
         Arc::ptr_eq(
-            &timeline.trend.entries[0].row.outcome.clone().unwrap(),
+            &timeline.trend.entries[1].row.outcome.clone().unwrap(),
             desk.state().route.as_ref().unwrap().timeline.current().unwrap().trend.entries[0]
                 .row
                 .outcome
