@@ -1,8 +1,10 @@
 //! The Hilbert envelope and its spectrum.
 
+use std::sync::{Arc, Mutex, PoisonError};
+
 use num_complex::Complex32;
 use rayon::prelude::*;
-use rustfft::FftPlanner;
+use rustfft::{Fft, FftPlanner};
 
 use super::{Spectrum, amplitude_spectrum, mean};
 use crate::{Control, Result};
@@ -22,11 +24,23 @@ pub fn envelope_spectrum(samples: &[f32], rate_hz: f64, control: &Control) -> Re
     amplitude_spectrum(&cancellable_envelope(samples, control)?, rate_hz, control)
 }
 
+type Transforms = [Arc<dyn Fft<f32>>; 2];
+
+/// The forward and the inverse transform. The latest are kept, since one record is demodulated many times.
+fn planned(length: usize) -> Transforms {
+    static LATEST: Mutex<Option<Transforms>> = Mutex::new(None);
+    let mut latest = LATEST.lock().unwrap_or_else(PoisonError::into_inner);
+    let plans = latest.take().filter(|[forward, _]| forward.len() == length).unwrap_or_else(|| {
+        let mut planner = FftPlanner::new();
+        [planner.plan_fft_forward(length), planner.plan_fft_inverse(length)]
+    });
+    latest.insert(plans).clone()
+}
+
 fn cancellable_envelope(samples: &[f32], control: &Control) -> Result<Vec<f32>> {
     let length = samples.len().min(BLOCK);
     let kept = if samples.len() > BLOCK { BLOCK - 2 * MARGIN } else { BLOCK };
-    let mut planner = FftPlanner::new();
-    let (forward, inverse) = (planner.plan_fft_forward(length), planner.plan_fft_inverse(length));
+    let [forward, inverse] = planned(length);
     let offset = mean(samples);
     let mut magnitudes = vec![0.0; samples.len()];
     magnitudes.par_chunks_mut(kept).enumerate().try_for_each(|(block, output)| {

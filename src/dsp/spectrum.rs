@@ -1,9 +1,10 @@
 //! Amplitude spectra that read in the signal's unit, and their peaks.
 
 use std::f64::consts::PI;
+use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
-use realfft::RealFftPlanner;
+use realfft::{RealFftPlanner, RealToComplex};
 
 use super::mean;
 use crate::{Control, Result};
@@ -70,11 +71,18 @@ impl Spectrum {
     }
 }
 
+/// The transform of a power of two. It is kept, since planning takes several times as long as one use.
+fn planned(fft_length: usize) -> &'static dyn RealToComplex<f32> {
+    const SIZES: usize = (LONGEST_SEGMENT * PADDING).ilog2() as usize + 1;
+    static PLANS: [OnceLock<Arc<dyn RealToComplex<f32>>>; SIZES] = [const { OnceLock::new() }; SIZES];
+    &**PLANS[fft_length.ilog2() as usize].get_or_init(|| RealFftPlanner::new().plan_fft_forward(fft_length))
+}
+
 /// The Hann-windowed spectrum without the mean. A sine of amplitude 1 reads 1.
 pub fn amplitude_spectrum(samples: &[f32], rate_hz: f64, control: &Control) -> Result<Spectrum> {
     let segment = samples.len().min(LONGEST_SEGMENT);
     let fft_length = (segment * PADDING).next_power_of_two().max(2);
-    let fft = RealFftPlanner::<f32>::new().plan_fft_forward(fft_length);
+    let fft = planned(fft_length);
     let window: Vec<f32> =
         (0..segment).map(|n| (PI * (n as f64 + 0.5) / segment as f64).sin().powi(2) as f32).collect();
     let gain = 2.0 / (mean(&window) * segment as f64).max(f64::MIN_POSITIVE);
