@@ -81,7 +81,8 @@ pub struct Flag<'a> {
     stem: Rect,
 }
 
-/// Places each marker's label in one of two tiers, earlier markers first. One that finds no room is left out.
+/// Places each marker's label in one of two tiers, earlier markers first. One that finds no room is left to
+/// [`draw_crowded_labels`].
 pub fn flags<'a>(plot: &'a Plot, frame: &Frame) -> Vec<Flag<'a>> {
     let Rect { left, right, .. } = frame.area;
     let mut placed: Vec<Flag> = Vec::new();
@@ -125,6 +126,26 @@ pub fn draw_flags(canvas: &mut Canvas, flags: &[Flag], plot_top: f64) {
         canvas.line(&[[stem.left, plot_top + stem.top], [stem.left, plot_top]], Pen::solid(colour, 0.5));
         let [x, y] = words.centre();
         canvas.text([x, plot_top + y], text, LABEL.in_colour(colour), Anchor::Middle);
+    }
+}
+
+/// Writes the labels that got no flag along their lines, inside the plot. One that finds no room there is left out.
+pub fn draw_crowded_labels(canvas: &mut Canvas, plot: &Plot, frame: &Frame, flags: &[Flag]) {
+    let mut taken: Vec<Rect> = Vec::new();
+    let is_crowded =
+        |marker: &&Marker| !marker.label.is_empty() && !flags.iter().any(|flag| std::ptr::eq(flag.marker, *marker));
+    for marker in plot.markers.iter().filter(is_crowded) {
+        let (x, area, length) = (frame.place_x(marker.x), frame.area, LABEL.width(&marker.label) + 2.0);
+        let left = (x - TIER / 2.0).min(area.right - TIER).max(area.left) + 0.5;
+        let mut words = Rect::new([left, area.top + 2.0], [TIER - 1.0, length]);
+        while let Some(other) = taken.iter().find(|other| other.overlaps(words)) {
+            words = Rect::new([left, other.bottom + 1.0], [TIER - 1.0, length]);
+        }
+        if area.contains([x, area.top]) && words.bottom <= area.centre()[1] {
+            canvas.fill(words, WHITE, 0.85);
+            canvas.upright_text(words.centre(), &marker.label, LABEL.in_colour(marker.ink.rgb(false)));
+            taken.push(words);
+        }
     }
 }
 

@@ -101,7 +101,9 @@ pub fn draw(canvas: &mut Canvas, plot: &Plot, cell: Rect, area: Rect, pixels_per
     draw_upright_ticks(canvas, &y_marks, area, Anchor::End);
     draw_upright_label(canvas, &plot.y, cell.left + AXIS_LABEL.size / 2.0, area);
     Heading::new(plot, area.width()).draw(canvas, [area.left, cell.top]);
-    annotate::draw_flags(canvas, &annotate::flags(plot, &frame), area.top);
+    let flags = annotate::flags(plot, &frame);
+    annotate::draw_flags(canvas, &flags, area.top);
+    annotate::draw_crowded_labels(canvas, plot, &frame, &flags);
 }
 
 fn draw_grid(canvas: &mut Canvas, area: Rect, x_marks: &Marks, y_marks: &Marks) {

@@ -66,6 +66,11 @@ fn figures_and_numbers_need_no_display() {
     for words in ["Time signal", "Envelope spectrum", "STFT magnitude", "Frequency profile", "Time (s)", "R = "] {
         assert!(svg.contains(words), "{words}");
     }
+    sandbox.succeed(&["extract", &shipped("sample_data/inner-race.salma"), "--figure", "crowded.svg"]);
+    let svg = std::fs::read_to_string(sandbox.path("crowded.svg")).unwrap();
+    for line in ["BPFO", "BPFI", "BSF", "2×BSF", "FTF", "Shaft"] {
+        assert!(svg.contains(&format!(">{line}<")), "{line} has no label");
+    }
     sandbox.succeed(&["extract", &project, "--plot", "time", "--show", "0.1:0.2", "--numbers", "time.csv"]);
     assert_eq!(columns(&sandbox, "time.csv").1[0].len(), 1602);
 }
