@@ -3,8 +3,8 @@
 use std::time::Instant;
 
 use salma::diagnosis::{Verdict, add_extractions, diagnose};
+use salma::internals::{BEARING, Kind, Recipe};
 use salma::machine::{Catalogue, Machine};
-use salma::simulate::{BEARING, Kind, Recipe};
 use salma::{Control, Result};
 
 /// The best of a few runs, in seconds.

@@ -5,7 +5,7 @@ use std::hint::black_box;
 use std::time::Instant;
 
 use salma::Control;
-use salma::formats::{self, ImportOptions};
+use salma::internals::{ImportOptions, read_bytes};
 
 const ROWS: usize = 1_500_000;
 const RATE_HZ: f64 = 51_200.0;
@@ -51,7 +51,7 @@ fn main() {
     println!("{:28}{:>6}{:>8}{:>16}", "table", "MB", "MB/s", "× bare loop");
     for (name, bytes) in files {
         let seconds = best_of_five_s(|| {
-            let recording = formats::read(&bytes, &ImportOptions::default(), &Control::default()).unwrap();
+            let recording = read_bytes(&bytes, &ImportOptions::default(), &Control::default()).unwrap();
             assert_eq!(recording.channels[0].samples.len(), ROWS);
         });
         let megabytes = bytes.len() as f64 / 1e6;

@@ -8,8 +8,7 @@ use std::io::Write;
 use std::process::Command;
 use std::time::Instant;
 
-use salma::methods::{Method, Options, run};
-use salma::simulate::{Kind, Recipe};
+use salma::internals::{Kind, Method, Options, Recipe, run_method};
 use salma::{Control, Signal};
 
 const REPEATS: usize = 7;
@@ -42,7 +41,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         let mut seconds = f64::INFINITY;
         for _ in 0..REPEATS {
             let started = Instant::now();
-            std::hint::black_box(run(method, &simulated.measured, &options, &Control::default())?);
+            std::hint::black_box(run_method(method, &simulated.measured, &options, &Control::default())?);
             seconds = seconds.min(started.elapsed().as_secs_f64());
         }
         let peer = peers.get(method.name()).map(|peer| format!(" {:>11.1} {:>14.1}", 1e3 * peer, peer / seconds));

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 
 use num_complex::Complex32;
 use pulp::Arch;
-use salma::simulate::{Kind, Recipe};
+use salma::internals::{Kind, Recipe};
 use salma::solver::{Penalty, Settings, extract, extract_part, extract_with, sweep};
 use salma::{Control, Signal};
 

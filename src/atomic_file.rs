@@ -1,7 +1,7 @@
 //! Writing a file whole or not at all, and never over an input.
 
 use std::io::{self, BufWriter, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::{Error, Result};
 
@@ -46,6 +46,24 @@ pub fn refuse_input(output: &Path, inputs: impl IntoIterator<Item = impl AsRef<P
             "{} is an input and is never overwritten; choose another name",
             output.display()
         )));
+    }
+    Ok(())
+}
+
+/// Fails, before any long work, when an output is an input, is named twice or has no folder to go in.
+pub fn check_outputs<'a>(
+    outputs: impl IntoIterator<Item = &'a PathBuf>,
+    inputs: impl Iterator<Item = impl AsRef<Path>> + Clone,
+) -> Result<()> {
+    let mut places = Vec::new();
+    for output in outputs {
+        refuse_input(output, inputs.clone())?;
+        let folder = Path::new(".").join(output).with_file_name("").canonicalize();
+        let place = (folder.map_err(|source| Error::writing(output, source))?, output.file_name());
+        if places.contains(&place) {
+            return Err(Error::input(format!("{} is named twice; give each output its own name", output.display())));
+        }
+        places.push(place);
     }
     Ok(())
 }

@@ -1,3 +1,3 @@
 fn main() -> std::process::ExitCode {
-    salma::cli::run()
+    salma::internals::run_program()
 }

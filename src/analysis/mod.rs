@@ -13,7 +13,7 @@ mod tests;
 
 pub use results::{Extracted, Lines, Measured, Waveform, residual};
 pub use scene::{Framing, Scene, figure_of};
-pub use source::{Loaded, Source};
+pub use source::{Loaded, Source, read};
 pub use stft_map::StftMap;
 pub use units::{Acceleration, Units};
 pub(crate) use view::confine;

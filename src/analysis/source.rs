@@ -1,6 +1,6 @@
 //! Which signal of which file.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
@@ -66,4 +66,15 @@ impl Source {
     pub fn file_name(&self) -> String {
         self.path.file_name().unwrap_or(self.path.as_os_str()).to_string_lossy().into_owned()
     }
+}
+
+/// One channel of a recording in any format that the program opens, and the warnings about it.
+///
+/// `channel` is a name, or a number from 1; without one the first signal is taken. `rate_hz` overrules the file's
+/// sample rate, and without either the error is [`Error::MissingRate`](crate::Error::MissingRate).
+pub fn read(path: impl AsRef<Path>, channel: Option<&str>, rate_hz: Option<f64>) -> Result<(Signal, Vec<String>)> {
+    let selection = Selection { channel: channel.map(String::from), rate_hz, ..Selection::default() };
+    let source = Source { selection, ..Source::new(path.as_ref()) };
+    let loaded = source.select(&source.open(&Control::default())?)?;
+    Ok((loaded.signal, loaded.warnings))
 }

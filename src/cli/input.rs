@@ -1,6 +1,6 @@
 //! The flags of every command that reads a signal.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
@@ -163,17 +163,6 @@ impl InputArgs {
 
     /// Fails, before any long work, when an output is an input or is named twice.
     pub fn check_outputs<'a>(&self, source: &Source, outputs: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
-        let mut seen = Vec::new();
-        for output in outputs {
-            atomic_file::refuse_input(output, [&self.file, &source.path])?;
-            let folder = output.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
-            let folder = folder.canonicalize().map_err(|source| Error::writing(output, source))?;
-            let place = (folder, output.file_name());
-            if seen.contains(&place) {
-                return Err(Error::input(format!("{} is named for two outputs; give each its own", output.display())));
-            }
-            seen.push(place);
-        }
-        Ok(())
+        atomic_file::check_outputs(outputs, [&self.file, &source.path].into_iter())
     }
 }

@@ -6,7 +6,7 @@ use clap::Args;
 
 use super::console;
 use crate::report::{self, Remarks};
-use crate::{Control, Result};
+use crate::{Control, Result, shell};
 
 #[derive(Args)]
 #[command(next_help_heading = "Report")]
@@ -29,17 +29,10 @@ impl ReportArgs {
     pub fn write(&self, saved_notes: &str, save: impl FnOnce(&Path, Remarks, &Control) -> Result<()>) -> Result<()> {
         let Some(path) = &self.report else { return Ok(()) };
         let typed = std::env::args_os().skip(1).map(|argument| argument.to_string_lossy().into_owned());
-        let command = worth_repeating(typed).iter().map(|word| quoted(word)).collect::<Vec<_>>().join(" ");
+        let command = shell::line(&worth_repeating(typed));
         let remarks = Remarks { notes: self.notes.as_deref().unwrap_or(saved_notes), command: &command };
         console::with_progress("Writing the report", |control| save(path, remarks, control))
     }
-}
-
-fn quoted(word: &str) -> String {
-    if !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_./:=".contains(&byte)) {
-        return word.into();
-    }
-    format!("'{}'", word.replace('\'', if cfg!(windows) { "''" } else { r"'\''" }))
 }
 
 /// The command without the notes, which the report holds already, and cut short where a shell listed many files.

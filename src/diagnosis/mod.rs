@@ -15,7 +15,8 @@ mod wording;
 #[cfg(test)]
 mod tests;
 
-pub use illustrate::{add_extractions, evidence_plot};
+pub use illustrate::add_extractions;
+pub(crate) use illustrate::evidence_plot;
 pub use levels::Levels;
 pub use outcome::*;
 

@@ -18,8 +18,11 @@ const GROUPS: usize = 8;
 
 /// Peak amplitudes at 0 Hz and every `resolution_hz` after it.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Spectrum {
+    /// The distance from one line to the next.
     pub resolution_hz: f64,
+    /// In the signal's unit.
     pub amplitudes: Vec<f32>,
 }
 
@@ -32,25 +35,25 @@ pub struct Peak {
 
 impl Spectrum {
     /// The frequency of the last line.
-    pub fn highest_hz(&self) -> f64 {
+    pub(crate) fn highest_hz(&self) -> f64 {
         self.amplitudes.len().saturating_sub(1) as f64 * self.resolution_hz
     }
 
     /// The lines that lie within a band.
-    pub fn lines_within(&self, [low_hz, high_hz]: [f64; 2]) -> std::ops::Range<usize> {
+    pub(crate) fn lines_within(&self, [low_hz, high_hz]: [f64; 2]) -> std::ops::Range<usize> {
         let end = ((high_hz / self.resolution_hz + 1.0) as usize).min(self.amplitudes.len());
         ((low_hz / self.resolution_hz).ceil() as usize).min(end)..end
     }
 
     /// The highest local maximum within a band.
-    pub fn peak_within(&self, band_hz: [f64; 2]) -> Option<Peak> {
+    pub(crate) fn peak_within(&self, band_hz: [f64; 2]) -> Option<Peak> {
         self.maxima(band_hz)
             .max_by(|&a, &b| self.amplitudes[a].total_cmp(&self.amplitudes[b]))
             .map(|line| self.peak_at(line))
     }
 
     /// Every local maximum, the highest first.
-    pub fn peaks(&self) -> Vec<Peak> {
+    pub(crate) fn peaks(&self) -> Vec<Peak> {
         let mut peaks: Vec<Peak> = self.maxima([0.0, f64::INFINITY]).map(|line| self.peak_at(line)).collect();
         peaks.sort_by(|a, b| b.amplitude.total_cmp(&a.amplitude));
         peaks

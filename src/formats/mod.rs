@@ -38,7 +38,7 @@ use sha2::{Digest, Sha256};
 
 pub use self::options::ImportOptions;
 pub use self::recording::{Channel, Recording};
-pub use self::select::{Selected, Selection};
+pub use self::select::Selection;
 pub use self::table::TablePreview;
 use self::table::encoding;
 pub use self::write::{check_signal_path, write_signals};

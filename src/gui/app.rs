@@ -28,6 +28,7 @@ const PROGRESS_EVERY: Duration = Duration::from_millis(100);
 const NEWS_LASTS: Duration = Duration::from_secs(6);
 const WIDE_ENOUGH_FOR_AIDS: f32 = 1500.0;
 
+/// All that the window shows and is waiting for.
 pub struct Workbench {
     pub(super) context: Context,
     pub(super) worker: Worker,
@@ -110,6 +111,7 @@ impl Workbench {
         workbench
     }
 
+    /// Draws the window, and acts on what the user did.
     pub fn frame(&mut self, ui: &mut Ui) {
         self.advance();
         let mut out = Outbox::default();

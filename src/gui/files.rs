@@ -14,14 +14,12 @@ use super::route::Route;
 use super::samples::SAMPLES;
 use super::session::{History, Session, same_but_for_view};
 use super::tabs::Tab;
-use crate::Error;
 use crate::analysis::Source;
 use crate::machine::Catalogue;
 use crate::project::{self, Project};
 
 /// Nobody cancels a dialog this fast: the system has none to show.
 const NO_DIALOG_WITHIN: Duration = Duration::from_millis(500);
-const MOST_CATALOGUE_BYTES: u64 = 64 << 20;
 
 /// The system's file dialog, while it is up.
 pub struct Picking {
@@ -226,15 +224,7 @@ impl Workbench {
     }
 
     pub(super) fn load_catalogue(&mut self, path: PathBuf) {
-        let job = self.worker.start(move |_| {
-            let failed = |source| Error::reading(&path, source);
-            let found = path.metadata().map_err(failed)?;
-            if !found.is_file() || found.len() > MOST_CATALOGUE_BYTES {
-                return Err(Error::input(format!("{} is no list of bearings; choose a CSV file", path.display())));
-            }
-            let text = std::fs::read(&path).map_err(failed)?;
-            Ok(Done::Catalogue(Catalogue::from_csv(&String::from_utf8_lossy(&text))?, path))
-        });
+        let job = self.worker.start(move |_| Ok(Done::Catalogue(Catalogue::load(&path)?, path)));
         self.tasks.push(("Reading the bearings", job));
     }
 }

@@ -72,7 +72,7 @@ impl Bearing {
     }
 
     /// The name, with the dimensions or orders.
-    pub fn describe(&self) -> String {
+    pub(crate) fn describe(&self) -> String {
         let facts = match self.kinematics {
             Kinematics::Geometry(geometry) => format!(
                 "{} elements of {} mm, pitch {} mm, contact angle {}°",

@@ -39,7 +39,7 @@ impl Catalogue {
 
     /// Reads a table with a header: `name`, then for each row either `elements`, `element_diameter_mm`,
     /// `pitch_diameter_mm` and `contact_angle_deg`, or any of `bpfo`, `bpfi`, `bsf` and `ftf`. Other columns are ignored.
-    pub fn from_csv(text: &str) -> Result<Self> {
+    pub(crate) fn from_csv(text: &str) -> Result<Self> {
         let text = text.trim_start_matches('\u{feff}');
         let first_line = text.lines().find(|line| !line.trim().is_empty() && !line.starts_with('#')).unwrap_or("");
         let delimiter = [b';', b'\t'].into_iter().find(|mark| first_line.as_bytes().contains(mark)).unwrap_or(b',');
@@ -73,7 +73,7 @@ impl Catalogue {
 
     /// This catalogue followed by the presets whose names it does not use.
     #[must_use]
-    pub fn with_presets(mut self) -> Self {
+    pub(crate) fn with_presets(mut self) -> Self {
         let mut presets = Self::presets().bearings;
         presets.retain(|preset| self.bearings.iter().all(|own| folded(&own.name) != folded(&preset.name)));
         self.bearings.append(&mut presets);

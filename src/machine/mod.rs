@@ -146,7 +146,7 @@ impl Machine {
     }
 
     /// "1797 rpm; bearing SKF 6205-2RS JEM (9 elements of …); gears 23:41".
-    pub fn describe(&self) -> String {
+    pub(crate) fn describe(&self) -> String {
         let mut facts = Vec::new();
         facts.extend(self.speed_rpm.map(|rpm| format!("{} rpm", significant(rpm, 5))));
         facts.extend(self.bearing.as_ref().map(|bearing| format!("bearing {}", bearing.describe())));

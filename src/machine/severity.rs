@@ -39,10 +39,11 @@ pub enum Zone {
 
 impl IsoClass {
     /// Every class, for a menu.
-    pub const ALL: [Self; 4] = [Self::Group1Rigid, Self::Group1Flexible, Self::Group2Rigid, Self::Group2Flexible];
+    pub(crate) const ALL: [Self; 4] =
+        [Self::Group1Rigid, Self::Group1Flexible, Self::Group2Rigid, Self::Group2Flexible];
 
     /// The limits A/B, B/C and C/D.
-    pub fn limits_mm_s(self) -> [f64; 3] {
+    pub(crate) fn limits_mm_s(self) -> [f64; 3] {
         match self {
             Self::Group1Flexible => [3.5, 7.1, 11.0],
             Self::Group1Rigid | Self::Group2Flexible => [2.3, 4.5, 7.1],
@@ -51,7 +52,7 @@ impl IsoClass {
     }
 
     /// The zone of a velocity RMS. A value on a limit belongs to the zone below it.
-    pub fn zone(self, velocity_rms_mm_s: f64) -> Zone {
+    pub(crate) fn zone(self, velocity_rms_mm_s: f64) -> Zone {
         let passed = self.limits_mm_s().into_iter().filter(|limit| velocity_rms_mm_s > *limit).count();
         [Zone::A, Zone::B, Zone::C, Zone::D][passed]
     }
@@ -89,7 +90,7 @@ impl FromStr for IsoClass {
 
 impl Zone {
     /// What the zone says of the machine.
-    pub fn meaning(self) -> &'static str {
+    pub(crate) fn meaning(self) -> &'static str {
         match self {
             Self::A => "as a new machine",
             Self::B => "fit for long running",

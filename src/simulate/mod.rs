@@ -57,9 +57,13 @@ impl Kind {
 /// Everything that decides a simulated signal.
 #[derive(Clone, Copy, Debug)]
 pub struct Recipe {
+    /// The machine and its fault.
     pub kind: Kind,
+    /// The same seed gives the same signal.
     pub seed: u64,
+    /// The signal's length.
     pub duration_s: f64,
+    /// Samples a second.
     pub rate_hz: f64,
     /// A factor on the size of the impacts.
     pub severity: f64,
@@ -101,6 +105,7 @@ impl Recipe {
         Self { kind: Kind::Outer, severity: severity * self.severity, ..record }.run()
     }
 
+    /// Makes the signal.
     pub fn run(&self) -> Result<Simulated> {
         self.validate()?;
         let made = machines::make(self);

@@ -18,11 +18,16 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 
+// For the window and the benchmarks.
 #[doc(hidden)]
-pub use extract::extract_with;
-pub use extract::{extract, extract_part};
+pub use {
+    extract::{extract_part, extract_with},
+    sweep::sweep,
+};
+
+pub use extract::extract;
 pub use extraction::{Extraction, Step, TimeProfile};
 pub use penalty::Penalty;
-pub use resolve::{Fix, Invalid, Setting};
+pub(crate) use resolve::{Invalid, Setting};
 pub use settings::{Resolved, Settings};
-pub use sweep::{Sweep, SweepCurve, sweep};
+pub(crate) use sweep::Sweep;

@@ -31,7 +31,7 @@ impl Penalty {
     }
 
     /// φ(t; a), which is |t| at a = 0 and bends further as `a` grows.
-    pub fn value(self, t: f64, a: f64) -> f64 {
+    pub(crate) fn value(self, t: f64, a: f64) -> f64 {
         let t = t.abs();
         let root3 = 3f64.sqrt();
         match self {

@@ -86,6 +86,7 @@ fn shown(value: f64) -> String {
 
 impl Settings {
     /// The values that an extraction of so many samples at this rate would use.
+    #[doc(hidden)]
     pub fn resolve(&self, rate_hz: f64, samples: usize) -> Result<Resolved, Invalid> {
         self.checked(rate_hz, samples).map_err(|invalid| {
             let mut fixes = self.fixes(invalid.setting, rate_hz).into_iter();

@@ -109,6 +109,7 @@ pub struct Resolved {
 
 impl Resolved {
     /// The frame offsets of the mask's ones, in rising order. Frames are half a window apart.
+    #[doc(hidden)]
     pub fn mask_frames(&self) -> Vec<usize> {
         self.teeth().flat_map(|tooth| tooth..tooth + self.n1).collect()
     }

@@ -128,7 +128,7 @@ fn bad_input_is_named_with_what_would_work() {
         (&["in.csv", "--lambda", "-1"], "-1"),
         (&["in.csv", "--channel", "other"], "clean"),
         (&["in.csv", "--out", "./in.csv"], "never overwritten"),
-        (&["in.csv", "--out", "x.csv", "--residual", "x.csv"], "two outputs"),
+        (&["in.csv", "--out", "x.csv", "--residual", "x.csv"], "named twice"),
     ];
     for (arguments, named) in cases {
         let message = sandbox.fail(&[&["extract", "--fault-freq", "100"], arguments].concat(), 1);

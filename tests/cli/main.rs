@@ -1,7 +1,7 @@
 //! The built program, run as a user runs it.
 
-mod diagnose;
 mod compare;
+mod diagnose;
 mod reproduce;
 
 mod batch;

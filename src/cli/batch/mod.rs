@@ -4,7 +4,6 @@ mod jobs;
 mod manifest;
 mod output;
 
-use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -135,18 +134,7 @@ impl BatchArgs {
 
     /// Fails, before any long work, on an output that is an input, has no folder, or is named twice.
     fn check_outputs<'a>(&self, inputs: impl Iterator<Item = &'a PathBuf> + Clone) -> Result<()> {
-        let mut places = HashSet::new();
-        for output in [&self.out, &self.trend, &self.report.report].into_iter().flatten() {
-            atomic_file::refuse_input(output, inputs.clone())?;
-            let folder = Path::new(".").join(output).with_file_name("").canonicalize();
-            if !places.insert((folder.map_err(|source| Error::writing(output, source))?, output.file_name())) {
-                return Err(Error::input(format!(
-                    "{} is named twice; give each output its own name",
-                    output.display()
-                )));
-            }
-        }
-        Ok(())
+        atomic_file::check_outputs([&self.out, &self.trend, &self.report.report].into_iter().flatten(), inputs)
     }
 
     fn write_trend(&self, rows: &[Row]) -> Result<()> {

@@ -27,7 +27,6 @@ fn a_file_with_no_rate_is_asked_about_and_never_guessed() {
     desk.harness.get_by_role_and_label(Role::Button, "right").click();
     desk.settle();
     desk.type_into("Sample rate in Hz", "2560,5");
-    desk.click("Open");
     let loaded = &desk.session().input.current().unwrap().loaded;
     assert_eq!((loaded.signal.rate_hz(), &loaded.signal.samples()[..3]), (2560.5, &[0.0, 7.0, 3.0][..]));
 

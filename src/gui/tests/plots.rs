@@ -93,17 +93,8 @@ fn a_folder_becomes_a_trend_whose_rows_open_their_recordings() {
     assert_eq!((desk.state().tab, desk.session().project.recording.file_name()), (Tab::Extraction, "r10.wav".into()));
     assert!((desk.settings().fault_hz - 104.2).abs() < 0.5);
     desk.click("Trend");
-    assert!(
-        Arc::ptr_eq(
-            &timeline.trend.entries[1].row.outcome.clone().unwrap(),
-            desk.state().route.as_ref().unwrap().timeline.current().unwrap().trend.entries[0]
-                .row
-                .outcome
-                .as_ref()
-                .unwrap()
-        ),
-        "the folder is not diagnosed again"
-    );
+    let again = desk.state().route.as_ref().unwrap().timeline.current().unwrap();
+    assert!(Arc::ptr_eq(&timeline, again), "the folder is not diagnosed again");
 }
 
 #[test]
@@ -117,7 +108,6 @@ fn every_command_can_be_given_on_any_signal_in_any_window() {
         std::fs::write(folder.path().join("odd.txt"), format!("value\n{text}")).unwrap();
         let mut desk = Desk::start(folder, Some("odd.txt"));
         desk.type_into("Sample rate in Hz", "8000");
-        desk.click("Open");
         desk.harness.set_size(size.into());
         // Sound would reach whoever runs the tests.
         for entry in TABLE.iter().filter(|entry| !entry.label.starts_with("Listen")) {

@@ -103,7 +103,7 @@ fn a_drag_is_one_step_and_settles_on_what_the_command_line_gives() {
     let mut desk = Desk::on(Kind::Outer, 1.5);
     let (before, axes) = (desk.settings().clone(), [Pane::Time, Pane::Envelope].map(|pane| desk.plot(pane).x));
     let slider = desk.rect("λ slider");
-    desk.drag(PointerButton::Primary, slider.right_center() - egui::vec2(4.0, 0.0), slider.center());
+    desk.drag(PointerButton::Primary, slider.right_center() - egui::vec2(4.0, 0.0), slider.lerp_inside([0.6, 0.5]));
     assert_ne!(desk.settings().strength, 1.0);
     assert_eq!(settled_samples(&desk), extracted_afresh(&desk.session().project));
     assert_eq!([Pane::Time, Pane::Envelope].map(|pane| desk.plot(pane).x), axes);
