@@ -18,6 +18,8 @@ const PERIODS_SHOWN: f64 = 20.0;
 const HARMONICS_SHOWN: f64 = 5.5;
 /// Room above the highest value for the markers' labels.
 const HEADROOM: f64 = 1.25;
+/// The machine's lines take several rows of labels.
+const HEADROOM_WITH_LINES: f64 = 1.5;
 /// Peaks in a result that keeps less than this are not worth a label.
 const NOTHING_KEPT: f64 = 0.002;
 /// Finer than any printer draws a plot.

@@ -1,6 +1,6 @@
 //! The envelope spectrum, or the plain one, with its lines and cursors.
 
-use super::{HARMONICS_SHOWN, HEADROOM, Scene, amplitudes};
+use super::{HARMONICS_SHOWN, HEADROOM, HEADROOM_WITH_LINES, Scene, amplitudes};
 use crate::analysis::stft_map::{decibel_unit, decibels};
 use crate::analysis::view::confine;
 use crate::analysis::{FrequencyUnit, Lines};
@@ -72,7 +72,8 @@ impl Scene<'_> {
         let (amplitude_unit, automatic) = if view.spectrum_db {
             (decibel_unit(&self.measured.signal), [decibels(top) + 12.0 - RANGE_DB, decibels(top) + 12.0])
         } else {
-            (self.unit().into(), [0.0, HEADROOM * top])
+            let headroom = if self.machine.bearing.is_some() { HEADROOM_WITH_LINES } else { HEADROOM };
+            (self.unit().into(), [0.0, headroom * top])
         };
         let mut markers = [self.cursor_markers(band_hz), self.machine_markers(band_hz)].concat();
         markers.iter_mut().for_each(|marker| marker.x *= per_hz);

@@ -84,7 +84,7 @@ impl<'a> Chart<'a> {
     fn draw_data(&self, ui: &mut Ui, transform: &PlotTransform, [x_ticks, y_ticks]: [&Ticks; 2]) {
         let marks =
             |ticks: &Ticks| ticks.values.iter().map(|&value| GridMark { value, step_size: ticks.step }).collect();
-        let opacity = 1.0 - 0.35 * self.staleness;
+        let opacity = 1.0 - 0.25 * self.staleness;
         let colour = |ink| theme::ink(ui, ink).gamma_multiply(if ink == Ink::Extracted { opacity } else { 1.0 });
         let traces: Vec<_> = self.plot.series.iter().map(|series| Trace::new(series, colour(series.ink))).collect();
         let markers: Vec<_> = self
@@ -120,7 +120,7 @@ impl<'a> Chart<'a> {
                 canvas.set_plot_bounds(*transform.bounds());
                 image
                     .into_iter()
-                    .for_each(|image| canvas.image(image.tint(egui::Color32::WHITE.gamma_multiply(opacity))));
+                    .for_each(|image| canvas.image(image.tint(egui::Color32::WHITE.gamma_multiply(opacity.sqrt()))));
                 markers.into_iter().for_each(|line| canvas.vline(line));
                 traces.into_iter().for_each(|trace| canvas.add(trace));
             });

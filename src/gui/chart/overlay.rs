@@ -24,7 +24,11 @@ pub fn draw(ui: &Ui, plot: &Plot, transform: &PlotTransform) {
             .rect_from_values(&[band.x[0], low].into(), &[band.x[1], high].into())
             .intersect(frame.expand(4.0));
         match band.y {
-            Some(_) => page.painter.rect_stroke(rect, 0.0, (2.0, theme::ink(ui, band.ink)), StrokeKind::Middle),
+            Some(_) => {
+                // Black around it shows on every colour of a map.
+                page.painter.rect_stroke(rect, 0.0, (4.0, Color32::BLACK), StrokeKind::Middle);
+                page.painter.rect_stroke(rect, 0.0, (2.0, theme::opaque(band.ink.rgb(true))), StrokeKind::Middle)
+            }
             None => page.painter.rect_filled(rect, 0.0, theme::ink(ui, band.ink).gamma_multiply(0.16)),
         };
     }

@@ -147,7 +147,7 @@ fn outcome(ui: &Ui, session: &Session) -> RichText {
     let extraction = &solved.extracted.extraction;
     let text = format!(
         "{}{}  ·  {} iterations  ·  {:.2} s  ·  kept {:.1} % of the energy",
-        if solved.is_whole { "" } else { "Preview: " },
+        if solved.is_whole { "" } else { "Preview  ·  " },
         if extraction.converged { "Converged" } else { "Not converged" },
         extraction.iterations,
         extraction.solve_seconds,

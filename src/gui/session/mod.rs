@@ -7,6 +7,7 @@ mod solving;
 
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::Duration;
 
 pub use self::checks::{CrossCheck, CrossChecks};
 pub use self::history::{History, same_but_for_view};
@@ -21,6 +22,9 @@ use crate::machine::Machine;
 use crate::project::Project;
 use crate::solver::{self, Invalid, Resolved, Settings, Sweep};
 use crate::{Control, Result};
+
+/// A solve that has taken this long is not waited for: its preview sets the axes and starts the sweep.
+const SLOW_SOLVE: Duration = Duration::from_millis(500);
 
 /// The signal under analysis.
 pub struct Input {
@@ -104,14 +108,17 @@ impl Session {
         let request = self.request();
         let visible_s = self.scene(Pane::Time).map(|scene| scene.time_range_s());
         self.solving.advance(worker, request.clone().zip(visible_s));
-        if let Some(solved) = self.settled().filter(|_| !needs.mid_edit) {
+        let is_slow = self.solving.progress().is_some_and(|progress| progress.elapsed > SLOW_SOLVE);
+        let is_calm = !needs.mid_edit
+            && self.shown().is_some_and(|solved| self.is_current(solved) && (solved.is_whole || is_slow));
+        let is_unframed = self.framing == Framing::new(self.framing.fault_hz);
+        if let Some(solved) = self.shown().filter(|solved| is_calm || (is_unframed && self.is_current(solved))) {
             self.framing = self.framing.holding(&solved.extracted);
         }
         if let Some((input, visible_s)) = self.input.current().zip(visible_s) {
             self.maps.advance(worker, input, self.solving.shown(), &self.project.view, visible_s);
         }
         self.sweep.poll();
-        let is_calm = self.settled().is_some() && !needs.mid_edit;
         match request
             .map(centred_for_sweep)
             .filter(|request| needs.sweep && (is_calm || self.sweep.wanted() == Some(request)))

@@ -26,9 +26,10 @@ pub struct Solved {
 }
 
 impl Solved {
-    pub fn covers(&self, [from_s, to_s]: [f64; 2]) -> bool {
-        let [start_s, end_s] = self.extracted.waveform.signal.span_s();
-        self.is_whole || (start_s <= from_s && to_s <= end_s)
+    pub fn covers(&self, span_s: [f64; 2]) -> bool {
+        let signal = &self.request.input.loaded.signal;
+        let [own, wanted] = [self.extracted.waveform.signal.span_s(), span_s].map(|span_s| signal.indices(span_s));
+        own.start <= wanted.start && wanted.end <= own.end
     }
 }
 
@@ -41,28 +42,35 @@ pub(super) struct Solving {
 
 impl Solving {
     pub fn advance(&mut self, worker: &Worker, wanted: Option<(Request, [f64; 2])>) {
-        // The two never run together, so whichever answers is the newest there is.
-        self.shown = self.first.poll().or(self.whole.poll()).or(self.shown.take());
-        let Some((request, visible_s)) = wanted else {
-            self.first.cancel();
-            return self.whole.cancel();
-        };
-        let known = self.whole.value_for(&request).or(self.first.value_for(&request)).cloned();
-        if known.is_some() {
+        self.shown = self.whole.poll().or(self.first.poll()).or(self.shown.take());
+        let Some((request, visible_s)) = wanted else { return self.stop() };
+        let (signal, first) = (&request.input.loaded.signal, self.first.value_for(&request));
+        if let Some(settled) = self.whole.value_for(&request).or(first.filter(|solved| solved.is_whole)) {
+            self.shown = Some(settled.clone());
+            return self.stop();
+        }
+        // While a long solve runs, the preview follows the view.
+        let can_cover = signal.indices(visible_s).len() <= *PREVIEW_SAMPLES.end();
+        if first.is_some_and(|preview| can_cover && !preview.covers(visible_s)) {
+            self.first = Slot::default();
+        }
+        if let Some(preview) = self.first.value_for(&request) {
+            self.shown = Some(preview.clone());
             self.first.cancel();
         } else {
-            self.first.follow(worker, request.clone(), move |request, control| {
-                let part = preview_part(&request.input.loaded.signal, visible_s);
-                solve(request, part, control)
-            });
+            let part = preview_part(signal, visible_s);
+            self.first.follow(worker, request.clone(), move |request, control| solve(request, part, control));
         }
-        match &known {
-            Some(solved) if !solved.is_whole => {
-                self.whole.want(worker, request, |request, control| solve(request, None, control))
-            }
-            _ => self.whole.cancel(),
+        if self.shown().is_some_and(|shown| shown.request == request) {
+            self.whole.want(worker, request, |request, control| solve(request, None, control));
+        } else {
+            self.whole.cancel();
         }
-        self.shown = known.or(self.shown.take());
+    }
+
+    fn stop(&mut self) {
+        self.first.cancel();
+        self.whole.cancel();
     }
 
     pub fn shown(&self) -> Option<&Arc<Solved>> {

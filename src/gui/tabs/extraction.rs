@@ -118,6 +118,14 @@ fn show_pane(
         drawn.say(ui, "Next to nothing is kept\nat this frequency and λ");
     }
 
+    let width = |[low, high]: [f64; 2]| high - low;
+    if pane == Pane::Stft
+        && is_preview
+        && plot.heatmap.as_ref().is_none_or(|map| width(map.x) < 0.1 * width(plot.x.range))
+    {
+        drawn.say(ui, "This shows when the extraction has finished");
+    }
+
     match drawn.gesture {
         Some(Gesture::Zoom([x, y])) => {
             let per_hz = if pane == Pane::Envelope { scene.frequency_unit().1 } else { 1.0 };

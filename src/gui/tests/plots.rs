@@ -88,6 +88,7 @@ fn a_folder_becomes_a_trend_whose_rows_open_their_recordings() {
     assert_eq!(states, ["error", "none", "outer", "stopped"]);
 
     desk.click("Sort by No.");
+    let timeline = desk.state().route.as_ref().unwrap().timeline.current().unwrap().clone();
     assert!(desk.rect("Open r11.wav").top() < desk.rect("Open r0.wav").top());
     desk.click_at(desk.place_in(&timeline.figure.plots[0], timeline.trend.entries[11].x.unwrap()), Modifiers::NONE);
     assert_eq!((desk.state().tab, desk.session().project.recording.file_name()), (Tab::Extraction, "r10.wav".into()));

@@ -99,6 +99,27 @@ fn a_late_result_never_replaces_a_newer_one() {
 }
 
 #[test]
+fn the_preview_follows_the_view_while_the_whole_is_solved() {
+    let mut desk = Desk::on(Kind::Inner, 3.0);
+    let run_preview = |desk: &mut Desk| {
+        desk.take_jobs().into_iter().for_each(|(work, control)| work(&control));
+        desk.harness.run_steps(2);
+    };
+    desk.type_only("λ value", "1.5");
+    run_preview(&mut desk);
+    // The whole solve never answers.
+    let _unfinished = desk.take_jobs();
+    for visible_s in [[0.0, 0.1], [2.9, 3.0]] {
+        assert!(!desk.session().shown().unwrap().covers(visible_s));
+        desk.harness.state_mut().as_mut().unwrap().session.as_mut().unwrap().project.view.ranges.time_s =
+            Some(visible_s);
+        desk.harness.run_steps(2);
+        run_preview(&mut desk);
+        assert!(desk.session().shown().is_some_and(|preview| !preview.is_whole && preview.covers(visible_s)));
+    }
+}
+
+#[test]
 fn a_drag_is_one_step_and_settles_on_what_the_command_line_gives() {
     let mut desk = Desk::on(Kind::Outer, 1.5);
     let (before, axes) = (desk.settings().clone(), [Pane::Time, Pane::Envelope].map(|pane| desk.plot(pane).x));
