@@ -22,7 +22,10 @@ impl Catalogue {
         Self::from_csv(include_str!("presets.csv")).expect("the presets are tested")
     }
 
-    /// Reads a file as [`Self::from_csv`] does, in UTF-8, UTF-16 with a byte-order mark, or Windows-1252.
+    /// Reads a table with a header: `name`, then for each row either `elements`, `element_diameter_mm`,
+    /// `pitch_diameter_mm` and `contact_angle_deg`, or any of `bpfo`, `bpfi`, `bsf` and `ftf`. Other columns are ignored.
+    ///
+    /// The file may be in UTF-8, UTF-16 with a byte-order mark, or Windows-1252.
     pub fn load(path: &Path) -> Result<Self> {
         const MOST_BYTES: u64 = 64 << 20;
         let mut bytes = Vec::new();
@@ -37,8 +40,7 @@ impl Catalogue {
         Self::from_csv(&encoding.decode(&bytes).0).map_err(|error| Error::input(format!("{}: {error}", path.display())))
     }
 
-    /// Reads a table with a header: `name`, then for each row either `elements`, `element_diameter_mm`,
-    /// `pitch_diameter_mm` and `contact_angle_deg`, or any of `bpfo`, `bpfi`, `bsf` and `ftf`. Other columns are ignored.
+    /// [`Self::load`] for text at hand.
     pub(crate) fn from_csv(text: &str) -> Result<Self> {
         let text = text.trim_start_matches('\u{feff}');
         let first_line = text.lines().find(|line| !line.trim().is_empty() && !line.starts_with('#')).unwrap_or("");
