@@ -40,6 +40,7 @@ mod control;
 mod dsp;
 mod error;
 mod figure;
+mod file_name;
 mod formats;
 #[cfg(feature = "gui")]
 mod gui;

@@ -25,6 +25,19 @@ pub fn parse_number(typed: &str) -> Option<f64> {
     plain.parse().ok().filter(|value: &f64| value.is_finite())
 }
 
+/// A message with a capital and a full stop. One that begins with a name or a symbol keeps its case.
+pub fn sentence(message: &str) -> String {
+    let mut sentence = message.to_owned();
+    if message
+        .split(' ')
+        .next()
+        .is_some_and(|word| !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_lowercase()))
+    {
+        sentence[..1].make_ascii_uppercase();
+    }
+    if message.ends_with(['.', '?', '!']) { sentence } else { sentence + "." }
+}
+
 /// Text for a CSV cell, with an apostrophe before anything a spreadsheet would run as a formula.
 pub fn inert_cell(text: &str) -> Cow<'_, str> {
     if text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']) {

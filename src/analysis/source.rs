@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::Units;
-use crate::formats::{self, ImportOptions, Recording, Selection};
+use crate::formats::{self, Channel, ImportOptions, Recording, Selection};
 use crate::{Control, Result, Signal};
 
 /// All that it takes to get the same signal again.
@@ -47,6 +47,14 @@ impl Source {
     /// Whether `recording` is another one than the checksum was taken of.
     pub fn has_changed(&self, recording: &Recording) -> bool {
         self.sha256.as_ref().is_some_and(|sha256| !sha256.eq_ignore_ascii_case(&recording.checksum))
+    }
+
+    /// The channel that the selection comes to, if there is one.
+    pub fn channel_in<'a>(&self, recording: &'a Recording) -> Option<&'a Channel> {
+        let wanted = self.selection.channel.as_ref();
+        recording
+            .channels
+            .get(wanted.map_or(recording.default_channel(), |wanted| recording.find_channel(wanted).ok())?)
     }
 
     /// The chosen channel and range, in the chosen unit.

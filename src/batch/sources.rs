@@ -4,6 +4,7 @@ use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
 use super::natural_order;
+use crate::file_name::has_extension;
 use crate::{Control, Error, Result, formats};
 
 /// A file that ends like this is meant as a recording, so if it is broken that must be said.
@@ -71,7 +72,7 @@ pub fn separator_of(header: &str) -> u8 {
 /// with a line such as "File,pump.dat".
 pub fn lists_files(path: &Path) -> bool {
     let look = || {
-        path.extension().filter(|ending| ending.eq_ignore_ascii_case("csv") && path.is_file())?;
+        (has_extension(path, "csv") && path.is_file()).then_some(())?;
         let mut head = BufReader::new(std::fs::File::open(path).ok()?.take(1 << 14));
         let separator = separator_of(&String::from_utf8_lossy(head.fill_buf().ok()?));
         let mut table = csv::ReaderBuilder::new().delimiter(separator).flexible(true).from_reader(head);

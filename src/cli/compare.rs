@@ -138,7 +138,7 @@ pub fn run(arguments: &CompareArgs) -> Result<()> {
     let project = arguments.settings.project(&arguments.input)?;
     arguments.out.iter().try_for_each(|path| check_signal_path(path))?;
     arguments.figure.check()?;
-    arguments.input.check_outputs(&project.recording, arguments.out.iter().chain(&arguments.figure.figure))?;
+    arguments.input.check_outputs(&project.recording, None, arguments.out.iter().chain(&arguments.figure.figure))?;
     let recording = arguments.input.open(&project.recording)?;
     let loaded = project.recording.select(&recording)?;
     let truth =

@@ -1,7 +1,5 @@
 //! `salma diagnose`.
 
-use std::path::PathBuf;
-
 use clap::Args;
 use serde::Serialize;
 
@@ -16,7 +14,7 @@ use crate::figure::{Figure, Layout};
 use crate::machine::Machine;
 use crate::report::{self, Subject};
 use crate::text::significant;
-use crate::{Control, Result, atomic_file};
+use crate::{Control, Result};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -60,9 +58,8 @@ pub fn run(arguments: &DiagnoseArgs) -> Result<()> {
     arguments.machine.apply(&mut project.machine)?;
     arguments.figure.check()?;
     arguments.report.check()?;
-    let outputs: Vec<&PathBuf> = [&arguments.figure.figure, &arguments.report.report].into_iter().flatten().collect();
-    arguments.input.check_outputs(&project.recording, outputs.iter().copied())?;
-    outputs.iter().try_for_each(|output| atomic_file::refuse_input(output, &arguments.machine.catalogue))?;
+    let outputs = [&arguments.figure.figure, &arguments.report.report].into_iter().flatten();
+    arguments.input.check_outputs(&project.recording, arguments.machine.catalogue.as_ref(), outputs)?;
 
     let loaded = arguments.input.load(&project.recording)?;
     let machine = Machine { speed_rpm: project.machine.speed_rpm.or(loaded.speed_rpm), ..project.machine.clone() };

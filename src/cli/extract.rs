@@ -12,10 +12,11 @@ use super::machine::MachineArgs;
 use super::settings::SettingsArgs;
 use crate::analysis::{Extracted, Loaded, Measured, Pane, Scene, caption, residual};
 use crate::figure::{self, Layout};
+use crate::file_name::has_extension;
 use crate::formats::{check_signal_path, write_signals};
 use crate::project::Project;
 use crate::solver::{self, Extraction};
-use crate::{Control, Result, atomic_file};
+use crate::{Control, Result};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -94,8 +95,7 @@ impl ExtractArgs {
         self.save_project.iter().try_for_each(|path| Project::check_path(path))?;
         self.figure.check()?;
         let outputs = [&self.out, &self.residual, &self.save_project, &self.figure.figure, &self.numbers];
-        outputs.into_iter().flatten().try_for_each(|path| atomic_file::refuse_input(path, &self.machine.catalogue))?;
-        self.input.check_outputs(&project.recording, outputs.into_iter().flatten())
+        self.input.check_outputs(&project.recording, self.machine.catalogue.as_ref(), outputs.into_iter().flatten())
     }
 
     fn write_files(
@@ -107,8 +107,7 @@ impl ExtractArgs {
     ) -> Result<()> {
         let extracted = &extraction.extracted;
         if let Some(path) = &self.out {
-            let has_names =
-                path.extension().is_some_and(|end| ["csv", "mat"].iter().any(|named| end.eq_ignore_ascii_case(named)));
+            let has_names = has_extension(path, "csv") || has_extension(path, "mat");
             let residual = has_names.then(|| residual(&loaded.signal, extracted));
             let signals =
                 [("extracted", extracted)].into_iter().chain(residual.iter().map(|signal| ("residual", signal)));
@@ -138,7 +137,7 @@ impl ExtractArgs {
         let scene = Scene::of(&measured, &extracted, &project.machine, &project.view);
         let mut figure = scene.figure(&project.recording.file_name(), loaded, control)?;
         if let Some(pane) = self.plot {
-            (figure.plots, figure.columns) = (vec![figure.plots.swap_remove(pane as usize)], 1);
+            figure.keep_only(pane as usize);
             self.numbers.iter().try_for_each(|path| figure::save_csv(&scene.numbers(pane, control)?, path))?;
         }
         self.figure.save(&figure, Layout::default())

@@ -162,7 +162,12 @@ impl InputArgs {
     }
 
     /// Fails, before any long work, when an output is an input or is named twice.
-    pub fn check_outputs<'a>(&self, source: &Source, outputs: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
-        atomic_file::check_outputs(outputs, [&self.file, &source.path].into_iter())
+    pub fn check_outputs<'a>(
+        &self,
+        source: &Source,
+        catalogue: Option<&PathBuf>,
+        outputs: impl IntoIterator<Item = &'a PathBuf>,
+    ) -> Result<()> {
+        atomic_file::check_outputs(outputs, [&self.file, &source.path].into_iter().chain(catalogue))
     }
 }

@@ -6,6 +6,7 @@ use clap::Args;
 use jiff::ToSpan;
 
 use super::console;
+use crate::file_name::has_extension;
 use crate::formats::{check_signal_path, write_signals};
 use crate::simulate::{BEARING, GEAR_TEETH, Kind, Recipe, Simulated};
 use crate::text::significant;
@@ -84,7 +85,7 @@ pub fn run(arguments: &SimulateArgs) -> Result<()> {
 
 fn write(simulated: Simulated, path: &Path) -> Result<Simulated> {
     let signals = [("noisy", &simulated.measured), ("clean", &simulated.clean)];
-    let is_sound = path.extension().is_some_and(|end| end.eq_ignore_ascii_case("wav"));
+    let is_sound = has_extension(path, "wav");
     write_signals(path, &signals[..if is_sound { 1 } else { 2 }])?;
     Ok(simulated)
 }

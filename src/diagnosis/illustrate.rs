@@ -4,6 +4,7 @@ use super::bands::{Carrier, Demodulator};
 use super::drift::Drift;
 use super::{Diagnosis, ExtractionSummary, Finding, record, wording};
 use crate::dsp::decimate::min_max;
+use crate::dsp::largest_magnitude;
 use crate::figure::{Axis, Ink, Marker, Plot, PointLabel, Series};
 use crate::solver::{Settings, extract};
 use crate::{Control, Error, Result, Signal};
@@ -30,7 +31,7 @@ pub fn add_extractions(diagnosis: &mut Diagnosis, signal: &Signal, control: &Con
                     fault_freq_hz: finding.found_hz,
                     span_s: stretch.span_s(),
                     kept_energy: extraction.kept_energy,
-                    peak: extraction.extracted.samples().iter().fold(0.0, |peak, it| it.abs().max(peak)).into(),
+                    peak: largest_magnitude(extraction.extracted.samples()).into(),
                     iterations: extraction.iterations,
                     converged: extraction.converged,
                 });

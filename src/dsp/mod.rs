@@ -9,4 +9,4 @@ pub(crate) mod stft;
 
 pub use envelope::{envelope, envelope_spectrum};
 pub use spectrum::{Peak, Spectrum, amplitude_spectrum};
-pub use stats::{mad_sigma, mean, median, rms};
+pub use stats::{largest_magnitude, mad_sigma, mean, median, rms};

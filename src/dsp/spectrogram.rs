@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::largest_magnitude;
 use super::stft::{Stft, frame_count};
 use crate::{Control, Error, Result, Signal};
 
@@ -94,11 +95,6 @@ pub fn spectrogram(
         result.magnitudes[column..].iter_mut().step_by(result.frames).zip(cells).for_each(|(to, from)| *to = *from);
     }
     Ok(result)
-}
-
-fn largest_magnitude(values: &[f32]) -> f32 {
-    // As bits, which order alike and let the loop vectorise.
-    f32::from_bits(values.iter().map(|value| value.abs().to_bits()).max().unwrap_or(0))
 }
 
 #[cfg(test)]

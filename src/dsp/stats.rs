@@ -12,6 +12,12 @@ pub fn rms(samples: &[f32]) -> f64 {
     (samples.iter().map(|&sample| f64::from(sample).powi(2)).sum::<f64>() / samples.len().max(1) as f64).sqrt()
 }
 
+/// The furthest that any value lies from zero.
+pub fn largest_magnitude(values: &[f32]) -> f32 {
+    // As bits, which order alike and let the loop vectorise.
+    f32::from_bits(values.iter().map(|value| value.abs().to_bits()).max().unwrap_or(0))
+}
+
 pub fn median(samples: &[f32]) -> f64 {
     median_in_place(&mut samples.to_vec())
 }

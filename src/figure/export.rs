@@ -9,6 +9,7 @@ use resvg::{tiny_skia, usvg};
 use serde::{Deserialize, Serialize};
 
 use super::{Figure, fonts, grid};
+use crate::file_name::has_extension;
 use crate::{Error, Result, atomic_file};
 
 const MM_PER_INCH: f64 = 25.4;
@@ -62,7 +63,7 @@ impl Layout {
 
 /// The end of a file's name, in lower case, if it is one of `known`.
 pub fn extension(path: &Path, what: &str, known: &[&'static str]) -> Result<&'static str> {
-    let found = known.iter().find(|known| path.extension().is_some_and(|found| found.eq_ignore_ascii_case(known)));
+    let found = known.iter().find(|known| has_extension(path, known));
     found.copied().ok_or_else(|| {
         let choices = known.join(" or .").replacen(" or", ",", known.len().saturating_sub(2));
         Error::input(format!("cannot tell the format of the {what} {}; end its name in .{choices}", path.display()))

@@ -183,3 +183,12 @@ pub struct Figure {
     pub columns: usize,
     pub caption: String,
 }
+
+impl Figure {
+    /// Leaves only the plot at `index`, if there is one.
+    pub fn keep_only(&mut self, index: usize) {
+        if index < self.plots.len() {
+            (self.plots, self.columns) = (vec![self.plots.swap_remove(index)], 1);
+        }
+    }
+}

@@ -136,8 +136,8 @@ impl Plots {
             Self::Extraction(snapshot) => snapshot.figure(control)?,
             Self::Ready(figure) => figure,
         };
-        if let Some(plot) = only.and_then(|index| figure.plots.get(index)) {
-            (figure.plots, figure.columns) = (vec![plot.clone()], 1);
+        if let Some(index) = only {
+            figure.keep_only(index);
         }
         Ok(figure)
     }

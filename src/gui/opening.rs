@@ -103,10 +103,8 @@ impl Opening {
     /// The choices with the channel and the checksum spelt out.
     fn source(&self, recording: &Recording) -> Source {
         let mut source = Source { sha256: Some(recording.checksum.clone()), ..self.project.recording.clone() };
-        let wanted = source.selection.channel.as_ref();
-        let index = wanted.map_or(recording.default_channel(), |wanted| recording.find_channel(wanted).ok());
-        if let Some(index) = index {
-            source.selection.channel = Some(recording.channels[index].name.clone());
+        if let Some(channel) = source.channel_in(recording) {
+            source.selection.channel = Some(channel.name.clone());
         }
         source
     }

@@ -13,6 +13,7 @@ use super::opening::Opening;
 use super::session::{Session, rounded_hz};
 use super::tabs::Tab;
 use crate::analysis::{Cursors, Pane, Ranges, Source, residual};
+use crate::dsp::largest_magnitude;
 use crate::solver::Settings;
 
 impl Workbench {
@@ -104,7 +105,7 @@ impl Workbench {
         let whole = measured.signal.part(indices.clone());
         let extracted = session.settled().map(|solved| solved.extracted.waveform.signal.part(indices));
         let job = self.worker.start(move |control| {
-            let peak = whole.samples().iter().fold(0.0, |peak, sample| sample.abs().max(peak));
+            let peak = largest_magnitude(whole.samples());
             let signal = match (track, extracted) {
                 (Track::Extracted, Some(extracted)) => extracted,
                 (Track::Residual, Some(extracted)) => residual(&whole, &extracted),

@@ -21,12 +21,9 @@ const CONTROLS: [(&str, &str); 15] = [
 
 /// A message as a sentence, naming controls in place of flags.
 pub fn sentence(message: impl ToString) -> String {
-    let mut text = CONTROLS.iter().fold(message.to_string(), |text, (flag, control)| text.replace(flag, control));
-    // A file's name keeps its case.
-    if text.split(' ').next().is_some_and(|word| word.chars().all(|letter| letter.is_ascii_lowercase())) {
-        text.get_mut(..1).map(str::make_ascii_uppercase);
-    }
-    if text.ends_with('.') { text } else { text + "." }
+    crate::text::sentence(
+        &CONTROLS.iter().fold(message.to_string(), |text, (flag, control)| text.replace(flag, control)),
+    )
 }
 
 #[cfg(test)]

@@ -12,6 +12,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use crate::analysis::{Source, View};
+use crate::file_name::has_extension;
 use crate::machine::Machine;
 use crate::solver::Settings;
 use crate::{Error, Result, atomic_file};
@@ -43,7 +44,7 @@ struct Versioned {
 }
 
 pub fn is_project(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(EXTENSION))
+    has_extension(path, EXTENSION)
 }
 
 impl Project {

@@ -3,7 +3,7 @@
 use super::document::{Block, Column, Document, Table, TableRow, Tone};
 use super::{Case, Remarks, recording};
 use crate::figure::{Figure, Plot};
-use crate::text::significant;
+use crate::text::{sentence, significant};
 use crate::trend::{self, Entry, Gauge, State, Trend};
 
 const PLOT_HEIGHT_MM: f64 = 50.0;
@@ -16,7 +16,7 @@ pub fn document(trend: &Trend, latest: Option<&Case>, remarks: Remarks) -> Docum
     let mut details = trend.summary();
     let warnings = warnings(trend);
     if let Some(record) = trend.latest_running().and_then(|entry| entry.row.record()) {
-        details.insert(0, recording::sentence(&record.diagnosis.summary));
+        details.insert(0, sentence(&record.diagnosis.summary));
     }
     if !warnings.is_empty() {
         details.push("Read the warnings below before acting on this.".into());

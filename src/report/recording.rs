@@ -8,7 +8,7 @@ use crate::analysis::{Source, caption};
 use crate::diagnosis::{Diagnosis, Finding, Levels, Verdict};
 use crate::figure::Figure;
 use crate::machine::Machine;
-use crate::text::significant;
+use crate::text::{sentence, significant};
 
 const PLOT_ROW_MM: f64 = 54.0;
 const CAPTION_MM: f64 = 12.0;
@@ -56,19 +56,6 @@ pub fn tone(verdict: Verdict) -> Tone {
         Verdict::Inconclusive => Tone::Unsure,
         _ => Tone::Alarm,
     }
-}
-
-/// A message with a capital and a full stop. One that begins with a name or a symbol keeps its case.
-pub fn sentence(message: &str) -> String {
-    let mut sentence = message.to_owned();
-    if message
-        .split(' ')
-        .next()
-        .is_some_and(|word| !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_lowercase()))
-    {
-        sentence[..1].make_ascii_uppercase();
-    }
-    if message.ends_with(['.', '?', '!']) { sentence } else { sentence + "." }
 }
 
 pub fn list(messages: &[String]) -> Option<Block> {

@@ -16,6 +16,7 @@ use super::machine::MachineArgs;
 use super::report::ReportArgs;
 use crate::batch::{self, Format, Job, Purpose, Row, Settings};
 use crate::figure::{self, Layout};
+use crate::file_name::has_extension;
 use crate::trend::Trend;
 use crate::{Control, Error, Result, atomic_file, report};
 
@@ -127,8 +128,7 @@ fn trend_format(path: &Path) -> Result<&'static str> {
 
 impl BatchArgs {
     fn format(&self) -> Format {
-        let is_csv =
-            self.out.as_ref().and_then(|out| out.extension()).is_some_and(|end| end.eq_ignore_ascii_case("csv"));
+        let is_csv = self.out.as_ref().is_some_and(|out| has_extension(out, "csv"));
         self.format.unwrap_or(if is_csv && !self.json { Format::Csv } else { Format::Jsonl })
     }
 

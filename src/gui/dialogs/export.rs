@@ -5,6 +5,7 @@ use eframe::egui::{Button, Context, TextEdit, Ui};
 use super::{entered, main_button, modal};
 use crate::analysis::Pane;
 use crate::figure::Layout;
+use crate::file_name::has_extension;
 use crate::gui::Workbench;
 use crate::gui::controls::{choice, hint, named, number, problem, row, warning};
 use crate::gui::export::{Export, What};
@@ -104,7 +105,7 @@ fn plot_row(ui: &mut Ui, state: &Workbench, export: &mut Export) {
 fn format_row(ui: &mut Ui, export: &mut Export) {
     row(ui, "Format", "", |ui| {
         for extension in export.what.extensions() {
-            let is_chosen = export.path().extension().is_some_and(|found| found.eq_ignore_ascii_case(extension));
+            let is_chosen = has_extension(&export.path(), extension);
             if ui.add(Button::new(extension.to_uppercase()).selected(is_chosen)).clicked() {
                 export.typed = export.path().with_extension(extension).to_string_lossy().into_owned();
             }

@@ -11,7 +11,7 @@ use crate::gui::chart::{Chart, Drag};
 use crate::gui::controls::{Field, choice, hint, problem, progress_bar, row, warning};
 use crate::gui::message::{Message, Outbox, Purpose};
 use crate::gui::opening::{Opening, Trial};
-use crate::gui::panels::{channel_menu, file_channel};
+use crate::gui::panels::channel_menu;
 use crate::gui::theme::bold;
 use crate::text::significant;
 
@@ -105,7 +105,7 @@ fn choices(ui: &mut Ui, source: &mut Source, recording: Option<&Recording>, tabl
 
 fn signal_rows(ui: &mut Ui, source: &mut Source, recording: &Recording) -> bool {
     row(ui, "Channel", "", |ui| channel_menu(ui, recording, source, FIELD_WIDTH));
-    let channel = file_channel(recording, source);
+    let channel = source.channel_in(recording);
     let stored_hz = channel.and_then(|channel| channel.rate_hz);
     let rate_hint = stored_hz.map_or("required".into(), |hz| format!("{} from the file", significant(hz, 8)));
     let is_entered = row(ui, "Sample rate", "", |ui| {

@@ -11,7 +11,7 @@ mod signal;
 
 use eframe::egui::{self, CentralPanel, Id, Panel, Ui};
 
-pub use self::signal::{channel_menu, file_channel};
+pub use self::signal::channel_menu;
 use super::commands::Command;
 use super::controls::{hint, named, progress_bar, section};
 use super::message::{Message, Outbox};

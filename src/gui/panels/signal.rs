@@ -17,7 +17,7 @@ pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
         row(ui, "Channel", "Which of the file's signals is analysed.", |ui| {
             channel_menu(ui, recording, source, ui.available_width())
         });
-        let channel = file_channel(recording, source);
+        let channel = source.channel_in(recording);
         let stored_hz =
             channel.and_then(|channel| channel.rate_hz).map(|hz| format!("{} (the file's)", significant(hz, 8)));
         let tooltip =
@@ -44,14 +44,8 @@ pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     session.input.failure().into_iter().for_each(|error| problem(ui, error));
 }
 
-/// The channel that `source` comes to.
-pub fn file_channel<'a>(recording: &'a Recording, source: &Source) -> Option<&'a Channel> {
-    let wanted = source.selection.channel.as_ref();
-    recording.channels.get(wanted.map_or(recording.default_channel(), |wanted| recording.find_channel(wanted).ok())?)
-}
-
 pub fn channel_menu(ui: &mut Ui, recording: &Recording, source: &mut Source, width: f32) {
-    let current = file_channel(recording, source).map_or("choose one", |channel| &channel.name);
+    let current = source.channel_in(recording).map_or("choose one", |channel| &channel.name);
     menu(ui, "Channel to analyse", width, current, |ui| {
         let list = egui::ScrollArea::vertical().max_height(300.0);
         list.show_rows(ui, ui.spacing().interact_size.y, recording.channels.len(), |ui, visible| {

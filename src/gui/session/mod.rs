@@ -135,7 +135,7 @@ impl Session {
 
     fn advance_input(&mut self, worker: &Worker) {
         if self.input.poll().is_some() {
-            self.framing = Framing::new(self.project.settings.fault_hz);
+            self.reframe();
         }
         let recording = self.recording.clone();
         self.input.want(worker, self.project.recording.clone(), move |source, control| {
@@ -170,7 +170,7 @@ impl Session {
             self.project.settings.fault_hz = fault_hz;
             self.history.amend(fault_hz);
             self.unchanged.iter_mut().for_each(|project| project.settings.fault_hz = fault_hz);
-            self.framing = Framing::new(fault_hz);
+            self.reframe();
         }
     }
 
