@@ -1,7 +1,7 @@
 //! The envelope spectra of overlapping carrier bands, each with its noise floor.
 
 use std::f32::consts::{LN_2, PI};
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
 use num_complex::Complex32;
@@ -14,6 +14,8 @@ use crate::dsp::stats::{mean, median, median_in_place};
 
 /// Two tones beat in the envelope as a fault would. Cut to this many times their surroundings, they rule no band.
 const TONE_LIMIT: f32 = 8.0;
+/// The same in a prewhitened band. One line of noise in 500 is taller; a lower cut would flatten the impacts too.
+const WHITENED_TONE_LIMIT: f32 = 3.0;
 /// Very regular impacts consist of tones too. The loose cut leaves each the energy of this share of a flat spectrum.
 const LOOSE_TONE_SHARE: f32 = 0.04;
 /// The narrowest band is the whole spectrum halved so many times.
@@ -142,7 +144,7 @@ impl Carrier {
 
     pub fn envelope(&self, band: &Band, demodulator: &Demodulator, drift: Option<&Drift>) -> Envelope {
         let (mut envelope, kurtosis) = if band.prewhitened {
-            self.demodulate(band, demodulator, |_| 1.0)
+            self.demodulate(band, demodulator, |at| (self.magnitudes[at] / self.floor[at]).min(WHITENED_TONE_LIMIT))
         } else {
             self.demodulate_without_tones(band, demodulator)
         };
@@ -204,8 +206,13 @@ impl Envelope {
     }
 
     /// Half the width that the window and slip give a line.
-    fn reach_hz(&self, hz: f64) -> f64 {
+    pub fn reach_hz(&self, hz: f64) -> f64 {
         PADDING as f64 * self.step_hz + 1e-3 * hz
+    }
+
+    /// The steps that a line at `hz` covers.
+    pub fn steps_around(&self, hz: f64) -> RangeInclusive<usize> {
+        self.index(hz - self.reach_hz(hz))..=self.index(hz + self.reach_hz(hz))
     }
 
     /// Whether the power at `hz` could be the skirt of a taller line nearby, which falls with the squared distance.
@@ -221,7 +228,7 @@ impl Envelope {
     /// The squared depth of the modulation at `hz`, gathered over the line's width.
     pub fn depth_squared(&self, hz: f64) -> f64 {
         const STEPS_IN_A_LINE: f32 = PADDING as f32 * WINDOW_POWER / (WINDOW_MEAN * WINDOW_MEAN);
-        let around = self.index(hz - self.reach_hz(hz))..=self.index(hz + self.reach_hz(hz));
+        let around = self.steps_around(hz);
         let core: f32 = around.clone().map(|at| self.power[at] - self.floor[at]).sum();
         f64::from((core + self.shoulders(*around.start(), *around.end())) / STEPS_IN_A_LINE)
     }
@@ -291,7 +298,7 @@ pub fn running_median(values: &[f32], width: impl Fn(usize) -> usize) -> Vec<f32
 }
 
 #[cfg(test)]
-mod tests {
+pub mod tests {
     use std::f64::consts::TAU;
 
     use rand::SeedableRng;
@@ -305,6 +312,13 @@ mod tests {
         carrier.envelope(band, &Demodulator::new(band), None)
     }
 
+    /// The envelope of 8 s of noise whose size follows `size(time_s)`.
+    pub fn of_modulated_noise(size: impl Fn(f64) -> f64) -> Envelope {
+        let (mut track, mut random) = (Track::silent(96_000, 12_000.0), Random::seed_from_u64(4));
+        track.add_throughout(|time_s| size(time_s) * gaussian(&mut random));
+        whole_band(track)
+    }
+
     #[test]
     fn modulated_noise_reads_its_depth_between_the_lines_too() {
         for hz in [70.0, 70.06, 70.125] {
@@ -313,6 +327,21 @@ mod tests {
             let depth = whole_band(track).depth_squared(hz).sqrt();
             assert!((depth - 0.4).abs() < 0.025, "{hz}: {depth}");
         }
+    }
+
+    #[test]
+    fn prewhitening_undoes_a_colour_and_keeps_the_depth() {
+        let (mut track, mut random) = (Track::silent(48_000, 12_000.0), Random::seed_from_u64(3));
+        track.add_throughout(|time_s| (1.0 + 0.4 * (TAU * 70.0 * time_s).cos()) * gaussian(&mut random));
+        // A resonance and a tone, each far louder than the rest.
+        for n in 2..track.samples.len() {
+            track.samples[n] += 0.9 * track.samples[n - 1] - 0.8 * track.samples[n - 2];
+        }
+        track.add_tone(4000.0, 10.0, &mut random);
+        let carrier = Carrier::new(&Signal::new(track.samples, track.rate_hz).unwrap());
+        let band = carrier.band([0.0, 6000.0], true).unwrap();
+        let depth = carrier.envelope(&band, &Demodulator::new(&band), None).depth_squared(70.0).sqrt();
+        assert!((depth - 0.4).abs() < 0.04, "{depth}");
     }
 
     #[test]

@@ -3,6 +3,8 @@
 use std::f64::consts::LN_10;
 
 use super::bands::{Envelope, View};
+use super::modulation::Modulation;
+use super::sharpness::sharpness;
 use crate::dsp::stats::median_in_place;
 
 /// How far slip and a nominal speed move a line.
@@ -18,7 +20,7 @@ const MOST_SIGNIFICANCE: f64 = 100.0;
 pub struct Tooth {
     pub hz: f64,
     ratio: f64,
-    depth_squared: f64,
+    pub depth_squared: f64,
 }
 
 /// The multiples of one frequency in one band's envelope spectrum.
@@ -27,10 +29,9 @@ pub struct Comb {
     pub hz: f64,
     pub view: View,
     teeth: Vec<Tooth>,
-    /// The sidebands that stand out, and their spacing.
-    pub sidebands: Vec<Tooth>,
-    pub spacing_hz: f64,
-    sidebands_count: bool,
+    pub modulation: Modulation,
+    /// How nearly its harmonics peak together, up to 1.
+    pub sharpness: f64,
     /// Whether it is only every n-th line of a slower comb.
     part_of_slower: bool,
     /// The number of combs tried in the whole search.
@@ -42,10 +43,8 @@ pub struct Comb {
 pub struct Target {
     pub range_hz: [f64; 2],
     pub teeth: usize,
-    /// The spacing of the sidebands that the fault would have, and how many on each side.
-    pub sidebands: Option<(f64, u32)>,
-    /// A flaw that travels through the load zone puts part of its strength into the sidebands.
-    pub flaw_travels: bool,
+    /// The nominal spacing of the sidebands that the fault would have.
+    pub spacing_hz: Option<f64>,
     /// A ball may strike one race harder than the other, which puts lines halfway between the teeth.
     pub may_alternate: bool,
     /// The number of bands times the number of targets.
@@ -83,25 +82,29 @@ impl Target {
             hz,
             view: envelope.view,
             teeth: (1..=teeth).map(|n| Tooth::at(envelope, n as f64 * hz)).collect(),
-            sidebands: Vec::new(),
-            spacing_hz: 0.0,
-            sidebands_count: self.flaw_travels,
+            modulation: Modulation::default(),
+            sharpness: 0.0,
             part_of_slower: false,
             trials,
         };
         if comb.harmonics().len() >= 2 {
-            let first_divisor = if self.may_alternate { 3 } else { 2 };
-            comb.part_of_slower = (first_divisor..=32).any(|divisor| has_lines_between(envelope, hz, divisor));
-            if let Some((spacing_hz, each_side)) = self.sidebands {
-                comb.add_sidebands(envelope, spacing_hz, each_side);
+            comb.sharpness = sharpness(envelope, hz, teeth);
+            if let Some(spacing_hz) = self.spacing_hz {
+                comb.modulation = Modulation::measure(envelope, &comb.teeth, spacing_hz);
             }
+            let first_divisor = if self.may_alternate { 3 } else { 2 };
+            // In a short record the sidebands blur into what looks like a slower comb.
+            let sidebands_divisor =
+                comb.modulation.is_out_of_step().then(|| (hz / comb.modulation.spacing_hz).round() as usize);
+            comb.part_of_slower = (first_divisor..=32)
+                .any(|divisor| Some(divisor) != sidebands_divisor && has_lines_between(envelope, hz, divisor));
         }
         comb
     }
 }
 
 /// Grows with the logarithm of each line, so that many fair lines beat one tall one.
-fn score(ratios: impl Iterator<Item = f64>) -> f64 {
+pub fn score(ratios: impl Iterator<Item = f64>) -> f64 {
     ratios.map(|ratio| 1.0 + ratio / 3.0).product::<f64>().ln()
 }
 
@@ -116,12 +119,16 @@ fn has_lines_between(envelope: &Envelope, hz: f64, divisor: usize) -> bool {
 }
 
 impl Tooth {
-    fn at(envelope: &Envelope, hz: f64) -> Self {
+    pub fn at(envelope: &Envelope, hz: f64) -> Self {
         let ratio = envelope.ratio(hz);
         if ratio > STANDS_OUT && envelope.is_skirt(hz) {
             return Self::noise(hz);
         }
         Self { hz, ratio, depth_squared: envelope.depth_squared(hz).max(0.0) }
+    }
+
+    pub fn stands_out(&self) -> bool {
+        self.ratio > STANDS_OUT
     }
 
     fn noise(hz: f64) -> Self {
@@ -130,36 +137,21 @@ impl Tooth {
 }
 
 impl Comb {
-    fn add_sidebands(&mut self, envelope: &Envelope, nominal_hz: f64, each_side: u32) {
-        let offsets = || (1..=each_side).flat_map(|n| [-f64::from(n), f64::from(n)]);
-        let carriers = &self.teeth[..FEWEST_TEETH];
-        let places = |spacing_hz: f64| {
-            let around = move |tooth: Tooth| offsets().map(move |offset| (tooth, tooth.hz + offset * spacing_hz));
-            carriers.iter().copied().flat_map(around).filter(|(_, hz)| (0.0..envelope.highest_hz()).contains(hz))
-        };
-        let steps = (2.0 * TOLERANCE * nominal_hz / envelope.step_hz).ceil() as i32;
-        let spacings = (-steps..=steps).map(|step| nominal_hz * (1.0 + TOLERANCE * f64::from(step) / f64::from(steps)));
-        let scored = spacings.map(|hz| (hz, score(places(hz).map(|(_, hz)| envelope.ratio(hz)))));
-        let spacing_hz = scored.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(nominal_hz, |best| best.0);
-        let sideband = |(carrier, hz): (Tooth, f64)| {
-            let tooth = Tooth::at(envelope, hz);
-            // What a line has over its carrier comes from elsewhere.
-            let depth_squared = tooth.depth_squared.min(carrier.depth_squared);
-            (tooth.ratio > 1.5 * STANDS_OUT && carrier.ratio > STANDS_OUT).then_some(Tooth { depth_squared, ..tooth })
-        };
-        let sidebands: Vec<Tooth> = places(spacing_hz).filter_map(sideband).collect();
-        if sidebands.len() >= 2 {
-            (self.sidebands, self.spacing_hz) = (sidebands, spacing_hz);
-        }
-    }
-
     pub fn score(&self) -> f64 {
         score(self.teeth.iter().map(|tooth| tooth.ratio))
     }
 
     /// The multiples that stand out, from 1.
     pub fn harmonics(&self) -> Vec<u32> {
-        (1..).zip(&self.teeth).filter(|(_, tooth)| tooth.ratio > STANDS_OUT).map(|(n, _)| n).collect()
+        (1..).zip(&self.teeth).filter(|(_, tooth)| tooth.stands_out()).map(|(n, _)| n).collect()
+    }
+
+    /// Whether the teeth on either side of every n-th one have on average less than `share` of its power.
+    pub fn peaks_at_every(&self, nth: usize, share: f64) -> bool {
+        let triples = self.teeth.windows(3).skip(nth.saturating_sub(2)).step_by(nth.max(1));
+        let over =
+            |three: &[Tooth]| share * three[1].depth_squared - (three[0].depth_squared + three[2].depth_squared) / 2.0;
+        nth >= 2 && triples.map(over).sum::<f64>() > 0.0
     }
 
     /// Whether `hz` is the rate of what is there, and not a multiple or a fraction of that rate.
@@ -199,13 +191,13 @@ impl Comb {
         self.is_own_rate() && (first_is_tallest || starts_well) && significance >= least_significance
     }
 
-    /// The depth of the modulation. Impacts spread it over many harmonics, so the deepest fifth is left out.
+    /// The depth of the harmonics with their sidebands. Impacts spread it over many, so the deepest fifth is left out.
     pub fn strength(&self) -> f64 {
-        let sidebands: f64 = self.sidebands.iter().map(|tooth| tooth.depth_squared).sum();
-        let mut depths: Vec<f64> = self.teeth.iter().map(|tooth| tooth.depth_squared).collect();
+        let with_sidebands =
+            |(index, tooth): (_, &Tooth)| tooth.depth_squared + self.modulation.depth_squared_around(index);
+        let mut depths: Vec<f64> = self.teeth.iter().enumerate().map(with_sidebands).collect();
         depths.sort_by(|a, b| b.total_cmp(a));
-        let harmonics: f64 = depths[(depths.len() / 5).max(1)..].iter().sum();
-        self.view.weight * (harmonics + if self.sidebands_count { sidebands.min(harmonics) } else { 0.0 }).sqrt()
+        self.view.weight * depths[(depths.len() / 5).max(1)..].iter().sum::<f64>().sqrt()
     }
 
     /// The comb as it would be if the lines that something else explains were noise.
@@ -214,7 +206,9 @@ impl Comb {
         for tooth in rest.teeth.iter_mut().filter(|tooth| explained(tooth.hz)) {
             *tooth = Tooth::noise(tooth.hz);
         }
-        rest.sidebands.retain(|tooth| !explained(tooth.hz));
+        rest.modulation
+            .pairs
+            .retain(|pair| !explained(self.teeth[pair.tooth].hz) && !pair.hz.into_iter().any(&explained));
         rest
     }
 }

@@ -7,9 +7,11 @@ mod drift;
 mod illustrate;
 mod judge;
 mod levels;
+mod modulation;
 mod outcome;
 mod record;
 mod search;
+mod sharpness;
 mod wording;
 
 #[cfg(test)]
@@ -32,8 +34,8 @@ const FEWEST_SAMPLES: usize = 256;
 /// Turns of the shaft that it takes to name a fault, and to rule one out.
 const TURNS_TO_NAME: f64 = 5.0;
 const TURNS_TO_CLEAR: f64 = 10.0;
-/// Gaussian noise has 3. Healthy bearings under load reach about 8 in their most impulsive wide band.
-const PLAINLY_IMPULSIVE_KURTOSIS: f64 = 10.0;
+/// Gaussian noise has 3. Healthy bearings under load reach about 8 in a wide band, and 14 if it is prewhitened.
+const PLAINLY_IMPULSIVE_KURTOSIS: [f64; 2] = [10.0, 17.0];
 /// A drift of the speed from this share up is worth a warning.
 const NOTABLE_DRIFT: f64 = 0.005;
 
@@ -125,7 +127,7 @@ fn search(
 
 fn conclude(
     judge: &Judge,
-    kurtosis: f64,
+    kurtosis: [f64; 2],
     stretch: &Signal,
     machine: &Machine,
     diagnosis: &mut Diagnosis,
@@ -138,7 +140,7 @@ fn conclude(
     if let Some((suspect, rival)) = judge.ambiguous() {
         let why = format!(
             "impacts repeat at {}, which fits both {} and {rival}; record for longer or at another speed",
-            wording::hertz(suspect.hz),
+            wording::hertz(suspect.hz()),
             suspect.line.label
         );
         return Err((Reason::Ambiguous, why));
@@ -148,20 +150,21 @@ fn conclude(
         let why = format!(
             "the lines at {} ({}) are real but too shallow to name a fault; record again later to see whether they grow",
             suspect.line.label,
-            wording::hertz(suspect.hz)
+            wording::hertz(suspect.hz())
         );
         return Err((Reason::Borderline, why));
     }
     let unmatched = if machine.speed_rpm.is_some() { Reason::UnexplainedImpacts } else { Reason::NoMachineData };
-    if let Some(candidate) = judge.unexplained(&diagnosis.candidates) {
-        return Err((unmatched, wording::unexplained(machine, candidate)));
+    if let Some(candidate) = judge.unexplained() {
+        return Err((unmatched, wording::unexplained(machine, &candidate)));
     }
     if let Some(why) = record::standstill(&diagnosis.levels) {
         return Err(near_silent(&why));
     }
     long_enough(stretch, machine, TURNS_TO_CLEAR)?;
     fast_enough(stretch, machine)?;
-    if kurtosis >= PLAINLY_IMPULSIVE_KURTOSIS {
+    if kurtosis.iter().zip(PLAINLY_IMPULSIVE_KURTOSIS).any(|(&found, limit)| found >= limit) {
+        let kurtosis = kurtosis[0].max(kurtosis[1]);
         let why = format!(
             "the signal is plainly impulsive (kurtosis up to {kurtosis:.0}), but at no steady rate; \
              look for a loose part, dirt, a damaged ball or knocks from outside"

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::bands::{Carrier, Demodulator, Envelope};
+use super::bands::{Band, Carrier, Demodulator, Envelope};
 use super::bursts::{BurstTest, Bursts};
 use super::comb::{Comb, TOLERANCE, Target};
 use super::drift::Drift;
@@ -25,8 +25,8 @@ pub struct Evidence {
     pub anywhere: Vec<Comb>,
     /// At the rate of a ball's flaw.
     pub bursts: Vec<Bursts>,
-    /// The highest of the wide bands.
-    pub kurtosis: f64,
+    /// The highest of the wide bands: plain, then prewhitened.
+    pub kurtosis: [f64; 2],
     pub drift_corrected: bool,
 }
 
@@ -41,23 +41,23 @@ impl Evidence {
         let groups = carrier.bands();
         let bands = groups.iter().map(Vec::len).sum::<usize>() as f64;
         let targets: Vec<Target> = lines.iter().map(|line| target(line, lines, bands * lines.len() as f64)).collect();
-        let races_hz: Vec<f64> =
-            [Source::OuterRace, Source::InnerRace].iter().flat_map(|&it| hz_of(lines, it)).collect();
+        let races_hz: Vec<f64> = lines.iter().filter(|line| line.source.is_race()).map(|line| line.hz).collect();
         let burst_test = hz_of(lines, Source::BallDefect)
             .and_then(|hz| BurstTest::new(hz, &races_hz, carrier.duration_s, rate_hz, bands));
         let mut all =
             Self { at_lines: vec![Vec::new(); lines.len()], drift_corrected: drift.is_some(), ..Self::default() };
         for (halvings, group) in groups.iter().enumerate() {
             let demodulator = Demodulator::new(&group[0]);
-            let in_band = |band| {
+            let in_band = |band: &Band| {
                 control.check()?;
                 let envelope = carrier.envelope(band, &demodulator, drift);
                 control.check()?;
                 Ok(Self {
                     at_lines: targets.iter().map(|target| target.find(&envelope, 3)).collect(),
-                    anywhere: unknown_rates(&envelope, bands),
+                    anywhere: unknown_rates(&envelope, hz_of(lines, Source::Shaft), bands),
                     bursts: burst_test.iter().filter_map(|test| test.run(&envelope)).collect(),
-                    kurtosis: if halvings <= 1 { envelope.kurtosis } else { 0.0 },
+                    kurtosis: [false, true]
+                        .map(|kind| if halvings <= 1 && kind == band.prewhitened { envelope.kurtosis } else { 0.0 }),
                     ..Self::default()
                 })
             };
@@ -65,11 +65,25 @@ impl Evidence {
                 all.at_lines.iter_mut().zip(found.at_lines).for_each(|(combs, more)| combs.extend(more));
                 all.anywhere.extend(found.anywhere);
                 all.bursts.extend(found.bursts);
-                all.kurtosis = all.kurtosis.max(found.kurtosis);
+                all.kurtosis = [0, 1].map(|kind| all.kurtosis[kind].max(found.kurtosis[kind]));
             }
             control.report((halvings + 1) as f32 / groups.len() as f32);
         }
+        all.drop_false_shaft_combs(lines);
         Ok(all)
+    }
+
+    /// A race's harmonics and sidebands pass for the shaft's comb if its line is near a multiple of the speed.
+    fn drop_false_shaft_combs(&mut self, lines: &[Line]) {
+        let of_races =
+            lines.iter().zip(&self.at_lines).filter(|(line, _)| line.source.is_race()).flat_map(|(_, combs)| combs);
+        let modulated = of_races.filter(|comb| comb.is_impact_train() && comb.modulation.is_out_of_step());
+        let Some(clearest) = modulated.max_by(|a, b| a.score().total_cmp(&b.score())) else { return };
+        let spacing_hz = clearest.modulation.spacing_hz;
+        let false_hz = clearest.hz / (clearest.hz / spacing_hz).round();
+        for (_, combs) in lines.iter().zip(&mut self.at_lines).filter(|(line, _)| line.source == Source::Shaft) {
+            combs.retain(|comb| (comb.hz - spacing_hz).abs() < (comb.hz - false_hz).abs());
+        }
     }
 
     /// The score of the clearest comb.
@@ -83,36 +97,34 @@ pub fn hz_of(lines: &[Line], source: Source) -> Option<f64> {
 }
 
 fn target(line: &Line, lines: &[Line], searches: f64) -> Target {
-    let shaft_hz = hz_of(lines, Source::Shaft);
     // A flaw that travels through the load zone strikes harder there. So does a fixed flaw under a turning load.
-    let sidebands = match line.source {
-        Source::InnerRace | Source::OuterRace => shaft_hz.map(|hz| (hz, 1)),
-        Source::BallDefect => hz_of(lines, Source::Cage).map(|hz| (hz, 2)),
+    let spacing_hz = match line.source {
+        Source::InnerRace | Source::OuterRace => hz_of(lines, Source::Shaft),
+        Source::BallDefect => hz_of(lines, Source::Cage),
         _ => None,
     };
     let slow = matches!(line.source, Source::Shaft | Source::GearShaft | Source::Cage);
     Target {
         range_hz: [(1.0 - TOLERANCE) * line.hz, (1.0 + TOLERANCE) * line.hz],
         teeth: if slow { SLOW_TEETH } else { FAST_TEETH },
-        sidebands,
-        flaw_travels: matches!(line.source, Source::InnerRace | Source::BallDefect),
+        spacing_hz,
         may_alternate: line.source == Source::BallDefect,
         searches,
     }
 }
 
-fn unknown_rates(envelope: &Envelope, bands: f64) -> Vec<Comb> {
+fn unknown_rates(envelope: &Envelope, shaft_hz: Option<f64>, bands: f64) -> Vec<Comb> {
     let (power, floor) = (&envelope.power, &envelope.floor);
     let is_line = |&at: &usize| power[at] > 12.0 * floor[at] && power[at] > power[at - 1] && power[at] >= power[at + 1];
     let mut lines: Vec<usize> = (8..power.len() - 1).filter(is_line).collect();
     lines.sort_by(|&a, &b| power[b].total_cmp(&power[a]));
     let as_harmonic = |at: usize, harmonic: u32| {
         let reach = 1.0 + 1e-3 * at as f64;
+        let range_hz = [-reach, reach].map(|side| (at as f64 + side) * envelope.step_hz / f64::from(harmonic));
         Target {
-            range_hz: [-reach, reach].map(|side| (at as f64 + side) * envelope.step_hz / f64::from(harmonic)),
+            range_hz,
             teeth: UNKNOWN_TEETH,
-            sidebands: None,
-            flaw_travels: false,
+            spacing_hz: shaft_hz.filter(|hz| range_hz[0] > 2.0 * hz),
             may_alternate: false,
             searches: bands * power.len() as f64 / reach,
         }

@@ -59,10 +59,10 @@ pub fn fault_summary(first: &Finding, others: &[Finding]) -> String {
 
 pub fn no_fault_summary(machine: &Machine, faint: Option<Suspect>) -> String {
     let remark = match faint {
-        Some(Suspect { line, hz, .. }) => format!(
+        Some(suspect) => format!(
             "the lines at {} ({}) are as faint as healthy bearings show them; see whether they grow",
-            line.label,
-            hertz(hz)
+            suspect.line.label,
+            hertz(suspect.hz())
         ),
         None if machine.speed_rpm.is_none() => "no impacts repeat at any rate".into(),
         None if machine.bearing.is_none() => "no impacts repeat at the shaft's rate or any other".into(),

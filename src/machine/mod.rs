@@ -88,6 +88,12 @@ pub enum Source {
     Custom,
 }
 
+impl Source {
+    pub(crate) fn is_race(self) -> bool {
+        matches!(self, Self::OuterRace | Self::InnerRace)
+    }
+}
+
 impl Machine {
     /// The shaft's turns a second.
     pub fn speed_hz(&self) -> Option<f64> {

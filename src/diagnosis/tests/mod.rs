@@ -2,6 +2,7 @@
 
 mod fault_free;
 mod faults;
+mod modulated;
 mod unfit;
 
 use rand::SeedableRng;

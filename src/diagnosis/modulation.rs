@@ -1,0 +1,149 @@
+//! Impacts that swell and fade with each turn of the shaft or the cage have sidebands around every harmonic.
+
+use super::bands::Envelope;
+use super::comb::{TOLERANCE, Tooth, score};
+
+/// Noise passes this ratio to the floor on both sides of a harmonic at one place in three thousand.
+const PAIR_STANDS_OUT: f64 = 4.0;
+/// Enough for impacts that come in a sixth of each turn.
+const MOST_PAIRS: u32 = 6;
+/// The pairs on each side that fix the spacing.
+const MOST_FITTED_PAIRS: u32 = 3;
+/// How much better than a whole fraction of the rate a spacing must score to rule that fraction out.
+const CLEARLY_BETTER: f64 = 4.0;
+
+/// The sidebands of a comb.
+#[derive(Clone, Debug, Default)]
+pub struct Modulation {
+    pub spacing_hz: f64,
+    pub pairs: Vec<Pair>,
+    /// Whether the record tells the comb's rate from a multiple of the spacing.
+    /// If not, the sidebands may be no more than the other multiples.
+    is_distinct: bool,
+}
+
+/// Two lines at equal distances from a harmonic. A change of size makes them alike; chance seldom does.
+#[derive(Clone, Copy, Debug)]
+pub struct Pair {
+    /// Its place among the comb's teeth.
+    pub tooth: usize,
+    pub hz: [f64; 2],
+    /// Of both lines together.
+    pub depth_squared: f64,
+}
+
+impl Modulation {
+    /// Around the teeth of a comb, spaced by about `nominal_hz`.
+    pub fn measure(envelope: &Envelope, teeth: &[Tooth], nominal_hz: f64) -> Self {
+        let order = (teeth[0].hz / nominal_hz).round().max(1.0);
+        // A line past the middle between two harmonics may be the other one's.
+        let each_side = (order as u32 / 2).clamp(1, MOST_FITTED_PAIRS);
+        let fit = |spacing_hz: f64| {
+            let around = |tooth| (1..=each_side).flat_map(move |nth| sides_hz(tooth, nth, spacing_hz));
+            let places = teeth.iter().filter(|tooth| tooth.stands_out()).flat_map(around);
+            score(places.map(|hz| envelope.ratio(hz)))
+        };
+        let steps = (2.0 * f64::from(each_side) * TOLERANCE * nominal_hz / envelope.step_hz).ceil() as i32 + 2;
+        let spacings = (-steps..=steps).map(|step| nominal_hz * (1.0 + TOLERANCE * f64::from(step) / f64::from(steps)));
+        let (spacing_hz, best) =
+            spacings.map(|hz| (hz, fit(hz))).max_by(|a, b| a.1.total_cmp(&b.1)).expect("the grid has points");
+        let fraction_hz = teeth[0].hz / order;
+        let is_distinct =
+            best >= fit(fraction_hz) + CLEARLY_BETTER || (fraction_hz / nominal_hz - 1.0).abs() > 1.5 * TOLERANCE;
+        Self { spacing_hz, pairs: pairs(envelope, teeth, spacing_hz), is_distinct }
+    }
+
+    /// Whether there are more sidebands than a stray line or two could make.
+    pub fn is_plain(&self) -> bool {
+        self.pairs.len() >= 2
+    }
+
+    /// Whether the sidebands show that the impacts do not keep step with what modulates them.
+    pub fn is_out_of_step(&self) -> bool {
+        self.is_plain() && self.is_distinct
+    }
+
+    /// The squared depth that the sidebands surely add to one tooth.
+    pub fn depth_squared_around(&self, tooth: usize) -> f64 {
+        self.pairs.iter().filter(|pair| self.is_distinct && pair.tooth == tooth).map(|pair| pair.depth_squared).sum()
+    }
+}
+
+fn sides_hz(tooth: &Tooth, nth: u32, spacing_hz: f64) -> [f64; 2] {
+    [-1.0, 1.0].map(|side| tooth.hz + side * f64::from(nth) * spacing_hz)
+}
+
+/// Walks outwards from each tooth until the pairs give out. No line is counted twice.
+fn pairs(envelope: &Envelope, teeth: &[Tooth], spacing_hz: f64) -> Vec<Pair> {
+    let mut taken_hz: Vec<f64> = teeth.iter().map(|tooth| tooth.hz).collect();
+    let mut last_found = vec![0; teeth.len()];
+    let mut pairs = Vec::new();
+    for nth in 1..=MOST_PAIRS {
+        for (index, tooth) in teeth.iter().enumerate() {
+            let hz = sides_hz(tooth, nth, spacing_hz);
+            let is_free = |hz: f64| taken_hz.iter().all(|taken| (taken - hz).abs() > envelope.reach_hz(hz));
+            let is_line = |&hz: &f64| {
+                hz > 0.0 && hz < envelope.highest_hz() && envelope.ratio(hz) > PAIR_STANDS_OUT && is_free(hz)
+            };
+            if tooth.stands_out() && nth == last_found[index] + 1 && hz.iter().all(is_line) {
+                // What a line has over its partner or its harmonic comes from elsewhere.
+                let depths = hz.map(|hz| Tooth::at(envelope, hz).depth_squared);
+                pairs.push(Pair {
+                    tooth: index,
+                    hz,
+                    depth_squared: 2.0 * depths[0].min(depths[1]).min(tooth.depth_squared),
+                });
+                taken_hz.extend(hz);
+                last_found[index] = nth;
+            }
+        }
+    }
+    pairs
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::TAU;
+
+    use super::*;
+    use crate::diagnosis::bands::tests::of_modulated_noise;
+
+    /// Three harmonics of depth 0.08 times `swell(time_s)`, a line at `stray_hz`, and a nominal spacing of 30 Hz.
+    fn measured(hz: f64, swell: impl Fn(f64) -> f64, stray_hz: f64) -> Modulation {
+        let harmonics = |time_s: f64| (1..=3).map(|n| 0.08 * (TAU * f64::from(n) * hz * time_s).cos()).sum::<f64>();
+        let envelope = of_modulated_noise(|time_s| {
+            1.0 + swell(time_s) * harmonics(time_s) + 0.1 * (TAU * stray_hz * time_s).cos()
+        });
+        let teeth: Vec<Tooth> = (1..=3).map(|n| Tooth::at(&envelope, f64::from(n) * hz)).collect();
+        Modulation::measure(&envelope, &teeth, 30.0)
+    }
+
+    /// Gives sidebands of three quarters and a half of their harmonic.
+    fn two_pairs(time_s: f64) -> f64 {
+        1.0 + 1.5 * (TAU * 29.7 * time_s).cos() + (2.0 * TAU * 29.7 * time_s).cos()
+    }
+
+    #[test]
+    fn the_pairs_have_the_depths_of_the_swell() {
+        let modulation = measured(161.0, two_pairs, 1000.0);
+        assert!((modulation.spacing_hz - 29.7).abs() < 0.03 && modulation.pairs.len() == 6, "{modulation:?}");
+        let depth = ((0..3).map(|tooth| modulation.depth_squared_around(tooth)).sum::<f64>() / 3.0).sqrt();
+        assert!((depth / (2.0_f64.sqrt() * 0.06_f64.hypot(0.04)) - 1.0).abs() < 0.12, "{depth}");
+        assert!(modulation.is_out_of_step());
+    }
+
+    #[test]
+    fn a_lone_line_and_the_multiples_of_the_spacing_add_nothing() {
+        assert!(measured(161.0, |_| 1.0, 191.0).pairs.is_empty());
+        let in_step = measured(5.0 * 29.7, two_pairs, 1000.0);
+        assert!(in_step.is_plain() && !in_step.is_out_of_step() && in_step.depth_squared_around(0) == 0.0);
+    }
+
+    #[test]
+    fn a_line_that_two_harmonics_could_claim_counts_once() {
+        let pairs = measured(1.5 * 29.7, two_pairs, 1000.0).pairs;
+        let mut lines_hz: Vec<f64> = pairs.iter().flat_map(|pair| pair.hz).collect();
+        lines_hz.sort_by(f64::total_cmp);
+        assert!(lines_hz.len() >= 4 && lines_hz.windows(2).all(|two| two[1] - two[0] > 10.0), "{lines_hz:?}");
+    }
+}

@@ -1,0 +1,112 @@
+//! Impacts that swell and fade with each turn, and tones that beat.
+
+use std::f64::consts::TAU;
+
+use super::*;
+use crate::machine::GearStage;
+
+const RACES: [(Source, Verdict); 2] = [(Source::OuterRace, Verdict::Outer), (Source::InnerRace, Verdict::Inner)];
+
+/// Impacts at `hz` that come only while the load presses: during a share `loaded` of each turn.
+fn under_turning_load(duration_s: f64, [hz, shaft_hz]: [f64; 2], loaded: f64, size: f64) -> Signal {
+    let (mut track, mut random) = noise(duration_s);
+    for at_s in impact_times_s(hz, 0.0005, duration_s, &mut random) {
+        let from_middle = (shaft_hz * at_s).fract() - 0.5;
+        track.add_ring(at_s, HOUSING, size * (1.0 - (2.0 * from_middle / loaded).powi(2)).max(0.0));
+    }
+    signal_of(track)
+}
+
+fn rates_hz(machine: &Machine, source: Source) -> [f64; 2] {
+    [source, Source::Shaft].map(|source| line_hz(machine, source))
+}
+
+#[test]
+fn a_flaw_that_is_struck_in_a_small_part_of_each_turn_is_named() {
+    for machine in [motor(), machine("SKF 6203", 1750.0)] {
+        for (source, verdict) in RACES {
+            let diagnosis = run(&under_turning_load(6.0, rates_hz(&machine, source), 0.2, 8.0), &machine);
+            assert_eq!(faults_of(&diagnosis), [verdict], "{}: {:?}", diagnosis.summary, diagnosis.lines);
+            let sidebands = diagnosis.findings[0].sidebands.as_ref().unwrap();
+            assert!(
+                sidebands.found_hz.len() > 12 && (60.0 * sidebands.spacing_hz - 1750.0).abs() < 2.0,
+                "{sidebands:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn no_race_of_any_preset_passes_for_a_rub_in_a_short_record() {
+    let mut wrong = Vec::new();
+    for bearing in Catalogue::presets().bearings() {
+        let machine = Machine { speed_rpm: Some(1750.0), bearing: Some(bearing.clone()), ..Machine::default() };
+        for (source, verdict) in RACES {
+            for (duration_s, loaded) in [(0.5, 0.6), (1.0, 0.4), (1.0, 2.0)] {
+                let [hz, shaft_hz] = rates_hz(&machine, source);
+                let diagnosis = run(&under_turning_load(duration_s, [hz, shaft_hz], loaded, 14.0), &machine);
+                // The shaft and the nearest fraction of the race's rate must drift apart over the record to be told apart.
+                let share_of_a_cycle = duration_s * (hz / (hz / shaft_hz).round() - shaft_hz).abs();
+                let may_be_unsure = share_of_a_cycle < 0.4 && diagnosis.verdict == Verdict::Inconclusive;
+                if faults_of(&diagnosis) != [verdict] && !may_be_unsure {
+                    wrong.push(format!(
+                        "{} {verdict:?} {duration_s} s {loaded} {share_of_a_cycle:.2}: {}",
+                        bearing.name, diagnosis.summary
+                    ));
+                }
+            }
+        }
+    }
+    assert!(wrong.is_empty(), "{wrong:#?}");
+}
+
+#[test]
+fn a_rub_is_named_beside_the_races_of_any_preset() {
+    for bearing in Catalogue::presets().bearings() {
+        let machine = Machine { speed_rpm: Some(1750.0), bearing: Some(bearing.clone()), ..Machine::default() };
+        for (duration_s, size) in [(0.5, 20.0), (1.0, 12.0), (3.0, 12.0)] {
+            let diagnosis = run(&signal_of(struck(duration_s, &[(1.004 * 1750.0 / 60.0, size)])), &machine);
+            assert_eq!(
+                faults_of(&diagnosis),
+                [Verdict::Shaft],
+                "{} {duration_s} s: {}",
+                bearing.name,
+                diagnosis.summary
+            );
+        }
+    }
+}
+
+#[test]
+fn a_race_of_a_bearing_that_was_not_given_is_no_rub() {
+    let speed_alone = Machine { bearing: None, ..motor() };
+    for (source, _) in RACES {
+        let [hz, shaft_hz] = rates_hz(&motor(), source);
+        let diagnosis = run(&under_turning_load(3.0, [hz, shaft_hz], 0.4, 25.0), &speed_alone);
+        let asks = diagnosis.summary.contains(&wording::hertz(hz)) && diagnosis.summary.ends_with("give the bearing");
+        assert!(diagnosis.reason == Some(Reason::UnexplainedImpacts) && asks, "{}", diagnosis.summary);
+    }
+}
+
+#[test]
+fn a_tooth_of_a_fast_pinion_is_named_though_its_blows_swell_with_the_wheel() {
+    let gears = vec![GearStage { driving_teeth: 61, driven_teeth: 18 }];
+    let geared = Machine { speed_rpm: Some(900.0), gears, ..Machine::default() };
+    let diagnosis = run(&under_turning_load(3.0, rates_hz(&geared, Source::GearShaft), 1.2, 20.0), &geared);
+    assert_eq!(diagnosis.verdict, Verdict::Gear, "{}", diagnosis.summary);
+}
+
+#[test]
+fn shallow_harmonics_are_a_fault_only_if_they_peak_together() {
+    let outer_hz = line_hz(&motor(), Source::OuterRace);
+    let diagnosed = |phase: fn(f64) -> f64| {
+        let (mut track, _) = noise(4.0);
+        for (index, sample) in track.samples.iter_mut().enumerate() {
+            let angle = TAU * outer_hz * index as f64 / 12e3;
+            *sample *= 1.0 + (1..=6).map(f64::from).map(|n| 0.11 * (n * angle + phase(n)).cos()).sum::<f64>() as f32;
+        }
+        run(&signal_of(track), &motor())
+    };
+    assert_eq!(diagnosed(|n| 0.7 * n).verdict, Verdict::Outer);
+    assert_eq!(diagnosed(|n| 0.7 * n * n).reason, Some(Reason::Borderline));
+}
