@@ -14,20 +14,26 @@ use crate::machine::{Line, Machine, Source};
 const SIGNIFICANT: f64 = 6.0;
 /// The least significance at which a line's frequency is taken from the data, or a rate is listed.
 const PRESENT: f64 = 3.0;
-/// The least strength of a fault of a race or a ball. Sound races modulate the noise by a tenth, or a little more.
-const DEEP: f64 = 0.2;
-/// From here up, lines are too deep to call the bearing healthy.
-const DOUBTFUL: f64 = 0.13;
+/// The least strength of a fault of a race or a ball. Sound races modulate the noise by a tenth or more.
+const DEEP: Depth = Depth { sharp: 0.2, blunt: 0.23 };
+/// From here up, lines are too deep to call the machine healthy.
+const DOUBTFUL: Depth = Depth { sharp: 0.13, blunt: 0.2 };
 /// The least strength for the shaft and the cage, whose turning modulates every machine more.
-const DEEP_SLOW: f64 = 0.4;
-/// Harmonics less sharp than this need so many times the strength, for the tones of a wavy race beat deeply too.
+const DEEP_SLOW: Depth = Depth { sharp: 0.4, blunt: 0.6 };
+/// The sharpness from which harmonics count as peaking together.
 const SHARP: f64 = 0.7;
-const BLUNT_FACTOR: f64 = 1.5;
 /// The least strength of bursts. Their significance is a vote among blocks of the record, which needs no margin for tails.
 const DEEP_BURSTS: f64 = 0.3;
 const SIGNIFICANT_BURSTS: f64 = 3.0;
 /// A further finding needs this share of the first one's strength.
 const SHARE_OF_FIRST: f64 = 0.3;
+
+/// A limit on the strength. Blunt harmonics need more, as tones that beat make them too, and not only distant impacts.
+#[derive(Clone, Copy)]
+struct Depth {
+    sharp: f64,
+    blunt: f64,
+}
 
 /// Weighs the evidence of one record.
 pub struct Judge<'a> {
@@ -59,19 +65,19 @@ impl Suspect<'_> {
     }
 
     pub fn is_doubtful(&self) -> bool {
-        self.comb.strength() >= DOUBTFUL
+        self.comb.strength() >= DOUBTFUL.sharp
     }
 
-    fn least_strength(&self) -> f64 {
+    fn depth(&self) -> Depth {
         if self.is_slow() { DEEP_SLOW } else { DEEP }
     }
 
     fn is_deep(&self) -> bool {
-        is_significant_train(self.comb) && self.comb.strength() >= self.least_strength()
+        is_significant_train(self.comb) && self.comb.strength() >= self.depth().sharp
     }
 
     fn convinces(&self, comb: &Comb) -> bool {
-        is_significant_train(comb) && reaches(comb, self.least_strength())
+        is_significant_train(comb) && reaches(comb, self.depth())
     }
 }
 
@@ -79,8 +85,8 @@ fn is_significant_train(comb: &Comb) -> bool {
     comb.is_impact_train() && comb.significance() >= SIGNIFICANT
 }
 
-fn reaches(comb: &Comb, least_strength: f64) -> bool {
-    comb.strength() >= least_strength * if comb.sharpness >= SHARP { 1.0 } else { BLUNT_FACTOR }
+fn reaches(comb: &Comb, depth: Depth) -> bool {
+    comb.strength() >= if comb.sharpness >= SHARP { depth.sharp } else { depth.blunt }
 }
 
 fn strongest<'a>(combs: impl Iterator<Item = &'a Comb>) -> Option<&'a Comb> {

@@ -103,7 +103,7 @@ fn shallow_harmonics_are_a_fault_only_if_they_peak_together() {
         let (mut track, _) = noise(4.0);
         for (index, sample) in track.samples.iter_mut().enumerate() {
             let angle = TAU * outer_hz * index as f64 / 12e3;
-            *sample *= 1.0 + (1..=6).map(f64::from).map(|n| 0.11 * (n * angle + phase(n)).cos()).sum::<f64>() as f32;
+            *sample *= 1.0 + (1..=6).map(f64::from).map(|n| 0.096 * (n * angle + phase(n)).cos()).sum::<f64>() as f32;
         }
         run(&signal_of(track), &motor())
     };
