@@ -45,6 +45,7 @@ mod formats;
 #[cfg(feature = "gui")]
 mod gui;
 mod methods;
+mod motion;
 mod project;
 mod report;
 mod reproduce;

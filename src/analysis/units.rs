@@ -2,9 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::motion::{GRAVITY_MM_S2, Motion};
 use crate::{Error, Result, Signal};
-
-const STANDARD_GRAVITY: f64 = 9.80665;
 
 /// What a channel's numbers mean. The default takes the file's word.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -39,15 +38,14 @@ impl Acceleration {
 
     /// The acceleration that a unit stands for, however it is spelt.
     pub fn named(unit: &str) -> Option<Self> {
-        match unit.to_lowercase().replace([' ', '^', '*'], "").replace('²', "2").as_str() {
-            "g" | "gs" | "g's" => Some(Self::G),
-            "m/s2" | "m/s/s" | "ms-2" | "m/sec2" => Some(Self::MetresPerSecondSquared),
-            _ => None,
-        }
+        let motion = Motion::of(unit)?;
+        Self::ALL
+            .into_iter()
+            .find(|it| motion == Motion { derivative: 2, millimetres: it.in_millimetres_per_second_squared() })
     }
 
-    fn in_metres_per_second_squared(self) -> f64 {
-        if self == Self::G { STANDARD_GRAVITY } else { 1.0 }
+    fn in_millimetres_per_second_squared(self) -> f64 {
+        if self == Self::G { GRAVITY_MM_S2 } else { 1000.0 }
     }
 }
 
@@ -73,7 +71,7 @@ impl Units {
         match (acceleration, self.convert_to) {
             (Some(from), to) => {
                 let to = to.unwrap_or(from);
-                factor *= from.in_metres_per_second_squared() / to.in_metres_per_second_squared();
+                factor *= from.in_millimetres_per_second_squared() / to.in_millimetres_per_second_squared();
                 unit = Some(to.symbol().into());
             }
             (None, Some(to)) => {
@@ -130,6 +128,18 @@ mod tests {
         assert_eq!(one(None, sensor.clone()).unwrap(), (10.0, "g".into(), 1));
         let metric = Units { stored: Some("mV".into()), convert_to: Acceleration::named("m/s^2"), ..sensor };
         assert_eq!(one(Some("V"), metric).unwrap(), (0.0980665, "m/s²".into(), 0));
+    }
+
+    #[test]
+    fn every_spelling_that_gives_a_velocity_can_be_converted() {
+        let metric = Units { convert_to: Some(Acceleration::MetresPerSecondSquared), ..Units::default() };
+        for (spellings, wanted) in
+            [(["G", "g's", "(g)", "gn"], 9.80665), (["m/s^2", "m·s⁻²", "[m/s²]", "m/sec/sec"], 1.0)]
+        {
+            for spelling in spellings {
+                assert_eq!(one(Some(spelling), metric.clone()).unwrap(), (wanted, "m/s²".into(), 0), "{spelling}");
+            }
+        }
     }
 
     #[test]

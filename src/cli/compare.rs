@@ -15,6 +15,7 @@ use crate::analysis::{Loaded, Source, caption};
 use crate::dsp::{Spectrum, envelope_spectrum};
 use crate::figure::{Figure, Ink, Layout, Plot};
 use crate::formats::{Recording, check_signal_path, write_signals};
+use crate::machine::SLIP;
 use crate::methods::{self, Method, Options, Role, plots};
 use crate::solver::{self, Extraction};
 use crate::text::significant;
@@ -30,8 +31,6 @@ const CAUTION: &str = "SALMA and MCKD are told the fault frequency and can draw 
 const PERIODS_SHOWN: f64 = 30.0;
 /// The strongest line is sought above this share of the fault frequency, clear of slow drift.
 const LOWEST_LINE: f64 = 0.05;
-/// A line within this share of a harmonic of the fault frequency is named as that harmonic.
-const SLIP: f64 = 0.02;
 /// An extraction with less than this share of the energy has no line or peak worth naming or magnifying.
 const NOTHING_KEPT: f64 = 5e-4;
 

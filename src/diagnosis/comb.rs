@@ -7,8 +7,6 @@ use super::modulation::Modulation;
 use super::sharpness::sharpness;
 use crate::dsp::stats::median_in_place;
 
-/// How far slip and a nominal speed move a line.
-pub const TOLERANCE: f64 = 0.02;
 /// Noise passes this ratio to the floor at one place in a thousand.
 const STANDS_OUT: f64 = 7.0;
 /// Fewer lines than this are a smooth modulation or a beat, not impacts.

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::dsp::mean;
 use crate::machine::{IsoClass, Zone};
+use crate::motion::Motion;
 use crate::{Control, Result, Signal};
 
 const VELOCITY_BAND_HZ: [f64; 2] = [10.0, 1000.0];
@@ -34,43 +35,6 @@ pub struct Levels {
     pub velocity_rms_mm_s: Option<f64>,
     /// The zone of ISO 10816-3. Needs the velocity and the machine's class.
     pub iso_zone: Option<Zone>,
-}
-
-/// What a unit measures.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Motion {
-    /// 0 for displacement, 1 for velocity, 2 for acceleration.
-    pub derivative: i32,
-    /// One unit in mm, mm/s or mm/s².
-    pub millimetres: f64,
-}
-
-impl Motion {
-    pub fn of(unit: &str) -> Option<Self> {
-        const GRAVITY_MM_S2: f64 = 9806.65;
-        let mut plain = unit.to_lowercase().replace(['µ', 'μ'], "u").replace('²', "2").replace("sec", "s");
-        plain.retain(|character| !character.is_whitespace() && !"^*·()[]'".contains(character));
-        let plain = plain.replace("⁻¹", "-1").replace('⁻', "-");
-        let (derivative, length) = match plain.as_str() {
-            "g" | "gs" | "gn" => return Some(Self { derivative: 2, millimetres: GRAVITY_MM_S2 }),
-            "mg" => return Some(Self { derivative: 2, millimetres: GRAVITY_MM_S2 / 1000.0 }),
-            "ips" => (1, "in"),
-            _ => [("/s2", 2), ("/s/s", 2), ("s-2", 2), ("/s", 1), ("s-1", 1), ("", 0)]
-                .into_iter()
-                .find_map(|(ending, derivative)| Some((derivative, plain.strip_suffix(ending)?)))?,
-        };
-        let millimetres = match length {
-            "m" => 1000.0,
-            "cm" => 10.0,
-            "mm" => 1.0,
-            "um" => 1e-3,
-            "in" | "inch" => 25.4,
-            "ft" => 304.8,
-            "mil" | "mils" => 0.0254,
-            _ => return None,
-        };
-        Some(Self { derivative, millimetres })
-    }
 }
 
 impl Levels {

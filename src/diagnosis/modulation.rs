@@ -1,7 +1,8 @@
 //! Impacts that swell and fade with each turn of the shaft or the cage have sidebands around every harmonic.
 
 use super::bands::Envelope;
-use super::comb::{TOLERANCE, Tooth, score};
+use super::comb::{Tooth, score};
+use crate::machine::SLIP;
 
 /// Noise passes this ratio to the floor on both sides of a harmonic at one place in three thousand.
 const PAIR_STANDS_OUT: f64 = 4.0;
@@ -43,13 +44,13 @@ impl Modulation {
             let places = teeth.iter().filter(|tooth| tooth.stands_out()).flat_map(around);
             score(places.map(|hz| envelope.ratio(hz)))
         };
-        let steps = (2.0 * f64::from(each_side) * TOLERANCE * nominal_hz / envelope.step_hz).ceil() as i32 + 2;
-        let spacings = (-steps..=steps).map(|step| nominal_hz * (1.0 + TOLERANCE * f64::from(step) / f64::from(steps)));
+        let steps = (2.0 * f64::from(each_side) * SLIP * nominal_hz / envelope.step_hz).ceil() as i32 + 2;
+        let spacings = (-steps..=steps).map(|step| nominal_hz * (1.0 + SLIP * f64::from(step) / f64::from(steps)));
         let (spacing_hz, best) =
             spacings.map(|hz| (hz, fit(hz))).max_by(|a, b| a.1.total_cmp(&b.1)).expect("the grid has points");
         let fraction_hz = teeth[0].hz / order;
         let is_distinct =
-            best >= fit(fraction_hz) + CLEARLY_BETTER || (fraction_hz / nominal_hz - 1.0).abs() > 1.5 * TOLERANCE;
+            best >= fit(fraction_hz) + CLEARLY_BETTER || (fraction_hz / nominal_hz - 1.0).abs() > 1.5 * SLIP;
         Self { spacing_hz, pairs: pairs(envelope, teeth, spacing_hz), is_distinct }
     }
 

@@ -1,7 +1,8 @@
 //! Whether a record is fit to judge, and which stretch of a long one is searched.
 
-use super::levels::{Levels, Motion};
+use super::levels::Levels;
 use crate::dsp::{mean, rms};
+use crate::motion::Motion;
 use crate::text::significant;
 use crate::{Control, Result, Signal};
 

@@ -4,9 +4,9 @@ use rayon::prelude::*;
 
 use super::bands::{Band, Carrier, Demodulator, Envelope};
 use super::bursts::{BurstTest, Bursts};
-use super::comb::{Comb, TOLERANCE, Target};
+use super::comb::{Comb, Target};
 use super::drift::Drift;
-use crate::machine::{Line, Source};
+use crate::machine::{Line, SLIP, Source};
 use crate::{Control, Result};
 
 /// Harmonics weighed for a fast rate, for a slow one whose impacts are sharp beside its period, and for an unknown one.
@@ -105,7 +105,7 @@ fn target(line: &Line, lines: &[Line], searches: f64) -> Target {
     };
     let slow = matches!(line.source, Source::Shaft | Source::GearShaft | Source::Cage);
     Target {
-        range_hz: [(1.0 - TOLERANCE) * line.hz, (1.0 + TOLERANCE) * line.hz],
+        range_hz: [(1.0 - SLIP) * line.hz, (1.0 + SLIP) * line.hz],
         teeth: if slow { SLOW_TEETH } else { FAST_TEETH },
         spacing_hz,
         may_alternate: line.source == Source::BallDefect,

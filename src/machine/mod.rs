@@ -14,6 +14,9 @@ pub use severity::{IsoClass, Zone};
 use crate::text::significant;
 use crate::{Error, Result};
 
+/// How far slip and a nominal speed move a line from its calculated frequency.
+pub(crate) const SLIP: f64 = 0.02;
+
 /// The facts that a diagnosis rests on. Every one may be left out.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]

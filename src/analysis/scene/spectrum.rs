@@ -6,14 +6,13 @@ use crate::analysis::view::confine;
 use crate::analysis::{FrequencyUnit, Lines};
 use crate::dsp::Peak;
 use crate::figure::{Axis, Ink, Marker, Plot, PointLabel, Series};
+use crate::machine::SLIP;
 use crate::text::significant;
 
 const RANGE_DB: f64 = 80.0;
 /// More harmonics than this would be a wall of lines.
 const MOST_HARMONICS: usize = 20;
 const SIDEBAND_PAIRS: i32 = 3;
-/// A machine's line this near the fault frequency is taken to be it, and lends it its name.
-const SLIP: f64 = 0.02;
 
 impl Scene<'_> {
     /// The unit of the spectrum's frequency axis, and how many of it make 1 Hz.

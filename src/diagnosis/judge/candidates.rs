@@ -2,9 +2,9 @@
 
 use super::rivals::RATE_TOLERANCE;
 use super::{DEEP_SLOW, DOUBTFUL, Judge, PRESENT, SIGNIFICANT, is_significant_train, reaches};
-use crate::diagnosis::comb::{Comb, FEWEST_TEETH, TOLERANCE};
+use crate::diagnosis::comb::{Comb, FEWEST_TEETH};
 use crate::diagnosis::{Candidate, LineReading, wording};
-use crate::machine::Source;
+use crate::machine::{SLIP, Source};
 
 const MOST_CANDIDATES: usize = 5;
 
@@ -47,7 +47,7 @@ impl Judge<'_> {
     fn label(&self, hz: f64) -> Option<String> {
         let offset = |reading: &LineReading| (hz / reading.expected_hz - 1.0).abs();
         let nearest =
-            self.readings.iter().filter(|it| offset(it) <= TOLERANCE).min_by(|a, b| offset(a).total_cmp(&offset(b)));
+            self.readings.iter().filter(|it| offset(it) <= SLIP).min_by(|a, b| offset(a).total_cmp(&offset(b)));
         let shaft = self.readings.iter().find(|reading| reading.source == Source::Shaft)?;
         let synchronous = self.is_multiple(hz, shaft.refined_hz, 1e-3).map(|it| wording::multiple(it, &shaft.label));
         synchronous.or_else(|| nearest.map(|reading| reading.label.clone())).or_else(|| self.mains_multiple(hz))
@@ -58,7 +58,7 @@ impl Judge<'_> {
         // Teeth, blades and slots pass without any fault.
         let is_passing = |hz: f64| {
             self.readings.iter().any(|reading| match reading.source {
-                Source::Mesh => self.is_multiple(hz, reading.expected_hz, TOLERANCE).is_some(),
+                Source::Mesh => self.is_multiple(hz, reading.expected_hz, SLIP).is_some(),
                 Source::InnerRace => hz > 2.5 * reading.expected_hz,
                 _ => false,
             })

@@ -5,10 +5,10 @@ mod rivals;
 
 use super::bands::Carrier;
 use super::bursts::Bursts;
-use super::comb::{Comb, TOLERANCE};
+use super::comb::Comb;
 use super::search::Evidence;
 use super::{Finding, LineReading, Sidebands, Verdict, wording};
-use crate::machine::{Line, Machine, Source};
+use crate::machine::{Line, Machine, SLIP, Source};
 
 /// The least significance of a comb that is named: one in a million, for real noise has heavier tails than a model's.
 const SIGNIFICANT: f64 = 6.0;
@@ -112,7 +112,7 @@ impl<'a> Judge<'a> {
                 // Lines of another rate say nothing about this one.
                 .or_else(|| clearest(combs.iter().filter(|comb| comb.presence() < PRESENT)));
             let is_tone = matches!(line.source, Source::Shaft | Source::GearShaft | Source::Mesh | Source::Custom);
-            let tone_hz = is_tone.then(|| carrier.tone_near(line.hz, TOLERANCE)).flatten();
+            let tone_hz = is_tone.then(|| carrier.tone_near(line.hz, SLIP)).flatten();
             // A comb with gaps may have been pulled aside by another fault's lines; a tone is surer.
             let trusted = present.filter(|comb| tone_hz.is_none() || comb.harmonics().starts_with(&[1, 2, 3]));
             LineReading {

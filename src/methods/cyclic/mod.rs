@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use super::{Options, Panel, Role, at_most, plots, require_samples, standardised};
 use crate::dsp::{Spectrum, median};
 use crate::figure::{Axis, Heatmap, Ink, Plot, PointLabel};
+use crate::machine::SLIP;
 use crate::text::significant;
 use crate::{Control, Error, Result, Signal};
 use estimator::Estimator;
@@ -22,8 +23,6 @@ const LONGEST_WINDOW: usize = 128;
 const FEWEST_WINDOWS: usize = 16;
 /// Each column of a map shows the highest of its lines. With more columns a line would be too thin to see.
 const MOST_COLUMNS: usize = 250;
-/// The summary looks for the fault's line within this share of its frequency, for slip.
-const SLIP: f64 = 0.02;
 
 #[derive(Clone, Debug)]
 pub struct Maps {
