@@ -204,9 +204,7 @@ impl Comb {
         for tooth in rest.teeth.iter_mut().filter(|tooth| explained(tooth.hz)) {
             *tooth = Tooth::noise(tooth.hz);
         }
-        rest.modulation
-            .pairs
-            .retain(|pair| !explained(self.teeth[pair.tooth].hz) && !pair.hz.into_iter().any(&explained));
+        rest.modulation.forget(&self.teeth, explained);
         rest
     }
 }

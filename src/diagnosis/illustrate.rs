@@ -79,13 +79,10 @@ pub fn evidence_plot(signal: &Signal, finding: &Finding, control: &Control) -> R
         ink: Ink::Fault,
     });
     let labels = finding.sidebands.iter().flat_map(|sidebands| {
-        sidebands.found_hz.iter().enumerate().map(|(nth, &hz)| PointLabel {
+        let in_view = &sidebands.found_hz[..sidebands.found_hz.partition_point(|&hz| hz <= highest_hz)];
+        in_view.iter().enumerate().map(|(nth, &hz)| PointLabel {
             at: [hz, tallest(hz - envelope.step_hz, hz + envelope.step_hz)],
-            text: if nth + 1 == sidebands.found_hz.len() {
-                format!("{} sidebands", sidebands.of)
-            } else {
-                String::new()
-            },
+            text: if nth + 1 == in_view.len() { format!("{} sidebands", sidebands.of) } else { String::new() },
             ink: Ink::Pinned,
         })
     });

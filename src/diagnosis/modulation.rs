@@ -17,7 +17,7 @@ const CLEARLY_BETTER: f64 = 4.0;
 #[derive(Clone, Debug, Default)]
 pub struct Modulation {
     pub spacing_hz: f64,
-    pub pairs: Vec<Pair>,
+    pairs: Vec<Pair>,
     /// Whether the record tells the comb's rate from a multiple of the spacing.
     /// If not, the sidebands may be no more than the other multiples.
     is_distinct: bool,
@@ -25,12 +25,12 @@ pub struct Modulation {
 
 /// Two lines at equal distances from a harmonic. A change of size makes them alike; chance seldom does.
 #[derive(Clone, Copy, Debug)]
-pub struct Pair {
+struct Pair {
     /// Its place among the comb's teeth.
-    pub tooth: usize,
-    pub hz: [f64; 2],
+    tooth: usize,
+    hz: [f64; 2],
     /// Of both lines together.
-    pub depth_squared: f64,
+    depth_squared: f64,
 }
 
 impl Modulation {
@@ -54,6 +54,15 @@ impl Modulation {
         Self { spacing_hz, pairs: pairs(envelope, teeth, spacing_hz), is_distinct }
     }
 
+    /// Drops the sidebands that something else explains, or whose harmonic it does.
+    pub fn forget(&mut self, teeth: &[Tooth], explained: impl Fn(f64) -> bool) {
+        self.pairs.retain(|pair| !explained(teeth[pair.tooth].hz) && !pair.hz.into_iter().any(&explained));
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.pairs.is_empty()
+    }
+
     /// Whether there are more sidebands than a stray line or two could make.
     pub fn is_plain(&self) -> bool {
         self.pairs.len() >= 2
@@ -62,6 +71,13 @@ impl Modulation {
     /// Whether the sidebands show that the impacts do not keep step with what modulates them.
     pub fn is_out_of_step(&self) -> bool {
         self.is_plain() && self.is_distinct
+    }
+
+    /// All sidebands, from the lowest up.
+    pub fn lines_hz(&self) -> Vec<f64> {
+        let mut lines_hz: Vec<f64> = self.pairs.iter().flat_map(|pair| pair.hz).collect();
+        lines_hz.sort_by(f64::total_cmp);
+        lines_hz
     }
 
     /// The squared depth that the sidebands surely add to one tooth.
@@ -135,16 +151,14 @@ mod tests {
 
     #[test]
     fn a_lone_line_and_the_multiples_of_the_spacing_add_nothing() {
-        assert!(measured(161.0, |_| 1.0, 191.0).pairs.is_empty());
+        assert!(measured(161.0, |_| 1.0, 191.0).is_empty());
         let in_step = measured(5.0 * 29.7, two_pairs, 1000.0);
         assert!(in_step.is_plain() && !in_step.is_out_of_step() && in_step.depth_squared_around(0) == 0.0);
     }
 
     #[test]
     fn a_line_that_two_harmonics_could_claim_counts_once() {
-        let pairs = measured(1.5 * 29.7, two_pairs, 1000.0).pairs;
-        let mut lines_hz: Vec<f64> = pairs.iter().flat_map(|pair| pair.hz).collect();
-        lines_hz.sort_by(f64::total_cmp);
+        let lines_hz = measured(1.5 * 29.7, two_pairs, 1000.0).lines_hz();
         assert!(lines_hz.len() >= 4 && lines_hz.windows(2).all(|two| two[1] - two[0] > 10.0), "{lines_hz:?}");
     }
 }

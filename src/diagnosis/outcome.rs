@@ -96,7 +96,7 @@ pub struct Finding {
     pub sidebands: Option<Sidebands>,
     /// The carrier band whose envelope shows the fault best.
     pub band_hz: [f64; 2],
-    /// Whether the spectrum was flattened line by line first.
+    /// Whether the spectrum was flattened first.
     pub prewhitened: bool,
     /// Whether the drift of the speed was taken out first.
     pub drift_corrected: bool,
@@ -106,7 +106,7 @@ pub struct Finding {
     pub searched_s: [f64; 2],
     /// −log₁₀ of the chance that noise does as well anywhere in the search: 3 is one in a thousand. At most 100.
     pub significance: f64,
-    /// How deeply the harmonics modulate the band's envelope: about 0 for none, 1 or more for bare impacts.
+    /// How deeply harmonics and sidebands modulate the band's envelope: about 0 for none, 1 or more for bare impacts.
     pub strength: f64,
     /// Filled in by [`add_extractions`](super::add_extractions).
     pub extraction: Option<ExtractionSummary>,
@@ -120,7 +120,7 @@ pub struct Sidebands {
     pub of: String,
     /// Their distance from the harmonic.
     pub spacing_hz: f64,
-    /// Those that stand out.
+    /// Those that stand out on both sides of their harmonic, from the lowest up.
     pub found_hz: Vec<f64>,
 }
 

@@ -183,10 +183,10 @@ impl<'a> Judge<'a> {
     }
 
     fn finding(&self, &Suspect { line, fault, comb, clearest }: &Suspect) -> Finding {
-        let sidebands = (!comb.modulation.pairs.is_empty()).then(|| Sidebands {
+        let sidebands = (!comb.modulation.is_empty()).then(|| Sidebands {
             of: if fault == Verdict::Ball { "cage" } else { "shaft" }.into(),
             spacing_hz: comb.modulation.spacing_hz,
-            found_hz: comb.modulation.pairs.iter().flat_map(|pair| pair.hz).collect(),
+            found_hz: comb.modulation.lines_hz(),
         });
         wording::with_sentence(Finding {
             fault,

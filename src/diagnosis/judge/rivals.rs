@@ -68,7 +68,7 @@ impl Judge<'_> {
 
     /// Whether a line at `hz` is one of the harmonics or sidebands of an earlier suspect.
     pub(super) fn explains(&self, earlier: &Comb, hz: f64) -> bool {
-        let reach = if earlier.modulation.pairs.is_empty() { 0 } else { 6 };
+        let reach = if earlier.modulation.is_empty() { 0 } else { 6 };
         (-reach..=reach).any(|sideband| {
             let rest_hz = hz - f64::from(sideband) * earlier.modulation.spacing_hz;
             let slack_hz = (1.0 + 0.25 * f64::from(sideband).abs()) / self.duration_s + 1e-3 * hz;

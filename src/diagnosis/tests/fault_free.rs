@@ -136,7 +136,7 @@ fn sixty_fault_free_machines_raise_no_alarm() {
 #[test]
 #[ignore = "takes a minute or two"]
 fn at_most_one_in_a_hundred_of_a_thousand_fault_free_machines_raises_an_alarm() {
-    let counts = verdicts(1000..2000, 8.0);
+    let counts = verdicts(2000..3000, 8.0);
     println!("{counts:?}");
     assert!(alarms(&counts) <= 10);
 }

@@ -25,13 +25,17 @@ fn rates_hz(machine: &Machine, source: Source) -> [f64; 2] {
 fn a_flaw_that_is_struck_in_a_small_part_of_each_turn_is_named() {
     for machine in [motor(), machine("SKF 6203", 1750.0)] {
         for (source, verdict) in RACES {
-            let diagnosis = run(&under_turning_load(6.0, rates_hz(&machine, source), 0.2, 8.0), &machine);
+            let signal = under_turning_load(6.0, rates_hz(&machine, source), 0.2, 8.0);
+            let diagnosis = run(&signal, &machine);
             assert_eq!(faults_of(&diagnosis), [verdict], "{}: {:?}", diagnosis.summary, diagnosis.lines);
             let sidebands = diagnosis.findings[0].sidebands.as_ref().unwrap();
             assert!(
                 sidebands.found_hz.len() > 12 && (60.0 * sidebands.spacing_hz - 1750.0).abs() < 2.0,
                 "{sidebands:?}"
             );
+            let plot = evidence_plot(&signal, &diagnosis.findings[0], &Control::default()).unwrap();
+            assert!(plot.labels.iter().all(|label| label.at[0] <= plot.x.range[1]));
+            assert_eq!(plot.labels.last().unwrap().text, "shaft sidebands");
         }
     }
 }

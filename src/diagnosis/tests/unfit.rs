@@ -39,6 +39,21 @@ fn random_knocks_and_a_low_rate_are_inconclusive() {
 }
 
 #[test]
+fn knocks_that_only_prewhitening_brings_out_are_inconclusive() {
+    let (mut track, mut random) = noise(2.0);
+    for hz in [600.0, 2000.0, 5400.0] {
+        track.add_resonant_noise(Resonance { hz, decay_s: 10e-3 }, 15.0, &mut random);
+    }
+    [0.31, 0.52, 1.09, 1.71].into_iter().for_each(|at_s| track.add_ring(at_s, HOUSING, 130.0));
+    let diagnosis = run(&signal_of(track), &motor());
+    assert!(
+        diagnosis.levels.kurtosis < 4.0 && diagnosis.summary.contains("plainly impulsive"),
+        "{}",
+        diagnosis.summary
+    );
+}
+
+#[test]
 fn clipping_is_told_from_coarse_steps_and_from_a_tone() {
     let signal = simulated(Kind::Outer, 2.0);
     let is_clipped = |shape: &dyn Fn(usize, f32) -> f32| {
