@@ -209,6 +209,9 @@ impl<'a> Judge<'a> {
 
     fn bursts(&self) -> Option<Finding> {
         let line = self.lines.iter().find(|line| line.source == Source::BallDefect)?;
+        if self.has_steady_impacts_near(line.hz) {
+            return None;
+        }
         let convincing = |it: &&Bursts| it.significance >= SIGNIFICANT_BURSTS && it.strength >= DEEP_BURSTS;
         let bursts = self.evidence.bursts.iter().filter(convincing).max_by(|a, b| a.strength.total_cmp(&b.strength))?;
         Some(wording::with_sentence(Finding {

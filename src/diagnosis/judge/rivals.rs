@@ -10,6 +10,8 @@ const MAINS_TOLERANCE: f64 = 0.001;
 /// How well a measured line is known, and a rate that was found without regard to the machine.
 const LINE_TOLERANCE: f64 = 3e-4;
 pub const RATE_TOLERANCE: f64 = 0.003;
+/// Bursts are judged over two periods, which fixes their rate no better than this.
+const BURST_TOLERANCE: f64 = 0.06;
 /// One blow a turn has harmonics that fall evenly. Neighbours with under this share of a line's power are its sidebands.
 const SIDEBAND_SHARE: f64 = 0.85;
 /// How far a shaft and the nearest fraction of a race's rate must drift apart over the record to be told apart.
@@ -30,6 +32,18 @@ impl Judge<'_> {
                 self.is_multiple(hz, mains_hz, MAINS_TOLERANCE).filter(|it| [1.0, 2.0, 4.0, 6.0].contains(it))?;
             Some(wording::multiple(multiple, &format!("{mains_hz} Hz mains")))
         })
+    }
+
+    /// Steady impacts as deep as a fault's, at any rate.
+    fn deep_trains(&self) -> impl Iterator<Item = &Comb> {
+        self.evidence.anywhere.iter().filter(|comb| is_significant_train(comb) && reaches(comb, DEEP))
+    }
+
+    /// Whether steady impacts, such as the buzz of the mains, come at a rate that bursts at `hz` cannot be told from.
+    pub(super) fn has_steady_impacts_near(&self, hz: f64) -> bool {
+        let is_near =
+            |comb: &Comb| self.is_multiple(hz, comb.hz, BURST_TOLERANCE).is_some_and(|multiple| multiple <= 3.0);
+        self.deep_trains().any(is_near)
     }
 
     /// The race whose harmonics and sidebands a shaft's comb may consist of, in a record too short to part them.
@@ -85,7 +99,6 @@ impl Judge<'_> {
 
     /// Whether faster impacts, at no rate that the machine predicts, swell once a turn. That makes a slow comb too.
     pub(super) fn has_unnamed_impacts_that_swell(&self) -> bool {
-        let trains = self.evidence.anywhere.iter().filter(|comb| is_significant_train(comb) && reaches(comb, DEEP));
-        trains.filter(|comb| comb.modulation.is_out_of_step()).any(|comb| !self.is_turning(comb.hz))
+        self.deep_trains().filter(|comb| comb.modulation.is_out_of_step()).any(|comb| !self.is_turning(comb.hz))
     }
 }

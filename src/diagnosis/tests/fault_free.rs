@@ -134,9 +134,27 @@ fn sixty_fault_free_machines_raise_no_alarm() {
 }
 
 #[test]
+fn steady_impacts_near_the_rate_of_a_ball_are_no_bursts() {
+    let is_alarm = |&seed: &u64| {
+        let (mut track, random) = (Track::silent(48_000, 12e3), &mut Random::seed_from_u64(seed));
+        let buzz_hz = if seed < 40 { 2.0 * mains_hz(random) } else { random.random_range(70.0..95.0) };
+        track.add_white_noise(1.0, random);
+        let (ringing, amplitude) = (resonance(&track, random), spread(8.0..40.0, random));
+        for at_s in impact_times_s(buzz_hz, 0.0, track.duration_s(), random) {
+            track.add_ring(at_s, ringing, amplitude);
+        }
+        let ball_hz = buzz_hz * random.random_range(0.96..1.04) * if seed % 4 == 0 { 3.0 } else { 1.0 };
+        let rpm = 1750.0 * ball_hz / line_hz(&motor(), Source::BallDefect);
+        let findings = run(&signal_of(track), &machine(BEARING, rpm)).findings;
+        findings.iter().any(|finding| finding.intermittent)
+    };
+    assert_eq!((0..60).filter(is_alarm).collect::<Vec<_>>(), [0; 0]);
+}
+
+#[test]
 #[ignore = "takes a minute or two"]
 fn at_most_one_in_a_hundred_of_a_thousand_fault_free_machines_raises_an_alarm() {
-    let counts = verdicts(2000..3000, 8.0);
+    let counts = verdicts(3000..4000, 8.0);
     println!("{counts:?}");
     assert!(alarms(&counts) <= 10);
 }
