@@ -149,8 +149,12 @@ fn finding_in_words(rank: usize, finding: &Finding) -> String {
     let [low_hz, high_hz] = finding.band_hz;
     let extraction = finding.extraction.iter().map(|extraction| {
         let [from_s, to_s] = extraction.span_s;
-        let percent = 100.0 * extraction.kept_energy;
-        format!("\n   SALMA keeps {percent:.0} % of the energy from {from_s:.1} to {to_s:.1} s at this frequency.")
+        let remark =
+            if extraction.keeps_little() { "; impacts this weak or uneven show best in the envelope" } else { "" };
+        format!(
+            "\n   SALMA keeps {} of the energy from {from_s:.1} to {to_s:.1} s at this frequency{remark}.",
+            extraction.kept_text()
+        )
     });
     format!(
         "{rank}. {}\n   Seen in {low_hz:.0}-{high_hz:.0} Hz{}; significance {:.0}, strength {:.2}.{}",

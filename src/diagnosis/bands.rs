@@ -205,6 +205,15 @@ impl Envelope {
         f64::from(self.power[at] - self.floor[at])
     }
 
+    /// The top of the line at `hz`, between the steps.
+    pub fn peak_hz(&self, hz: f64) -> f64 {
+        let near = self.index(hz).clamp(2, self.power.len() - 3);
+        let at = (near - 1..=near + 1).max_by(|&a, &b| self.power[a].total_cmp(&self.power[b])).unwrap_or(near);
+        let [before, top, after] = [at - 1, at, at + 1].map(|index| f64::from(self.power[index]).sqrt());
+        let offset = 0.5 * (after - before) / (2.0 * top - before - after).max(f64::MIN_POSITIVE);
+        (at as f64 + offset.clamp(-0.5, 0.5)) * self.step_hz
+    }
+
     /// Half the width that the window and slip give a line.
     pub fn reach_hz(&self, hz: f64) -> f64 {
         PADDING as f64 * self.step_hz + 1e-3 * hz

@@ -51,6 +51,7 @@ impl Modulation {
         let fraction_hz = teeth[0].hz / order;
         let is_distinct =
             best >= fit(fraction_hz) + CLEARLY_BETTER || (fraction_hz / nominal_hz - 1.0).abs() > 1.5 * SLIP;
+        let spacing_hz = refined_spacing_hz(envelope, &pairs(envelope, teeth, spacing_hz), spacing_hz);
         Self { spacing_hz, pairs: pairs(envelope, teeth, spacing_hz), is_distinct }
     }
 
@@ -88,6 +89,17 @@ impl Modulation {
 
 fn sides_hz(tooth: &Tooth, nth: u32, spacing_hz: f64) -> [f64; 2] {
     [-1.0, 1.0].map(|side| tooth.hz + side * f64::from(nth) * spacing_hz)
+}
+
+/// By least squares from the tops of the lines. The grid's error, times six, would miss the far sidebands.
+fn refined_spacing_hz(envelope: &Envelope, pairs: &[Pair], rough_hz: f64) -> f64 {
+    let (mut moment, mut total) = (0.0, 0.0);
+    for &Pair { hz: [low_hz, high_hz], depth_squared, .. } in pairs {
+        let spacings = (high_hz - low_hz) / rough_hz;
+        moment += depth_squared * spacings * (envelope.peak_hz(high_hz) - envelope.peak_hz(low_hz));
+        total += depth_squared * spacings * spacings;
+    }
+    if total > 0.0 { moment / total } else { rough_hz }
 }
 
 /// Walks outwards from each tooth until the pairs give out. No line is counted twice.
@@ -143,7 +155,7 @@ mod tests {
     #[test]
     fn the_pairs_have_the_depths_of_the_swell() {
         let modulation = measured(161.0, two_pairs, 1000.0);
-        assert!((modulation.spacing_hz - 29.7).abs() < 0.03 && modulation.pairs.len() == 6, "{modulation:?}");
+        assert!((modulation.spacing_hz - 29.7).abs() < 0.005 && modulation.pairs.len() == 6, "{modulation:?}");
         let depth = ((0..3).map(|tooth| modulation.depth_squared_around(tooth)).sum::<f64>() / 3.0).sqrt();
         assert!((depth / (2.0_f64.sqrt() * 0.06_f64.hypot(0.04)) - 1.0).abs() < 0.12, "{depth}");
         assert!(modulation.is_out_of_step());

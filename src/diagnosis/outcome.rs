@@ -178,6 +178,18 @@ pub struct Candidate {
     pub strength: f64,
 }
 
+impl ExtractionSummary {
+    /// Whether the share that it keeps rounds to no whole per cent.
+    pub(crate) fn keeps_little(&self) -> bool {
+        self.kept_energy <= 0.005
+    }
+
+    /// "33 %".
+    pub(crate) fn kept_text(&self) -> String {
+        if self.keeps_little() { "under 1 %".into() } else { format!("{:.0} %", 100.0 * self.kept_energy) }
+    }
+}
+
 impl Verdict {
     /// Whether it names a part.
     pub fn is_fault(self) -> bool {

@@ -216,6 +216,8 @@ fn the_extraction_at_a_finding_keeps_about_the_energy_of_the_impacts() {
     let true_share = (rms(made.clean.samples()) / rms(made.measured.samples())).powi(2);
     assert!((0.6..1.2).contains(&(extraction.kept_energy / true_share)), "{extraction:?} for {true_share}");
     assert_eq!((extraction.fault_freq_hz, extraction.span_s), (diagnosis.findings[0].found_hz, [0.0, 1.0]));
+    let in_words = |kept_energy| ExtractionSummary { kept_energy, ..extraction.clone() }.kept_text();
+    assert_eq!([0.0, 0.005, 0.006, 0.334].map(in_words), ["under 1 %", "under 1 %", "1 %", "33 %"]);
 }
 
 #[test]

@@ -41,6 +41,15 @@ fn a_flaw_that_is_struck_in_a_small_part_of_each_turn_is_named() {
 }
 
 #[test]
+fn the_strength_does_not_hang_on_the_speed_that_was_typed() {
+    let outer_hz = 3.066 * 1750.0 / 60.0;
+    let signal = under_turning_load(8.0, [outer_hz, 1750.0 / 60.0], 0.15, 7.0);
+    let strengths = [1741.0, 1744.5, 1747.0, 1750.0, 1752.5, 1756.0, 1761.0]
+        .map(|rpm| run(&signal, &machine("SKF 6203", rpm)).lines[0].strength);
+    assert!(strengths.iter().all(|strength| (strength / strengths[3] - 1.0).abs() < 0.03), "{strengths:?}");
+}
+
+#[test]
 fn no_race_of_any_preset_passes_for_a_rub_in_a_short_record() {
     let mut wrong = Vec::new();
     for bearing in Catalogue::presets().bearings() {

@@ -152,12 +152,7 @@ fn finding_cells(finding: &Finding) -> Vec<String> {
     );
     cells.push(band(finding.band_hz));
     cells.extend(scores(finding.significance, finding.strength));
-    cells.push(
-        finding
-            .extraction
-            .as_ref()
-            .map_or("…".into(), |extraction| format!("{:.0} %", 100.0 * extraction.kept_energy)),
-    );
+    cells.push(finding.extraction.as_ref().map_or("…".into(), |extraction| extraction.kept_text()));
     cells
 }
 
