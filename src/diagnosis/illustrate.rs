@@ -5,7 +5,7 @@ use super::drift::Drift;
 use super::{Diagnosis, ExtractionSummary, Finding, record, wording};
 use crate::dsp::decimate::min_max;
 use crate::dsp::largest_magnitude;
-use crate::figure::{Axis, Ink, Marker, Plot, PointLabel, Series};
+use crate::figure::{Axis, Ink, Marker, Plot, Series, Stroke};
 use crate::solver::{Settings, extract};
 use crate::{Control, Error, Result, Signal};
 
@@ -78,14 +78,16 @@ pub fn evidence_plot(signal: &Signal, finding: &Finding, control: &Control) -> R
         },
         ink: Ink::Fault,
     });
-    let labels = finding.sidebands.iter().flat_map(|sidebands| {
-        let in_view = &sidebands.found_hz[..sidebands.found_hz.partition_point(|&hz| hz <= highest_hz)];
-        in_view.iter().enumerate().map(|(nth, &hz)| PointLabel {
-            at: [hz, tallest(hz - envelope.step_hz, hz + envelope.step_hz)],
-            text: if nth + 1 == in_view.len() { format!("{} sidebands", sidebands.of) } else { String::new() },
-            ink: Ink::Pinned,
-        })
-    });
+    let mut series = vec![
+        Series::line("Envelope", Ink::Extracted, in_hz(&depths)),
+        Series::line("Noise floor", Ink::Measured, in_hz(&floor)),
+    ];
+    if let Some(sidebands) = &finding.sidebands {
+        let lone_dot = |&hz: &f64| [[hz, tallest(hz - envelope.step_hz, hz + envelope.step_hz)], [hz, f64::NAN]];
+        let dots = sidebands.found_hz.iter().filter(|&&hz| hz <= highest_hz).flat_map(lone_dot).collect();
+        let name = format!("Sidebands ({})", sidebands.of);
+        series.push(Series { stroke: Stroke::Dotted, ..Series::line(name, Ink::Pinned, dots) });
+    }
     let [low_hz, high_hz] = finding.band_hz;
     Ok(Plot {
         title: format!(
@@ -94,12 +96,8 @@ pub fn evidence_plot(signal: &Signal, finding: &Finding, control: &Control) -> R
         ),
         x: Axis::new("Frequency", "Hz", [0.0, highest_hz]),
         y: Axis::new("Modulation depth", "%", [0.0, 1.2 * tallest(0.05 * highest_hz, highest_hz).max(1.0)]),
-        series: vec![
-            Series::line("Envelope", Ink::Extracted, in_hz(&depths)),
-            Series::line("Noise floor", Ink::Measured, in_hz(&floor)),
-        ],
+        series,
         markers: markers.collect(),
-        labels: labels.collect(),
         ..Plot::default()
     })
 }

@@ -7,7 +7,7 @@ use crate::machine::SLIP;
 /// Noise passes this ratio to the floor on both sides of a harmonic at one place in three thousand.
 const PAIR_STANDS_OUT: f64 = 4.0;
 /// Enough for impacts that come in a sixth of each turn.
-const MOST_PAIRS: u32 = 6;
+pub const MOST_PAIRS: u32 = 6;
 /// The pairs on each side that fix the spacing.
 const MOST_FITTED_PAIRS: u32 = 3;
 /// How much better than a whole fraction of the rate a spacing must score to rule that fraction out.
@@ -41,8 +41,9 @@ impl Modulation {
         let each_side = (order as u32 / 2).clamp(1, MOST_FITTED_PAIRS);
         let fit = |spacing_hz: f64| {
             let around = |tooth| (1..=each_side).flat_map(move |nth| sides_hz(tooth, nth, spacing_hz));
-            let places = teeth.iter().filter(|tooth| tooth.stands_out()).flat_map(around);
-            score(places.map(|hz| envelope.ratio(hz)))
+            // Tooth by tooth, as one product of all lines could overflow.
+            let of_tooth = |tooth| score(around(tooth).map(|hz| envelope.ratio(hz)));
+            teeth.iter().filter(|tooth| tooth.stands_out()).map(of_tooth).sum::<f64>()
         };
         let steps = (2.0 * f64::from(each_side) * SLIP * nominal_hz / envelope.step_hz).ceil() as i32 + 2;
         let spacings = (-steps..=steps).map(|step| nominal_hz * (1.0 + SLIP * f64::from(step) / f64::from(steps)));

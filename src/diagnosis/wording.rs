@@ -65,7 +65,9 @@ pub fn no_fault_summary(machine: &Machine, faint: Option<Suspect>) -> String {
             hertz(suspect.hz())
         ),
         None if machine.speed_rpm.is_none() => "no impacts repeat at any rate".into(),
-        None if machine.bearing.is_none() => "no impacts as deep as a fault's repeat at the shaft's rate or any other".into(),
+        None if machine.bearing.is_none() => {
+            "no impacts as deep as a fault's repeat at the shaft's rate or any other".into()
+        }
         None => "no impacts repeat at the machine's fault frequencies".into(),
     };
     format!("{}: {remark}", Verdict::None)

@@ -55,20 +55,11 @@ impl Judge<'_> {
 
     /// The strongest rate with impacts as deep as a fault's, if that is more than turning and hum account for.
     pub fn unexplained(&self) -> Option<Candidate> {
-        // Teeth, blades and slots pass without any fault.
-        let is_passing = |hz: f64| {
-            self.readings.iter().any(|reading| match reading.source {
-                Source::Mesh => self.is_multiple(hz, reading.expected_hz, SLIP).is_some(),
-                Source::InnerRace => hz > 2.5 * reading.expected_hz,
-                _ => false,
-            })
-        };
-        let is_hum = |hz: f64| self.machine.speed_rpm.is_some() && self.mains_multiple(hz).is_some();
         let is_deep = |comb: &&Comb| {
             let least = if self.is_turning(comb.hz) { DEEP_SLOW } else { DOUBTFUL };
             comb.harmonics().len() >= FEWEST_TEETH && comb.presence() >= SIGNIFICANT && reaches(comb, least)
         };
-        let rates = self.strongest_rates().into_iter().filter(|comb| !is_passing(comb.hz) && !is_hum(comb.hz));
+        let rates = self.strongest_rates().into_iter().filter(|comb| !self.is_passing_or_hum(comb.hz));
         // Faster impacts that swell once a turn account for the turning rate, and not the other way round.
         rates.filter(is_deep).min_by_key(|comb| self.is_turning(comb.hz)).map(|comb| self.candidate(comb))
     }

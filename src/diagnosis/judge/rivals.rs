@@ -1,9 +1,10 @@
 //! Other causes of the same lines: the shafts, the mains, and a fault that is already named.
 
-use super::{DEEP, Judge, Suspect, is_significant_train, reaches};
+use super::{DEEP, Judge, Suspect, is_significant_train, reaches, strongest};
 use crate::diagnosis::comb::Comb;
+use crate::diagnosis::modulation::MOST_PAIRS;
 use crate::diagnosis::{LineReading, Verdict, wording};
-use crate::machine::{Line, Source};
+use crate::machine::{Line, SLIP, Source};
 
 /// How far the mains frequency strays.
 const MAINS_TOLERANCE: f64 = 0.001;
@@ -82,7 +83,7 @@ impl Judge<'_> {
 
     /// Whether a line at `hz` is one of the harmonics or sidebands of an earlier suspect.
     pub(super) fn explains(&self, earlier: &Comb, hz: f64) -> bool {
-        let reach = if earlier.modulation.is_empty() { 0 } else { 6 };
+        let reach = if earlier.modulation.is_empty() { 0 } else { MOST_PAIRS.cast_signed() };
         (-reach..=reach).any(|sideband| {
             let rest_hz = hz - f64::from(sideband) * earlier.modulation.spacing_hz;
             let slack_hz = (1.0 + 0.25 * f64::from(sideband).abs()) / self.duration_s + 1e-3 * hz;
@@ -97,8 +98,20 @@ impl Judge<'_> {
         rates_hz.any(|turning_hz| hz < turning_hz || self.is_multiple(hz, turning_hz, RATE_TOLERANCE).is_some())
     }
 
+    /// Teeth, blades and slots pass, and the mains hums, without any fault.
+    pub(super) fn is_passing_or_hum(&self, hz: f64) -> bool {
+        let is_passing = self.readings.iter().any(|reading| match reading.source {
+            Source::Mesh => self.is_multiple(hz, reading.expected_hz, SLIP).is_some(),
+            Source::InnerRace => hz > 2.5 * reading.expected_hz,
+            _ => false,
+        });
+        is_passing || self.machine.speed_rpm.is_some() && self.mains_multiple(hz).is_some()
+    }
+
     /// Whether faster impacts, at no rate that the machine predicts, swell once a turn. That makes a slow comb too.
     pub(super) fn has_unnamed_impacts_that_swell(&self) -> bool {
-        self.deep_trains().filter(|comb| comb.modulation.is_out_of_step()).any(|comb| !self.is_turning(comb.hz))
+        let swelling = self.deep_trains().filter(|comb| comb.modulation.is_out_of_step());
+        // Only the strongest, since each of its sidebands starts a weaker comb.
+        strongest(swelling).is_some_and(|comb| !self.is_turning(comb.hz) && !self.is_passing_or_hum(comb.hz))
     }
 }

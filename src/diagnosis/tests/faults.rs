@@ -229,6 +229,6 @@ fn the_evidence_plot_has_its_peaks_under_its_markers() {
     let plot = evidence_plot(&signal, &diagnosis.findings[0], &Control::default()).unwrap();
     let peak = plot.series[0].points.iter().max_by(|a, b| a[1].total_cmp(&b[1])).unwrap();
     assert!((peak[0] - plot.markers[0].x).abs() < 1.0 && peak[1] < plot.y.range[1]);
-    assert!(plot.markers[0].label.starts_with("BPFI 158") && plot.labels.last().unwrap().text == "shaft sidebands");
+    assert!(plot.markers[0].label.starts_with("BPFI 158") && plot.series[2].name == "Sidebands (shaft)");
     assert!(evidence_plot(&signal.part(0..100), &diagnosis.findings[0], &Control::default()).is_err());
 }

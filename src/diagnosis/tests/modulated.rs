@@ -34,8 +34,8 @@ fn a_flaw_that_is_struck_in_a_small_part_of_each_turn_is_named() {
                 "{sidebands:?}"
             );
             let plot = evidence_plot(&signal, &diagnosis.findings[0], &Control::default()).unwrap();
-            assert!(plot.labels.iter().all(|label| label.at[0] <= plot.x.range[1]));
-            assert_eq!(plot.labels.last().unwrap().text, "shaft sidebands");
+            let dots = &plot.series[2].points;
+            assert!(dots.len() > 12 && dots.iter().all(|dot| dot[0] <= plot.x.range[1]));
         }
     }
 }
@@ -107,6 +107,32 @@ fn a_tooth_of_a_fast_pinion_is_named_though_its_blows_swell_with_the_wheel() {
     let geared = Machine { speed_rpm: Some(900.0), gears, ..Machine::default() };
     let diagnosis = run(&under_turning_load(3.0, rates_hz(&geared, Source::GearShaft), 1.2, 20.0), &geared);
     assert_eq!(diagnosis.verdict, Verdict::Gear, "{}", diagnosis.summary);
+}
+
+#[test]
+fn a_damaged_tooth_is_named_though_it_makes_a_later_mesh_swell() {
+    let gears = [(19, 47), (23, 53)].map(|(driving_teeth, driven_teeth)| GearStage { driving_teeth, driven_teeth });
+    let geared = Machine { speed_rpm: Some(1200.0), gears: gears.into(), ..Machine::default() };
+    let second_mesh_hz = 20.0 * 19.0 / 47.0 * 23.0;
+    let diagnosis = run(&under_turning_load(3.0, [second_mesh_hz, 20.0], 0.2, 30.0), &geared);
+    assert_eq!(diagnosis.verdict, Verdict::Gear, "{}", diagnosis.summary);
+}
+
+#[test]
+fn blows_in_step_with_the_shaft_are_no_race_however_clean_the_signal() {
+    for (bearing, source) in
+        [("SKF 6203", Source::OuterRace), ("SKF 6203", Source::InnerRace), ("ZA-2115", Source::OuterRace)]
+    {
+        let machine = machine(bearing, 1800.0);
+        let per_turn = (line_hz(&machine, source) / 30.0).round() as u32;
+        let mut track = Track::silent(48_000, 12e3);
+        for blow in 0..120 * per_turn {
+            let turns = f64::from(blow) / f64::from(per_turn);
+            track.add_ring(turns / 30.0, HOUSING, 1.0 + 0.7 * (TAU * turns).cos());
+        }
+        let diagnosis = run(&signal_of(track), &machine);
+        assert!(matches!(diagnosis.verdict, Verdict::Inconclusive | Verdict::Shaft), "{}", diagnosis.summary);
+    }
 }
 
 #[test]

@@ -33,6 +33,9 @@ pub fn draw(ui: &Ui, plot: &Plot, beside_title: Option<Rect>, room: Rect, right_
             if series.stroke == Stroke::Dashed { 5.0 } else { 13.0 },
             3.0,
         ));
+        if series.stroke == Stroke::Dotted {
+            painter.circle_filled(ends[0].lerp(ends[1], 0.5), 3.0, stroke.1);
+        }
         painter.galley(at + vec2(SAMPLE_ROOM, 0.0), name, colour);
         (at.x, bottom) = (at.x + entry_width, bottom.max(at.y + ROW_HEIGHT));
     }
