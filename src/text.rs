@@ -25,6 +25,12 @@ pub fn parse_number(typed: &str) -> Option<f64> {
     plain.parse().ok().filter(|value: &f64| value.is_finite())
 }
 
+/// Spreadsheets write UTF-8 or UTF-16 with a mark, or a Windows code page without.
+pub fn from_spreadsheet(bytes: &[u8]) -> Cow<'_, str> {
+    let unmarked = if str::from_utf8(bytes).is_ok() { encoding_rs::UTF_8 } else { encoding_rs::WINDOWS_1252 };
+    unmarked.decode(bytes).0
+}
+
 /// A message with a capital and a full stop. One that begins with a name or a symbol keeps its case.
 pub fn sentence(message: &str) -> String {
     let mut sentence = message.to_owned();

@@ -12,7 +12,7 @@ mod view;
 mod tests;
 
 pub use results::{Extracted, Lines, Measured, Waveform, residual};
-pub use scene::{Framing, Scene, figure_of};
+pub use scene::{FIGURE_COLUMNS, Framing, Scene, figure_of};
 pub use source::{Loaded, Source, read};
 pub use stft_map::StftMap;
 pub use units::{Acceleration, Units};

@@ -10,6 +10,7 @@ use rustfft::{Fft, FftPlanner};
 
 use super::drift::Drift;
 use crate::Signal;
+use crate::dsp::parabola_shift;
 use crate::dsp::stats::{mean, median, median_in_place};
 
 /// Two tones beat in the envelope as a fault would. Cut to this many times their surroundings, they rule no band.
@@ -209,9 +210,8 @@ impl Envelope {
     pub fn peak_hz(&self, hz: f64) -> f64 {
         let near = self.index(hz).clamp(2, self.power.len() - 3);
         let at = (near - 1..=near + 1).max_by(|&a, &b| self.power[a].total_cmp(&self.power[b])).unwrap_or(near);
-        let [before, top, after] = [at - 1, at, at + 1].map(|index| f64::from(self.power[index]).sqrt());
-        let offset = 0.5 * (after - before) / (2.0 * top - before - after).max(f64::MIN_POSITIVE);
-        (at as f64 + offset.clamp(-0.5, 0.5)) * self.step_hz
+        let depths = [at - 1, at, at + 1].map(|index| f64::from(self.power[index]).sqrt());
+        (at as f64 + parabola_shift(depths)) * self.step_hz
     }
 
     /// Half the width that the window and slip give a line.

@@ -8,5 +8,6 @@ pub mod stats;
 pub(crate) mod stft;
 
 pub use envelope::{envelope, envelope_spectrum};
+pub(crate) use spectrum::parabola_shift;
 pub use spectrum::{Peak, Spectrum, amplitude_spectrum};
 pub use stats::{largest_magnitude, mad_sigma, mean, median, rms};

@@ -69,9 +69,14 @@ impl Spectrum {
     /// The top of the parabola through a maximum and its neighbours.
     fn peak_at(&self, line: usize) -> Peak {
         let [before, top, after] = [line - 1, line, line + 1].map(|index| f64::from(self.amplitudes[index]));
-        let shift = 0.5 * (before - after) / (before - 2.0 * top + after);
+        let shift = parabola_shift([before, top, after]);
         Peak { hz: (line as f64 + shift) * self.resolution_hz, amplitude: top - 0.25 * (before - after) * shift }
     }
+}
+
+/// How far the top of the parabola through three evenly spaced values lies from the middle one: half a step at most.
+pub fn parabola_shift([before, middle, after]: [f64; 3]) -> f64 {
+    (0.5 * (before - after) / (before - 2.0 * middle + after).min(-f64::MIN_POSITIVE)).clamp(-0.5, 0.5)
 }
 
 /// The transform of a power of two. It is kept, since planning takes several times as long as one use.

@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::Path;
 
 use super::{Bearing, Geometry, Kinematics, Orders};
-use crate::text::parse_number;
+use crate::text::{from_spreadsheet, parse_number};
 use crate::{Error, Result};
 
 const COLUMNS: &str = "name and either elements, element_diameter_mm, pitch_diameter_mm, contact_angle_deg \
@@ -36,8 +36,7 @@ impl Catalogue {
                 path.display()
             )));
         }
-        let encoding = if str::from_utf8(&bytes).is_ok() { encoding_rs::UTF_8 } else { encoding_rs::WINDOWS_1252 };
-        Self::from_csv(&encoding.decode(&bytes).0).map_err(|error| Error::input(format!("{}: {error}", path.display())))
+        Self::from_csv(&from_spreadsheet(&bytes)).map_err(|error| Error::input(format!("{}: {error}", path.display())))
     }
 
     /// [`Self::load`] for text at hand.

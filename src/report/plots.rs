@@ -1,10 +1,9 @@
 //! The four plots of a report.
 
 use super::Subject;
-use crate::analysis::{Framing, Loaded, Measured, Pane, Scene, View, caption, figure_of};
+use crate::analysis::{FIGURE_COLUMNS, Framing, Loaded, Measured, Pane, Scene, View, caption, figure_of};
 use crate::diagnosis::Diagnosis;
 use crate::figure::Figure;
-use crate::machine::Source;
 use crate::text::significant;
 use crate::{Control, Error, Result, solver};
 
@@ -61,7 +60,7 @@ fn frequency_to_show(diagnosis: &Diagnosis) -> Option<(f64, String)> {
     }
     let unexplained =
         diagnosis.candidates.first().map(|candidate| (candidate.hz, "the strongest repetition rate".into()));
-    let races = diagnosis.lines.iter().filter(|line| matches!(line.source, Source::OuterRace | Source::InnerRace));
+    let races = diagnosis.lines.iter().filter(|line| line.source.is_race());
     let line = races.max_by(|a, b| a.significance.total_cmp(&b.significance)).or(diagnosis.lines.first());
     let (hz, what) = unexplained.or(line.map(|line| (line.refined_hz, line.label.clone())))?;
     (!diagnosis.stopped).then(|| (hz, format!("{what}, for comparison only: no fault is named there")))
@@ -81,7 +80,7 @@ fn measured_alone(subject: Subject, loaded: &Loaded, cause: &str, control: &Cont
         view: &View::default(),
         framing: Framing::new(subject.machine.speed_hz().map_or(USUAL_HZ, |hz| 4.0 * hz)),
     };
-    let plots = [Pane::Time, Pane::Envelope].map(|pane| scene.plot(pane, 3000)).into();
+    let plots = [Pane::Time, Pane::Envelope].map(|pane| scene.plot(pane, FIGURE_COLUMNS)).into();
     let caption = format!("{}. Nothing was extracted: {cause}.", caption::of_signal(loaded));
     Ok(Plots { figure: Figure { plots, columns: 2, caption, ..Figure::default() }, settings: String::new() })
 }

@@ -73,7 +73,6 @@ fn axis(entries: &[Entry], is_dated: bool) -> Axis {
 /// hidden this way.
 fn mark_stopped(entries: &mut [Entry]) {
     let level = |entry: &Entry| entry.running().map(|record| record.diagnosis.levels.rms as f32);
-    let names_no_fault = |entry: &Entry| matches!(entry.state, State::Running(verdict) if !verdict.is_fault());
     let is_sound = |entry: &&Entry| entry.state == State::Running(Verdict::None);
     let mut levels: Vec<f32> = entries.iter().filter(is_sound).filter_map(level).collect();
     levels.sort_by(f32::total_cmp);
@@ -83,7 +82,7 @@ fn mark_stopped(entries: &mut [Entry]) {
     let mut first_levels = Vec::new();
     for entry in entries {
         let Some(rms) = level(entry) else { continue };
-        if names_no_fault(entry) && f64::from(rms) < STOPPED_BELOW * sound.max(median(&first_levels)) {
+        if !entry.names_a_fault() && f64::from(rms) < STOPPED_BELOW * sound.max(median(&first_levels)) {
             entry.state = State::Stopped;
         } else if first_levels.len() < FIRST_FEW {
             first_levels.push(rms);

@@ -23,7 +23,7 @@ const HEADROOM_WITH_LINES: f64 = 1.5;
 /// Peaks in a result that keeps less than this are not worth a label.
 const NOTHING_KEPT: f64 = 0.002;
 /// Finer than any printer draws a plot.
-const FIGURE_COLUMNS: usize = 3000;
+pub const FIGURE_COLUMNS: usize = 3000;
 
 /// What the automatic ranges are fitted to. Kept from one result to the next, it holds the axes still.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -10,7 +10,7 @@ use super::SettingsArgs;
 use super::jobs::refused;
 use crate::batch::{self, Job, Settings};
 use crate::cli::console;
-use crate::text::parse_number;
+use crate::text::{from_spreadsheet, parse_number};
 use crate::{Error, Result};
 
 /// These columns together make `--orders`.
@@ -28,7 +28,8 @@ enum Column {
 
 /// A job for each row, with `common` for what the row leaves empty. Paths count from the manifest's folder.
 pub fn read(path: &Path, common: &Arc<Settings>, catalogue: Option<&Path>) -> Result<Vec<Job>> {
-    let text = read_text(path)?;
+    let bytes = std::fs::read(path).map_err(|source| Error::reading(path, source))?;
+    let text = from_spreadsheet(&bytes);
     let mut table = csv::ReaderBuilder::new()
         .delimiter(batch::separator_of(&text))
         .flexible(true)
@@ -80,13 +81,6 @@ pub fn read(path: &Path, common: &Arc<Settings>, catalogue: Option<&Path>) -> Re
         });
     }
     Ok(jobs)
-}
-
-/// Spreadsheets write UTF-8 or UTF-16 with a mark, or a Windows code page without.
-fn read_text(path: &Path) -> Result<String> {
-    let bytes = std::fs::read(path).map_err(|source| Error::reading(path, source))?;
-    let unmarked = if str::from_utf8(&bytes).is_ok() { encoding_rs::UTF_8 } else { encoding_rs::WINDOWS_1252 };
-    Ok(unmarked.decode(&bytes).0.into_owned())
 }
 
 fn column(title: &str, flags: &Command) -> Column {

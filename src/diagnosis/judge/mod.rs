@@ -73,11 +73,7 @@ impl Suspect<'_> {
     }
 
     fn is_deep(&self) -> bool {
-        is_significant_train(self.comb) && self.comb.strength() >= self.depth().sharp
-    }
-
-    fn convinces(&self, comb: &Comb) -> bool {
-        is_significant_train(comb) && reaches(comb, self.depth())
+        self.comb.strength() >= self.depth().sharp
     }
 }
 
@@ -87,6 +83,10 @@ fn is_significant_train(comb: &Comb) -> bool {
 
 fn reaches(comb: &Comb, depth: Depth) -> bool {
     comb.strength() >= if comb.sharpness >= SHARP { depth.sharp } else { depth.blunt }
+}
+
+fn is_deep_train(comb: &Comb, depth: Depth) -> bool {
+    is_significant_train(comb) && reaches(comb, depth)
 }
 
 fn strongest<'a>(combs: impl Iterator<Item = &'a Comb>) -> Option<&'a Comb> {
@@ -140,7 +140,7 @@ impl<'a> Judge<'a> {
         }
     }
 
-    /// For each line the strongest comb that `admits`, the races and balls first and then by strength.
+    /// For each line the strongest significant train that `admits`, the races and balls first and then by strength.
     fn suspects(&self, admits: impl Fn(&Suspect) -> bool) -> Vec<Suspect<'a>> {
         let at_line = |(line, combs): (&'a Line, &'a Vec<Comb>)| {
             let fault = self.fault_of(line.source)?;
@@ -148,7 +148,7 @@ impl<'a> Judge<'a> {
                 let is_same = |other: &&Comb| (other.hz - comb.hz).abs() <= 1.0 / self.duration_s + 5e-4 * comb.hz;
                 Suspect { line, fault, comb, clearest: clearest(combs.iter().filter(is_same)).unwrap_or(comb) }
             };
-            strongest(combs.iter().filter(|comb| admits(&suspect(comb)))).map(suspect)
+            strongest(combs.iter().filter(|comb| is_significant_train(comb) && admits(&suspect(comb)))).map(suspect)
         };
         let mut suspects: Vec<Suspect> = self.lines.iter().zip(&self.evidence.at_lines).filter_map(at_line).collect();
         suspects.sort_by(|a, b| a.is_slow().cmp(&b.is_slow()).then(b.comb.strength().total_cmp(&a.comb.strength())));
@@ -157,7 +157,7 @@ impl<'a> Judge<'a> {
 
     /// The faults, the likeliest first.
     pub fn findings(&self) -> Vec<Finding> {
-        let suspects = self.suspects(|suspect| suspect.convinces(suspect.comb) && self.rival(suspect).is_none());
+        let suspects = self.suspects(|suspect| reaches(suspect.comb, suspect.depth()) && self.rival(suspect).is_none());
         if suspects.first().is_none_or(Suspect::is_slow)
             && let Some(bursts) = self.bursts()
         {
@@ -175,7 +175,7 @@ impl<'a> Judge<'a> {
                 rest.strength() >= SHARE_OF_FIRST * first.comb.strength()
                     && (suspect.fault != Verdict::Cage || first.is_slow())
             };
-            if suspect.convinces(&rest) && named.first().is_none_or(stands_beside) {
+            if is_deep_train(&rest, suspect.depth()) && named.first().is_none_or(stands_beside) {
                 named.push(suspect);
             }
         }
@@ -241,7 +241,7 @@ impl<'a> Judge<'a> {
 
     /// The strongest train at a race's or a ball's line that is real but too shallow for a fault.
     pub fn faint(&self) -> Option<Suspect<'a>> {
-        let is_faint = |it: &Suspect| !it.is_slow() && is_significant_train(it.comb) && self.rival(it).is_none();
+        let is_faint = |it: &Suspect| !it.is_slow() && self.rival(it).is_none();
         self.suspects(is_faint).into_iter().next()
     }
 }

@@ -1,6 +1,6 @@
 //! Other causes of the same lines: the shafts, the mains, and a fault that is already named.
 
-use super::{DEEP, Judge, Suspect, is_significant_train, reaches, strongest};
+use super::{DEEP, Judge, Suspect, is_deep_train, strongest};
 use crate::diagnosis::comb::Comb;
 use crate::diagnosis::modulation::MOST_PAIRS;
 use crate::diagnosis::{LineReading, Verdict, wording};
@@ -37,7 +37,7 @@ impl Judge<'_> {
 
     /// Steady impacts as deep as a fault's, at any rate.
     fn deep_trains(&self) -> impl Iterator<Item = &Comb> {
-        self.evidence.anywhere.iter().filter(|comb| is_significant_train(comb) && reaches(comb, DEEP))
+        self.evidence.anywhere.iter().filter(|comb| is_deep_train(comb, DEEP))
     }
 
     /// Whether steady impacts, such as the buzz of the mains, come at a rate that bursts at `hz` cannot be told from.
