@@ -33,44 +33,47 @@ pub mod machine;
 pub mod solver;
 
 mod analysis;
-mod atomic_file;
+mod base;
 mod batch;
 mod cli;
-mod control;
 mod dsp;
-mod error;
 mod figure;
-mod file_name;
+mod files;
 mod formats;
 #[cfg(feature = "gui")]
 mod gui;
 mod methods;
-mod motion;
+mod plot;
 mod project;
 mod report;
 mod reproduce;
-mod shell;
-mod signal;
 mod simulate;
-mod text;
 mod trend;
+mod units;
 
 pub use analysis::read;
-pub use control::Control;
+pub use base::control::Control;
+pub use base::error::{Error, Result};
+pub use base::signal::Signal;
 pub use dsp::Spectrum;
 pub use dsp::spectrogram::Spectrogram;
-pub use error::{Error, Result};
-pub use signal::Signal;
 
 /// What the program and the benchmarks need of the private modules. Any release may change it.
 #[doc(hidden)]
 pub mod internals {
-    pub use crate::cli::run as run_program;
     pub use crate::formats::{ImportOptions, read as read_bytes, write_signals};
     #[cfg(feature = "gui")]
     pub use crate::gui::Workbench;
     pub use crate::methods::{Method, Options, run as run_method};
     pub use crate::simulate::{BEARING, Kind, Recipe};
+
+    /// Runs the program on the process's arguments. The command line and the window meet only here.
+    pub fn run_program() -> std::process::ExitCode {
+        #[cfg(feature = "gui")]
+        return crate::cli::run(Some(crate::gui::run));
+        #[cfg(not(feature = "gui"))]
+        crate::cli::run(None)
+    }
 }
 
 /// Property tests draw the same cases on every run.

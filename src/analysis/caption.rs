@@ -1,9 +1,9 @@
 //! The words that say how a result came about.
 
 use super::{Loaded, Scene};
+use crate::base::text::significant;
 use crate::machine::Machine;
 use crate::solver::{Extraction, Penalty};
-use crate::text::significant;
 
 /// "Channel DE, 0 to 10.2 s at 12000 Hz".
 pub fn of_signal(loaded: &Loaded) -> String {

@@ -1,27 +1,11 @@
-//! Which signal of which file.
+//! From a file and the choices about it to a signal.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use serde::{Deserialize, Serialize};
-
-use super::Units;
-use crate::formats::{self, Channel, ImportOptions, Recording, Selection};
-use crate::{Control, Result, Signal};
-
-/// All that it takes to get the same signal again.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Source {
-    pub path: PathBuf,
-    /// Of the file as it was when the project was made.
-    #[serde(default)]
-    pub sha256: Option<String>,
-    #[serde(default)]
-    pub import: ImportOptions,
-    #[serde(default)]
-    pub selection: Selection,
-    #[serde(default)]
-    pub units: Units,
-}
+use crate::base::notice::Notice;
+use crate::formats::{self, Channel, Recording, Selection};
+use crate::project::Source;
+use crate::{Control, Error, Result, Signal};
 
 /// A signal with what is known of where it came from.
 #[derive(Clone, Debug)]
@@ -32,14 +16,10 @@ pub struct Loaded {
     pub speed_rpm: Option<f64>,
     pub started: Option<jiff::civil::DateTime>,
     /// The file's, the selection's and the units'.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Notice>,
 }
 
 impl Source {
-    pub fn new(path: impl Into<PathBuf>) -> Self {
-        Self { path: path.into(), ..Self::default() }
-    }
-
     pub fn open(&self, control: &Control) -> Result<Recording> {
         formats::open(&self.path, &self.import, control)
     }
@@ -70,19 +50,16 @@ impl Source {
             warnings,
         })
     }
-
-    pub fn file_name(&self) -> String {
-        self.path.file_name().unwrap_or(self.path.as_os_str()).to_string_lossy().into_owned()
-    }
 }
 
 /// One channel of a recording in any format that the program opens, and the warnings about it.
 ///
 /// `channel` is a name, or a number from 1; without one the first signal is taken. `rate_hz` overrules the file's
-/// sample rate, and without either the error is [`Error::MissingRate`](crate::Error::MissingRate).
+/// sample rate, and without either the error is [`Error::MissingRate`].
 pub fn read(path: impl AsRef<Path>, channel: Option<&str>, rate_hz: Option<f64>) -> Result<(Signal, Vec<String>)> {
     let selection = Selection { channel: channel.map(String::from), rate_hz, ..Selection::default() };
     let source = Source { selection, ..Source::new(path.as_ref()) };
-    let loaded = source.select(&source.open(&Control::default())?)?;
-    Ok((loaded.signal, loaded.warnings))
+    let loaded = source.open(&Control::default()).and_then(|recording| source.select(&recording));
+    let loaded = loaded.map_err(Error::for_library)?;
+    Ok((loaded.signal, loaded.warnings.iter().map(Notice::to_string).collect()))
 }

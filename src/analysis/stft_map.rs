@@ -2,7 +2,7 @@
 
 use super::Measured;
 use crate::dsp::spectrogram::spectrogram;
-use crate::figure::{Axis, Heatmap};
+use crate::plot::{Axis, Heatmap};
 use crate::{Control, Result, Signal};
 
 /// Every graphics card takes a texture of this size.

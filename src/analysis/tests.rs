@@ -1,8 +1,9 @@
 use std::f64::consts::TAU;
 
 use super::*;
-use crate::figure::{Ink, Plot};
 use crate::machine::Machine;
+use crate::plot::{Ink, Plot};
+use crate::project::{Cursors, FrequencyUnit, Pane, Ranges, View};
 use crate::simulate::{Kind, Recipe};
 use crate::solver::{Settings, extract};
 use crate::{Control, Signal};

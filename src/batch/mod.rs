@@ -2,7 +2,6 @@
 
 mod names;
 mod ordered;
-mod results;
 mod sources;
 
 use std::path::PathBuf;
@@ -12,12 +11,13 @@ use jiff::civil::DateTime;
 use sha2::{Digest, Sha256};
 
 pub use self::names::{natural_order, time_in_name};
-pub use self::results::{Format, Kept};
 pub use self::sources::{Listing, is_file_column, list_folder, lists_files, separator_of};
-use crate::analysis::{Loaded, Source};
+use crate::analysis::Loaded;
+use crate::base::notice::Notice;
 use crate::diagnosis::{self, Diagnosis};
 use crate::dsp::{Spectrum, envelope_spectrum};
 use crate::machine::{self, Machine};
+use crate::project::Source;
 use crate::{Control, Error, Result, Signal};
 
 /// Files are opened side by side only while their sizes add up to no more than this.
@@ -43,21 +43,22 @@ pub struct Job {
     pub path: PathBuf,
     pub settings: Arc<Settings>,
     /// Why its settings cannot be used. It then gives an error row.
-    pub refusal: Option<String>,
+    pub refusal: Option<Notice>,
 }
 
 /// What came of a job. Clones share their results.
 #[derive(Clone, Debug)]
 pub struct Row {
     pub job: Job,
-    pub outcome: Result<Arc<Record>, String>,
+    pub outcome: Result<Arc<Record>, Notice>,
 }
 
 /// What is kept of a recording: a few kilobytes, however long it is.
 #[derive(Clone, Debug)]
 pub struct Record {
-    /// Its warnings begin with those from reading the file.
     pub diagnosis: Diagnosis,
+    /// Those from reading the file, then those of the diagnosis.
+    pub warnings: Vec<Notice>,
     pub channel: String,
     pub sha256: String,
     pub rate_hz: f64,
@@ -93,7 +94,7 @@ pub fn run(
     ordered::for_each(jobs, share, work, control, |job, outcome| {
         done += 1;
         control.report(done as f32 / jobs.len() as f32);
-        deliver(Row { job: job.clone(), outcome: outcome.map(Arc::new).map_err(|error| error.to_string()) })
+        deliver(Row { job: job.clone(), outcome: outcome.map(Arc::new).map_err(Notice::from) })
     })
 }
 
@@ -104,7 +105,7 @@ impl Settings {
     }
 
     /// A short word that differs when the settings do.
-    fn id(&self) -> String {
+    pub fn id(&self) -> String {
         let Source { import, selection, units, .. } = &self.source;
         let facts = serde_json::json!([import, selection, units, self.machine, self.extractions]);
         // The letter keeps a spreadsheet from reading it as a number.
@@ -121,7 +122,7 @@ impl Job {
     /// The signal, and the machine at its speed.
     pub fn load(&self, control: &Control) -> Result<(Loaded, Machine)> {
         if let Some(refusal) = &self.refusal {
-            return Err(Error::input(refusal));
+            return Err(refusal.clone().into());
         }
         let source = self.source();
         let recording = source.open(control)?;
@@ -141,13 +142,13 @@ impl Job {
         if self.settings.extractions {
             diagnosis::add_extractions(&mut diagnosis, &signal, control)?;
         }
-        diagnosis.warnings.splice(..0, warnings);
+        let warnings = warnings.into_iter().chain(diagnosis.warnings.iter().map(Notice::from)).collect();
         let envelope = match purpose {
             Purpose::Verdicts => Spectrum::default(),
             Purpose::Trend => coarse_envelope(&signal.part(signal.indices(diagnosis.searched_s)), &machine, control)?,
         };
         let (rate_hz, samples) = (signal.rate_hz(), signal.samples().len());
-        Ok(Record { diagnosis, channel, sha256, rate_hz, samples, machine, started, envelope })
+        Ok(Record { diagnosis, warnings, channel, sha256, rate_hz, samples, machine, started, envelope })
     }
 }
 

@@ -133,7 +133,7 @@ mod tests {
         #![proptest_config(crate::seeded(200))]
         #[test]
         fn a_written_time_is_read_back(seconds in 0..4_000_000_000_u32, prefix in "[a-zé]{0,5}(7_)?", style in 0..3_usize) {
-            let time = crate::figure::ticks::date_time(seconds.into()).unwrap();
+            let time = crate::plot::ticks::date_time(seconds.into()).unwrap();
             let pattern = ["%Y.%m.%d.%H.%M.%S", "%Y%m%d_%H%M%S", "%Y-%m-%dT%H-%M-%S"][style];
             prop_assert_eq!(time_in_name(format!("{prefix}{}.mp3", time.strftime(pattern)).as_ref()), Some(time));
         }

@@ -4,7 +4,7 @@ use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
 use super::natural_order;
-use crate::file_name::has_extension;
+use crate::files::has_extension;
 use crate::{Control, Error, Result, formats};
 
 /// A file that ends like this is meant as a recording, so if it is broken that must be said.

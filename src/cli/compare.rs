@@ -7,18 +7,21 @@ use clap::{Args, ValueEnum};
 use serde::Serialize;
 use serde_json::json;
 
-use super::console;
 use super::figure::{FigureArgs, pair};
 use super::input::InputArgs;
 use super::settings::SettingsArgs;
-use crate::analysis::{Loaded, Source, caption};
+use super::{console, wording};
+use crate::analysis::cross_check::{Role, plots};
+use crate::analysis::{Loaded, caption};
+use crate::base::text::significant;
 use crate::dsp::{Spectrum, envelope_spectrum};
-use crate::figure::{Figure, Ink, Layout, Plot};
+use crate::figure::Layout;
 use crate::formats::{Recording, check_signal_path, write_signals};
 use crate::machine::SLIP;
-use crate::methods::{self, Method, Options, Role, plots};
+use crate::methods::{self, Method, Options};
+use crate::plot::{Figure, Ink, Plot};
+use crate::project::Source;
 use crate::solver::{self, Extraction};
-use crate::text::significant;
 use crate::{Control, Error, Result, Signal};
 
 const EXAMPLES: &str = "\
@@ -191,7 +194,7 @@ pub fn run(arguments: &CompareArgs) -> Result<()> {
         "settings": extraction.settings,
         "measured_rmse": bench.rmse(measured),
         "methods": rows,
-        "warnings": ([&loaded.warnings[..], &warnings].concat()),
+        "warnings": ([wording::messages(&loaded.warnings), warnings].concat()),
     }))
 }
 
@@ -233,7 +236,7 @@ impl Bench<'_> {
     }
 
     fn row(&self, estimate: Option<&Signal>, lines: &Spectrum, summary: String) -> Row {
-        let sought_hz = [LOWEST_LINE * self.fault_hz, plots::repetition_span_hz(self.fault_hz)];
+        let sought_hz = [LOWEST_LINE * self.fault_hz, methods::repetition_span_hz(self.fault_hz)];
         Row {
             rmse: estimate.and_then(|estimate| self.rmse(estimate)),
             strongest_line_hz: lines.peak_within(sought_hz).map(|peak| peak.hz),

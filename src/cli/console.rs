@@ -8,6 +8,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 
+use crate::base::notice::Notice;
 use crate::{Control, Error, Result};
 
 /// Work that ends sooner shows no bar.
@@ -33,9 +34,9 @@ pub fn tell(text: &str) {
     let _ = writeln!(std::io::stderr(), "{}", printable(text));
 }
 
-pub fn warn(warnings: &[String]) {
+pub fn warn(warnings: impl IntoIterator<Item = impl Into<Notice>>) {
     for warning in warnings {
-        tell(&format!("warning: {warning}"));
+        tell(&format!("warning: {}", super::wording::message(warning)));
     }
 }
 

@@ -3,17 +3,18 @@
 use clap::Args;
 use serde::Serialize;
 
-use super::console;
 use super::figure::FigureArgs;
 use super::input::InputArgs;
 use super::machine::MachineArgs;
 use super::report::ReportArgs;
+use super::{console, wording};
 use crate::analysis::{Loaded, caption};
+use crate::base::text::significant;
 use crate::diagnosis::{self, Candidate, Diagnosis, Finding, Levels, LineReading};
-use crate::figure::{Figure, Layout};
+use crate::figure::Layout;
 use crate::machine::Machine;
+use crate::plot::Figure;
 use crate::report::{self, Subject};
-use crate::text::significant;
 use crate::{Control, Result};
 
 const EXAMPLES: &str = "\
@@ -70,7 +71,6 @@ pub fn run(arguments: &DiagnoseArgs) -> Result<()> {
         }
         Ok::<_, crate::Error>(diagnosis)
     })?;
-    diagnosis.warnings.splice(..0, loaded.warnings.iter().cloned());
     if arguments.figure.figure.is_some() && diagnosis.findings.is_empty() {
         diagnosis.warnings.push("there is no finding to draw, so no figure was written".into());
     } else if arguments.figure.figure.is_some() {
@@ -80,6 +80,7 @@ pub fn run(arguments: &DiagnoseArgs) -> Result<()> {
     let subject =
         Subject { source: &project.recording, loaded: &loaded, machine: &machine, diagnosis: &diagnosis, plots: None };
     arguments.report.write(&project.notes, |path, remarks, control| report::save(path, subject, remarks, control))?;
+    diagnosis.warnings.splice(..0, loaded.warnings.iter().map(wording::message));
     console::warn(&diagnosis.warnings);
     if arguments.json {
         console::print_json(&Answer {
@@ -95,7 +96,7 @@ pub fn run(arguments: &DiagnoseArgs) -> Result<()> {
 }
 
 fn evidence(name: &str, loaded: &Loaded, machine: &Machine, diagnosis: &Diagnosis) -> Result<Figure> {
-    let plot = |finding| diagnosis::evidence_plot(&loaded.signal, finding, &Control::default());
+    let plot = |finding| crate::analysis::evidence_plot(&loaded.signal, finding, &Control::default());
     Ok(Figure {
         title: diagnosis.summary.clone(),
         plots: diagnosis.findings.iter().map(plot).collect::<Result<_>>()?,

@@ -5,15 +5,16 @@ use std::path::PathBuf;
 use clap::Args;
 use serde_json::json;
 
-use super::console;
 use super::figure::{FigureArgs, pair};
 use super::input::{InputArgs, overrule};
 use super::machine::MachineArgs;
 use super::settings::SettingsArgs;
-use crate::analysis::{Extracted, Loaded, Measured, Pane, Scene, caption, residual};
+use super::{console, wording};
+use crate::analysis::{Extracted, Loaded, Measured, Scene, caption, residual};
 use crate::figure::{self, Layout};
-use crate::file_name::has_extension;
+use crate::files::has_extension;
 use crate::formats::{check_signal_path, write_signals};
+use crate::project::Pane;
 use crate::project::Project;
 use crate::solver::{self, Extraction};
 use crate::{Control, Result};
@@ -85,7 +86,7 @@ pub fn run(arguments: &ExtractArgs) -> Result<()> {
         "iterations": extraction.iterations,
         "converged": extraction.converged,
         "solve_seconds": extraction.solve_seconds,
-        "warnings": ([loaded.warnings, extraction.warnings].concat()),
+        "warnings": ([wording::messages(&loaded.warnings), extraction.warnings].concat()),
     }))
 }
 
@@ -150,5 +151,21 @@ pub(crate) fn project_of_extract(line: Vec<String>) -> Project {
     match <super::Arguments as clap::Parser>::try_parse_from(line).unwrap().command {
         Some(super::Command::Extract(arguments)) => arguments.settings.project(&arguments.input).unwrap(),
         _ => panic!("another command"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_command_line_gives_back_the_project() {
+        let fixture = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/project/version-1.salma");
+        let mut project = Project::load(fixture.as_ref()).unwrap();
+        project.recording.path = std::path::absolute("-odd name.csv").unwrap();
+        project.recording.selection.channel = Some("-y".into());
+        project.recording.sha256 = None;
+        let parsed = project_of_extract(project.arguments());
+        assert_eq!((parsed.recording, parsed.settings), (project.recording, project.settings));
     }
 }

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use clap::Args;
 
 use crate::Result;
-use crate::figure::{self, Figure, Layout};
+use crate::figure::{self, Layout};
+use crate::plot::Figure;
 
 #[derive(Args)]
 #[command(next_help_heading = "Figure")]

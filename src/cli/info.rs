@@ -3,11 +3,11 @@
 use clap::Args;
 use serde::Serialize;
 
-use super::console;
 use super::input::InputArgs;
-use crate::analysis::Source;
+use super::{console, wording};
+use crate::base::text::significant;
 use crate::formats::{Channel, Recording, Selection};
-use crate::text::significant;
+use crate::project::Source;
 use crate::{Error, Result};
 
 #[derive(Args)]
@@ -78,7 +78,7 @@ fn describe<'a>(recording: &'a Recording, source: &'a Source) -> Result<Info<'a>
         started: recording.started.map(|time| time.to_string()),
         default_channel,
         channels: listed.iter().map(channel_info).collect(),
-        warnings,
+        warnings: wording::messages(&warnings),
     })
 }
 
@@ -101,7 +101,7 @@ fn table(info: &Info) -> String {
     let header = ["No.", "Channel", "Samples", "Rate (Hz)", "Length (s)", "Unit", "RMS"];
     facts.push(console::table(&header, info.channels.iter().map(row)));
     if info.channels.iter().all(|channel| channel.sample_rate_hz.is_none()) {
-        facts.push(format!("Note: {}", Error::MissingRate));
+        facts.push(format!("Note: {}", wording::message(Error::MissingRate)));
     }
     facts.join("\n")
 }

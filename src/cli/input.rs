@@ -5,10 +5,12 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 
 use super::console;
-use crate::analysis::{Acceleration, Loaded, Source};
+use crate::analysis::Loaded;
+use crate::files::atomic;
 use crate::formats::Recording;
 use crate::project::{self, Project};
-use crate::{Error, Result, atomic_file};
+use crate::project::{Acceleration, Source};
+use crate::{Error, Result};
 
 /// One recording or project, and how to read it.
 #[derive(Args)]
@@ -168,6 +170,6 @@ impl InputArgs {
         catalogue: Option<&PathBuf>,
         outputs: impl IntoIterator<Item = &'a PathBuf>,
     ) -> Result<()> {
-        atomic_file::check_outputs(outputs, [&self.file, &source.path].into_iter().chain(catalogue))
+        atomic::check_outputs(outputs, [&self.file, &source.path].into_iter().chain(catalogue))
     }
 }

@@ -1,8 +1,9 @@
 //! The command line: one file a subcommand.
 
 mod batch;
+mod choices;
 mod compare;
-pub mod console;
+mod console;
 mod diagnose;
 mod extract;
 mod figure;
@@ -13,6 +14,7 @@ mod report;
 mod reproduce;
 mod settings;
 mod simulate;
+mod wording;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -22,7 +24,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 #[cfg(test)]
 pub(crate) use extract::project_of_extract;
 
-use crate::Result;
+use crate::{Error, Result};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -65,11 +67,14 @@ enum Command {
     Completions { shell: clap_complete::Shell },
 }
 
-/// Runs the program on the process's arguments.
-pub fn run() -> ExitCode {
+/// Opens the window, on a file if one is named.
+type OpenWindow = fn(Option<PathBuf>) -> Result<()>;
+
+/// Runs the program on the process's arguments. A build without the window has no `window`.
+pub fn run(window: Option<OpenWindow>) -> ExitCode {
     let arguments = Arguments::parse();
     let outcome = match arguments.command {
-        None => workbench(arguments.file).map(done),
+        None => workbench(window, arguments.file).map(done),
         Some(Command::Info(arguments)) => info::run(&arguments).map(done),
         Some(Command::Diagnose(arguments)) => diagnose::run(&arguments).map(done),
         Some(Command::Extract(arguments)) => extract::run(&arguments).map(done),
@@ -80,7 +85,7 @@ pub fn run() -> ExitCode {
         Some(Command::Completions { shell }) => completions(shell).map(done),
     };
     outcome.unwrap_or_else(|error| {
-        console::tell(&format!("error: {error}"));
+        console::tell(&format!("error: {}", wording::message(error)));
         ExitCode::FAILURE
     })
 }
@@ -94,18 +99,16 @@ fn bad_usage(message: impl std::fmt::Display) -> ! {
     clap::Error::raw(clap::error::ErrorKind::MissingRequiredArgument, format!("{message}\n")).exit()
 }
 
-fn workbench(file: Option<PathBuf>) -> Result<()> {
+fn workbench(window: Option<OpenWindow>, file: Option<PathBuf>) -> Result<()> {
     // A bare word that names no file is more likely a mistyped command.
     let is_word = |file: &&PathBuf| file.to_str().is_some_and(|name| name.chars().all(char::is_alphabetic));
     if let Some(word) = file.as_ref().filter(is_word).filter(|file| !file.exists()) {
         bad_usage(format!("\"{}\" is neither a command nor a file; salma --help lists the commands", word.display()));
     }
-    #[cfg(feature = "gui")]
-    return crate::gui::run(file);
-    #[cfg(not(feature = "gui"))]
-    Err(crate::Error::input(
-        "this build has no workbench; use a command such as info, extract or diagnose (see salma --help)",
-    ))
+    const WITHOUT_WINDOW: &str = "these commands need no window: salma info, extract, diagnose, compare, batch and \
+                                  simulate (see salma --help)";
+    let opened = window.map_or_else(|| Err(Error::input("this build has no workbench")), |open| open(file));
+    opened.map_err(|error| Error::input(format!("{error}; {WITHOUT_WINDOW}")))
 }
 
 fn completions(shell: clap_complete::Shell) -> Result<()> {

@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::console;
+use crate::project::shell;
 use crate::report::{self, Remarks};
-use crate::{Control, Result, shell};
+use crate::{Control, Result};
 
 #[derive(Args)]
 #[command(next_help_heading = "Report")]

@@ -38,7 +38,7 @@ pub fn run(arguments: &ReproduceArgs) -> Result<()> {
     let records = arguments.cwru.as_ref().map(open).transpose()?;
     reproduce::prepare(&arguments.out)?;
     if records.is_none() {
-        console::warn(&["Example 2 is left out; name the folder with its recordings with --cwru DIR".into()]);
+        console::warn(["Example 2 is left out; name the folder with its recordings with --cwru DIR"]);
     }
     let plan = Plan { seed: arguments.seed, draws: arguments.draws, records };
     let exhibits = console::with_progress("Computing", |control| reproduce::compute(&plan, control))?;

@@ -6,10 +6,10 @@ use clap::Args;
 use jiff::ToSpan;
 
 use super::console;
-use crate::file_name::has_extension;
+use crate::base::text::significant;
+use crate::files::has_extension;
 use crate::formats::{check_signal_path, write_signals};
 use crate::simulate::{BEARING, GEAR_TEETH, Kind, Recipe, Simulated};
-use crate::text::significant;
 use crate::{Error, Result};
 
 const EXAMPLES: &str = "\

@@ -2,15 +2,11 @@
 
 use super::bands::{Carrier, Demodulator};
 use super::drift::Drift;
-use super::{Diagnosis, ExtractionSummary, Finding, record, wording};
-use crate::dsp::decimate::min_max;
+use super::{Diagnosis, ExtractionSummary, Finding, record};
 use crate::dsp::largest_magnitude;
-use crate::figure::{Axis, Ink, Marker, Plot, Series, Stroke};
 use crate::solver::{Settings, extract};
 use crate::{Control, Error, Result, Signal};
 
-const MOST_HARMONICS_SHOWN: u32 = 8;
-const COLUMNS: usize = 1500;
 /// An extraction covers so many samples, or so many periods if they are longer.
 const EXTRACTED_SAMPLES: usize = 1 << 16;
 const EXTRACTED_PERIODS: f64 = 24.0;
@@ -43,10 +39,18 @@ pub fn add_extractions(diagnosis: &mut Diagnosis, signal: &Signal, control: &Con
     Ok(())
 }
 
-/// The envelope spectrum that a finding rests on, with its harmonics and sidebands marked.
+/// How deeply a band's envelope is modulated at each rate, and how deeply noise alone does that.
+pub struct EvidenceSpectrum {
+    pub step_hz: f64,
+    pub highest_hz: f64,
+    pub depth_percent: Vec<f32>,
+    pub floor_percent: Vec<f32>,
+}
+
+/// The envelope spectrum that a finding rests on.
 ///
 /// `signal` must be the one that was diagnosed.
-pub fn evidence_plot(signal: &Signal, finding: &Finding, control: &Control) -> Result<Plot> {
+pub fn evidence_spectrum(signal: &Signal, finding: &Finding, control: &Control) -> Result<EvidenceSpectrum> {
     let foreign = || Error::input("the finding does not belong to this signal; diagnose it again");
     let stretch = signal.part(signal.indices(finding.searched_s));
     if stretch.samples().len() < super::FEWEST_SAMPLES {
@@ -58,46 +62,11 @@ pub fn evidence_plot(signal: &Signal, finding: &Finding, control: &Control) -> R
     control.check()?;
     let envelope = carrier.envelope(&band, &Demodulator::new(&band), drift.as_ref());
 
-    let shown = finding.harmonics.last().map_or(0, |&last| last).clamp(3, MOST_HARMONICS_SHOWN);
-    let highest_hz = ((f64::from(shown) + 0.6) * finding.found_hz).min(envelope.highest_hz());
-    let index = |hz: f64| ((hz.min(highest_hz) / envelope.step_hz).round() as usize).min(envelope.power.len() - 1);
-    let percent = |power: &[f32]| power[..=index(highest_hz)].iter().map(|it| 100.0 * it.sqrt()).collect::<Vec<f32>>();
-    let (depths, floor) = (percent(&envelope.power), percent(&envelope.floor));
-    let in_hz =
-        |values: &[f32]| min_max(values, COLUMNS).into_iter().map(|[at, y]| [at * envelope.step_hz, y]).collect();
-    let tallest =
-        |from_hz: f64, to_hz: f64| f64::from(depths[index(from_hz)..=index(to_hz)].iter().fold(0.0, |a, b| b.max(a)));
-
-    let harmonics = if finding.intermittent { &[1, 2, 3][..] } else { &finding.harmonics };
-    let markers = harmonics.iter().filter(|&&harmonic| harmonic <= shown).map(|&harmonic| Marker {
-        x: f64::from(harmonic) * finding.found_hz,
-        label: if harmonic == 1 {
-            format!("{} {}", finding.label, wording::hertz(finding.found_hz))
-        } else {
-            format!("{harmonic}×")
-        },
-        ink: Ink::Fault,
-    });
-    let mut series = vec![
-        Series::line("Envelope", Ink::Extracted, in_hz(&depths)),
-        Series::line("Noise floor", Ink::Measured, in_hz(&floor)),
-    ];
-    if let Some(sidebands) = &finding.sidebands {
-        let lone_dot = |&hz: &f64| [[hz, tallest(hz - envelope.step_hz, hz + envelope.step_hz)], [hz, f64::NAN]];
-        let dots = sidebands.found_hz.iter().filter(|&&hz| hz <= highest_hz).flat_map(lone_dot).collect();
-        let name = format!("Sidebands ({})", sidebands.of);
-        series.push(Series { stroke: Stroke::Dotted, ..Series::line(name, Ink::Pinned, dots) });
-    }
-    let [low_hz, high_hz] = finding.band_hz;
-    Ok(Plot {
-        title: format!(
-            "Envelope spectrum of the measured signal, {low_hz:.0}–{high_hz:.0} Hz{}",
-            if finding.prewhitened { ", prewhitened" } else { "" }
-        ),
-        x: Axis::new("Frequency", "Hz", [0.0, highest_hz]),
-        y: Axis::new("Modulation depth", "%", [0.0, 1.2 * tallest(0.05 * highest_hz, highest_hz).max(1.0)]),
-        series,
-        markers: markers.collect(),
-        ..Plot::default()
+    let percent = |power: &[f32]| power.iter().map(|it| 100.0 * it.sqrt()).collect();
+    Ok(EvidenceSpectrum {
+        step_hz: envelope.step_hz,
+        highest_hz: envelope.highest_hz(),
+        depth_percent: percent(&envelope.power),
+        floor_percent: percent(&envelope.floor),
     })
 }

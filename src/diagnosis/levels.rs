@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::dsp::mean;
 use crate::machine::{IsoClass, Zone};
-use crate::motion::Motion;
+use crate::units::Motion;
 use crate::{Control, Result, Signal};
 
 const VELOCITY_BAND_HZ: [f64; 2] = [10.0, 1000.0];

@@ -18,7 +18,7 @@ mod wording;
 mod tests;
 
 pub use illustrate::add_extractions;
-pub(crate) use illustrate::evidence_plot;
+pub(crate) use illustrate::evidence_spectrum;
 pub use levels::Levels;
 pub use outcome::*;
 
@@ -26,8 +26,8 @@ use self::bands::Carrier;
 use self::drift::Drift;
 use self::judge::Judge;
 use self::search::Evidence;
+use crate::base::text::significant;
 use crate::machine::{Line, Machine, Source};
-use crate::text::significant;
 use crate::{Control, Result, Signal};
 
 const FEWEST_SAMPLES: usize = 256;

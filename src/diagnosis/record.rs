@@ -1,9 +1,9 @@
 //! Whether a record is fit to judge, and which stretch of a long one is searched.
 
 use super::levels::Levels;
+use crate::base::text::significant;
 use crate::dsp::{mean, rms};
-use crate::motion::Motion;
-use crate::text::significant;
+use crate::units::Motion;
 use crate::{Control, Result, Signal};
 
 /// A search covers the first number of samples, or up to the second if a slow shaft needs them for its turns.

@@ -2,8 +2,8 @@
 
 use super::judge::Suspect;
 use super::{Candidate, Finding, Verdict};
+use crate::base::text::significant;
 use crate::machine::Machine;
-use crate::text::significant;
 
 pub fn hertz(hz: f64) -> String {
     format!("{} Hz", significant(hz, 4))

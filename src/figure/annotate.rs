@@ -3,7 +3,7 @@
 use super::canvas::{Anchor, Canvas, Pen};
 use super::geometry::{Frame, Point, Rect};
 use super::typeset::{Style, WHITE};
-use super::{Marker, Plot, Series, Stroke};
+use crate::plot::{Marker, Plot, Series, Stroke};
 
 const TITLE: Style = Style::bold(8.5);
 const LEGEND: Style = Style::plain(7.0);

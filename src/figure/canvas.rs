@@ -5,7 +5,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use super::fonts;
 use super::geometry::{Point, Rect};
 use super::typeset::{Colour, Style, printable};
-use crate::text::escape_markup;
+use crate::base::text::escape_markup;
 
 /// Which part of a text stands at the point given.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -8,9 +8,11 @@ use krilla_svg::{SurfaceExt, SvgSettings};
 use resvg::{tiny_skia, usvg};
 use serde::{Deserialize, Serialize};
 
-use super::{Figure, fonts, grid};
-use crate::file_name::has_extension;
-use crate::{Error, Result, atomic_file};
+use super::{fonts, grid};
+use crate::files::atomic;
+use crate::files::has_extension;
+use crate::plot::Figure;
+use crate::{Error, Result};
 
 const MM_PER_INCH: f64 = 25.4;
 pub const POINTS_PER_MM: f64 = 72.0 / MM_PER_INCH;
@@ -92,7 +94,7 @@ pub fn save(figure: &Figure, path: &Path, layout: &Layout) -> Result<()> {
             encode_png([width, height], &pixels, Some(layout.dpi)).map_err(cannot_draw)?
         }
     };
-    atomic_file::write(path, &bytes)
+    atomic::write(path, &bytes)
 }
 
 /// The width, the height and the RGBA pixels that a PNG would hold.

@@ -1,7 +1,7 @@
 //! Rectangles on the page, in points with y downwards, and where a plot's values fall in one.
 
-use super::Plot;
-use super::ticks::shown_range;
+use crate::plot::Plot;
+use crate::plot::ticks::shown_range;
 
 pub type Point = [f64; 2];
 

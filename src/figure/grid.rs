@@ -2,8 +2,9 @@
 
 use super::canvas::{Anchor, Canvas};
 use super::geometry::Rect;
+use super::panel;
 use super::typeset::{GREY, Style};
-use super::{Figure, panel};
+use crate::plot::Figure;
 
 const TITLE: Style = Style::bold(10.5);
 const CAPTION: Style = Style::plain(7.0).in_colour(GREY);

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use super::Heatmap;
 use super::canvas::Canvas;
 use super::export::encode_png;
 use super::geometry::{Frame, Rect, share};
-use super::ticks::shown_range;
+use crate::plot::Heatmap;
+use crate::plot::ticks::shown_range;
 
 const MOST_PIXELS_A_SIDE: f64 = 3000.0;
 
@@ -65,8 +65,8 @@ fn covered_cells(shown: [f64; 2], pixels: usize, edges: [f64; 2], cells: usize) 
 
 #[cfg(test)]
 mod tests {
-    use super::super::Axis;
     use super::*;
+    use crate::plot::Axis;
 
     fn row(values: Vec<f32>) -> Heatmap {
         Heatmap { columns: values.len(), rows: 1, values, x: [0.0, 1.0], y: [0.0, 1.0], colour: Axis::default() }

@@ -1,6 +1,6 @@
-//! One plot description, drawn as SVG, PNG or PDF.
+//! Plots drawn as SVG, PNG or PDF.
 //!
-//! A [`Figure`] is laid out in points and written as SVG; the other two formats are made from that.
+//! A [`Figure`](crate::plot::Figure) is laid out in points and written as SVG; the other two formats are made from that.
 
 mod annotate;
 mod assets;
@@ -12,8 +12,6 @@ mod grid;
 mod heat;
 mod numbers;
 mod panel;
-mod plot;
-pub mod ticks;
 mod trace;
 pub(crate) mod typeset;
 
@@ -24,7 +22,6 @@ pub use fonts::{SystemFont, system_fonts_for};
 pub(crate) use geometry::Rect;
 pub(crate) use grid::draw;
 pub use numbers::save_csv;
-pub use plot::*;
 
 #[cfg(test)]
 pub(crate) mod tests;

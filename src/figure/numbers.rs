@@ -3,9 +3,10 @@
 use std::io::Write;
 use std::path::Path;
 
-use super::{Axis, Heatmap, Plot, Scale, Series, ticks};
-use crate::text::inert_cell;
-use crate::{Error, Result, atomic_file};
+use crate::base::text::inert_cell;
+use crate::files::atomic;
+use crate::plot::{Axis, Heatmap, Plot, Scale, Series, ticks};
+use crate::{Error, Result};
 
 type Writer<'a> = csv::Writer<&'a mut dyn Write>;
 
@@ -17,7 +18,7 @@ pub fn save_csv(plot: &Plot, path: &Path) -> Result<()> {
     if plot.heatmap.is_none() && plot.series.is_empty() {
         return Err(Error::input("the plot holds no numbers; choose one that shows data"));
     }
-    atomic_file::write_with(path, |file| {
+    atomic::write_with(path, |file| {
         let mut writer = csv::Writer::from_writer(file);
         match &plot.heatmap {
             Some(heatmap) => write_cells(&mut writer, plot, heatmap)?,

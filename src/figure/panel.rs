@@ -4,7 +4,8 @@ use super::annotate::{self, Heading};
 use super::canvas::{Anchor, Canvas, Pen};
 use super::geometry::{Frame, Rect, share};
 use super::typeset::{GREY, Style};
-use super::{Axis, Plot, Scale, heat, ticks, trace};
+use super::{heat, trace};
+use crate::plot::{Axis, Plot, Scale, ticks};
 
 const TICK_LABEL: Style = Style::plain(7.0).in_colour([58, 62, 70]);
 const AXIS_LABEL: Style = Style::plain(7.5);

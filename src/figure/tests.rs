@@ -5,6 +5,7 @@ use resvg::usvg;
 
 use super::export::{parse, svg};
 use super::*;
+use crate::plot::*;
 
 fn ring(time_s: f64) -> f64 {
     let since_s = time_s % 0.0125;

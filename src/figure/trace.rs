@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::canvas::{Canvas, Pen};
 use super::geometry::{Frame, Point};
-use super::{Series, Stroke};
+use crate::plot::{Series, Stroke};
 
 /// Points within a strip this wide are drawn as one stroke. It is under the width of any line.
 const STRIP: f64 = 0.25;

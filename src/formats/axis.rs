@@ -5,14 +5,17 @@ use std::sync::Arc;
 use super::recording::LineNumbers;
 use super::timing::{self, Break, Timing};
 use super::{Channel, ImportOptions, Recording, names};
-use crate::text::significant;
+use crate::base::notice::{Notice, Setting};
+use crate::base::text::significant;
 use crate::{Control, Result};
 
 /// Time with no stated unit is taken as seconds, and without remark when that gives a rate in this range.
 const USUAL_RATES_HZ: std::ops::RangeInclusive<f64> = 200.0..=2e6;
 
-pub const UNSET_STEP: &str =
-    "the file states a step of 1 s, as LabVIEW does when it was given none; if that is wrong, give --fs";
+pub fn unset_step() -> Notice {
+    Notice::doubt("the file states a step of 1 s, as LabVIEW does when it was given none")
+        .remedy("if that is wrong, give {}", [Setting::SampleRate])
+}
 
 /// Values that may be time.
 pub struct Stamps {
@@ -27,8 +30,8 @@ pub struct Stamps {
 pub struct Axis {
     pub rate_hz: Option<f64>,
     timing: Option<Arc<Timing>>,
-    warnings: Vec<String>,
-    ambiguities: Vec<String>,
+    warnings: Vec<Notice>,
+    ambiguities: Vec<Notice>,
 }
 
 /// Whether the values count samples, perhaps with skips or starting over.
@@ -86,11 +89,11 @@ impl Axis {
         let name = &stamps.name;
         if let Some(index) = timing::bridge_stamps(&mut stamps.values) {
             axis.warnings
-                .push(format!("{name} has no time at {}; it is taken from its neighbours", lines.place(index)));
+                .push(format!("{name} has no time at {}; it is taken from its neighbours", lines.place(index)).into());
         }
         let Some(timing) = timing::analyse(&stamps.values, control)? else {
             if stated_hz.is_none() && stamps.values.len() > 1 {
-                axis.warnings.push(format!("the stamps in {name} do not advance enough to give a sample rate"));
+                axis.warnings.push(format!("the stamps in {name} do not advance enough to give a sample rate").into());
             }
             return Ok(axis);
         };
@@ -102,16 +105,14 @@ impl Axis {
         let rate_hz = timing.rate_hz(unit_s.unwrap_or(1.0));
         let rate = significant(rate_hz, 7);
         if unit_s.is_none() && !USUAL_RATES_HZ.contains(&rate_hz) {
-            axis.ambiguities.push(format!(
-                "{name} has no unit and is taken as seconds, which gives {rate} Hz; if that is wrong, give \
-                 --time-unit or --fs"
-            ));
+            let guess = Notice::doubt(format!("{name} has no unit and is taken as seconds, which gives {rate} Hz"));
+            axis.ambiguities
+                .push(guess.remedy("if that is wrong, give {} or {}", [Setting::TimeUnit, Setting::SampleRate]));
         }
         if let Some(stated_hz) = stated_hz.filter(|_| !agrees(rate_hz, 0.002)) {
-            axis.ambiguities.push(format!(
-                "the file states {} Hz but {name} gives {rate} Hz, which is used; if that is wrong, give --fs",
-                significant(stated_hz, 7)
-            ));
+            let stated = significant(stated_hz, 7);
+            let guess = Notice::doubt(format!("the file states {stated} Hz but {name} gives {rate} Hz, which is used"));
+            axis.ambiguities.push(guess.remedy("if that is wrong, give {}", [Setting::SampleRate]));
         }
         axis.rate_hz = if agrees(rate_hz, 2.0 * timing.tolerance) { stated_hz } else { Some(rate_hz) };
         axis.timing = Some(Arc::new(timing));

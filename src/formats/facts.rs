@@ -2,7 +2,8 @@
 
 use super::names::{self, among};
 use super::timing;
-use crate::text::significant;
+use crate::base::notice::{Notice, Setting};
+use crate::base::text::significant;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Fact {
@@ -85,11 +86,12 @@ impl Facts {
     }
 
     /// A note when the file states rates that differ.
-    pub fn doubt(&self) -> Option<String> {
+    pub fn doubt(&self) -> Option<Notice> {
         let taken_hz = self.named_rate_hz()?;
         let other_hz = self.named_rates_hz().find(|other_hz| (other_hz / taken_hz - 1.0).abs() > 0.01)?;
         let (taken, other) = (significant(taken_hz, 7), significant(other_hz, 7));
-        Some(format!("the file states both {taken} Hz, which is used, and {other} Hz; if that is wrong, give --fs"))
+        let guess = Notice::doubt(format!("the file states both {taken} Hz, which is used, and {other} Hz"));
+        Some(guess.remedy("if that is wrong, give {}", [Setting::SampleRate]))
     }
 
     fn bare_rate_hz(&self) -> Option<f64> {

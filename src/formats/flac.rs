@@ -61,7 +61,7 @@ pub fn read(bytes: &[u8], control: &Control) -> Result<Recording> {
         buffer = block.into_buffer();
     }
     if stated > 0 && count > stated {
-        recording.warnings.push(format!("the header states {stated} samples, but there are {count}"));
+        recording.warn(format!("the header states {stated} samples, but there are {count}"));
     }
     for mut samples in channels {
         samples.shrink_to_fit();

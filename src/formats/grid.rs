@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::resample::resample;
 use super::timing::{self, Spacing};
 use super::{Channel, limits};
+use crate::base::notice::{Notice, Setting};
 use crate::{Error, Result};
 
 pub enum Kind {
@@ -110,8 +111,12 @@ impl<'a> Grid<'a> {
     /// The samples at `range`, and how many of them had to be filled in.
     pub fn samples(&self, range: Range<u64>) -> Result<(Vec<f32>, usize)> {
         let count = range.end - range.start;
-        let too_empty =
-            || Error::input("more than half of the range is missing; choose another with --start and --duration");
+        let too_empty = || {
+            Error::from(
+                Notice::unusable("more than half of the range is missing")
+                    .remedy("choose another with {}", [Setting::Range(None)]),
+            )
+        };
         if count / 2 > self.samples.len() as u64 {
             return Err(too_empty());
         }

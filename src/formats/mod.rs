@@ -42,6 +42,7 @@ pub use self::select::Selection;
 pub use self::table::TablePreview;
 use self::table::encoding;
 pub use self::write::{check_signal_path, write_signals};
+use crate::base::notice::{Kind, Notice, Setting};
 use crate::{Control, Error, Result};
 
 /// Bytes read or hashed between two looks at the cancel flag.
@@ -205,8 +206,8 @@ fn read_text(bytes: Vec<u8>, options: &ImportOptions, control: &Control) -> Resu
         table::read(text, Default::default(), &mut recording, options, control)?;
     }
     if decoded.is_guess {
-        let encoding = decoded.encoding;
-        recording.warnings.push(format!("the text is read as {encoding}; if names look wrong, give --encoding"));
+        let guess = Notice::new(Kind::Note, format!("the text is read as {}", decoded.encoding));
+        recording.warn(guess.remedy("if names look wrong, give {}", [Setting::Encoding]));
     }
     Ok(recording)
 }

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use super::timing::{Spacing, Timing};
 use super::{limits, names};
-use crate::text::significant;
+use crate::base::notice::Notice;
+use crate::base::text::significant;
 use crate::{Control, Error, Result};
 
 /// The contents of a file.
@@ -22,9 +23,9 @@ pub struct Recording {
     /// The SHA-256 of the file, in hexadecimal.
     pub checksum: String,
     /// What is wrong with the file, though it could be read.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Notice>,
     /// What had to be guessed, for the user to confirm.
-    pub ambiguities: Vec<String>,
+    pub ambiguities: Vec<Notice>,
     pub(super) fill_gaps: bool,
 }
 
@@ -153,8 +154,12 @@ impl Recording {
         Ok(())
     }
 
+    pub(super) fn warn(&mut self, notice: impl Into<Notice>) {
+        self.warnings.push(notice.into());
+    }
+
     pub(super) fn warn_cut_off(&mut self, detail: impl std::fmt::Display) {
-        self.warnings.push(format!("the file was cut off: {detail}; what is there was read"));
+        self.warn(format!("the file was cut off: {detail}; what is there was read"));
     }
 
     /// Does what every reader needs done last: names, numbers and the faults of the channels.
@@ -180,7 +185,7 @@ impl Recording {
             let channel = &same_timing[0];
             faults.extend(channel.timing.iter().flat_map(|timing| channel.timing_faults(timing)));
         }
-        self.warnings.append(&mut faults);
+        self.warnings.extend(faults.into_iter().map(Notice::doubt));
         for notes in [&mut self.warnings, &mut self.ambiguities] {
             keep_few(notes);
         }
@@ -256,12 +261,12 @@ impl Recording {
 }
 
 /// Drops repeats, and sums up what is past a screenful.
-fn keep_few(notes: &mut Vec<String>) {
+fn keep_few(notes: &mut Vec<Notice>) {
     const SHOWN: usize = 10;
     let mut seen = std::collections::HashSet::new();
-    notes.retain(|note| seen.insert(note.clone()));
+    notes.retain(|note| seen.insert(note.cause.clone()));
     if notes.len() > SHOWN + 1 {
         let rest = notes.split_off(SHOWN).len();
-        notes.push(format!("there are {rest} more notes of this kind"));
+        notes.push(format!("there are {rest} more notes of this kind").into());
     }
 }

@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::grid::Grid;
 use super::recording::counted;
 use super::{Channel, Recording};
-use crate::text::significant;
+use crate::base::notice::{Kind, Notice, Setting};
+use crate::base::text::significant;
 use crate::{Error, Result, Signal};
 
 /// Rates closer than this are the same rate, written with more or fewer digits.
@@ -36,7 +37,7 @@ pub struct Selected {
     /// The index of their channel in [`Recording::channels`].
     pub channel: usize,
     /// What the selection adds to the recording's own warnings and ambiguities.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Notice>,
 }
 
 impl Recording {
@@ -61,7 +62,8 @@ impl Recording {
             None => {
                 let (samples, filled) = grid.samples(range)?;
                 if filled > 0 {
-                    warnings.push(format!("{} filled in with straight lines", counted(filled, "missing sample")));
+                    warnings
+                        .push(format!("{} filled in with straight lines", counted(filled, "missing sample")).into());
                 }
                 Signal::new(samples, rate_hz)?.starting_at(start_s)
             }
@@ -69,33 +71,33 @@ impl Recording {
         Ok(Selected { signal: signal.with_unit(channel.unit.clone()), channel: index, warnings })
     }
 
-    fn announce_default(&self, warnings: &mut Vec<String>) -> Result<usize> {
+    fn announce_default(&self, warnings: &mut Vec<Notice>) -> Result<usize> {
         let index = self.default_channel().ok_or_else(|| {
-            Error::input(format!(
-                "the file holds only time or counters, no signal; to use one anyway, give --channel with one of {}",
-                self.channel_list()
-            ))
+            let refusal = Notice::unusable("the file holds only time or counters, no signal");
+            refusal
+                .remedy("to use one anyway, give {} with one of ", [Setting::Channel])
+                .ending_in(&self.channel_list())
         })?;
         if self.channels.iter().filter(|channel| !channel.is_axis).count() > 1 {
-            let (name, all) = (&self.channels[index].name, self.channel_list());
-            warnings.push(format!("took channel {name}; choose another with --channel: {all}"));
+            let taken = Notice::new(Kind::Note, format!("took channel {}", self.channels[index].name));
+            warnings.push(taken.remedy("choose another with {}: ", [Setting::Channel]).ending_in(&self.channel_list()));
         }
         Ok(index)
     }
 }
 
-fn choose_rate(stored_hz: Option<f64>, given_hz: Option<f64>, warnings: &mut Vec<String>) -> Result<f64> {
+fn choose_rate(stored_hz: Option<f64>, given_hz: Option<f64>, warnings: &mut Vec<Notice>) -> Result<f64> {
     let rate_hz = given_hz.or(stored_hz).ok_or(Error::MissingRate)?;
     // The one place that says which rates are allowed.
     Signal::new(vec![0.0], rate_hz)?;
     if let Some(stored_hz) = stored_hz.filter(|stored_hz| (stored_hz / rate_hz - 1.0).abs() > SAME_RATE) {
         let (given, stored) = (significant(rate_hz, 7), significant(stored_hz, 7));
-        warnings.push(format!("using the given sample rate of {given} Hz, but the file says {stored} Hz"));
+        warnings.push(format!("using the given sample rate of {given} Hz, but the file says {stored} Hz").into());
     }
     Ok(rate_hz)
 }
 
-fn choose_range(selection: &Selection, count: u64, rate_hz: f64, warnings: &mut Vec<String>) -> Result<Range<u64>> {
+fn choose_range(selection: &Selection, count: u64, rate_hz: f64, warnings: &mut Vec<Notice>) -> Result<Range<u64>> {
     let length = significant(count as f64 / rate_hz, 6);
     let start_s = selection.start_s.unwrap_or(0.0);
     let start = (start_s * rate_hz).round() as u64;
@@ -116,36 +118,33 @@ fn choose_range(selection: &Selection, count: u64, rate_hz: f64, warnings: &mut 
     if wanted > count - start + 1 {
         let taken = significant((count - start) as f64 / rate_hz, 6);
         let duration = significant(duration_s, 6);
-        warnings.push(format!("the recording ends at {length} s, so {taken} s were taken and not {duration} s"));
+        warnings.push(format!("the recording ends at {length} s, so {taken} s were taken and not {duration} s").into());
     }
     Ok(start..start.saturating_add(wanted).min(count))
 }
 
 fn refusal(channel: &Channel, grid: &Grid, fault: super::grid::Fault, rate_hz: f64) -> Error {
     use super::grid::Kind;
-    let seconds = |position: u64| significant(position as f64 / rate_hz, 10);
+    let bridge = ("bridge it with {}", vec![Setting::FillGaps]);
     let (place, at) = (channel.lines.place(fault.index), significant(fault.position as f64 / rate_hz, 6));
-    let (what, otherwise) = match fault.kind {
+    let (what, (otherwise, mut settings)) = match fault.kind {
         Kind::Value => {
             let value = if channel.samples[fault.index].is_nan() { "empty or NaN" } else { "infinite or too large" };
-            (format!("{} is {value} at {place} ({at} s)", channel.name), "bridge it with --fill-gaps")
+            (format!("{} is {value} at {place} ({at} s)", channel.name), bridge)
         }
-        Kind::Gap(missing) => (
-            format!("there is a gap of {} before {place} ({at} s)", counted(missing as usize, "sample")),
-            "bridge it with --fill-gaps",
-        ),
+        Kind::Gap(missing) => {
+            (format!("there is a gap of {} before {place} ({at} s)", counted(missing as usize, "sample")), bridge)
+        }
         Kind::Backwards => (
             format!("time repeats or runs backwards at {place} ({at} s)"),
-            "ignore the stamps with --time-column none and --fs",
+            ("ignore the stamps with {} and {}", vec![Setting::TimeColumn(Some("none".into())), Setting::SampleRate]),
         ),
     };
     let whole = grid.longest_unbroken();
     if whole.is_empty() {
         return Error::input(format!("{what} and has no values elsewhere; choose another channel"));
     }
-    Error::input(format!(
-        "{what}; take the longest unbroken part with --start {} --duration {}, or {otherwise}",
-        seconds(whole.start),
-        seconds(whole.end - whole.start)
-    ))
+    let range_s = [whole.start, whole.end - whole.start].map(|position| position as f64 / rate_hz);
+    settings.insert(0, Setting::Range(Some(range_s)));
+    Notice::unusable(what).remedy(format!("take the longest unbroken part with {{}}, or {otherwise}"), settings).into()
 }

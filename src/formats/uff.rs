@@ -277,7 +277,7 @@ fn add_record(
     if values.len() < header.count {
         recording.warn_cut_off(format_args!("{title} holds {held} of {}", header.count));
     } else if values.iter().skip(header.count).any(|value| value != 0.0) {
-        recording.warnings.push(format!("{title} holds {held} and states {}; all were read", header.count));
+        recording.warn(format!("{title} holds {held} and states {}; all were read", header.count));
     } else {
         // Zeros fill the last line.
         values.truncate(header.count);

@@ -80,7 +80,7 @@ fn take_data<'a>(file: &mut Cursor<'a>, size: Option<u64>, recording: &mut Recor
     let left = file.rest.len() as u64;
     // A recorder that is stopped short never goes back to write the size.
     let Some(size) = size.filter(|size| *size > 0 || left == 0 || starts_chunk(file.rest)) else {
-        recording.warnings.push("the file was not closed and states no length; it was read to its end".into());
+        recording.warn("the file was not closed and states no length; it was read to its end");
         return file.take_up_to(left);
     };
     let data = file.take_up_to(size);
@@ -88,7 +88,7 @@ fn take_data<'a>(file: &mut Cursor<'a>, size: Option<u64>, recording: &mut Recor
     if size > left {
         recording.warn_cut_off(format_args!("it holds {left} of its {size} bytes of samples"));
     } else if file.rest.len() > 1024 && !starts_chunk(file.rest) && !file.rest.starts_with(b"ID3") {
-        recording.warnings.push(format!("{} bytes after the stated end of the samples were left out", file.rest.len()));
+        recording.warn(format!("{} bytes after the stated end of the samples were left out", file.rest.len()));
     }
     data
 }

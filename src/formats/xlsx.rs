@@ -11,6 +11,7 @@ use super::recording::printable;
 use super::table::metadata::Metadata;
 use super::table::{self, TablePreview};
 use super::{ImportOptions, Recording};
+use crate::base::notice::{Kind, Notice};
 use crate::{Control, Result};
 
 const FORMAT: &str = "xlsx";
@@ -130,9 +131,12 @@ pub fn read(bytes: &[u8], options: &ImportOptions, control: &Control) -> Result<
     for (name, text) in &tables {
         let before = recording.channels.len();
         match table::read(text, notes.clone(), &mut recording, &with_tabs(options), &control.silent()) {
-            Err(crate::Error::Input(why)) if tables.len() > 1 => {
-                recording.warnings.push(format!("sheet {name} was left out: {why}"));
-                refusal.get_or_insert(crate::Error::Input(why));
+            Err(error) if error.is_refusal() && tables.len() > 1 => {
+                recording.warn(Notice {
+                    kind: Kind::Doubt,
+                    ..error.notice().after(format_args!("sheet {name} was left out: "))
+                });
+                refusal.get_or_insert(error);
             }
             outcome => outcome?,
         }

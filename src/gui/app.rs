@@ -17,9 +17,9 @@ use super::route::Route;
 use super::session::{Needs, Session};
 use super::tabs::{Tab, Zoom};
 use super::{commands, panels, theme, wording};
-use crate::analysis::Pane;
 use crate::figure::{self, SystemFont};
 use crate::machine::Catalogue;
+use crate::project::Pane;
 use crate::project::Project;
 use crate::{Error, Result};
 
@@ -48,7 +48,7 @@ pub struct Workbench {
     pub(super) picking: Option<Picking>,
     pub(super) playing: Option<(Track, Job<()>)>,
     pub(super) tasks: Vec<(&'static str, Job<Done>)>,
-    pub(super) notices: Vec<Notice>,
+    pub(super) notices: Vec<Toast>,
     fonts: Slot<String, Vec<SystemFont>>,
     title: String,
 }
@@ -61,7 +61,8 @@ pub(super) enum Done {
     Catalogue(Catalogue, PathBuf),
 }
 
-pub(super) struct Notice {
+/// News or an error, shown in a corner of the window.
+pub(super) struct Toast {
     pub text: String,
     /// An error has none: it stays until it is dismissed.
     pub until: Option<Instant>,
@@ -232,14 +233,14 @@ impl Workbench {
     }
 
     pub(super) fn tell(&mut self, text: impl Into<String>) {
-        self.notices.push(Notice { text: text.into(), until: Some(Instant::now() + NEWS_LASTS) });
+        self.notices.push(Toast { text: text.into(), until: Some(Instant::now() + NEWS_LASTS) });
     }
 
     /// Shows the error, if it is one.
     pub(super) fn report(&mut self, outcome: Result<()>) {
         if let Some(text) = outcome.err().filter(|error| !matches!(error, Error::Cancelled)).map(wording::sentence) {
             self.notices.retain(|notice| notice.text != text);
-            self.notices.push(Notice { text, until: None });
+            self.notices.push(Toast { text, until: None });
         }
     }
 

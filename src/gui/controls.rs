@@ -3,7 +3,8 @@
 use eframe::egui::{self, Align, Layout, Response, RichText, TextEdit, Ui, WidgetText, vec2};
 
 use super::{theme, wording};
-use crate::text::{parse_number, significant};
+use crate::base::notice::Notice;
+use crate::base::text::{parse_number, significant};
 
 pub const LABEL_WIDTH: f32 = 84.0;
 /// The digits that a field shows.
@@ -159,11 +160,11 @@ pub fn menu(ui: &mut Ui, name: &str, width: f32, current: impl Into<WidgetText>,
 }
 
 /// What is wrong, in place.
-pub fn problem(ui: &mut Ui, message: impl ToString) {
+pub fn problem(ui: &mut Ui, message: impl Into<Notice>) {
     ui.add(egui::Label::new(RichText::new(wording::sentence(message)).color(ui.visuals().error_fg_color)).wrap());
 }
 
-pub fn warning(ui: &mut Ui, message: impl ToString) {
+pub fn warning(ui: &mut Ui, message: impl Into<Notice>) {
     ui.add(
         egui::Label::new(RichText::new(format!("⚠ {}", wording::sentence(message))).color(ui.visuals().warn_fg_color))
             .wrap(),

@@ -11,12 +11,15 @@ use super::dialogs::{Dialog, typed_path};
 use super::route::Timeline;
 use super::session::{Input, Solved};
 use super::tabs::{self, Tab};
-use crate::analysis::{Framing, Pane, Scene, caption, residual};
+use crate::analysis::{Framing, Scene, caption, residual};
 use crate::diagnosis::{self, Diagnosis};
-use crate::figure::{self, Figure, Layout, Plot};
+use crate::figure::{self, Layout};
+use crate::files::atomic;
+use crate::plot::{Figure, Plot};
+use crate::project::Pane;
 use crate::project::Project;
 use crate::report::{self, Remarks, Subject};
-use crate::{Control, Error, Result, atomic_file, formats};
+use crate::{Control, Error, Result, formats};
 
 /// A picture on the clipboard goes into a document or a message, where more would only be weight.
 const CLIPBOARD_DPI: f64 = 200.0;
@@ -170,7 +173,7 @@ impl Workbench {
     fn snapshot(&self) -> Result<Box<Snapshot>> {
         let session = self.session.as_ref().ok_or_else(nothing_open)?;
         let solved = session.settled().cloned().ok_or_else(|| match session.obstacle() {
-            Some(obstacle) => Error::input(format!("there is no result: {obstacle}")),
+            Some(obstacle) => obstacle.after("there is no result: ").into(),
             None => Error::input("the extraction is still running; wait for it to finish"),
         })?;
         Ok(Box::new(Snapshot {
@@ -227,7 +230,7 @@ impl Workbench {
             .iter()
             .flat_map(|route| &route.listing.recordings)
             .filter(|other| other.file_name() == path.file_name());
-        atomic_file::refuse_input(&path, open.chain(listed).chain(&self.memory.preferences.catalogue))?;
+        atomic::refuse_input(&path, open.chain(listed).chain(&self.memory.preferences.catalogue))?;
         if path.parent().is_some_and(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
             return Err(Error::input("that folder does not exist; choose one that does"));
         }

@@ -14,8 +14,8 @@ use super::route::Route;
 use super::samples::SAMPLES;
 use super::session::{History, Session, same_but_for_view};
 use super::tabs::Tab;
-use crate::analysis::Source;
 use crate::machine::Catalogue;
+use crate::project::Source;
 use crate::project::{self, Project};
 
 /// Nobody cancels a dialog this fast: the system has none to show.

@@ -8,8 +8,9 @@ use serde::{Deserialize, Serialize};
 use super::jobs::{Job, Worker};
 use super::session::Session;
 use crate::figure::Layout;
+use crate::files::atomic;
 use crate::project::Project;
-use crate::{Error, Result, atomic_file};
+use crate::{Error, Result};
 
 const VERSION: u64 = 1;
 const FILE_NAME: &str = "workbench.json";
@@ -99,7 +100,7 @@ impl Memory {
         // JSON cannot hold a name that is not Unicode.
         memory.recent.retain(|recent| serde_json::to_vec(recent).is_ok());
         memory.preferences.catalogue.take_if(|path| path.to_str().is_none());
-        atomic_file::write(&folder.join(FILE_NAME), &serde_json::to_vec_pretty(&memory).expect("the names are Unicode"))
+        atomic::write(&folder.join(FILE_NAME), &serde_json::to_vec_pretty(&memory).expect("the names are Unicode"))
     }
 
     pub fn find(&self, path: &Path) -> Option<&Recent> {

@@ -7,9 +7,9 @@ use super::dialogs::Dialog;
 use super::export::Export;
 use super::memory::Preferences;
 use super::tabs::Zoom;
-use crate::analysis::{Pane, Source, View};
 use crate::machine::Machine;
 use crate::methods::{Method, Options};
+use crate::project::{Pane, Source, View};
 use crate::solver::Settings;
 
 pub enum Message {

@@ -27,6 +27,7 @@ mod wording;
 #[cfg(test)]
 mod tests;
 
+use std::io::Write;
 use std::path::PathBuf;
 
 use eframe::egui;
@@ -35,15 +36,13 @@ pub use self::app::Workbench;
 use crate::{Error, Result};
 
 const APP_ID: &str = "salma";
-const WITHOUT_WINDOW: &str = "these commands need none: salma info, extract, diagnose, compare, batch and simulate \
-                              (see salma --help)";
 
 /// Opens the window on `file`, or on what was open last, or on a sample.
 pub fn run(file: Option<PathBuf>) -> Result<()> {
     let is_set = |name: &&str| std::env::var_os(name).is_some_and(|value| !value.is_empty());
     if cfg!(all(unix, not(target_os = "macos"))) && !["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].iter().any(is_set)
     {
-        return Err(Error::input(format!("there is no display to open the workbench on; {WITHOUT_WINDOW}")));
+        return Err(Error::input("there is no display to open the workbench on"));
     }
     let icon = egui::IconData { rgba: crate::figure::icon_rgba(128), width: 128, height: 128 };
     let viewport = egui::ViewportBuilder::default()
@@ -60,9 +59,7 @@ pub fn run(file: Option<PathBuf>) -> Result<()> {
         // The window libraries panic when one of the system's is missing.
         Err(_) => "the reason is given above".into(),
     };
-    Err(Error::input(format!(
-        "the workbench cannot run ({cause}); it needs a display with OpenGL, but {WITHOUT_WINDOW}"
-    )))
+    Err(Error::input(format!("the workbench cannot run ({cause}), as it needs a display with OpenGL")))
 }
 
 impl eframe::App for Workbench {
@@ -72,7 +69,8 @@ impl eframe::App for Workbench {
 
     fn on_exit(&mut self, _: Option<&eframe::glow::Context>) {
         if let Err(error) = self.close() {
-            crate::cli::console::tell(&format!("warning: {error}"));
+            // The window has gone. With standard error closed too, there is nobody left to tell.
+            let _ = writeln!(std::io::stderr(), "warning: {}", error.to_string().replace(char::is_control, " "));
         }
     }
 

@@ -5,9 +5,11 @@ use std::sync::Arc;
 
 use super::jobs::{Job, Progress, Same, Slot, Worker};
 use super::session::Session;
-use crate::analysis::{Source, Waveform};
+use crate::analysis::Waveform;
+use crate::base::notice::Notice;
 use crate::formats::{self, ImportOptions, Recording, TablePreview};
 use crate::project::Project;
+use crate::project::Source;
 use crate::{Control, Error, Result};
 
 /// Where the settings come from.
@@ -28,7 +30,7 @@ pub enum Origin {
 /// The signal that the present choices give.
 pub struct Trial {
     pub waveform: Waveform,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Notice>,
 }
 
 pub struct Opening {

@@ -8,10 +8,10 @@ use super::jobs::{Job, Progress, Same, Slot, Worker};
 use super::opening::{Opening, Origin};
 use super::session::Session;
 use super::tabs::Tab;
-use crate::analysis::{Ranges, Source};
 use crate::batch::{self, Listing, Row};
-use crate::figure::Figure;
+use crate::plot::Figure;
 use crate::project::Project;
+use crate::project::{Ranges, Source};
 use crate::trend::{Column, Trend};
 use crate::{Control, Error, Result};
 

@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
+use crate::files::atomic;
 use crate::project::Project;
-use crate::{Error, Result, atomic_file};
+use crate::{Error, Result};
 
 pub struct Sample {
     pub title: &'static str,
@@ -42,7 +43,7 @@ impl Sample {
         std::fs::create_dir_all(folder).map_err(|source| Error::writing(folder, source))?;
         for (name, bytes) in self.files {
             if !std::fs::read(folder.join(name)).is_ok_and(|found| found == bytes) {
-                atomic_file::write(&folder.join(name), bytes)?;
+                atomic::write(&folder.join(name), bytes)?;
             }
         }
         Project::load(&folder.join(self.files[0].0))

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use eframe::egui::{self, Color32, FontData, FontFamily, FontId, RichText, TextStyle, Theme, Ui, Visuals, vec2};
 
 use crate::diagnosis::Verdict;
-use crate::figure::{FONT, FONT_BOLD, Ink, SystemFont};
+use crate::figure::{FONT, FONT_BOLD, SystemFont};
+use crate::plot::Ink;
 
 const BOLD: &str = "bold";
 

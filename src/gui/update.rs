@@ -12,8 +12,9 @@ use super::message::{Message, Purpose};
 use super::opening::Opening;
 use super::session::{Session, rounded_hz};
 use super::tabs::Tab;
-use crate::analysis::{Cursors, Pane, Ranges, Source, residual};
+use crate::analysis::residual;
 use crate::dsp::largest_magnitude;
+use crate::project::{Cursors, Pane, Ranges, Source};
 use crate::solver::Settings;
 
 impl Workbench {

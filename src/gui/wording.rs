@@ -1,29 +1,33 @@
-//! The library's messages in the words of the window.
+//! Errors and warnings in the words of the window, where a setting is a control.
 
-/// Flags, and the controls that do the same.
-const CONTROLS: [(&str, &str); 15] = [
-    ("--fs HZ", "“Sample rate”"),
-    ("--fs", "“Sample rate”"),
-    ("--channel", "“Channel”"),
-    ("--start", "start"),
-    ("--duration", "and length"),
-    ("--fill-gaps", "“Fill gaps”"),
-    ("--time-column", "“Time column”"),
-    ("--time-unit", "“Time unit”"),
-    ("--separator", "“Separator”"),
-    ("--encoding", "“Encoding”"),
-    ("--decimal", "“Decimal mark”"),
-    ("--unit", "“Unit”"),
-    ("--sensitivity", "“Sensitivity”"),
-    ("--rpm", "“Speed”"),
-    ("--bearing", "“Bearing”"),
-];
+use crate::base::notice::{Notice, Setting};
+use crate::base::text;
 
-/// A message as a sentence, naming controls in place of flags.
-pub fn sentence(message: impl ToString) -> String {
-    crate::text::sentence(
-        &CONTROLS.iter().fold(message.to_string(), |text, (flag, control)| text.replace(flag, control)),
-    )
+/// The cause and the remedy as a sentence.
+pub fn sentence(notice: impl Into<Notice>) -> String {
+    text::sentence(&notice.into().worded(control))
+}
+
+fn control(setting: &Setting) -> String {
+    match setting {
+        Setting::Channel => "“Channel”".into(),
+        Setting::SampleRate => "“Sample rate”".into(),
+        Setting::Range(None) => "“Range”".into(),
+        Setting::Range(Some(_)) => setting.in_words(),
+        Setting::FillGaps => "“Fill gaps”".into(),
+        Setting::TimeColumn(None) => "“Time column”".into(),
+        Setting::TimeColumn(Some(column)) => format!("“Time column” as {column}"),
+        Setting::TimeUnit => "“Time unit”".into(),
+        Setting::Separator => "“Separator”".into(),
+        Setting::Encoding => "“Encoding”".into(),
+        Setting::DecimalComma(true) => "“Decimal mark” as comma".into(),
+        Setting::DecimalComma(false) => "“Decimal mark” as point".into(),
+        Setting::Unit => "“Unit”".into(),
+        Setting::Sensitivity => "“Sensitivity”".into(),
+        Setting::Speed => "“Speed”".into(),
+        Setting::SpeedTolerance => "“Tolerance”".into(),
+        Setting::Bearing => "“Bearing”".into(),
+    }
 }
 
 #[cfg(test)]
@@ -31,8 +35,10 @@ mod tests {
     use super::*;
 
     #[test]
-    fn flags_become_controls_and_names_keep_their_case() {
+    fn settings_become_controls_and_names_stay_as_they_are() {
         assert_eq!(sentence(crate::Error::MissingRate), "The file holds no sample rate; give it with “Sample rate”.");
-        assert_eq!(sentence("pump.wav is an input"), "pump.wav is an input.");
+        let notice =
+            Notice::unusable("x--fs.wav is half empty").remedy("choose another with {}", [Setting::Range(None)]);
+        assert_eq!(sentence(notice), "x--fs.wav is half empty; choose another with “Range”.");
     }
 }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Source, within};
-use crate::text::significant;
+use crate::base::text::significant;
 use crate::{Error, Result};
 
 /// A bearing with all that its frequencies need, so that a saved project needs no catalogue.

@@ -1,10 +1,7 @@
 //! Bearings by name: the presets and the user's own list.
 
-use std::io::Read;
-use std::path::Path;
-
 use super::{Bearing, Geometry, Kinematics, Orders};
-use crate::text::{from_spreadsheet, parse_number};
+use crate::base::text::parse_number;
 use crate::{Error, Result};
 
 const COLUMNS: &str = "name and either elements, element_diameter_mm, pitch_diameter_mm, contact_angle_deg \
@@ -20,23 +17,6 @@ impl Catalogue {
     /// The bearings of well-known public test rigs.
     pub fn presets() -> Self {
         Self::from_csv(include_str!("presets.csv")).expect("the presets are tested")
-    }
-
-    /// Reads a table with a header: `name`, then for each row either `elements`, `element_diameter_mm`,
-    /// `pitch_diameter_mm` and `contact_angle_deg`, or any of `bpfo`, `bpfi`, `bsf` and `ftf`. Other columns are ignored.
-    ///
-    /// The file may be in UTF-8, UTF-16 with a byte-order mark, or Windows-1252.
-    pub fn load(path: &Path) -> Result<Self> {
-        const MOST_BYTES: u64 = 64 << 20;
-        let mut bytes = Vec::new();
-        let read = std::fs::File::open(path).and_then(|file| file.take(MOST_BYTES).read_to_end(&mut bytes));
-        if read.map_err(|source| Error::reading(path, source))? as u64 == MOST_BYTES {
-            return Err(Error::input(format!(
-                "{} is too large for a catalogue; name a CSV of bearings",
-                path.display()
-            )));
-        }
-        Self::from_csv(&from_spreadsheet(&bytes)).map_err(|error| Error::input(format!("{}: {error}", path.display())))
     }
 
     /// [`Self::load`] for text at hand.

@@ -11,7 +11,7 @@ pub use bearing::{Bearing, Geometry, Kinematics, Orders};
 pub use catalogue::Catalogue;
 pub use severity::{IsoClass, Zone};
 
-use crate::text::significant;
+use crate::base::text::significant;
 use crate::{Error, Result};
 
 /// How far slip and a nominal speed move a line from its calculated frequency.

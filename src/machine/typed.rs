@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use super::catalogue::folded;
 use super::{GearStage, Geometry, NamedFrequency, Orders};
-use crate::text::parse_number;
+use crate::base::text::parse_number;
 use crate::{Error, Result};
 
 /// The numbers of "a=1,b=2" or of "1,2", in the order of `keys`; each key has its spellings.

@@ -5,19 +5,19 @@ mod cyclic;
 mod kurtogram;
 mod mckd;
 mod outcome;
-pub(crate) mod plots;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 mod wavelet;
 
 pub use bandpass::bands_from_profile;
+pub use cyclic::{Map as CyclicMap, Maps as CyclicMaps};
+pub use kurtogram::Demodulated;
 pub use mckd::{LENGTHS as MCKD_LENGTHS, SHIFTS as MCKD_SHIFTS};
-pub use outcome::{Outcome, Panel, Role};
+pub use outcome::{Outcome, Product};
 
+use crate::base::text::significant;
 use crate::dsp::{mean, rms};
-use crate::text::significant;
 use crate::{Control, Error, Result, Signal};
-use outcome::Product;
 
 /// Fewer samples than this fill no method's filters.
 const FEWEST_SAMPLES: usize = 32;
@@ -25,7 +25,7 @@ const FEWEST_SAMPLES: usize = 32;
 const LARGEST_VALUE: f32 = 1e15;
 
 /// A method to hold beside the extraction.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Method {
     /// Zero-phase Butterworth filters and the envelope spectrum.
     Bandpass,
@@ -142,6 +142,13 @@ pub fn rmse(estimate: &Signal, truth: &Signal) -> f64 {
     rms(&difference)
 }
 
+/// A round frequency beyond the fourth harmonic, so that the axis holds still while the fault frequency is tuned.
+pub fn repetition_span_hz(fault_hz: f64) -> f64 {
+    let least_hz = 4.5 * fault_hz;
+    let decade = 10_f64.powf(least_hz.log10().floor());
+    decade * [1.0, 2.0, 5.0].into_iter().find(|step| step * decade >= least_hz).unwrap_or(10.0)
+}
+
 fn check(signal: &Signal, fault_hz: f64) -> Result<()> {
     let (samples, nyquist_hz) = (signal.samples(), signal.rate_hz() / 2.0);
     if !(fault_hz > 0.0 && fault_hz < nyquist_hz) {
@@ -197,13 +204,13 @@ fn standardised(signal: &Signal) -> Result<(Vec<f64>, f64)> {
 }
 
 /// The least even length from `least` on whose only factors are 2 and 3, for which the FFT is fast.
-fn fast_length(least: usize) -> usize {
+fn next_fast_length(least: usize) -> usize {
     let candidates = [1, 3, 9, 27].map(|odd: usize| odd * least.div_ceil(odd).next_power_of_two().max(2));
     candidates.into_iter().fold(usize::MAX, usize::min)
 }
 
 /// "800–1200 Hz".
-fn band_text([low_hz, high_hz]: [f64; 2]) -> String {
+pub fn band_text([low_hz, high_hz]: [f64; 2]) -> String {
     format!("{}–{} Hz", significant(low_hz, 4), significant(high_hz, 4))
 }
 

@@ -6,6 +6,7 @@ use proptest::prelude::*;
 use rand::{Rng, SeedableRng};
 
 use super::*;
+use crate::analysis::cross_check::{Panel, Role};
 
 pub const RATE_HZ: f64 = 12_000.0;
 

@@ -2,9 +2,9 @@
 
 use rayon::prelude::*;
 
-use super::{Panel, kept_text, plots};
+use super::kept_text;
+use crate::base::text::significant;
 use crate::dsp::{Spectrum, envelope_spectrum, mad_sigma, mean};
-use crate::text::significant;
 use crate::{Control, Result, Signal};
 
 const SCALES: u32 = 5;
@@ -18,7 +18,7 @@ const MOST_NOISE_SAMPLES: usize = 1 << 20;
 
 #[derive(Clone, Debug)]
 pub struct Denoised {
-    input: Signal,
+    pub input: Signal,
     noise_sigma: f64,
     pub output: Signal,
     pub lines: Spectrum,
@@ -118,10 +118,6 @@ impl Denoised {
         let threshold =
             format!("{} {}", significant(THRESHOLD_SIGMAS * self.noise_sigma, 3), self.input.unit().unwrap_or(""));
         format!("threshold {} (3σ); {}", threshold.trim_end(), kept_text(&self.input, &self.output))
-    }
-
-    pub fn panels(&self, fault_hz: f64, span_s: [f64; 2]) -> Vec<Panel> {
-        plots::estimate_panels("Wavelet", [&self.input, &self.output], &self.lines, fault_hz, span_s).into()
     }
 }
 

@@ -1,14 +1,12 @@
 //! A project as the command line that gives the same extraction.
 
-use clap::ValueEnum;
-
-use super::Project;
+use super::{Acceleration, Project};
 use crate::formats::Selection;
 
 impl Project {
     /// The `salma extract …` line, quoted for the system's shell.
     pub fn command_line(&self) -> String {
-        crate::shell::line(&self.arguments())
+        super::shell::line(&self.arguments())
     }
 
     pub(crate) fn arguments(&self) -> Vec<String> {
@@ -16,7 +14,7 @@ impl Project {
         let (import, units) = (&source.import, &source.units);
         let Selection { channel, rate_hz, start_s, duration_s } = &source.selection;
         let path = std::path::absolute(&source.path).unwrap_or_else(|_| source.path.clone());
-        let convert_to = units.convert_to.and_then(|unit| unit.to_possible_value());
+        let convert_to = units.convert_to.map(|unit| if unit == Acceleration::G { "g" } else { "m/s2" });
         let values = [
             ("channel", text(channel)),
             ("fs", text(rate_hz)),
@@ -29,7 +27,7 @@ impl Project {
             ("time-unit", text(&import.time_unit)),
             ("unit", text(&units.stored)),
             ("sensitivity", text(&units.sensitivity_mv_per_g)),
-            ("convert-to", convert_to.map(|value| value.get_name().into())),
+            ("convert-to", text(&convert_to)),
             ("fault-freq", Some(settings.fault_hz.to_string())),
             ("window", text(&settings.window)),
             ("fft", text(&settings.fft)),

@@ -1,7 +1,12 @@
 //! The project file: all that it takes to see the same result again.
 
+mod catalogue;
 mod command;
 mod paths;
+pub mod shell;
+mod source;
+mod units;
+mod view;
 
 #[cfg(test)]
 mod tests;
@@ -11,11 +16,15 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use crate::analysis::{Source, View};
-use crate::file_name::has_extension;
+pub use self::source::Source;
+pub use self::units::{Acceleration, Units};
+pub(crate) use self::view::confine;
+pub use self::view::{Cursors, FrequencyUnit, Pane, Ranges, View};
+use crate::files::atomic;
+use crate::files::has_extension;
 use crate::machine::Machine;
 use crate::solver::Settings;
-use crate::{Error, Result, atomic_file};
+use crate::{Error, Result};
 
 pub const EXTENSION: &str = "salma";
 /// The format that is written, and the newest that can be read.
@@ -72,11 +81,11 @@ impl Project {
 
     pub fn save(&self, path: &Path) -> Result<()> {
         Self::check_path(path)?;
-        atomic_file::refuse_input(path, [&self.recording.path])?;
+        atomic::refuse_input(path, [&self.recording.path])?;
         let mut project = self.clone();
         project.recording.path = paths::relative(&self.recording.path, path)?.into();
         let text = serde_json::to_string_pretty(&Versioned { salma_project: VERSION, project });
-        atomic_file::write(path, (text.expect("the path is Unicode") + "\n").as_bytes())
+        atomic::write(path, (text.expect("the path is Unicode") + "\n").as_bytes())
     }
 
     /// Fails on a name that would not be known as a project's.

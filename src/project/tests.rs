@@ -1,5 +1,4 @@
 use super::*;
-use crate::analysis::{Acceleration, FrequencyUnit};
 use crate::solver::Penalty;
 
 const VERSION_1: &str = include_str!("../../tests/fixtures/project/version-1.salma");
@@ -48,14 +47,4 @@ fn other_files_are_refused_with_the_reason() {
     for length in (0..VERSION_1.trim_end().len()).filter(|&length| VERSION_1.is_char_boundary(length)) {
         assert!(refusal(&VERSION_1[..length]).contains("damaged"));
     }
-}
-
-#[test]
-fn the_command_line_gives_back_the_project() {
-    let mut project = Project::parse(VERSION_1.as_bytes()).unwrap();
-    project.recording.path = std::path::absolute("-odd name.csv").unwrap();
-    project.recording.selection.channel = Some("-y".into());
-    project.recording.sha256 = None;
-    let parsed = crate::cli::project_of_extract(project.arguments());
-    assert_eq!((parsed.recording, parsed.settings), (project.recording, project.settings));
 }

@@ -1,7 +1,7 @@
 //! What a report says, apart from its format. All of it is plain text, which each format escapes.
 
-use crate::figure::Figure;
 use crate::figure::typeset::Colour;
+use crate::plot::Figure;
 
 pub struct Document {
     pub title: String,

@@ -2,8 +2,8 @@
 
 use super::document::{Block, Column, Document, Table, TableRow, Tone};
 use super::{Case, Remarks, recording};
-use crate::figure::{Figure, Plot};
-use crate::text::{sentence, significant};
+use crate::base::text::{sentence, significant};
+use crate::plot::{Figure, Plot};
 use crate::trend::{self, Entry, Gauge, State, Trend};
 
 const PLOT_HEIGHT_MM: f64 = 50.0;
@@ -96,8 +96,8 @@ fn warnings(trend: &Trend) -> Vec<String> {
     let mut places = std::collections::HashMap::new();
     let mut messages: Vec<(&String, &Entry, usize)> = Vec::new();
     for entry in &trend.entries {
-        let said = entry.row.outcome.as_ref().map_or_else(std::slice::from_ref, |record| &record.diagnosis.warnings);
-        for message in said {
+        let said = entry.row.outcome.as_ref().map_or_else(std::slice::from_ref, |record| &record.warnings);
+        for message in said.iter().map(|notice| &notice.cause) {
             let place = *places.entry(message).or_insert(messages.len());
             match messages.get_mut(place) {
                 Some((_, _, others)) => *others += 1,

@@ -1,10 +1,10 @@
 //! A report as one HTML file that loads nothing and runs nothing.
 
 use super::document::{Block, Document, Table, Tone};
+use crate::base::text::escape_markup;
 use crate::figure::canvas::hex;
 use crate::figure::typeset::printable;
 use crate::figure::{self, Layout};
-use crate::text::escape_markup;
 use crate::{Control, Result};
 
 const FIGURE_WIDTH_MM: f64 = 200.0;

@@ -14,12 +14,14 @@ use std::path::Path;
 
 use self::document::Document;
 pub use self::plots::Plots;
-use crate::analysis::{Loaded, Source};
-use crate::diagnosis::{Diagnosis, evidence_plot};
-use crate::figure::Plot;
+use crate::analysis::{Loaded, evidence_plot};
+use crate::diagnosis::Diagnosis;
+use crate::files::atomic;
 use crate::machine::Machine;
+use crate::plot::Plot;
+use crate::project::Source;
 use crate::trend::Trend;
-use crate::{Control, Error, Result, atomic_file, figure};
+use crate::{Control, Error, Result, figure};
 
 /// One diagnosed recording.
 #[derive(Clone, Copy)]
@@ -69,7 +71,7 @@ pub fn check_path(path: &Path) -> Result<()> {
 /// Writes the report on one recording, as PDF or HTML by the end of the name.
 pub fn save(path: &Path, subject: Subject, remarks: Remarks, control: &Control) -> Result<()> {
     check_path(path)?;
-    atomic_file::refuse_input(path, [&subject.source.path])?;
+    atomic::refuse_input(path, [&subject.source.path])?;
     let case = Case::new(subject, &control.part(0.0, 0.7))?;
     write(path, &recording::document(&case, remarks), &control.part(0.7, 1.0))
 }
@@ -77,7 +79,7 @@ pub fn save(path: &Path, subject: Subject, remarks: Remarks, control: &Control) 
 /// Writes the report on a batch: its trend, and the latest running recording in full, which is read again for this.
 pub fn save_batch(path: &Path, trend: &Trend, remarks: Remarks, control: &Control) -> Result<()> {
     check_path(path)?;
-    atomic_file::refuse_input(path, trend.entries.iter().map(|entry| &entry.row.job.path))?;
+    atomic::refuse_input(path, trend.entries.iter().map(|entry| &entry.row.job.path))?;
     let latest = trend.latest_running().and_then(|entry| Some((&entry.row.job, entry.row.record()?)));
     let Some((job, record)) = latest else {
         return write(path, &history::document(trend, None, remarks), control);
@@ -101,5 +103,5 @@ fn write(path: &Path, document: &Document, control: &Control) -> Result<()> {
         _ => html::write(document, control)?.into_bytes(),
     };
     control.check()?;
-    atomic_file::write(path, &bytes)
+    atomic::write(path, &bytes)
 }

@@ -1,11 +1,12 @@
 //! The four plots of a report.
 
 use super::Subject;
-use crate::analysis::{FIGURE_COLUMNS, Framing, Loaded, Measured, Pane, Scene, View, caption, figure_of};
+use crate::analysis::{FIGURE_COLUMNS, Framing, Loaded, Measured, Scene, caption, figure_of};
+use crate::base::text::significant;
 use crate::diagnosis::Diagnosis;
-use crate::figure::Figure;
-use crate::text::significant;
-use crate::{Control, Error, Result, solver};
+use crate::plot::Figure;
+use crate::project::{Pane, View};
+use crate::{Control, Result, solver};
 
 /// Enough to resolve sidebands; more would only take longer.
 const LONGEST_S: f64 = 10.0;
@@ -39,7 +40,9 @@ impl Plots {
         let settings = solver::Settings::new(fault_hz);
         let extraction = match solver::extract(&loaded.signal, &settings, &control.part(0.0, 0.8)) {
             // The verdict stands without an extraction, so the report does too.
-            Err(Error::Input(cause)) => return measured_alone(subject, &loaded, &cause, control),
+            Err(error) if error.is_refusal() => {
+                return measured_alone(subject, &loaded, &error.notice().cause, control);
+            }
             outcome => outcome?,
         };
         let mut figure = figure_of("", &loaded, &extraction, machine, &View::default(), &control.part(0.8, 1.0))?;

@@ -4,11 +4,12 @@ use serde_json::{Value, json};
 
 use super::document::{Block, Column, Document, Table, TableRow, Tone};
 use super::{Case, Remarks, Subject};
-use crate::analysis::{Source, caption};
+use crate::analysis::caption;
+use crate::base::text::{sentence, significant};
 use crate::diagnosis::{Diagnosis, Finding, Levels, Verdict};
-use crate::figure::Figure;
 use crate::machine::Machine;
-use crate::text::{sentence, significant};
+use crate::plot::Figure;
+use crate::project::Source;
 
 const PLOT_ROW_MM: f64 = 54.0;
 const CAPTION_MM: f64 = 12.0;
@@ -20,8 +21,8 @@ pub fn document(case: &Case, remarks: Remarks) -> Document {
         verdict => (verdict.to_string(), tone(verdict)),
     };
     let mut details = vec![sentence(&diagnosis.summary)];
-    let mut warnings = diagnosis.warnings.clone();
-    warnings.splice(..0, subject.loaded.warnings.iter().filter(|it| !diagnosis.warnings.contains(it)).cloned());
+    let read = subject.loaded.warnings.iter().map(|notice| notice.cause.clone());
+    let warnings: Vec<String> = read.chain(diagnosis.warnings.iter().cloned()).collect();
     if !warnings.is_empty() {
         details.push("Read the warnings below before acting on this.".into());
     }

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::{Exhibits, percent, published};
 use crate::dsp::rms;
-use crate::figure::{Axis, Ink, Marker, Plot, Series, Stroke};
+use crate::plot::{Axis, Ink, Marker, Plot, Series, Stroke};
 use crate::simulate::{Kind, Recipe};
 use crate::solver::{Penalty, Settings, extract};
 use crate::{Control, Result, Signal};

@@ -4,8 +4,8 @@ use rayon::prelude::*;
 
 use super::{Exhibits, Plan, published, views};
 use crate::analysis::caption;
-use crate::figure::{Axis, Ink, Plot, Scale, Series};
 use crate::methods::{self, Method, Options, rmse};
+use crate::plot::{Axis, Ink, Plot, Scale, Series};
 use crate::simulate::{Kind, Recipe, Simulated};
 use crate::solver::{Penalty, Settings, extract};
 use crate::{Control, Result, Signal};

@@ -4,12 +4,12 @@ use std::path::{Path, PathBuf};
 
 use super::{Exhibits, percent, published, views};
 use crate::analysis::caption;
+use crate::base::text::significant;
 use crate::dsp::mad_sigma;
-use crate::figure::{Ink, Plot};
 use crate::formats::{self, ImportOptions, Selection};
 use crate::methods::{self, Method, Options};
+use crate::plot::{Ink, Plot};
 use crate::solver::{Extraction, Penalty, Settings, extract};
-use crate::text::significant;
 use crate::{Control, Error, Result, Signal};
 
 /// The paper names no record. This is the smallest inner-race fault at its speed.
@@ -66,10 +66,8 @@ impl Records {
                     folder.display()
                 ))
             })?;
-            Record::open(entry, &path, &control.silent()).map_err(|error| match error {
-                Error::Input(message) => Error::input(format!("{}: {message}", path.display())),
-                other => other,
-            })
+            Record::open(entry, &path, &control.silent())
+                .map_err(|error| error.after(format_args!("{}: ", path.display())))
         };
         Ok(Self {
             faulty: open(&[FAULTY], "the inner-race record, 108.mat")?,

@@ -2,13 +2,13 @@
 
 use super::{Exhibits, percent, published, views};
 use crate::analysis::caption;
+use crate::analysis::cross_check::plots::spectrum_plot;
+use crate::base::text::significant;
 use crate::dsp::amplitude_spectrum;
-use crate::figure::Ink;
-use crate::methods::plots::spectrum_plot;
 use crate::methods::{self, Method, Options, rmse};
+use crate::plot::Ink;
 use crate::simulate::{Kind, Recipe};
 use crate::solver::{Penalty, Settings, extract};
-use crate::text::significant;
 use crate::{Control, Result};
 
 const FAULT_HZ: f64 = 213.0;

@@ -10,9 +10,11 @@ use std::path::Path;
 
 pub use example2::Records;
 
-use crate::figure::{self, Figure, Layout, Plot};
+use crate::figure::{self, Layout};
+use crate::files::atomic;
+use crate::plot::{Figure, Plot};
 use crate::solver::{Penalty, Settings};
-use crate::{Control, Error, Result, atomic_file};
+use crate::{Control, Error, Result};
 
 /// What to reproduce, and from which random numbers.
 pub struct Plan {
@@ -63,7 +65,7 @@ impl Exhibits {
         }
         for table in &self.tables {
             let path = folder.join(table.name).with_extension("csv");
-            atomic_file::write_with(&path, |file| {
+            atomic::write_with(&path, |file| {
                 let mut writer = csv::Writer::from_writer(file);
                 writer.write_record(table.header)?;
                 table.rows.iter().try_for_each(|row| writer.write_record(row))?;

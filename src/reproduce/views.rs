@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
+use crate::analysis::cross_check::plots::{envelope_plot, over_time, spectrum_plot, time_plot};
+use crate::base::text::significant;
 use crate::dsp::envelope_spectrum;
-use crate::figure::{Axis, Heatmap, Ink, Plot, PointLabel, Series};
-use crate::methods::plots::{envelope_plot, over_time, spectrum_plot, time_plot};
+use crate::plot::{Axis, Heatmap, Ink, Plot, PointLabel, Series};
 use crate::solver::Extraction;
-use crate::text::significant;
 use crate::{Control, Result, Signal};
 
 /// A profile's peak is labelled when it reaches this share of the highest.

@@ -19,19 +19,16 @@ pub const BEARING: &str = "SKF 6205-2RS JEM";
 pub const GEAR_TEETH: u32 = 23;
 
 /// What to simulate.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Kind {
     /// The paper's Example 1: bursts at 1 and 2 kHz every 10 ms in white noise
     Example1,
     /// A gearbox rub after the paper's Example 3: 213 Hz impacts near 4 kHz, among tones
-    #[value(alias = "example3", alias = "gearbox-rub")]
     Rub,
     /// A 6205 bearing at 1750 rpm with an inner-race fault
-    #[value(alias = "inner-race")]
     Inner,
     /// The same bearing with an outer-race fault
-    #[value(alias = "outer-race")]
     Outer,
     /// The same bearing with a fault on one ball
     Ball,

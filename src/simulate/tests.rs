@@ -1,12 +1,11 @@
-use clap::ValueEnum;
-
 use super::*;
 use crate::Control;
 use crate::dsp::{envelope_spectrum, rms};
 
 #[test]
 fn impacts_come_at_the_stated_rate() {
-    for &kind in Kind::value_variants() {
+    use Kind::*;
+    for kind in [Example1, Rub, Inner, Outer, Ball, Cage, GearTooth, Healthy, Noise, RunToFailure] {
         let made = Recipe::new(kind, 3).run().unwrap();
         let Some(fault_hz) = made.fault_hz else {
             assert_eq!(rms(made.clean.samples()), 0.0);

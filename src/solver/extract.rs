@@ -14,7 +14,7 @@ use super::profiles::Profiles;
 use super::scale::{Scale, mean_and_energy};
 use super::schedule::{self, Run};
 use super::{Extraction, Resolved, Settings, Step};
-use crate::text::significant;
+use crate::base::text::significant;
 use crate::{Control, Result, Signal};
 
 const FEWEST_TRUSTED_PERIODS: f64 = 8.0;

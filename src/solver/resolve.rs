@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::{Penalty, Resolved, Settings};
 use crate::Error;
-use crate::text::significant;
+use crate::base::text::significant;
 
 const WINDOWS: RangeInclusive<usize> = 2..=8192;
 const LONGEST_FFT: usize = 16384;

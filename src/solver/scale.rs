@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::text::significant;
+use crate::base::text::significant;
 use crate::{Error, Result};
 
 /// Brings samples to an RMS of 1, so that nothing depends on their unit.

@@ -16,7 +16,7 @@ pub use self::gauge::{Gauge, Quantity};
 pub use self::table::Column;
 use crate::batch::{Record, Row};
 use crate::diagnosis::Verdict;
-use crate::figure::Axis;
+use crate::plot::Axis;
 
 /// The rows of a batch, read as a history.
 #[derive(Clone, Debug)]

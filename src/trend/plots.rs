@@ -2,8 +2,8 @@
 
 use super::{Entry, Gauge, Quantity, State, Trend, waterfall};
 use crate::batch::Record;
-use crate::figure::{Axis, Band, Figure, Ink, Marker, Plot, Scale, Series, Stroke};
 use crate::machine::Zone;
+use crate::plot::{Axis, Band, Figure, Ink, Marker, Plot, Scale, Series, Stroke};
 
 const BASELINE: Ink = Ink::Category(2);
 

@@ -4,8 +4,8 @@ use std::cmp::Ordering;
 use std::fmt;
 
 use super::{Entry, Quantity, State, Trend};
+use crate::base::text::significant;
 use crate::batch::natural_order;
-use crate::text::significant;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Column {

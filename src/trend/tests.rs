@@ -7,8 +7,8 @@ use super::*;
 use crate::batch::{Job, Settings};
 use crate::diagnosis::diagnose;
 use crate::dsp::Spectrum;
-use crate::figure::Scale;
 use crate::machine::{Catalogue, Machine};
+use crate::plot::Scale;
 use crate::simulate::{BEARING, Kind, Recipe};
 
 pub(crate) fn machine() -> Machine {
@@ -20,6 +20,7 @@ pub(crate) fn machine() -> Machine {
 static RECORDS: LazyLock<[Record; 2]> = LazyLock::new(|| {
     [Kind::Healthy, Kind::Outer].map(|kind| Record {
         diagnosis: diagnose(&Recipe::new(kind, 1).run().unwrap().measured, &machine(), &Default::default()).unwrap(),
+        warnings: Vec::new(),
         channel: "DE".into(),
         sha256: "ab".repeat(32),
         rate_hz: 12_000.0,

@@ -6,7 +6,7 @@ use super::{Entry, State};
 use crate::batch::{Row, natural_order, time_in_name};
 use crate::diagnosis::Verdict;
 use crate::dsp::median;
-use crate::figure::{Axis, Scale, ticks};
+use crate::plot::{Axis, Scale, ticks};
 
 /// A machine whose RMS is under this share of its usual one is taken to stand still.
 const STOPPED_BELOW: f64 = 0.1;

@@ -6,8 +6,8 @@ use super::Trend;
 use super::gauge::is_fault_line;
 use crate::batch::highest_near;
 use crate::dsp::{Spectrum, median};
-use crate::figure::{Axis, Heatmap, Ink, Plot, PointLabel};
 use crate::machine::Source;
+use crate::plot::{Axis, Heatmap, Ink, Plot, PointLabel};
 
 const COLUMNS: usize = 600;
 /// A spectrum stands for this many usual intervals on either side; a longer pause stays blank.

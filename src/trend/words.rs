@@ -4,8 +4,8 @@ use serde_json::{Value, json};
 
 use super::gauge::IN_A_ROW;
 use super::{Column, Entry, Gauge, State, Trend, running};
+use crate::base::text::significant;
 use crate::batch::Record;
-use crate::text::significant;
 
 /// Speeds further apart than this factor change the levels by themselves.
 const SAME_SPEED: f64 = 1.1;

@@ -5,12 +5,13 @@ mod time;
 
 use std::sync::Arc;
 
-use super::view::confine;
-use super::{Extracted, Loaded, Measured, Pane, StftMap, View, caption};
-use crate::figure::{Axis, Figure, Heatmap, Ink, Plot, PointLabel, Series};
+use super::{Extracted, Loaded, Measured, StftMap, caption};
+use crate::base::text::significant;
 use crate::machine::Machine;
+use crate::plot::{Axis, Figure, Heatmap, Ink, Plot, PointLabel, Series};
+use crate::project::confine;
+use crate::project::{Pane, View};
 use crate::solver::Extraction;
-use crate::text::significant;
 use crate::{Control, Result};
 
 /// Enough to see a rhythm, and few enough to tell the impacts apart.

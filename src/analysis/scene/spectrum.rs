@@ -1,13 +1,14 @@
 //! The envelope spectrum, or the plain one, with its lines and cursors.
 
 use super::{HARMONICS_SHOWN, HEADROOM, HEADROOM_WITH_LINES, Scene, amplitudes};
+use crate::analysis::Lines;
 use crate::analysis::stft_map::{decibel_unit, decibels};
-use crate::analysis::view::confine;
-use crate::analysis::{FrequencyUnit, Lines};
+use crate::base::text::significant;
 use crate::dsp::Peak;
-use crate::figure::{Axis, Ink, Marker, Plot, PointLabel, Series};
 use crate::machine::SLIP;
-use crate::text::significant;
+use crate::plot::{Axis, Ink, Marker, Plot, PointLabel, Series};
+use crate::project::FrequencyUnit;
+use crate::project::confine;
 
 const RANGE_DB: f64 = 80.0;
 /// More harmonics than this would be a wall of lines.

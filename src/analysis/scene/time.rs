@@ -1,8 +1,8 @@
 //! The time signal.
 
 use super::{Scene, amplitudes};
-use crate::figure::{Axis, Ink, Marker, Plot, Series};
-use crate::text::significant;
+use crate::base::text::significant;
+use crate::plot::{Axis, Ink, Marker, Plot, Series};
 
 impl Scene<'_> {
     pub(super) fn time_plot(&self, columns: usize) -> Plot {

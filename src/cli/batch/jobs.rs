@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{BatchArgs, manifest};
+use crate::base::notice::Notice;
 use crate::batch::{self, Job, Settings};
 use crate::cli::{bad_usage, console};
 use crate::project::{self, Project};
@@ -38,8 +39,8 @@ pub fn gather(arguments: &BatchArgs) -> Result<(Vec<Job>, Vec<PathBuf>)> {
 }
 
 /// A job that gives an error row.
-pub fn refused(path: PathBuf, settings: &Arc<Settings>, cause: &dyn std::fmt::Display) -> Job {
-    Job { path, settings: settings.clone(), refusal: Some(cause.to_string()) }
+pub fn refused(path: PathBuf, settings: &Arc<Settings>, cause: impl Into<Notice>) -> Job {
+    Job { path, settings: settings.clone(), refusal: Some(cause.into()) }
 }
 
 fn paths(arguments: &BatchArgs) -> Result<Vec<PathBuf>> {
@@ -85,7 +86,7 @@ fn recordings_in(folder: &Path, arguments: &BatchArgs) -> Result<Vec<PathBuf>> {
         let names = others.iter().take(NAMED).map(name).collect::<Vec<_>>().join(", ");
         let more = if others.len() > NAMED { format!(" and {} more", others.len() - NAMED) } else { String::new() };
         let hint = if others.iter().any(|path| path.is_dir()) { "; --recursive enters folders" } else { "" };
-        console::warn(&[format!("passed over in {}, as no recordings: {names}{more}{hint}", folder.display())]);
+        console::warn([format!("passed over in {}, as no recordings: {names}{more}{hint}", folder.display())]);
     }
     // Results that were cut off before their first row do not yet look like results.
     let (header, out) = (arguments.format().header(), arguments.out.as_ref().and_then(|out| out.canonicalize().ok()));

@@ -8,9 +8,9 @@ use clap::{Args, Command, FromArgMatches};
 
 use super::SettingsArgs;
 use super::jobs::refused;
+use crate::base::text::{from_spreadsheet, parse_number};
 use crate::batch::{self, Job, Settings};
 use crate::cli::console;
-use crate::text::{from_spreadsheet, parse_number};
 use crate::{Error, Result};
 
 /// These columns together make `--orders`.
@@ -46,7 +46,7 @@ pub fn read(path: &Path, common: &Arc<Settings>, catalogue: Option<&Path>) -> Re
         titles.iter().zip(&columns).filter(|(title, column)| **column == Column::Unknown && !title.is_empty());
     let unknown: Vec<&str> = unknown.map(|(title, _)| title).collect();
     if !unknown.is_empty() {
-        console::warn(&[format!(
+        console::warn([format!(
             "these columns of {} name no flag and are ignored: {}",
             path.display(),
             unknown.join(", ")
@@ -77,7 +77,7 @@ pub fn read(path: &Path, common: &Arc<Settings>, catalogue: Option<&Path>) -> Re
         let (file, line) = (folder.join(name), cells.position().map_or(0, csv::Position::line));
         jobs.push(match settings {
             Ok(settings) => Job { path: file, settings, refusal: None },
-            Err(cause) => refused(file, common, &format!("line {line} of {}: {cause}", path.display())),
+            Err(cause) => refused(file, common, format!("line {line} of {}: {cause}", path.display())),
         });
     }
     Ok(jobs)

@@ -3,6 +3,7 @@
 mod jobs;
 mod manifest;
 mod output;
+mod rows;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -10,15 +11,17 @@ use std::process::ExitCode;
 use clap::Args;
 
 use self::output::Output;
+pub use self::rows::Format;
 use super::console;
 use super::input::ReadArgs;
 use super::machine::MachineArgs;
 use super::report::ReportArgs;
-use crate::batch::{self, Format, Job, Purpose, Row, Settings};
+use crate::batch::{self, Job, Purpose, Row, Settings};
 use crate::figure::{self, Layout};
-use crate::file_name::has_extension;
+use crate::files::atomic;
+use crate::files::has_extension;
 use crate::trend::Trend;
-use crate::{Control, Error, Result, atomic_file, report};
+use crate::{Control, Error, Result, report};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -134,7 +137,7 @@ impl BatchArgs {
 
     /// Fails, before any long work, on an output that is an input, has no folder, or is named twice.
     fn check_outputs<'a>(&self, inputs: impl Iterator<Item = &'a PathBuf> + Clone) -> Result<()> {
-        atomic_file::check_outputs([&self.out, &self.trend, &self.report.report].into_iter().flatten(), inputs)
+        atomic::check_outputs([&self.out, &self.trend, &self.report.report].into_iter().flatten(), inputs)
     }
 
     fn write_trend(&self, rows: &[Row]) -> Result<()> {
@@ -143,7 +146,7 @@ impl BatchArgs {
         console::tell(&format!("Trend: {}. {}", trend.headline(), trend.summary().join(" ")));
         match &self.trend {
             Some(path) if trend_format(path)? == "json" => {
-                atomic_file::write(path, format!("{:#}\n", trend.to_json()).as_bytes())?;
+                atomic::write(path, format!("{:#}\n", trend.to_json()).as_bytes())?;
             }
             Some(path) => {
                 let figure = trend.figure();

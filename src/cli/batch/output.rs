@@ -9,8 +9,9 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::BatchArgs;
-use crate::batch::{Format, Job, Kept, Row};
-use crate::cli::console;
+use super::rows::{Format, Kept};
+use crate::batch::{Job, Row};
+use crate::cli::{console, wording};
 use crate::{Error, Result};
 
 pub struct Output {
@@ -54,7 +55,7 @@ impl Output {
             ));
         }
         if kept.strangers > 0 {
-            console::warn(&[format!("rows of files that this batch does not name are kept too: {}", kept.strangers)]);
+            console::warn([format!("rows of files that this batch does not name are kept too: {}", kept.strangers)]);
         }
         let (bar, has_errors) = (ProgressBar::hidden(), kept.errors > 0);
         let mut output = Self { stream, path, format, bar, tally: BTreeMap::new(), warned: 0, has_errors };
@@ -77,11 +78,12 @@ impl Output {
     pub fn write(&mut self, row: &Row) -> Result<()> {
         let key = match &row.outcome {
             Ok(record) => {
-                self.warned += usize::from(!record.diagnosis.warnings.is_empty());
+                self.warned += usize::from(!record.warnings.is_empty());
                 if record.diagnosis.stopped { "stopped" } else { record.diagnosis.verdict.key() }
             }
             Err(message) => {
                 self.has_errors = true;
+                let message = wording::message(message);
                 self.bar.suspend(|| console::tell(&format!("error: {}: {message}", row.job.path.display())));
                 "error"
             }

@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use rand::Rng;
 
 use super::*;
+use crate::analysis::evidence_plot;
 use crate::dsp::rms;
 use crate::machine::{GearStage, NamedFrequency};
 use crate::simulate::GEAR_TEETH;

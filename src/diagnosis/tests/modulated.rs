@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::*;
+use crate::analysis::evidence_plot;
 use crate::machine::GearStage;
 
 const RACES: [(Source, Verdict); 2] = [(Source::OuterRace, Verdict::Outer), (Source::InnerRace, Verdict::Inner)];

@@ -4,6 +4,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::Error;
+use crate::analysis::evidence_plot;
 
 #[test]
 fn a_short_record_clears_nothing_and_a_very_short_one_names_nothing() {

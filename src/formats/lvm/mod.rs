@@ -12,7 +12,8 @@ use super::series::Series;
 use super::table::cell::{self, Mark};
 use super::table::split::{Cells, Line, Lines};
 use super::{ImportOptions, Recording, clock, limits, names};
-use crate::{Control, Error, Result};
+use crate::base::notice::{Notice, Setting};
+use crate::{Control, Result};
 
 const FORMAT: &str = "LVM";
 
@@ -160,9 +161,7 @@ pub fn read(text: &str, options: &ImportOptions, control: &Control) -> Result<Re
             }
         } else if line.text.bytes().all(|byte| byte == separator || byte == b' ') {
         } else if lines.rest.is_empty() && !text.ends_with(['\n', '\r']) && is_cut(text, line) {
-            recording
-                .warnings
-                .push(format!("the file was cut off in line {}; the rows before it were read", line.number));
+            recording.warn(format!("the file was cut off in line {}; the rows before it were read", line.number));
         } else if !in_header {
             cells += contents.columns.len();
             limits::check_cells(cells, text.len())?;
@@ -172,7 +171,8 @@ pub fn read(text: &str, options: &ImportOptions, control: &Control) -> Result<Re
         }
     }
     if options.names_time() {
-        return Err(Error::input("an LVM file says itself where its time is; give --time-column none or leave it out"));
+        let refusal = Notice::unusable("an LVM file says itself where its time is");
+        return Err(refusal.remedy("give {} or leave it out", [Setting::TimeColumn(Some("none".into()))]).into());
     }
     track::add_all(contents.tracks, contents.xs, &Arc::new(contents.lines), &mut recording, options, control)?;
     Ok(recording)

@@ -3,12 +3,13 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use crate::base::notice::{Notice, Setting};
+use crate::base::text::significant;
 use crate::formats::axis::{self, Axis, Stamps};
 use crate::formats::recording::{LineNumbers, counted};
 use crate::formats::series::Series;
 use crate::formats::timing::{self, Break};
 use crate::formats::{Channel, ImportOptions, Recording, names};
-use crate::text::significant;
 use crate::{Control, Result};
 
 /// What a segment's header says of one channel.
@@ -91,11 +92,10 @@ impl Track {
     fn stated_axis(&self, recording: &mut Recording) -> Axis {
         if let Some(rate_hz) = self.stated_hz().filter(|_| self.is_step_coarse()) {
             let rate = significant(rate_hz, 6);
-            recording
-                .ambiguities
-                .push(format!("Delta_X is rounded and gives about {rate} Hz; give the exact rate with --fs"));
+            let guess = Notice::doubt(format!("Delta_X is rounded and gives about {rate} Hz"));
+            recording.ambiguities.push(guess.remedy("give the exact rate with {}", [Setting::SampleRate]));
         } else if self.segment.step == Some(1.0) {
-            recording.ambiguities.push(axis::UNSET_STEP.into());
+            recording.ambiguities.push(axis::unset_step());
         }
         Axis::with_breaks(self.stated_hz(), self.breaks.clone())
     }
@@ -110,14 +110,12 @@ impl Track {
             ));
         }
         if let Some(dimension) = &self.segment.other_dimension {
-            recording
-                .warnings
-                .push(format!("{name} runs over {dimension} and not over time, so it is hardly a recording"));
+            recording.warn(format!("{name} runs over {dimension} and not over time, so it is hardly a recording"));
         }
         if self.changes_step {
             recording
                 .ambiguities
-                .push(format!("the rate of {name} changes between segments; that of the last is used"));
+                .push(format!("the rate of {name} changes between segments; that of the last is used").into());
         }
     }
 }

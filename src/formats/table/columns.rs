@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::cell::Kind;
 use super::metadata::Metadata;
+use crate::base::notice::{Notice, Setting};
 use crate::formats::axis::{self, Axis, Stamps};
 use crate::formats::recording::{LineNumbers, listed, printable};
 use crate::formats::series::Series;
@@ -78,7 +79,7 @@ impl Table {
         recording.ambiguities.extend(self.metadata.ambiguities.into_iter().chain(self.metadata.facts.doubt()));
         if options.ignores_time() || !roles.iter().any(|role| matches!(role, Role::Time | Role::Counter)) {
             let advice = "; if a sample is missing there, write NaN in its place";
-            recording.ambiguities.extend(self.passed_over.map(|note| note + advice));
+            recording.ambiguities.extend(self.passed_over.map(|note| Notice::doubt(note + advice)));
         }
         let is_lone = roles.iter().filter(|role| **role == Role::Signal).count() == 1;
         let (lines, rows) = (Arc::new(self.lines), self.columns.iter().map(|column| column.values.len()).max());
@@ -90,7 +91,7 @@ impl Table {
             column.values.trim();
             let length = column.values.len();
             if Some(length) < rows {
-                recording.warnings.push(format!("{} has no values from {} on", column.title(), lines.place(length)));
+                recording.warn(format!("{} has no values from {} on", column.title(), lines.place(length)));
             }
             let source =
                 self.metadata.source.clone().filter(|_| is_lone && column.name.is_empty() && role == Role::Signal);
@@ -152,18 +153,15 @@ impl Table {
                 let has_unit = options.time_unit.is_some() || self.metadata.time_unit_s.is_some();
                 if leading.is_none() || column.has_other_unit() || (is_whole && !has_unit) {
                     if self.metadata.facts.rate_hz().is_none() {
-                        recording.ambiguities.push(format!(
-                            "{title} rises evenly but is not marked as time; if it is, give --time-column {} and \
-                             --time-unit",
-                            column.number
-                        ));
+                        let guess = Notice::doubt(format!("{title} rises evenly but is not marked as time"));
+                        let settings = [Setting::TimeColumn(Some(column.number.to_string())), Setting::TimeUnit];
+                        recording.ambiguities.push(guess.remedy("if it is, give {} and {}", settings));
                     }
                 } else {
                     roles[index] = Role::Time;
                     if !column.name.is_empty() {
-                        recording
-                            .ambiguities
-                            .push(format!("{title} is taken as time; if it is not, give --time-column"));
+                        let guess = Notice::doubt(format!("{title} is taken as time"));
+                        recording.ambiguities.push(guess.remedy("if it is not, give {}", [Setting::TimeColumn(None)]));
                     }
                 }
             }

@@ -3,6 +3,7 @@
 use super::cell::{self, Kind, Mark};
 use super::layout::Row;
 use super::split::Lines;
+use crate::base::notice::{Notice, Setting};
 use crate::formats::facts::{self, Fact, Facts};
 use crate::formats::{clock, names};
 
@@ -14,7 +15,7 @@ pub struct Metadata {
     pub source: Option<String>,
     pub unit: Option<String>,
     pub time_unit_s: Option<f64>,
-    pub ambiguities: Vec<String>,
+    pub ambiguities: Vec<Notice>,
     date: Option<String>,
 }
 
@@ -100,10 +101,9 @@ impl Metadata {
                 && rate_hz < 200.0
                 && other_hz != rate_hz
             {
-                self.ambiguities.push(format!(
-                    "the stated rate \"{}\" is read as {rate_hz} Hz; if it means {other_hz} Hz, give --fs",
-                    mention.digits
-                ));
+                let guess = Notice::doubt(format!("the stated rate \"{}\" is read as {rate_hz} Hz", mention.digits));
+                self.ambiguities
+                    .push(guess.remedy(format!("if it means {other_hz} Hz, give {{}}"), [Setting::SampleRate]));
             }
             self.note(fact);
         }

@@ -20,6 +20,7 @@ use self::split::{Line, Lines};
 use super::recording::{counted, printable};
 use super::series::Series;
 use super::{ImportOptions, Recording, clock, limits};
+use crate::base::notice::{Notice, Setting};
 use crate::{Control, Error, Result};
 
 /// The head is this many lines, or fewer when they are long.
@@ -52,7 +53,7 @@ fn clipped(line: &str) -> &str {
 /// The first lines of a table, and what they show.
 struct Head<'a> {
     separator: u8,
-    separator_doubt: Option<String>,
+    separator_doubt: Option<Notice>,
     rows: Vec<Row<'a>>,
     /// The index of the first row of values; the number of rows when there is none.
     start: usize,
@@ -107,14 +108,13 @@ impl<'a> Head<'a> {
     }
 
     /// What the head leaves open.
-    fn doubts(&self) -> Vec<String> {
-        let mut doubts: Vec<String> = self.separator_doubt.iter().cloned().collect();
+    fn doubts(&self) -> Vec<Notice> {
+        let mut doubts: Vec<Notice> = self.separator_doubt.iter().cloned().collect();
         let undecided = self.fields.iter().filter(|field| field.kind == Kind::Number && field.mark == Mark::Either);
         let mut cells = undecided.flat_map(|field| self.rows[self.start..].iter().map(|row| row.cell(field.index)));
         if let Some(cell) = cells.find(|cell| cell.contains(',') && Kind::of(cell) == Kind::Number) {
-            doubts.push(format!(
-                "the comma in \"{cell}\" is read as decimal; if it groups thousands, give --decimal point"
-            ));
+            let guess = Notice::doubt(format!("the comma in \"{cell}\" is read as decimal"));
+            doubts.push(guess.remedy("if it groups thousands, give {}", [Setting::DecimalComma(false)]));
         }
         doubts
     }
@@ -187,18 +187,15 @@ impl<'a> Head<'a> {
     }
 
     fn no_values(&self) -> Error {
-        Error::input(
-            match self.rows.first().map(|row| printable(&row.line.text[..row.line.text.floor_char_boundary(60)])) {
-                None => "the file is empty; record or export it again".into(),
-                Some(first) if self.rows.len() <= 3 => {
-                    format!("the file has a header (\"{first}\") but no values; record or export it again")
-                }
-                Some(first) => format!(
-                    "the text that starts \"{first}\" has no rows of values; if it is a table, give its --separator and \
-                 --encoding"
-                ),
-            },
-        )
+        match self.rows.first().map(|row| printable(&row.line.text[..row.line.text.floor_char_boundary(60)])) {
+            None => Error::input("the file is empty; record or export it again"),
+            Some(first) if self.rows.len() <= 3 => {
+                Error::input(format!("the file has a header (\"{first}\") but no values; record or export it again"))
+            }
+            Some(first) => Notice::unusable(format!("the text that starts \"{first}\" has no rows of values"))
+                .remedy("if it is a table, give its {} and {}", [Setting::Separator, Setting::Encoding])
+                .into(),
+        }
     }
 }
 
@@ -239,7 +236,8 @@ pub fn read(
         .max(head.header.names.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1));
     let body =
         body::Reader { fields: &head.fields, separator: head.separator, width, above: &above }.read(lines, &reading)?;
-    recording.warnings.extend(head.numbers_above().into_iter().chain(head.doubtful_first_row()).chain(body.warnings));
+    let warnings = head.numbers_above().into_iter().chain(head.doubtful_first_row()).chain(body.warnings);
+    recording.warnings.extend(warnings.map(Notice::doubt));
     recording.ambiguities.extend(head.doubts());
     let column = |(field, values): (&Field, Series)| Column {
         name: head.header.name(field.index).to_owned(),
@@ -251,11 +249,11 @@ pub fn read(
     let columns = head.fields.iter().zip(body.series).map(column).collect();
     Table { columns, metadata: head.metadata(metadata), lines: body.lines, passed_over: body.passed_over }
         .add_to(recording, options, control)
-        .map_err(|error| match (error, head.unread_column()) {
-            (Error::Input(why), Some(note)) => Error::input(format!("{note}, and {why}")),
-            (error, _) => error,
+        .map_err(|error| match head.unread_column() {
+            Some(note) => error.after(format_args!("{note}, and ")),
+            None => error,
         })?;
-    recording.warnings.extend(head.unread_column());
+    recording.warnings.extend(head.unread_column().map(Notice::doubt));
     Ok(())
 }
 

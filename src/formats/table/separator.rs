@@ -2,6 +2,7 @@
 
 use super::cell::{self, Kind, Mark};
 use super::split::{Cells, Line};
+use crate::base::notice::{Notice, Setting};
 use crate::formats::ImportOptions;
 use crate::{Error, Result};
 
@@ -10,7 +11,7 @@ const CANDIDATES: [u8; 5] = *b"\t;,| ";
 const LINES_JUDGED: usize = 60;
 
 /// The separator, and a note when the lines could be read another way.
-pub fn choose(head: &[Line], options: &ImportOptions) -> Result<(u8, Option<String>)> {
+pub fn choose(head: &[Line], options: &ImportOptions) -> Result<(u8, Option<Notice>)> {
     if let Some(given) = options.separator {
         let usable = given.is_ascii() && !given.is_alphanumeric() && !"\"\r\n.+-".contains(given);
         return usable.then_some((given as u8, None)).ok_or_else(|| {
@@ -32,10 +33,8 @@ pub fn choose(head: &[Line], options: &ImportOptions) -> Result<(u8, Option<Stri
         Some(true) => (b';', None),
         Some(false) => (b',', None),
         None => {
-            let note = format!(
-                "\"{}\" is read as two columns; if it is one number with a decimal comma, give --decimal comma",
-                pairs[0]
-            );
+            let note = Notice::doubt(format!("\"{}\" is read as two columns", pairs[0]))
+                .remedy("if it is one number with a decimal comma, give {}", [Setting::DecimalComma(true)]);
             (b',', Some(note))
         }
     })

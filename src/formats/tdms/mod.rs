@@ -136,7 +136,7 @@ pub fn read(bytes: &[u8], options: &ImportOptions, control: &Control) -> Result<
 fn unit_of(name: &str, track: &Track, properties: &Properties, recording: &mut Recording) -> Option<String> {
     if let Some(kind) = &track.scaling.left_out {
         let kind = printable(kind);
-        recording.warnings.push(format!("{name} is left as it was measured: its {kind} scale is not applied"));
+        recording.warn(format!("{name} is left as it was measured: its {kind} scale is not applied"));
         return None;
     }
     let stated =
@@ -151,9 +151,9 @@ fn waveform_rate_hz(name: &str, properties: &Properties, has_other: bool, record
     let unit_s = unit.as_deref().and_then(names::seconds_in);
     if let Some(unit) = unit.filter(|_| unit_s.is_none()) {
         let unit = printable(&unit);
-        recording.warnings.push(format!("{name} runs over {unit} and not over time, so it is hardly a recording"));
+        recording.warn(format!("{name} runs over {unit} and not over time, so it is hardly a recording"));
     } else if step == 1.0 {
-        recording.ambiguities.push(axis::UNSET_STEP.into());
+        recording.ambiguities.push(axis::unset_step());
     }
     Some(timing::rate_of_step(step * unit_s.unwrap_or(1.0)))
 }

@@ -63,7 +63,7 @@ impl Properties {
     pub fn number(&self, name: &str) -> Option<f64> {
         match self.0.get(name)? {
             Value::Number(number) => Some(*number),
-            Value::Text(text) => crate::text::parse_number(text),
+            Value::Text(text) => crate::base::text::parse_number(text),
             Value::Time(_) => None,
         }
     }

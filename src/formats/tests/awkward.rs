@@ -29,14 +29,15 @@ proptest! {
 
         let filled = try_with(&text, |options| options.fill_gaps = true).unwrap().select(&Selection::default()).unwrap();
         prop_assert_eq!(&filled.signal.samples()[at + length..], &first(1500, a)[at + length..]);
-        assert_says(filled.warnings.concat(), &format!("{length} missing sample"));
+        assert_says(said(&filled.warnings), &format!("{length} missing sample"));
     }
 }
 
 #[test]
 fn the_advice_on_a_gap_works() {
     let recording = read(timed((0..128).chain(256..768)));
-    assert_refused(recording.select(&Selection::default()), "--start 0.1 --duration 0.2");
+    let refusal = recording.select(&Selection::default()).unwrap_err().notice();
+    assert_eq!(refusal.settings()[0], Setting::Range(Some([0.1, 0.2])));
     assert_eq!(recording.select(&range(256, 512)).unwrap().signal.samples(), &first(768, a)[256..]);
 }
 
@@ -95,7 +96,7 @@ fn a_given_rate_wins_and_a_differing_one_is_noted() {
     let with = |rate_hz| recording.select(&Selection { rate_hz: Some(rate_hz), ..Selection::default() });
     assert!(with(RATE_HZ).unwrap().warnings.is_empty());
     assert_eq!(with(5000.0).unwrap().signal.rate_hz(), 5000.0);
-    assert_says(with(5000.0).unwrap().warnings.concat(), "the file says 2560 Hz");
+    assert_says(said(&with(5000.0).unwrap().warnings), "the file says 2560 Hz");
     assert_refused(with(-1.0), "positive rate");
     assert!(matches!(read(fixture("columns.npy")).select(&Selection::default()), Err(Error::MissingRate)));
 }
@@ -106,7 +107,7 @@ fn the_channel_taken_is_named_and_an_unknown_one_lists_the_rest() {
         table("t,rpm,temp,Accel (g)\n", 100, |index| format!("{},1500,{},{}", time_s(index), b(index), a(index)));
     let recording = read(text);
     assert_eq!(recording.speed_rpm, Some(1500.0));
-    assert_says(recording.select(&Selection::default()).unwrap().warnings.concat(), "took channel Accel (g)");
+    assert_says(said(&recording.select(&Selection::default()).unwrap().warnings), "took channel Accel (g)");
     assert_eq!(["accel", "3", "TEMP"].map(|wanted| recording.find_channel(wanted).unwrap()), [2, 2, 1]);
     assert_eq!(
         read(table("", 100, |index| format!("{};{}", 5 * u8::from(index % 9 == 0), a(index)))).default_channel(),
@@ -122,5 +123,5 @@ fn a_range_is_checked_against_the_recording() {
     assert_refused(recording.select(&range(0, 0)), "holds no sample");
     let long = recording.select(&range(90, 50)).unwrap();
     assert_eq!((long.signal.samples().len(), long.signal.start_s()), (10, time_s(90)));
-    assert_says(long.warnings.concat(), "the recording ends");
+    assert_says(said(&long.warnings), "the recording ends");
 }

@@ -9,6 +9,7 @@ mod writing;
 use std::path::{Path, PathBuf};
 
 use super::{ImportOptions, Recording, Selection};
+use crate::base::notice::{Notice, Setting};
 use crate::{Control, Result, Signal};
 
 const RATE_HZ: f64 = 2560.0;
@@ -57,7 +58,11 @@ fn signal(recording: &Recording) -> Signal {
 }
 
 fn notes(recording: &Recording) -> String {
-    [recording.warnings.join("\n"), recording.ambiguities.join("\n")].concat()
+    said(&recording.warnings) + &said(&recording.ambiguities)
+}
+
+fn said(notices: &[Notice]) -> String {
+    notices.iter().map(Notice::to_string).collect::<Vec<_>>().join("\n")
 }
 
 fn names(recording: &Recording) -> Vec<&str> {

@@ -161,11 +161,11 @@ fn bare_values_in_columns_or_rows() {
 #[test]
 fn what_could_be_read_two_ways_is_said_and_can_be_settled() {
     let pairs = table("", 50, |index| format!("{},{}", index * 7 % 10, 11 + index * 37 % 80));
-    assert_says(notes(&read(&pairs)), "--decimal comma");
+    assert_eq!(read(&pairs).ambiguities[0].settings(), [Setting::DecimalComma(true)]);
     assert_eq!(try_with(&pairs, |options| options.decimal_comma = Some(true)).unwrap().channels[0].samples[1], 7.48);
 
     let unitless = table("time,x\n", 50, |index| format!("{},{}", time_s(index) * 1e3, a(index)));
-    assert_says(notes(&read(&unitless)), "--time-unit");
+    assert_eq!(read(&unitless).ambiguities[0].settings(), [Setting::TimeUnit, Setting::SampleRate]);
     let settled = try_with(&unitless, |options| options.time_unit = Some("ms".into())).unwrap();
     assert_eq!((signal(&settled).rate_hz(), notes(&settled).as_str()), (RATE_HZ, ""));
 

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use rayon::prelude::*;
 
 use super::Named;
-use crate::text::inert_cell;
+use crate::base::text::inert_cell;
 
 const BLOCK_ROWS: usize = 1 << 14;
 const BLOCKS_AT_ONCE: usize = 16;

@@ -8,7 +8,8 @@ mod wav;
 use std::io::{self, Write};
 use std::path::Path;
 
-use crate::{Error, Result, Signal, atomic_file};
+use crate::files::atomic;
+use crate::{Error, Result, Signal};
 
 type Named<'a> = (&'a str, &'a Signal);
 type Writer = fn(&mut dyn Write, &[Named]) -> io::Result<()>;
@@ -38,7 +39,7 @@ pub fn write_signals(path: &Path, signals: &[(&str, &Signal)]) -> Result<()> {
     if signals.is_empty() || signals.iter().any(|signal| shape(signal) != shape(&signals[0])) {
         return Err(Error::input("a file takes one or more signals of the same rate and length; save them apart"));
     }
-    atomic_file::write_with(path, |file| write(file, signals))
+    atomic::write_with(path, |file| write(file, signals))
 }
 
 /// Writes the first sample of every signal, then the second and so on, as little-endian floats.

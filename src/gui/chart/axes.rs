@@ -7,9 +7,9 @@ use eframe::egui::text::{LayoutJob, TextWrapping};
 use eframe::egui::{Align2, Pos2, Rangef, Rect, Ui, lerp, pos2, remap, vec2};
 use egui_plot::PlotTransform;
 
-use crate::figure::ticks::{self, Ticks};
-use crate::figure::{Axis, Heatmap, Plot};
 use crate::gui::theme::{self, small_font};
+use crate::plot::ticks::{self, Ticks};
+use crate::plot::{Axis, Heatmap, Plot};
 
 pub const BOTTOM_MARGIN: f32 = 34.0;
 pub const USUAL_COLOUR_BAR_ROOM: f32 = 62.0;

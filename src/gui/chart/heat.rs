@@ -5,7 +5,7 @@ use std::sync::Arc;
 use eframe::egui::{ColorImage, Id, Rect, TextureHandle, TextureOptions, Ui, pos2, vec2};
 use egui_plot::{PlotBounds, PlotImage, PlotPoint};
 
-use crate::figure::{Heatmap, Plot, Scale};
+use crate::plot::{Heatmap, Plot, Scale};
 
 /// The part of `map` that lies within `bounds`. Cutting it here keeps a deep zoom precise.
 pub fn image(ui: &Ui, id: Id, map: &Arc<Heatmap>, plot: &Plot, bounds: &PlotBounds) -> Option<PlotImage> {

@@ -2,8 +2,8 @@
 
 use eframe::egui::{Rect, Shape, Ui, pos2, vec2};
 
-use crate::figure::{Plot, Stroke};
 use crate::gui::theme::{self, small_font};
+use crate::plot::{Plot, Stroke};
 
 const ROW_HEIGHT: f32 = 13.0;
 /// Before each name: a gap and a sample of the line.

@@ -14,9 +14,9 @@ pub use self::axes::{USUAL_COLOUR_BAR_ROOM, right_margin};
 pub use self::gestures::{Drag, Gesture};
 use self::trace::Trace;
 use super::theme;
-use crate::figure::ticks::{self, Ticks};
-use crate::figure::{Axis, Ink, Marker, Plot, Scale};
-use crate::text::significant;
+use crate::base::text::significant;
+use crate::plot::ticks::{self, Ticks};
+use crate::plot::{Axis, Ink, Marker, Plot, Scale};
 
 pub struct Chart<'a> {
     pub plot: &'a Plot,

@@ -3,8 +3,8 @@
 use eframe::egui::{Align2, Color32, Painter, Pos2, Rect, StrokeKind, Ui, pos2, vec2};
 use egui_plot::PlotTransform;
 
-use crate::figure::Plot;
 use crate::gui::theme::{self, small_font};
+use crate::plot::Plot;
 
 const ROW_HEIGHT: f32 = 14.0;
 

@@ -6,7 +6,7 @@ use eframe::egui::epaint::{Mesh, TessellationOptions, Tessellator};
 use eframe::egui::{Color32, Pos2, Shape, Ui};
 use egui_plot::{PlotBounds, PlotGeometry, PlotItem, PlotItemBase, PlotTransform};
 
-use crate::figure::{Series, Stroke};
+use crate::plot::{Series, Stroke};
 
 /// How far beyond its plot a point may lie, in points. Dashing a line to a farther one would take for ever.
 const FARTHEST: f32 = 20_000.0;

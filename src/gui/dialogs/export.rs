@@ -3,14 +3,14 @@
 use eframe::egui::{Button, Context, TextEdit, Ui};
 
 use super::{entered, main_button, modal};
-use crate::analysis::Pane;
 use crate::figure::Layout;
-use crate::file_name::has_extension;
+use crate::files::has_extension;
 use crate::gui::Workbench;
 use crate::gui::controls::{choice, hint, named, number, problem, row, warning};
 use crate::gui::export::{Export, What};
 use crate::gui::message::{Message, Outbox, Purpose};
 use crate::gui::tabs::{self, Tab};
+use crate::project::Pane;
 
 pub fn show(context: &Context, state: &Workbench, export: &mut Export, out: &mut Outbox) -> bool {
     let body = |ui: &mut Ui| {

@@ -4,8 +4,7 @@ use eframe::egui::{self, Context, Id, Sense, Ui, vec2};
 
 use super::{entered, main_button, modal};
 use crate::Error;
-use crate::analysis::Source;
-use crate::figure::{Axis, Ink, Plot, Series};
+use crate::base::text::significant;
 use crate::formats::{ImportOptions, Recording, TablePreview};
 use crate::gui::chart::{Chart, Drag};
 use crate::gui::controls::{Field, choice, hint, problem, progress_bar, row, warning};
@@ -13,7 +12,8 @@ use crate::gui::message::{Message, Outbox, Purpose};
 use crate::gui::opening::{Opening, Trial};
 use crate::gui::panels::channel_menu;
 use crate::gui::theme::bold;
-use crate::text::significant;
+use crate::plot::{Axis, Ink, Plot, Series};
+use crate::project::Source;
 
 const FIELD_WIDTH: f32 = 200.0;
 const ROWS_SHOWN: usize = 5;

@@ -2,14 +2,14 @@
 
 use eframe::egui::{Id, Sense, Ui, vec2};
 
-use crate::figure::{Axis, Ink, Marker, Plot, Scale, Series, Stroke};
+use crate::base::text::significant;
 use crate::gui::chart::{Chart, Drag, Drawn, Gesture};
 use crate::gui::controls::hint;
 use crate::gui::message::{Message, Outbox};
 use crate::gui::session::Session;
 use crate::gui::theme::bold;
+use crate::plot::{Axis, Ink, Marker, Plot, Scale, Series, Stroke};
 use crate::solver::{Extraction, Penalty, Resolved, Settings, Sweep};
-use crate::text::significant;
 
 /// Of the three titles and their hints together.
 const WORDS_HEIGHT: f32 = 190.0;

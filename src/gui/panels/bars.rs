@@ -30,7 +30,7 @@ pub fn verdict(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outb
             (Some(verdict_of(&timeline.trend)), wording::sentence(&timeline.figure.title))
         }),
         (Some(found), _) => (Some(found.verdict), wording::sentence(&found.summary)),
-        (None, Some(error)) => (Some(Verdict::Inconclusive), wording::sentence(format!("no verdict: {error}"))),
+        (None, Some(error)) => (Some(Verdict::Inconclusive), wording::sentence(error.notice().after("no verdict: "))),
         (None, None) => (None, "Diagnosing…".into()),
     };
     let (sign, colour) =

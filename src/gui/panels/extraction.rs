@@ -5,13 +5,13 @@ use std::ops::RangeInclusive;
 use eframe::egui::{self, RichText, SliderClamping, Ui};
 
 use super::mask;
+use crate::base::text::significant;
 use crate::gui::Workbench;
 use crate::gui::commands::Command;
 use crate::gui::controls::{as_shown, hint, named, number, problem, row};
 use crate::gui::message::{Message, Outbox};
 use crate::gui::session::Session;
 use crate::solver::{Invalid, Penalty, Resolved, Setting, Settings};
-use crate::text::significant;
 
 const VALUE_WIDTH: f32 = 66.0;
 const AUTO_WIDTH: f32 = 36.0;

@@ -2,12 +2,12 @@
 
 use eframe::egui::{self, Id, RichText, Ui};
 
+use crate::base::text::significant;
 use crate::gui::Workbench;
 use crate::gui::controls::{Field, choice, hint, menu, named, number, problem, row};
 use crate::gui::message::{Message, Outbox, Purpose};
 use crate::gui::session::{Session, rounded_hz};
 use crate::machine::{Bearing, Catalogue, GearStage, Geometry, IsoClass, Kinematics, Machine, NamedFrequency};
-use crate::text::significant;
 
 const MOST_LISTED: usize = 200;
 const MOST_CANDIDATES: usize = 4;

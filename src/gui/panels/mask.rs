@@ -2,11 +2,11 @@
 
 use eframe::egui::{Rect, Sense, Ui, vec2};
 
-use crate::figure::Ink;
+use crate::base::text::significant;
 use crate::gui::controls::{hint, row};
 use crate::gui::theme;
+use crate::plot::Ink;
 use crate::solver::Resolved;
-use crate::text::significant;
 
 const TOOLTIP: &str = "The pattern that coefficients must form to be kept: time runs across in frames, frequency up in bins. \
                        Point at the STFT to see whether its teeth sit on the impacts.";

@@ -2,6 +2,7 @@
 
 use eframe::egui::{self, Align, Layout, Ui};
 
+use crate::base::text::significant;
 use crate::gui::Workbench;
 use crate::gui::audio::Track;
 use crate::gui::commands::Command::{self, *};
@@ -9,7 +10,6 @@ use crate::gui::message::{Message, Outbox};
 use crate::gui::samples::SAMPLES;
 use crate::gui::session::Session;
 use crate::gui::tabs::Tab;
-use crate::text::significant;
 
 pub fn show(ui: &mut Ui, state: &Workbench, out: &mut Outbox) {
     ui.horizontal(|ui| {

@@ -2,13 +2,14 @@
 
 use eframe::egui::{self, Align2, CursorIcon, Rangef, Rect, Sense, StrokeKind, Ui, pos2, remap_clamp, vec2};
 
-use crate::analysis::{Pane, Waveform};
-use crate::figure::Ink;
+use crate::analysis::Waveform;
+use crate::base::text::significant;
 use crate::gui::controls::named;
 use crate::gui::message::{Message, Outbox};
 use crate::gui::session::Session;
 use crate::gui::theme::{self, small_font};
-use crate::text::significant;
+use crate::plot::Ink;
+use crate::project::Pane;
 
 /// How near the pointer must be to an end of the range to take hold of it.
 const GRIP: f32 = 6.0;

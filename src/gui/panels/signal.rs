@@ -2,12 +2,12 @@
 
 use eframe::egui::{self, Ui};
 
-use crate::analysis::{Acceleration, Source, Units};
+use crate::base::text::significant;
 use crate::formats::{Channel, Recording};
 use crate::gui::controls::{Field, choice, menu, problem, row};
 use crate::gui::message::{Message, Outbox};
 use crate::gui::session::Session;
-use crate::text::significant;
+use crate::project::{Acceleration, Source, Units};
 
 const USUAL_UNITS: [&str; 5] = ["g", "m/s²", "mm/s", "V", "mV"];
 

@@ -3,15 +3,9 @@
 use std::sync::Arc;
 
 use super::Input;
+use crate::analysis::cross_check::CrossCheck;
 use crate::gui::jobs::{Same, Slot, Worker};
-use crate::methods::{self, Method, Options, Outcome, Panel};
-
-pub struct CrossCheck {
-    pub method: Method,
-    pub outcome: Outcome,
-    pub summary: String,
-    pub panels: Vec<Panel>,
-}
+use crate::methods::{Method, Options};
 
 pub struct CrossChecks {
     pub method: Method,
@@ -32,8 +26,7 @@ impl CrossChecks {
         let Some(input) = input else { return self.result.cancel() };
         let key = (Same(input.clone()), self.method, Options { fault_hz, ..self.options.clone() });
         self.result.follow(worker, key, |(input, method, options), control| {
-            let outcome = methods::run(method, &input.loaded.signal, &options, control)?;
-            Ok(CrossCheck { method, summary: outcome.summary(), panels: outcome.panels(options.fault_hz), outcome })
+            CrossCheck::run(method, &input.loaded, &options, control)
         });
     }
 

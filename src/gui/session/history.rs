@@ -1,7 +1,7 @@
 //! Undo and redo.
 
-use crate::analysis::View;
 use crate::project::Project;
+use crate::project::View;
 
 const MOST_STEPS: usize = 500;
 

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::{Input, Solved};
-use crate::analysis::{StftMap, View};
-use crate::figure::Heatmap;
+use crate::analysis::StftMap;
 use crate::gui::jobs::{Progress, Same, Slot, Worker};
+use crate::plot::Heatmap;
+use crate::project::View;
 use crate::{Control, Result};
 
 /// The sharp picture reaches this share of the view beyond each side of it, for panning into.

@@ -9,17 +9,19 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-pub use self::checks::{CrossCheck, CrossChecks};
+pub use self::checks::CrossChecks;
 pub use self::history::{History, same_but_for_view};
 pub use self::solving::{Request, Solved};
 use self::{maps::Maps, solving::Solving};
 use super::jobs::{Progress, Same, Slot, Worker};
-use crate::analysis::{Framing, Loaded, Measured, Pane, Scene, Source, Waveform};
+use crate::analysis::{Framing, Loaded, Measured, Scene, Waveform};
+use crate::base::notice::Notice;
 use crate::diagnosis::{self, Diagnosis};
-use crate::figure::Plot;
 use crate::formats::Recording;
 use crate::machine::Machine;
+use crate::plot::Plot;
 use crate::project::Project;
+use crate::project::{Pane, Source};
 use crate::solver::{self, Invalid, Resolved, Settings, Sweep};
 use crate::{Control, Result};
 
@@ -212,9 +214,9 @@ impl Session {
     }
 
     /// Why there will be no result until something is changed.
-    pub fn obstacle(&self) -> Option<String> {
-        let invalid = || self.resolved()?.err().map(|invalid| invalid.message);
-        self.input.failure().or(self.solving.failure()).map(ToString::to_string).or_else(invalid)
+    pub fn obstacle(&self) -> Option<Notice> {
+        let invalid = || self.resolved()?.err().map(|invalid| Notice::unusable(invalid.message));
+        self.input.failure().or(self.solving.failure()).map(Notice::from).or_else(invalid)
     }
 
     /// Fits the automatic axes to the present result.
@@ -259,11 +261,11 @@ impl Session {
     }
 
     /// All that weakens what is on the screen.
-    pub fn warnings(&self) -> Vec<&String> {
+    pub fn warnings(&self) -> Vec<Notice> {
         let input = self.input.current().into_iter().flat_map(|input| &input.loaded.warnings);
         let diagnosis = self.diagnosis.current().into_iter().flat_map(|found| &found.warnings);
         let solver = self.shown().into_iter().flat_map(|solved| &solved.extracted.extraction.warnings);
-        input.chain(diagnosis).chain(solver).collect()
+        input.cloned().chain(diagnosis.chain(solver).map(Notice::from)).collect()
     }
 }
 
@@ -277,12 +279,13 @@ fn centred_for_sweep(mut request: Request) -> Request {
 
 /// To the digits that a control shows, so that typing what it shows gives the same result.
 pub fn rounded_hz(hz: f64) -> f64 {
-    crate::text::significant(hz, 5).parse().unwrap_or(hz)
+    crate::base::text::significant(hz, 5).parse().unwrap_or(hz)
 }
 
 fn gather(found: &Diagnosis, input: &Input, control: &Control) -> Result<Evidence> {
     let (mut diagnosis, signal) = (found.clone(), &input.loaded.signal);
     diagnosis::add_extractions(&mut diagnosis, signal, control)?;
-    let plots = diagnosis.findings.iter().map(|finding| diagnosis::evidence_plot(signal, finding, &control.silent()));
+    let plots =
+        diagnosis.findings.iter().map(|finding| crate::analysis::evidence_plot(signal, finding, &control.silent()));
     Ok(Evidence { plots: plots.collect::<Result<_>>()?, diagnosis })
 }

@@ -3,14 +3,14 @@
 use eframe::egui::{self, Rect, Ui};
 
 use super::{rows, zoomable};
-use crate::analysis::caption;
-use crate::figure::Figure;
+use crate::analysis::cross_check::{CrossCheck, Panel, Role};
 use crate::gui::chart::{Drag, Gesture};
 use crate::gui::controls::{hint, named, number, problem};
 use crate::gui::message::{Message, Outbox};
-use crate::gui::session::{CrossCheck, Session};
+use crate::gui::session::Session;
 use crate::gui::{Workbench, wording};
-use crate::methods::{self, Method, Options, Role};
+use crate::methods::{self, Method, Options};
+use crate::plot::Figure;
 
 const LEAST_PLOT_HEIGHT: f32 = 220.0;
 
@@ -36,7 +36,7 @@ pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox)
             checks.result.failure().into_iter().for_each(|error| problem(ui, error));
             if let Some(check) = checks.shown() {
                 ui.horizontal_wrapped(|ui| {
-                    ui.label(wording::sentence(&check.summary));
+                    ui.label(wording::sentence(check.outcome.summary()));
                     check.outcome.notes().iter().for_each(|note| drop(ui.weak(wording::sentence(note))));
                 });
                 panels(ui, state, check, options, out);
@@ -46,16 +46,7 @@ pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox)
 }
 
 pub fn figure(session: &Session) -> Option<Figure> {
-    let check = session.checks.shown()?;
-    let sentences = [caption::of_signal(&session.input.latest()?.loaded), check.summary.clone()]
-        .into_iter()
-        .chain(check.outcome.notes().iter().cloned());
-    Some(Figure {
-        title: format!("{}: {}", session.project.recording.file_name(), check.method.title()),
-        plots: check.panels.iter().map(|panel| panel.plot.clone()).collect(),
-        columns: 1,
-        caption: sentences.map(wording::sentence).collect::<Vec<_>>().join(" "),
-    })
+    Some(session.checks.shown()?.figure(&session.project.recording.file_name(), &session.input.latest()?.loaded))
 }
 
 fn option_row(ui: &mut Ui, session: &Session, method: &mut Method, options: &mut Options) {
@@ -132,7 +123,7 @@ fn panels(ui: &mut Ui, state: &Workbench, check: &CrossCheck, options: &mut Opti
             _ if panel.plot.heatmap.is_some() => Drag::Pan,
             _ => Drag::PanX,
         };
-        let shares_x = |(_, other): &(usize, &methods::Panel)| other.plot.x == panel.plot.x;
+        let shares_x = |(_, other): &(usize, &Panel)| other.plot.x == panel.plot.x;
         let linked: Vec<_> =
             check.panels.iter().enumerate().filter(shares_x).map(|(place, other)| (place, &other.plot)).collect();
         let drawn = zoomable(ui, state, out, room, (place, &panel.plot), drag, &linked);

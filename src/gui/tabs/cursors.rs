@@ -2,13 +2,14 @@
 
 use eframe::egui::{self, RichText, Ui};
 
-use crate::analysis::{Cursors, Scene};
-use crate::figure::Plot;
+use crate::analysis::Scene;
+use crate::base::text::significant;
 use crate::gui::chart::{Drawn, Gesture, reading};
 use crate::gui::commands::Command;
 use crate::gui::controls::{named, number};
 use crate::gui::message::{Message, Outbox};
-use crate::text::significant;
+use crate::plot::Plot;
+use crate::project::Cursors;
 
 const HELP: &str = "Click a peak for a cursor, or two impacts for Δt. Wheel zooms, drag pans, right-drag zooms to a box, double-click resets.";
 

@@ -4,8 +4,8 @@ use eframe::egui::{self, Sense, Ui, vec2};
 
 use super::zoomable;
 use crate::analysis::caption;
+use crate::base::text::significant;
 use crate::diagnosis::{Diagnosis, Finding, Levels};
-use crate::figure::Figure;
 use crate::gui::Workbench;
 use crate::gui::chart::Drag;
 use crate::gui::commands::Command;
@@ -14,7 +14,7 @@ use crate::gui::message::{Message, Outbox};
 use crate::gui::session::Session;
 use crate::gui::tabs::Tab;
 use crate::gui::theme::{self, bold};
-use crate::text::significant;
+use crate::plot::Figure;
 
 const SCALES: &str = "Significance is how unlikely noise is to do as well anywhere in the search: 3 is one in a thousand. \
                       Strength is how deeply the rate modulates the signal: 1 or more for bare impacts. A fault needs both.";

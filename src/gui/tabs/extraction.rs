@@ -5,12 +5,13 @@ use eframe::egui::{
 };
 
 use super::{TITLE_HEIGHT, cursors, stale_tag};
-use crate::analysis::{FrequencyUnit, Pane, Scene, View};
+use crate::analysis::Scene;
 use crate::gui::chart::{self, Chart, Drag, Drawn, Gesture};
 use crate::gui::controls::named;
 use crate::gui::message::{Message, Outbox};
 use crate::gui::session::Session;
 use crate::gui::{Workbench, theme};
+use crate::project::{FrequencyUnit, Pane, View};
 
 const GAP: f32 = 10.0;
 const SPLITS: Rangef = Rangef { min: 0.25, max: 0.75 };

@@ -12,8 +12,8 @@ use super::chart::{self, Chart, Drag, Drawn, Gesture};
 use super::message::{Message, Outbox};
 use super::session::Session;
 use super::{Workbench, theme};
-use crate::analysis::confine;
-use crate::figure::{Figure, Plot, ticks};
+use crate::plot::{Figure, Plot, ticks};
+use crate::project::confine;
 
 const TITLE_HEIGHT: f32 = 22.0;
 

@@ -15,9 +15,9 @@ use super::Workbench;
 use super::jobs::{Work, Worker};
 use super::session::Session;
 use crate::Control;
-use crate::analysis::Pane;
-use crate::figure::Plot;
 use crate::formats::write_signals;
+use crate::plot::Plot;
+use crate::project::Pane;
 use crate::simulate::{Kind, Recipe};
 use crate::solver::Settings;
 

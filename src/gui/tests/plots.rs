@@ -117,7 +117,12 @@ fn every_command_can_be_given_on_any_signal_in_any_window() {
             state.update(Message::Command(entry.command));
             desk.harness.hover_at(Pos2::from(size) * 0.45);
             desk.settle();
-            let said = desk.state().notices.iter().map(|notice| notice.text.clone()).chain(desk.session().obstacle());
+            let said = desk
+                .state()
+                .notices
+                .iter()
+                .map(|notice| notice.text.clone())
+                .chain(desk.session().obstacle().map(|obstacle| obstacle.cause));
             let failures = [desk.session().diagnosis.failure(), desk.session().checks.result.failure()]
                 .into_iter()
                 .flatten()

@@ -1,7 +1,7 @@
 use super::*;
-use crate::analysis::Source;
 use crate::diagnosis::Verdict;
 use crate::project::Project;
+use crate::project::Source;
 use crate::solver::{self, Penalty};
 
 /// Of the simulated 6205 at 1750 rpm, slip included.

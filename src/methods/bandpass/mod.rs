@@ -2,10 +2,9 @@
 
 mod butterworth;
 
-use super::{Options, Panel, Role, band_text, kurtogram, plots};
+use super::{Options, band_text, kurtogram};
+use crate::base::text::significant;
 use crate::dsp::{Spectrum, amplitude_spectrum, envelope_spectrum, mean};
-use crate::figure::{Band, Ink, Plot};
-use crate::text::significant;
 use crate::{Control, Error, Result, Signal};
 use butterworth::Butterworth;
 
@@ -17,8 +16,8 @@ const FINEST_EDGE: f64 = 1e-7;
 
 #[derive(Clone, Debug)]
 pub struct Filtered {
-    input: Signal,
-    spectrum: Spectrum,
+    pub input: Signal,
+    pub spectrum: Spectrum,
     pub bands_hz: Vec<[f64; 2]>,
     pub output: Signal,
     pub lines: Spectrum,
@@ -109,22 +108,6 @@ impl Filtered {
     pub fn summary(&self) -> String {
         let bands: Vec<String> = self.bands_hz.iter().copied().map(band_text).collect();
         format!("{}; {}", bands.join(" + "), super::kept_text(&self.input, &self.output))
-    }
-
-    pub fn panels(&self, fault_hz: f64, span_s: [f64; 2]) -> Vec<Panel> {
-        let mut plot = Plot {
-            bands: self.bands_hz.iter().map(|&x| Band { x, y: None, ink: Ink::Extracted }).collect(),
-            ..plots::spectrum_plot(
-                "Spectrum and pass bands",
-                &self.spectrum,
-                self.input.unit(),
-                self.spectrum.highest_hz(),
-            )
-        };
-        plot.series[0].ink = Ink::Measured;
-        let [time, envelope] =
-            plots::estimate_panels("Band-pass", [&self.input, &self.output], &self.lines, fault_hz, span_s);
-        vec![Panel { plot, role: Role::Spectrum }, time, envelope]
     }
 }
 

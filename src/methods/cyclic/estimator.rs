@@ -17,7 +17,7 @@ use rayon::prelude::*;
 use realfft::RealFftPlanner;
 use rustfft::{Fft, FftPlanner};
 
-use crate::methods::fast_length;
+use crate::methods::next_fast_length;
 use crate::{Control, Result};
 
 /// The power spectrum is tabulated at this many frequencies around the circle, and interpolated between them.
@@ -48,7 +48,7 @@ pub struct Estimate {
 impl Estimator {
     /// For samples with mean 0 and RMS 1, and α up to `highest`.
     pub fn new(samples: &[f64], window: usize, highest: f64, control: &Control) -> Result<Self> {
-        let size = fast_length(2 * samples.len());
+        let size = next_fast_length(2 * samples.len());
         let lines = (highest * size as f64) as usize + 1;
         let fft = RealFftPlanner::new().plan_fft_forward(size);
         let (weights, fade) = (window_autocorrelation(window), fade(samples.len(), window));

@@ -2,15 +2,12 @@
 
 mod estimator;
 
-use std::sync::Arc;
-
 use rayon::prelude::*;
 
-use super::{Options, Panel, Role, at_most, plots, require_samples, standardised};
+use super::{Options, at_most, repetition_span_hz, require_samples, standardised};
+use crate::base::text::significant;
 use crate::dsp::{Spectrum, median};
-use crate::figure::{Axis, Heatmap, Ink, Plot, PointLabel};
 use crate::machine::SLIP;
-use crate::text::significant;
 use crate::{Control, Error, Result, Signal};
 use estimator::Estimator;
 
@@ -26,11 +23,25 @@ const MOST_COLUMNS: usize = 250;
 
 #[derive(Clone, Debug)]
 pub struct Maps {
-    density: Arc<Heatmap>,
-    coherence: Arc<Heatmap>,
+    pub density: Map,
+    pub coherence: Map,
+    /// The signal's; the density is in its square for each hertz.
+    pub unit: Option<String>,
     fault_hz: f64,
     /// The enhanced envelope spectrum: the mean coherence of all carriers.
     pub lines: Spectrum,
+}
+
+/// A value for each cyclic frequency (a column) and each carrier frequency (a row).
+#[derive(Clone, Debug)]
+pub struct Map {
+    pub columns: usize,
+    pub rows: usize,
+    /// Row after row, the lowest carrier first.
+    pub values: Vec<f32>,
+    /// The outer edges of the cells.
+    pub cyclic_hz: [f64; 2],
+    pub carrier_hz: [f64; 2],
 }
 
 /// Neighbouring cyclic frequencies: each carrier's highest density and coherence, and each line's mean coherence.
@@ -43,7 +54,7 @@ pub fn run(signal: &Signal, options: &Options, notes: &mut Vec<String>, control:
     require_samples(signal, SHORTEST_WINDOW * FEWEST_WINDOWS, "a cyclic spectrum")?;
     check_options(options)?;
     let rate_hz = signal.rate_hz();
-    let highest_hz = options.highest_cyclic_hz.unwrap_or(plots::repetition_span_hz(options.fault_hz));
+    let highest_hz = options.highest_cyclic_hz.unwrap_or(repetition_span_hz(options.fault_hz));
     let highest = highest_hz.min(rate_hz / 2.0) / rate_hz;
     let signal = at_most(signal, MOST_SAMPLES.min((MOST_CYCLES / highest) as usize), notes);
     if highest_hz * signal.duration_s() < 4.0 {
@@ -64,18 +75,18 @@ pub fn run(signal: &Signal, options: &Options, notes: &mut Vec<String>, control:
         .collect::<Result<_>>()?;
 
     let resolution_hz = estimator.cyclic_step * rate_hz;
-    let x = [-0.5, (columns.len() * pooled) as f64 - 0.5].map(|line| line * resolution_hz);
-    let y = [-0.5, window as f64 + 0.5].map(|row| row * rate_hz / (2 * window) as f64);
-    let map = |name: &str, unit: String, value: &dyn Fn([f64; 2]) -> f64| {
+    let cyclic_hz = [-0.5, (columns.len() * pooled) as f64 - 0.5].map(|line| line * resolution_hz);
+    let carrier_hz = [-0.5, window as f64 + 0.5].map(|row| row * rate_hz / (2 * window) as f64);
+    let map = |value: &dyn Fn([f64; 2]) -> f64| {
         let cells = (0..estimator.carriers()).flat_map(|row| columns.iter().map(move |column| column.highest[row]));
         let values: Vec<f32> = cells.map(|cell| value(cell).min(f32::MAX.into()) as f32).collect();
-        let colour = Axis::new(name, unit, [0.0, values.iter().copied().fold(f32::MIN_POSITIVE, f32::max).into()]);
-        Arc::new(Heatmap { columns: columns.len(), rows: estimator.carriers(), values, x, y, colour })
+        Map { columns: columns.len(), rows: estimator.carriers(), values, cyclic_hz, carrier_hz }
     };
     let one_sided = 2.0 * scale * scale / rate_hz;
     Ok(Maps {
-        density: map("Density", density_unit(signal.unit()), &|[density, _]| density * one_sided),
-        coherence: map("Coherence", String::new(), &|[_, coherence]| coherence),
+        density: map(&|[density, _]| density * one_sided),
+        coherence: map(&|[_, coherence]| coherence),
+        unit: signal.unit().map(String::from),
         fault_hz: options.fault_hz,
         lines: Spectrum {
             resolution_hz,
@@ -106,14 +117,6 @@ fn pool(estimator: &Estimator, lines: &[usize]) -> Column {
     Column { means: lines.iter().map(mean).collect(), highest }
 }
 
-fn density_unit(unit: Option<&str>) -> String {
-    match unit {
-        None => "1/Hz".into(),
-        Some(unit) if unit.chars().all(char::is_alphabetic) => format!("{unit}²/Hz"),
-        Some(unit) => format!("({unit})²/Hz"),
-    }
-}
-
 impl Maps {
     pub fn summary(&self) -> String {
         let Some(strongest) = self.lines.peak_within([0.0, f64::INFINITY]) else { return "no cyclic line".into() };
@@ -128,30 +131,6 @@ impl Maps {
             None => summary,
         }
     }
-
-    pub fn panels(&self, fault_hz: f64) -> Vec<Panel> {
-        let shown_hz = self.lines.highest_hz();
-        let x = Axis::new("Cyclic frequency", "Hz", [0.0, shown_hz]);
-        let map = |title: &str, heatmap: &Arc<Heatmap>| Plot {
-            title: title.into(),
-            x: x.clone(),
-            y: Axis::new("Carrier frequency", "Hz", [0.0, heatmap.y[0] + heatmap.y[1]]),
-            heatmap: Some(heatmap.clone()),
-            // A marker would cover the very line it points to.
-            labels: vec![PointLabel {
-                at: [fault_hz, 0.95 * heatmap.y[1]],
-                text: format!("{} Hz", significant(fault_hz, 4)),
-                ink: Ink::Fault,
-            }],
-            ..Plot::default()
-        };
-        let mut enhanced = plots::spectrum_plot("Enhanced envelope spectrum", &self.lines, None, shown_hz);
-        (enhanced.x, enhanced.y.name) = (x.clone(), "Mean coherence".into());
-        enhanced.markers = plots::harmonics(fault_hz, shown_hz);
-        [map("Cyclic spectral density", &self.density), map("Cyclic spectral coherence", &self.coherence), enhanced]
-            .map(|plot| Panel { plot, role: Role::Repetition })
-            .into()
-    }
 }
 
 #[cfg(test)]
@@ -160,6 +139,12 @@ mod tests {
 
     use super::*;
     use crate::methods::tests::{RATE_HZ, noise, ringing, tones};
+
+    impl Map {
+        fn value_at(&self, point_hz: [f64; 2]) -> Option<f32> {
+            crate::analysis::cross_check::heatmap(self, "", "").value_at(point_hz)
+        }
+    }
 
     fn maps(signal: &Signal, fault_hz: f64) -> Maps {
         run(signal, &Options::new(fault_hz), &mut Vec::new(), &Control::default()).unwrap()

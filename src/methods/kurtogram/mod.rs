@@ -2,12 +2,9 @@
 
 mod tree;
 
-use std::sync::Arc;
-
-use super::{Options, Panel, Role, at_most, band_text, bandpass, plots, require_samples, standardised};
+use super::{Options, at_most, band_text, bandpass, require_samples, standardised};
+use crate::base::text::significant;
 use crate::dsp::{Spectrum, amplitude_spectrum, envelope};
-use crate::figure::{Axis, Band, Heatmap, Ink, Plot, Scale};
-use crate::text::significant;
 use crate::{Control, Result, Signal};
 
 const MOST_SAMPLES: usize = 1 << 20;
@@ -17,17 +14,18 @@ const DEEPEST_LEVEL: u32 = 7;
 /// The best band spans this many fault frequencies at least; a narrower one smears the impacts into each other.
 const LEAST_WIDTH_IN_FAULTS: f64 = 3.0;
 
+/// The kurtosis of each band. A row divides the spectrum evenly, and each row more finely than the one before.
 #[derive(Clone, Debug)]
-struct Kurtogram {
-    rows: tree::Rows,
-    nyquist_hz: f64,
+pub struct Kurtogram {
+    pub rows: tree::Rows,
+    pub nyquist_hz: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-struct Cell {
-    row: usize,
-    band_hz: [f64; 2],
-    kurtosis: f64,
+pub struct Cell {
+    pub row: usize,
+    pub band_hz: [f64; 2],
+    pub kurtosis: f64,
 }
 
 impl Kurtogram {
@@ -38,7 +36,7 @@ impl Kurtogram {
         Ok(Self { rows, nyquist_hz: signal.rate_hz() / 2.0 })
     }
 
-    fn cell(&self, row: usize, index: usize) -> Cell {
+    pub fn cell(&self, row: usize, index: usize) -> Cell {
         let edge_hz = |index: usize| self.nyquist_hz * (index as f64 / self.rows[row].len() as f64);
         Cell { row, band_hz: [edge_hz(index), edge_hz(index + 1)], kurtosis: self.rows[row][index] }
     }
@@ -57,43 +55,18 @@ impl Kurtogram {
     }
 
     /// The base-2 logarithm of the number of bands in a row.
-    fn level(&self, row: usize) -> String {
+    pub fn level(&self, row: usize) -> String {
         significant((self.rows[row].len() as f64).log2(), 2)
-    }
-
-    /// Where a row lies on the map, which has the widest band at the top.
-    fn row_y(&self, row: usize) -> f64 {
-        (self.rows.len() - 1 - row) as f64
-    }
-
-    fn plot(&self, outlined: &Cell) -> Plot {
-        let columns = 3 * self.rows[self.rows.len() - 1].len();
-        let stretched = |row: &'_ Vec<f64>| -> Vec<f32> {
-            (0..columns).map(|column| row[column * row.len() / columns].max(0.0) as f32).collect()
-        };
-        let (x, y) = ([0.0, self.nyquist_hz], [-0.5, self.rows.len() as f64 - 0.5]);
-        // Never below 1, so that the chance ripples of plain noise stay dark.
-        let colour = Axis::new("Kurtosis", "", [0.0, self.highest(|cell| cell.kurtosis).kurtosis.max(1.0)]);
-        let values = self.rows.iter().rev().flat_map(stretched).collect();
-        let levels = (0..self.rows.len()).rev().map(|row| (self.row_y(row), self.level(row))).collect();
-        let outline_y = [-0.5, 0.5].map(|half| self.row_y(outlined.row) + half);
-        Plot {
-            title: format!("Kurtogram, {} outlined", band_text(outlined.band_hz)),
-            x: Axis::new("Frequency", "Hz", x),
-            y: Axis { scale: Scale::Named(levels), ..Axis::new("Level", "", y) },
-            heatmap: Some(Arc::new(Heatmap { columns, rows: self.rows.len(), values, x, y, colour })),
-            bands: vec![Band { x: outlined.band_hz, y: Some(outline_y), ink: Ink::Fault }],
-            ..Plot::default()
-        }
     }
 }
 
 #[derive(Clone, Debug)]
 pub struct Demodulated {
-    map: Kurtogram,
-    shown: Cell,
+    pub map: Kurtogram,
+    /// The band whose envelope is taken.
+    pub shown: Cell,
     best: Cell,
-    envelope: Signal,
+    pub envelope: Signal,
     pub lines: Spectrum,
 }
 
@@ -128,32 +101,12 @@ impl Demodulated {
         std::slice::from_ref(&self.shown.band_hz)
     }
 
-    pub fn band_at(&self, [hz, y]: [f64; 2]) -> Option<[f64; 2]> {
-        let row = (0..self.map.rows.len()).find(|&row| (y - self.map.row_y(row)).abs() <= 0.5)?;
-        let share = hz / self.map.nyquist_hz;
-        (0.0..1.0)
-            .contains(&share)
-            .then(|| self.map.cell(row, (share * self.map.rows[row].len() as f64) as usize).band_hz)
-    }
-
     pub fn summary(&self) -> String {
         let described = |cell: &Cell| {
             format!("{} (level {}), kurtosis {:.2}", band_text(cell.band_hz), self.map.level(cell.row), cell.kurtosis)
         };
         let best = format!("best band {}", described(&self.best));
         if self.shown == self.best { best } else { format!("{}; {best}", described(&self.shown)) }
-    }
-
-    pub fn panels(&self, fault_hz: f64, span_s: [f64; 2]) -> Vec<Panel> {
-        let band = band_text(self.shown.band_hz);
-        let envelope = plots::cut(&self.envelope, span_s);
-        let series = vec![plots::trace("", Ink::Extracted, &envelope, 0.0)];
-        let time = plots::over_time(format!("Envelope of {band}"), "Envelope", &envelope, series);
-        vec![
-            Panel { plot: self.map.plot(&self.shown), role: Role::Kurtogram },
-            Panel { plot: time, role: Role::Time },
-            plots::envelope_panel(&band, &self.lines, self.envelope.unit(), fault_hz),
-        ]
     }
 }
 
@@ -197,21 +150,6 @@ mod tests {
         let clicks = Signal::new((0..4000).map(|n| f32::from(n % 400 == 200)).collect(), 12_000.0).unwrap();
         let rows = [30.0, 1500.0].map(|fault_hz| demodulated(&clicks, &Options::new(fault_hz)).0.best.row);
         assert!(rows[0] > 0 && rows[1] == 0, "{rows:?}");
-    }
-
-    #[test]
-    fn a_click_picks_the_cell_drawn_under_it() {
-        let signal = fixture_signal();
-        let (found, _) = demodulated(&signal, &Options::new(50.0));
-        for point in [[100.0, 7.2], [2500.0, 5.0], [5999.0, -0.4], [3100.0, 2.6]] {
-            let options = Options { kurtogram_band_hz: found.band_at(point), ..Options::new(50.0) };
-            let (picked, _) = demodulated(&signal, &options);
-            let plot = picked.map.plot(&picked.shown);
-            let within = |[low, high]: [f64; 2], at: f64| low <= at && at <= high;
-            assert!(within(plot.bands[0].x, point[0]) && within(plot.bands[0].y.unwrap(), point[1]));
-            assert_eq!(plot.heatmap.unwrap().value_at(point), Some(picked.shown.kurtosis.max(0.0) as f32));
-        }
-        assert_eq!([[-1.0, 1.0], [6000.0, 1.0], [10.0, 8.0], [f64::NAN; 2]].map(|at| found.band_at(at)), [None; 4]);
     }
 
     #[test]

@@ -5,10 +5,9 @@ mod search;
 
 use std::ops::RangeInclusive;
 
-use super::{Options, Panel, Role, at_most, plots, require_samples, standardised};
+use super::{Options, at_most, require_samples, standardised};
+use crate::base::text::significant;
 use crate::dsp::{Spectrum, envelope_spectrum};
-use crate::figure::Ink;
-use crate::text::significant;
 use crate::{Control, Error, Result, Signal};
 use search::Comb;
 
@@ -21,7 +20,7 @@ const MOST_SAMPLES: usize = 1 << 19;
 #[derive(Clone, Debug)]
 pub struct Deconvolved {
     /// In units of its own RMS, at a rate that makes the period whole.
-    output: Signal,
+    pub output: Signal,
     length: usize,
     shift: usize,
     period_samples: f64,
@@ -86,14 +85,6 @@ impl Deconvolved {
             self.shift,
             significant(self.correlated_kurtosis, 3)
         )
-    }
-
-    pub fn panels(&self, fault_hz: f64, span_s: [f64; 2]) -> Vec<Panel> {
-        let shown = plots::cut(&self.output, span_s);
-        vec![
-            Panel { plot: plots::time_plot("MCKD output", &[("", Ink::Extracted, &shown)]), role: Role::Time },
-            plots::envelope_panel("MCKD", &self.lines, self.output.unit(), fault_hz),
-        ]
     }
 }
 

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use num_complex::Complex64;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
-use crate::methods::fast_length;
+use crate::methods::next_fast_length;
 use crate::{Control, Result};
 
 const MOST_STEPS: usize = 30;
@@ -99,7 +99,7 @@ struct Transformed {
 impl Transformed {
     fn new(samples: &[f64], length: usize) -> Self {
         let output_length = samples.len() + length - 1;
-        let (mut planner, size) = (RealFftPlanner::new(), fast_length(output_length));
+        let (mut planner, size) = (RealFftPlanner::new(), next_fast_length(output_length));
         let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
         Self { spectrum: padded_spectrum(&*forward, samples), forward, inverse, length, output_length }
     }

@@ -6,15 +6,15 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::{Job, Record, Row};
+use crate::base::text::inert_cell;
+use crate::batch::{Job, Record, Row};
+use crate::cli::wording;
 use crate::machine::Source;
-use crate::text::inert_cell;
 use crate::{Error, Result};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
     /// One JSON object a line
-    #[value(alias = "json")]
     Jsonl,
     /// One row a recording, under a header
     Csv,
@@ -107,12 +107,13 @@ fn to_json(row: &Row) -> Value {
             if let (Value::Object(all), Value::Object(diagnosis)) = (&mut object, json!(record.diagnosis)) {
                 all.extend(diagnosis);
             }
+            object["warnings"] = json!(wording::messages(&record.warnings));
             object["machine"] = json!(record.machine);
             object["sample_rate_hz"] = json!(record.rate_hz);
             object["samples"] = json!(record.samples);
             object["sha256"] = json!(record.sha256);
         }
-        Err(message) => object["error"] = json!(message),
+        Err(message) => object["error"] = json!(wording::message(message)),
     }
     object["settings_id"] = json!(row.job.settings.id());
     object

@@ -2,9 +2,10 @@
 
 use super::{Panel, Role};
 use crate::Signal;
+use crate::base::text::significant;
 use crate::dsp::{Spectrum, decimate, mean};
-use crate::figure::{Axis, Ink, Marker, Plot, Series};
-use crate::text::significant;
+use crate::methods::repetition_span_hz;
+use crate::plot::{Axis, Ink, Marker, Plot, Series};
 
 /// Longer series are thinned by minimum and maximum.
 const MOST_POINTS: usize = 300_000;
@@ -90,13 +91,6 @@ pub(super) fn harmonics(fault_hz: f64, shown_hz: f64) -> Vec<Marker> {
         ink: Ink::Fault,
     };
     (1..=MARKED_HARMONICS).map(marker).take_while(|marker| marker.x < shown_hz).collect()
-}
-
-/// A round frequency beyond the fourth harmonic, so that the axis holds still while the fault frequency is tuned.
-pub fn repetition_span_hz(fault_hz: f64) -> f64 {
-    let least_hz = 4.5 * fault_hz;
-    let decade = 10_f64.powf(least_hz.log10().floor());
-    decade * [1.0, 2.0, 5.0].into_iter().find(|step| step * decade >= least_hz).unwrap_or(10.0)
 }
 
 fn thinned(values: &[f32]) -> impl Iterator<Item = [f64; 2]> {

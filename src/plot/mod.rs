@@ -1,5 +1,7 @@
 //! A plot, described once. The screen and the exported figure both draw this, so they cannot disagree.
 
+pub mod ticks;
+
 use std::sync::Arc;
 
 /// Everything that one plot shows, in the units of its axes.

@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::motion::{GRAVITY_MM_S2, Motion};
+use crate::base::notice::{Notice, Setting};
+use crate::units::{GRAVITY_MM_S2, Motion};
 use crate::{Error, Result, Signal};
 
 /// What a channel's numbers mean. The default takes the file's word.
@@ -17,12 +18,11 @@ pub struct Units {
     pub convert_to: Option<Acceleration>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Acceleration {
     #[serde(rename = "g")]
     G,
     #[serde(rename = "m/s2")]
-    #[value(name = "m/s2", aliases = ["m/s²", "m/s^2"])]
     MetresPerSecondSquared,
 }
 
@@ -59,7 +59,7 @@ impl Units {
         }
     }
 
-    pub fn apply(&self, signal: Signal, warnings: &mut Vec<String>) -> Result<Signal> {
+    pub fn apply(&self, signal: Signal, warnings: &mut Vec<Notice>) -> Result<Signal> {
         let given = self.stored.as_deref().map(str::trim).filter(|unit| !unit.is_empty());
         let mut unit = given.or(signal.unit()).map(String::from);
         let mut factor = 1.0;
@@ -75,12 +75,10 @@ impl Units {
                 unit = Some(to.symbol().into());
             }
             (None, Some(to)) => {
-                return Err(Error::input(format!(
-                    "a signal in {} cannot be converted to {}; say that it is in g or m/s2 with --unit, \
-                     or give the sensor's --sensitivity",
-                    unit.as_deref().unwrap_or("an unknown unit"),
-                    to.symbol()
-                )));
+                let from = unit.as_deref().unwrap_or("an unknown unit");
+                let refusal = Notice::unusable(format!("a signal in {from} cannot be converted to {}", to.symbol()));
+                let words = "say that it is in g or m/s2 with {}, or give the sensor's {}";
+                return Err(refusal.remedy(words, [Setting::Unit, Setting::Sensitivity]).into());
             }
             (None, None) => {}
         }
@@ -93,20 +91,20 @@ impl Units {
 }
 
 /// How many g one of `unit` stands for.
-fn voltage_in_g(unit: Option<&str>, sensitivity_mv_per_g: f64, warnings: &mut Vec<String>) -> Result<f64> {
+fn voltage_in_g(unit: Option<&str>, sensitivity_mv_per_g: f64, warnings: &mut Vec<Notice>) -> Result<f64> {
     if !(1e-6..=1e9).contains(&sensitivity_mv_per_g) {
         return Err(Error::input(format!(
             "the sensitivity is {sensitivity_mv_per_g} mV/g; give the sensor's, such as 100"
         )));
     }
     if unit.is_none() {
-        warnings.push("the file gives no unit, so its numbers are taken as volts; if they are not, give --unit".into());
+        let guess = Notice::doubt("the file gives no unit, so its numbers are taken as volts");
+        warnings.push(guess.remedy("if they are not, give {}", [Setting::Unit]));
     }
     let unit = unit.unwrap_or("V");
     let millivolts = Units::millivolts_in(unit).ok_or_else(|| {
-        Error::input(format!(
-            "a sensitivity applies to a voltage, but the signal is in {unit}; leave it out, or give --unit V or mV"
-        ))
+        Notice::unusable(format!("a sensitivity applies to a voltage, but the signal is in {unit}"))
+            .remedy("leave it out, or give {} V or mV", [Setting::Unit])
     })?;
     Ok(millivolts / sensitivity_mv_per_g)
 }

@@ -3,11 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 /// One of the four plots.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Pane {
     Time,
     /// The envelope spectrum, or the plain one
-    #[value(alias = "spectrum")]
     Envelope,
     Stft,
     Profile,
@@ -50,7 +49,7 @@ impl Default for View {
 }
 
 /// The unit of a spectrum's frequency axis.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum FrequencyUnit {
     Hz,

@@ -1,4 +1,6 @@
-//! What a file's name says of its format.
+//! Files as such, whatever they hold: their names, and writing them safely.
+
+pub mod atomic;
 
 use std::path::Path;
 

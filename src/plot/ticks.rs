@@ -4,7 +4,7 @@ use jiff::civil::{Date, DateTime};
 use jiff::tz::Offset;
 
 use super::{Axis, Scale};
-use crate::text::significant;
+use crate::base::text::significant;
 
 const MINUTE_S: f64 = 60.0;
 const HOUR_S: f64 = 3600.0;

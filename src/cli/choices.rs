@@ -1,0 +1,64 @@
+//! The words by which flags choose among the library's alternatives.
+
+use clap::ValueEnum;
+use clap::builder::PossibleValue;
+
+use super::batch::Format;
+use crate::methods::Method;
+use crate::project::{Acceleration, Pane};
+use crate::simulate::Kind;
+
+/// Gives each variant its word, then any other spellings after `|`, then its line of help after `:`.
+macro_rules! choices {
+    ($type:ty { $($variant:ident => $word:literal $(| $alias:literal)* $(: $help:literal)?,)* }) => {
+        impl ValueEnum for $type {
+            fn value_variants<'a>() -> &'a [Self] {
+                &[$(Self::$variant),*]
+            }
+
+            fn to_possible_value(&self) -> Option<PossibleValue> {
+                Some(match self {
+                    $(Self::$variant => PossibleValue::new($word)$(.alias($alias))*$(.help($help))?,)*
+                })
+            }
+        }
+    };
+}
+
+choices!(Acceleration {
+    G => "g",
+    MetresPerSecondSquared => "m/s2" | "m/s²" | "m/s^2",
+});
+
+choices!(Pane {
+    Time => "time",
+    Envelope => "envelope" | "spectrum": "The envelope spectrum, or the plain one",
+    Stft => "stft",
+    Profile => "profile",
+});
+
+choices!(Format {
+    Jsonl => "jsonl" | "json": "One JSON object a line",
+    Csv => "csv": "One row a recording, under a header",
+});
+
+choices!(Method {
+    Bandpass => "bandpass": "Zero-phase Butterworth filters and the envelope spectrum",
+    Wavelet => "wavelet": "Hard thresholding of an undecimated wavelet transform",
+    Mckd => "mckd": "Maximum correlated kurtosis deconvolution",
+    Kurtogram => "kurtogram": "The fast kurtogram",
+    Cyclic => "cyclic": "Cyclic spectral density and coherence",
+});
+
+choices!(Kind {
+    Example1 => "example1": "The paper's Example 1: bursts at 1 and 2 kHz every 10 ms in white noise",
+    Rub => "rub" | "example3" | "gearbox-rub": "A gearbox rub after the paper's Example 3: 213 Hz impacts near 4 kHz, among tones",
+    Inner => "inner" | "inner-race": "A 6205 bearing at 1750 rpm with an inner-race fault",
+    Outer => "outer" | "outer-race": "The same bearing with an outer-race fault",
+    Ball => "ball": "The same bearing with a fault on one ball",
+    Cage => "cage": "The same bearing with a broken cage",
+    GearTooth => "gear-tooth": "A 23-tooth gear at 1750 rpm with one damaged tooth",
+    Healthy => "healthy": "The same machine with no fault",
+    Noise => "noise": "White noise",
+    RunToFailure => "run-to-failure": "A folder of records of the same machine: healthy, then a growing outer-race fault, then stopped",
+});

@@ -1,0 +1,41 @@
+//! Errors and warnings in the words of the terminal, where a setting is a flag.
+
+use crate::Error;
+use crate::base::notice::{Notice, Setting};
+use crate::base::text::significant;
+
+/// The cause, and the remedy as flags.
+pub fn message(notice: impl Into<Notice>) -> String {
+    let notice = notice.into();
+    // Where the rate is all that is missing, the flag comes with a place for its value.
+    let lacks_rate = notice == Error::MissingRate.notice();
+    notice.worded(flag) + if lacks_rate { " HZ" } else { "" }
+}
+
+pub fn messages<'a>(notices: impl IntoIterator<Item = &'a Notice>) -> Vec<String> {
+    notices.into_iter().map(message).collect()
+}
+
+fn flag(setting: &Setting) -> String {
+    match setting {
+        Setting::Channel => "--channel".into(),
+        Setting::SampleRate => "--fs".into(),
+        Setting::Range(None) => "--start and --duration".into(),
+        Setting::Range(Some([start_s, length_s])) => {
+            format!("--start {} --duration {}", significant(*start_s, 10), significant(*length_s, 10))
+        }
+        Setting::FillGaps => "--fill-gaps".into(),
+        Setting::TimeColumn(None) => "--time-column".into(),
+        Setting::TimeColumn(Some(column)) => format!("--time-column {column}"),
+        Setting::TimeUnit => "--time-unit".into(),
+        Setting::Separator => "--separator".into(),
+        Setting::Encoding => "--encoding".into(),
+        Setting::DecimalComma(true) => "--decimal comma".into(),
+        Setting::DecimalComma(false) => "--decimal point".into(),
+        Setting::Unit => "--unit".into(),
+        Setting::Sensitivity => "--sensitivity".into(),
+        Setting::Speed => "--rpm".into(),
+        Setting::SpeedTolerance => "--speed-tolerance".into(),
+        Setting::Bearing => "--bearing".into(),
+    }
+}
