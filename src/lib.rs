@@ -48,6 +48,7 @@ mod project;
 mod report;
 mod reproduce;
 mod simulate;
+mod speed;
 mod trend;
 mod units;
 

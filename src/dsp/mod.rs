@@ -2,6 +2,9 @@
 
 pub mod decimate;
 mod envelope;
+// Shaft angles do not reach all of it yet.
+#[allow(dead_code)]
+pub mod resample;
 pub mod spectrogram;
 mod spectrum;
 pub mod stats;

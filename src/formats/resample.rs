@@ -5,8 +5,9 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-/// Samples on each side that the kernel reaches.
-const REACH: usize = 8;
+use crate::dsp::resample::{self, Ends, ShortSinc};
+
+const REACH: usize = ShortSinc::REACH;
 const BLOCK: usize = 1 << 14;
 
 /// Appends the signal at `offsets` whole steps after its first stamp. The stamps are in steps and never fall.
@@ -43,23 +44,6 @@ fn places(times: &[f64], count: usize) -> Vec<f64> {
     (0..count).map(|wanted| wanted as f64).map(place).collect()
 }
 
-/// The value between even samples. Only the nearest one can make it NaN.
 fn value_at(samples: &[f32], place: f64) -> f32 {
-    let place = place.clamp(0.0, (samples.len() - 1) as f64);
-    let (before, nearest) = (place as usize, samples[(place + 0.5) as usize]);
-    let fraction = place - before as f64;
-    if !(1e-9..1.0 - 1e-9).contains(&fraction) || !nearest.is_finite() {
-        return nearest;
-    }
-    let (mut sum, mut weights) = (0.0, 0.0);
-    for tap in 1 - REACH as isize..=REACH as isize {
-        let sample = samples[before.saturating_add_signed(tap).min(samples.len() - 1)];
-        let distance = tap as f64 - fraction;
-        let window = (1.0 - (distance / REACH as f64).powi(2)).powi(2);
-        // The sine of the sinc is the same for every tap but for its sign, and cancels.
-        let weight = if tap % 2 == 0 { window } else { -window } / distance;
-        sum += weight * f64::from(if sample.is_finite() { sample } else { nearest });
-        weights += weight;
-    }
-    (sum / weights) as f32
+    resample::value_at(samples, place, &ShortSinc, Ends::Hold)
 }

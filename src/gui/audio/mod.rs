@@ -4,9 +4,8 @@
 #[cfg_attr(not(target_os = "linux"), path = "cpal.rs")]
 mod device;
 
-use num_complex::Complex32;
-use realfft::RealFftPlanner;
-
+use crate::dsp::mean;
+use crate::dsp::resample::{Ends, SincTable, Window, at_steps};
 use crate::{Control, Error, Result, Signal};
 
 pub const LONGEST_S: f64 = 20.0;
@@ -37,24 +36,20 @@ fn no_device(cause: impl std::fmt::Display) -> Error {
     ))
 }
 
-/// Through the spectrum, so that nothing above the device's range folds into hearing. The mean is dropped.
+/// At the device's rate, without the mean and without what lies above the device's range and would fold into hearing.
 fn resampled(signal: &Signal, rate_hz: f64, gain: f64) -> Vec<f32> {
-    let count = signal.samples().len();
-    let new_count = (signal.duration_s().min(2.0 * LONGEST_S) * rate_hz).round() as usize;
-    if count.min(new_count) < 2 {
+    /// Samples of the lower of the two rates that the kernel reaches on each side, and a bound on its table.
+    const REACH: f64 = 32.0;
+    const MOST_REACH: f64 = 4096.0;
+    let count = (signal.duration_s().min(2.0 * LONGEST_S) * rate_hz).round() as usize;
+    if count.min(signal.samples().len()) < 2 {
         return Vec::new();
     }
-    let mut planner = RealFftPlanner::<f32>::new();
-    let (forward, inverse) = (planner.plan_fft_forward(count), planner.plan_fft_inverse(new_count));
-    let mut input: Vec<f32> =
-        signal.samples().iter().map(|&sample| (f64::from(sample) * gain / count as f64) as f32).collect();
-    let (mut lines, mut output) = (forward.make_output_vec(), inverse.make_output_vec());
-    forward.process(&mut input, &mut lines).expect("the buffers come from the plan");
-    lines.truncate(count.min(new_count) / 2);
-    lines.resize(new_count / 2 + 1, Complex32::ZERO);
-    lines[0] = Complex32::ZERO;
-    inverse.process(&mut lines, &mut output).expect("the first and last line are zero");
-    output.iter().map(|sample| sample.clamp(-1.0, 1.0)).collect()
+    let (offset, step) = (mean(signal.samples()), signal.samples().len() as f64 / count as f64);
+    let scaled: Vec<f32> =
+        signal.samples().iter().map(|&sample| ((f64::from(sample) - offset) * gain) as f32).collect();
+    let kernel = SincTable::new((REACH * step).clamp(REACH, MOST_REACH) as usize, step, Window::BlackmanHarris);
+    at_steps(&scaled, step, count, &kernel, Ends::Wrap).iter().map(|sample| sample.clamp(-1.0, 1.0)).collect()
 }
 
 #[cfg(test)]

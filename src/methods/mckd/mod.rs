@@ -1,12 +1,12 @@
 //! Maximum correlated kurtosis deconvolution: the filter that best sharpens impacts one fault period apart.
 
-mod resample;
 mod search;
 
 use std::ops::RangeInclusive;
 
 use super::{Options, at_most, require_samples, standardised};
 use crate::base::text::significant;
+use crate::dsp::resample::{Ends, SincTable, Window, at_steps};
 use crate::dsp::{Spectrum, envelope_spectrum};
 use crate::{Control, Error, Result, Signal};
 use search::Comb;
@@ -38,7 +38,7 @@ pub fn run(signal: &Signal, options: &Options, notes: &mut Vec<String>, control:
     let (mut samples, _) = standardised(&signal)?;
     let mut rate_hz = signal.rate_hz();
     if period_samples - period > 1e-3 {
-        samples = resample::resample(&samples, period_samples / period, control)?;
+        samples = at_lower_rate(&samples, period_samples / period);
         rate_hz = period * options.fault_hz;
     }
     let found = search::search(&samples, length, Comb { period: period as usize, shift }, &control.part(0.05, 0.9))?;
@@ -48,6 +48,16 @@ pub fn run(signal: &Signal, options: &Options, notes: &mut Vec<String>, control:
     let output = Signal::new(aligned, rate_hz)?.starting_at(signal.start_s()).with_unit(Some("× RMS".into()));
     let lines = envelope_spectrum(output.samples(), rate_hz, &control.part(0.9, 1.0))?;
     Ok(Deconvolved { output, length, shift, period_samples, correlated_kurtosis: found.correlated_kurtosis, lines })
+}
+
+/// Values `step` samples apart. A step of a little over 1 makes a fractional period whole.
+fn at_lower_rate(samples: &[f64], step: f64) -> Vec<f64> {
+    /// Samples used on each side of a new one.
+    const REACH: usize = 16;
+    let samples: Vec<f32> = samples.iter().map(|&sample| sample as f32).collect();
+    let count = ((samples.len() - 1) as f64 / step) as usize + 1;
+    let values = at_steps(&samples, step, count, &SincTable::new(REACH, step, Window::Hann), Ends::Zero);
+    values.into_iter().map(f64::from).collect()
 }
 
 pub fn check_options(options: &Options) -> Result<()> {
