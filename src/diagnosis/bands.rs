@@ -17,7 +17,8 @@ use crate::dsp::stats::{mean, median, median_in_place};
 const TONE_LIMIT: f32 = 8.0;
 /// The same in a prewhitened band. One line of noise in 500 is taller; a lower cut would flatten the impacts too.
 const WHITENED_TONE_LIMIT: f32 = 3.0;
-/// Very regular impacts consist of tones too. The loose cut leaves each the energy of this share of a flat spectrum.
+/// Very regular impacts consist of tones too, so a looser cut is also tried. It lets each tone keep as much energy as
+/// this share of the whole spectrum would hold if it lay at the floor.
 const LOOSE_TONE_SHARE: f32 = 0.04;
 /// The narrowest band is the whole spectrum halved so many times.
 const HALVINGS: u32 = 4;
@@ -30,10 +31,17 @@ pub const WINDOW_MEAN: f32 = 1.0 - ENVELOPE_FADE / 2.0;
 pub const WINDOW_POWER: f32 = 1.0 - ENVELOPE_FADE * 5.0 / 8.0;
 /// Steps of an envelope spectrum in one line of 1/duration.
 pub const PADDING: usize = 2;
+/// Slip and small changes of speed spread a line over this share of its frequency, to either side.
+pub const LINE_WIDTH: f64 = 1e-3;
+/// The carrier's floor is the median of stretches that are a hundredth of the spectrum wide, and at least so many lines.
+const FLOOR_STRETCHES: usize = 100;
+const FEWEST_FLOOR_LINES: usize = 48;
+/// An energy or a kurtosis must grow by this factor for the growth to count.
+const CLEARLY_MORE: f64 = 1.05;
 
 /// The spectrum that bands are cut from.
 pub struct Carrier {
-    lines: Vec<Complex32>,
+    pub lines: Vec<Complex32>,
     magnitudes: Vec<f32>,
     floor: Vec<f32>,
     pub duration_s: f64,
@@ -77,7 +85,7 @@ pub struct Demodulator {
 impl Carrier {
     /// The signal must hold at least two samples.
     pub fn new(signal: &Signal) -> Self {
-        let samples = &signal.samples()[..fast_length(signal.samples().len())];
+        let samples = &signal.samples()[..previous_fast_length(signal.samples().len())];
         let offset = mean(samples);
         let peak = samples.iter().fold(f64::MIN_POSITIVE, |peak, &sample| peak.max((f64::from(sample) - offset).abs()));
         let mut scaled: Vec<f32> = samples.iter().map(|&sample| ((f64::from(sample) - offset) / peak) as f32).collect();
@@ -87,7 +95,7 @@ impl Carrier {
         fft.process(&mut scaled, &mut lines).expect("the buffers come from the plan");
         lines.pop();
         let magnitudes: Vec<f32> = lines.iter().map(|line| line.norm_sqr().sqrt().max(1e-12)).collect();
-        let floor = running_median(&magnitudes, |_| (lines.len() / 100).max(48));
+        let floor = running_median(&magnitudes, |_| (lines.len() / FLOOR_STRETCHES).max(FEWEST_FLOOR_LINES));
         Self { lines, magnitudes, floor, duration_s: samples.len() as f64 / signal.rate_hz() }
     }
 
@@ -128,19 +136,20 @@ impl Carrier {
         demodulator.to_time.process(&mut analytic);
         let powers = interior(&analytic).iter().map(|value| f64::from(value.norm_sqr()));
         let (squares, fourths) = powers.fold((1e-100, 0.0), |sums, power| (sums.0 + power, sums.1 + power * power));
+        // The real signal's kurtosis is 1.5 times that of its analytic signal's magnitude.
         let kurtosis = 1.5 * fourths * interior(&analytic).len() as f64 / (squares * squares);
         (analytic.into_iter().map(|value| value.norm_sqr().sqrt()).collect(), kurtosis)
     }
 
-    /// Tones are cut hard, unless they are in step: only then does leaving them make the band more impulsive.
+    /// Tones are cut hard, unless the loose cut makes the band more impulsive. That shows them to be parts of impacts.
     fn demodulate_without_tones(&self, band: &Band, demodulator: &Demodulator) -> (Vec<f32>, f64) {
         let cut_to = |limit: f32| move |at: usize| self.magnitudes[at].min(limit * self.floor[at]);
         let loose_limit = (LOOSE_TONE_SHARE * self.lines.len() as f32).sqrt();
         let energy = |limit| band.lines.clone().map(cut_to(limit)).map(|magnitude| magnitude * magnitude).sum::<f32>();
         let hard = self.demodulate(band, demodulator, cut_to(TONE_LIMIT));
-        let has_tones = energy(loose_limit) > 1.05 * energy(TONE_LIMIT);
+        let has_tones = energy(loose_limit) > CLEARLY_MORE as f32 * energy(TONE_LIMIT);
         let loose = has_tones.then(|| self.demodulate(band, demodulator, cut_to(loose_limit)));
-        loose.filter(|loose| loose.1 > 1.05 * hard.1).unwrap_or(hard)
+        loose.filter(|loose| loose.1 > CLEARLY_MORE * hard.1).unwrap_or(hard)
     }
 
     pub fn envelope(&self, band: &Band, demodulator: &Demodulator, drift: Option<&Drift>) -> Envelope {
@@ -160,6 +169,7 @@ impl Carrier {
         envelope.resize(PADDING * length, 0.0);
         let mut lines = demodulator.to_spectrum.make_output_vec();
         demodulator.to_spectrum.process(&mut envelope, &mut lines).expect("the buffers come from the plan");
+        // A band's envelope has next to nothing beyond seven tenths of the band's width.
         lines.truncate(PADDING * band.lines.len() * 7 / 10);
         let power: Vec<f32> = lines.iter().map(Complex32::norm_sqr).collect();
         // Windows start short, where the floor is steepest, and stay wider than a line that slip has smeared.
@@ -177,7 +187,7 @@ impl Carrier {
 impl Demodulator {
     pub fn new(band: &Band) -> Self {
         // Half as many samples again as lines keep the envelope's spectrum from folding onto the part that is used.
-        let length = fast_length(band.lines.len() * 8 / 5);
+        let length = previous_fast_length(band.lines.len() * 8 / 5);
         Self {
             to_time: FftPlanner::new().plan_fft_inverse(length),
             to_spectrum: RealFftPlanner::new().plan_fft_forward(PADDING * length),
@@ -216,7 +226,7 @@ impl Envelope {
 
     /// Half the width that the window and slip give a line.
     pub fn reach_hz(&self, hz: f64) -> f64 {
-        PADDING as f64 * self.step_hz + 1e-3 * hz
+        PADDING as f64 * self.step_hz + LINE_WIDTH * hz
     }
 
     /// The steps that a line at `hz` covers.
@@ -263,7 +273,7 @@ impl Envelope {
 }
 
 /// The largest even length up to `most` with no prime factor above 7; `most` is at least 2.
-pub fn fast_length(most: usize) -> usize {
+pub fn previous_fast_length(most: usize) -> usize {
     let multiples = |factor: usize| move |start| std::iter::successors(Some(start), move |n| Some(n * factor));
     let within = move |n: &usize| *n <= most;
     let mut lengths = vec![2];
@@ -367,7 +377,7 @@ pub mod tests {
     }
 
     #[test]
-    fn fast_lengths() {
-        assert_eq!([2, 3, 11, 23, 20_480, 121_265].map(fast_length), [2, 2, 10, 20, 20_480, 120_960]);
+    fn previous_fast_lengths() {
+        assert_eq!([2, 3, 11, 23, 20_480, 121_265].map(previous_fast_length), [2, 2, 10, 20, 20_480, 120_960]);
     }
 }

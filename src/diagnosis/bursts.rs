@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use realfft::{ComplexToReal, RealFftPlanner};
 
-use super::bands::{Envelope, PADDING, View, WINDOW_MEAN, WINDOW_POWER, fast_length, running_median};
+use super::bands::{Envelope, PADDING, View, WINDOW_MEAN, WINDOW_POWER, previous_fast_length, running_median};
 use super::comb::after_trials;
 
 /// The envelope is kept up to this harmonic of the rate, and sampled so many times a period.
@@ -15,8 +15,17 @@ const SAMPLES_A_PERIOD: f64 = 30.0;
 /// Blocks of this many periods each have one vote, so that a few large knocks decide nothing.
 const PERIODS_A_BLOCK: f64 = 8.0;
 const FEWEST_BLOCKS: f64 = 16.0;
-/// Steady lines are cut to this many times their surroundings; they are the combs' business.
+/// Steady lines are left to the combs, so they are cut to this many times the median of so many lines around them.
 const LINE_LIMIT: f32 = 3.0;
+const FLOOR_LINES: usize = 24;
+/// Rates this far to either side are decoys: they must fit worse than the ball's.
+const DECOYS: [f64; 2] = [0.85, 1.15];
+/// A vote with a lower Student's t is not worth testing against the decoys.
+const LEAST_T: f64 = 2.0;
+/// Each of the two lags must hold this share of the likeness, since a knock that bounces once shows at one lag only.
+const LEAST_SHARE_OF_LAG: f64 = 0.15;
+/// The hump that bursts make in the spectrum lies within these multiples of their rate.
+const HUMP: [f64; 2] = [0.96, 1.04];
 
 /// How much the envelope of one band repeats over short stretches.
 #[derive(Clone, Copy, Debug)]
@@ -50,11 +59,11 @@ impl BurstTest {
     pub fn new(hz: f64, rivals_hz: &[f64], duration_s: f64, rate_hz: f64, trials: f64) -> Option<Self> {
         let periods = hz * duration_s;
         (periods >= (FEWEST_BLOCKS + 1.0) * PERIODS_A_BLOCK && HARMONICS * hz < rate_hz / 2.0).then(|| {
-            let length = fast_length((SAMPLES_A_PERIOD * periods) as usize);
+            let length = previous_fast_length((SAMPLES_A_PERIOD * periods) as usize);
             let near = rivals_hz.iter().copied().filter(|rival_hz| (0.5..2.0).contains(&(rival_hz / hz)));
             Self {
                 hz,
-                decoys_hz: near.chain([0.85 * hz, 1.15 * hz]).collect(),
+                decoys_hz: near.chain(DECOYS.map(|factor| factor * hz)).collect(),
                 period_samples: length as f64 / periods,
                 to_time: RealFftPlanner::new().plan_fft_inverse(length),
                 trials,
@@ -66,8 +75,8 @@ impl BurstTest {
         let unsteady = self.without_steady_lines(envelope)?;
         let own = contrast(&unsteady, self.period_samples);
         let depth_squared = |contrast: &Contrast| contrast.at_periods.iter().sum::<f64>();
-        // A knock that bounces once resembles itself at one lag only.
-        let repeats = own.t > 2.0 && own.at_periods.iter().all(|&part| part > 0.15 * depth_squared(&own));
+        let repeats =
+            own.t > LEAST_T && own.at_periods.iter().all(|&part| part > LEAST_SHARE_OF_LAG * depth_squared(&own));
         let fits_worse =
             |hz: &f64| depth_squared(&contrast(&unsteady, self.period_samples * self.hz / hz)) < depth_squared(&own);
         (repeats && self.decoys_hz.iter().all(fits_worse)).then(|| {
@@ -88,7 +97,7 @@ impl BurstTest {
     fn without_steady_lines(&self, envelope: &Envelope) -> Option<Vec<f32>> {
         let lines = envelope.lines.get(..(HARMONICS * self.hz / envelope.step_hz) as usize)?;
         let magnitudes: Vec<f32> = lines.iter().step_by(PADDING).map(|line| line.norm_sqr().sqrt() + 1e-20).collect();
-        let floor = running_median(&magnitudes, |_| 24);
+        let floor = running_median(&magnitudes, |_| FLOOR_LINES);
         let mut spectrum = self.to_time.make_input_vec();
         for at in 1..magnitudes.len() {
             let smoothing = (FRAC_PI_2 * at as f32 / magnitudes.len() as f32).cos();
@@ -102,14 +111,16 @@ impl BurstTest {
 
     /// The middle of the hump that the bursts make in the spectrum.
     fn centre_hz(&self, envelope: &Envelope) -> f64 {
-        let [low, high] = [0.96, 1.04].map(|side| (side * self.hz / envelope.step_hz) as usize);
+        let [low, high] = HUMP.map(|side| (side * self.hz / envelope.step_hz) as usize);
         let weighted = (low..=high).map(|at| (at as f64 * envelope.step_hz, f64::from(envelope.power[at]) + 1e-30));
         let (moment, total) = weighted.fold((0.0, 0.0), |sums, (hz, power)| (sums.0 + hz * power, sums.1 + power));
         moment / total
     }
 }
 
-/// Lone knocks and noise grow less alike with the lag at a slowing pace, which makes the contrast negative.
+/// Compares the envelope with itself at one and two periods, and at 0.4 periods to either side of each.
+///
+/// Lone knocks and noise lose their likeness ever more slowly as the lag grows, so their contrast is negative.
 fn contrast(values: &[f32], period_samples: f64) -> Contrast {
     let lags = [0.6, 1.0, 1.4, 1.6, 2.0, 2.4].map(|periods| (periods * period_samples).round() as usize);
     let block = (PERIODS_A_BLOCK * period_samples) as usize;

@@ -2,7 +2,7 @@
 
 use std::f64::consts::LN_10;
 
-use super::bands::{Envelope, View};
+use super::bands::{Envelope, LINE_WIDTH, View};
 use super::modulation::Modulation;
 use super::sharpness::sharpness;
 use crate::dsp::stats::median_in_place;
@@ -10,12 +10,24 @@ use crate::dsp::stats::median_in_place;
 /// Noise passes this ratio to the floor at one place in a thousand.
 const STANDS_OUT: f64 = 7.0;
 /// Fewer lines than this are a smooth modulation or a beat, not impacts.
-pub const FEWEST_TEETH: usize = 3;
+pub const FEWEST_HARMONICS: usize = 3;
 const MOST_SIGNIFICANCE: f64 = 100.0;
+/// Rates closer to zero than this many steps of the spectrum are lost in the envelope's slow wander.
+const LOWEST_STEPS: f64 = 6.0;
+/// A line adds to a comb's score in proportion up to about this ratio to the floor, and by its logarithm beyond.
+const SCORE_KNEE: f64 = 3.0;
+/// A comb is tested for being every n-th line of a slower one, up to this n.
+const LARGEST_DIVISOR: usize = 32;
+/// Lines between the harmonics with this share of their power belong to the same, slower comb.
+const BETWEEN_SHARE: f64 = 0.4;
+/// Harmonics with less than this share of the power of every n-th one are missing, and the true rate is n times higher.
+const MISSING_SHARE: f64 = 0.15;
+/// The deepest of every so many harmonics is left out of the strength, since a smooth modulation would fill it.
+const LEFT_OUT_ONE_IN: usize = 5;
 
 /// One line of a comb.
 #[derive(Clone, Copy, Debug)]
-pub struct Tooth {
+pub struct Harmonic {
     pub hz: f64,
     ratio: f64,
     pub depth_squared: f64,
@@ -26,7 +38,7 @@ pub struct Tooth {
 pub struct Comb {
     pub hz: f64,
     pub view: View,
-    teeth: Vec<Tooth>,
+    harmonics: Vec<Harmonic>,
     pub modulation: Modulation,
     /// How nearly its harmonics peak together, up to 1.
     pub sharpness: f64,
@@ -40,27 +52,27 @@ pub struct Comb {
 #[derive(Clone, Copy, Debug)]
 pub struct Target {
     pub range_hz: [f64; 2],
-    pub teeth: usize,
+    pub harmonics: usize,
     /// The nominal spacing of the sidebands that the fault would have.
     pub spacing_hz: Option<f64>,
-    /// A ball may strike one race harder than the other, which puts lines halfway between the teeth.
+    /// A ball may strike one race harder than the other, which puts lines halfway between the harmonics.
     pub may_alternate: bool,
     /// The number of bands times the number of targets.
     pub searches: f64,
 }
 
 impl Target {
-    /// The best few combs; more than one, since a line of another cause may stand beside the fault's.
+    /// The best few combs, the best first.
     pub fn find(&self, envelope: &Envelope, most: usize) -> Vec<Comb> {
         let [low_hz, high_hz] = self.range_hz;
-        let teeth = self.teeth.min((envelope.highest_hz() / high_hz) as usize);
-        if teeth < FEWEST_TEETH || low_hz < 6.0 * envelope.step_hz {
+        let harmonics = self.harmonics.min((envelope.highest_hz() / high_hz) as usize);
+        if harmonics < FEWEST_HARMONICS || low_hz < LOWEST_STEPS * envelope.step_hz {
             return Vec::new();
         }
-        let grid_hz = envelope.step_hz / teeth as f64;
+        let grid_hz = envelope.step_hz / harmonics as f64;
         let count = ((high_hz - low_hz) / grid_hz) as usize + 2;
         let hz_at = |index: usize| low_hz + index as f64 * grid_hz;
-        let score_at = |index| score((1..=teeth).map(|n| envelope.ratio(n as f64 * hz_at(index))));
+        let score_at = |index| score((1..=harmonics).map(|n| envelope.ratio(n as f64 * hz_at(index))));
         let mut scores: Vec<f64> = (0..count).map(score_at).collect();
         let mut combs = Vec::new();
         while combs.len() < most {
@@ -68,33 +80,33 @@ impl Target {
             if scores[best] < 0.0 {
                 break;
             }
-            combs.push(self.measure(envelope, hz_at(best), teeth, count as f64 * self.searches));
-            let reach = 2 * teeth + (1e-3 * high_hz / grid_hz) as usize;
+            combs.push(self.measure(envelope, hz_at(best), harmonics, count as f64 * self.searches));
+            let reach = 2 * harmonics + (LINE_WIDTH * high_hz / grid_hz) as usize;
             scores[best.saturating_sub(reach)..count.min(best + reach)].fill(-1.0);
         }
         combs
     }
 
-    fn measure(&self, envelope: &Envelope, hz: f64, teeth: usize, trials: f64) -> Comb {
+    fn measure(&self, envelope: &Envelope, hz: f64, harmonics: usize, trials: f64) -> Comb {
         let mut comb = Comb {
             hz,
             view: envelope.view,
-            teeth: (1..=teeth).map(|n| Tooth::at(envelope, n as f64 * hz)).collect(),
+            harmonics: (1..=harmonics).map(|n| Harmonic::at(envelope, n as f64 * hz)).collect(),
             modulation: Modulation::default(),
             sharpness: 0.0,
             part_of_slower: false,
             trials,
         };
-        if comb.harmonics().len() >= 2 {
-            comb.sharpness = sharpness(envelope, hz, teeth);
+        if comb.standing().len() >= 2 {
+            comb.sharpness = sharpness(envelope, hz, harmonics);
             if let Some(spacing_hz) = self.spacing_hz {
-                comb.modulation = Modulation::measure(envelope, &comb.teeth, spacing_hz);
+                comb.modulation = Modulation::measure(envelope, &comb.harmonics, spacing_hz);
             }
             let first_divisor = if self.may_alternate { 3 } else { 2 };
             // In a short record the sidebands blur into what looks like a slower comb.
             let sidebands_divisor =
                 comb.modulation.is_out_of_step().then(|| (hz / comb.modulation.spacing_hz).round() as usize);
-            comb.part_of_slower = (first_divisor..=32)
+            comb.part_of_slower = (first_divisor..=LARGEST_DIVISOR)
                 .any(|divisor| Some(divisor) != sidebands_divisor && has_lines_between(envelope, hz, divisor));
         }
         comb
@@ -103,20 +115,20 @@ impl Target {
 
 /// Grows with the logarithm of each line, so that many fair lines beat one tall one.
 pub fn score(ratios: impl Iterator<Item = f64>) -> f64 {
-    ratios.map(|ratio| 1.0 + ratio / 3.0).product::<f64>().ln()
+    ratios.map(|ratio| 1.0 + ratio / SCORE_KNEE).product::<f64>().ln()
 }
 
-/// Whether the multiples of `hz / divisor` between the first teeth are about as tall as those teeth.
+/// Whether the multiples of `hz / divisor` between the first harmonics are about as tall as those harmonics.
 fn has_lines_between(envelope: &Envelope, hz: f64, divisor: usize) -> bool {
     let slower_hz = hz / divisor as f64;
-    let median = |on_teeth: bool| {
-        let multiples = (1..=FEWEST_TEETH * divisor).filter(|n| (n % divisor == 0) == on_teeth);
+    let median = |on_harmonics: bool| {
+        let multiples = (1..=FEWEST_HARMONICS * divisor).filter(|n| (n % divisor == 0) == on_harmonics);
         median_in_place(&mut multiples.map(|n| envelope.excess(n as f64 * slower_hz) as f32).collect::<Vec<_>>())
     };
-    slower_hz >= 6.0 * envelope.step_hz && median(false) > 0.4 * median(true)
+    slower_hz >= LOWEST_STEPS * envelope.step_hz && median(false) > BETWEEN_SHARE * median(true)
 }
 
-impl Tooth {
+impl Harmonic {
     pub fn at(envelope: &Envelope, hz: f64) -> Self {
         let ratio = envelope.ratio(hz);
         if ratio > STANDS_OUT && envelope.is_skirt(hz) {
@@ -136,55 +148,56 @@ impl Tooth {
 
 impl Comb {
     pub fn score(&self) -> f64 {
-        score(self.teeth.iter().map(|tooth| tooth.ratio))
+        score(self.harmonics.iter().map(|harmonic| harmonic.ratio))
     }
 
     /// The multiples that stand out, from 1.
-    pub fn harmonics(&self) -> Vec<u32> {
-        (1..).zip(&self.teeth).filter(|(_, tooth)| tooth.stands_out()).map(|(n, _)| n).collect()
+    pub fn standing(&self) -> Vec<u32> {
+        (1..).zip(&self.harmonics).filter(|(_, harmonic)| harmonic.stands_out()).map(|(n, _)| n).collect()
     }
 
-    /// Whether the teeth on either side of every n-th one have on average less than `share` of its power.
+    /// Whether the harmonics on either side of every n-th one have on average less than `share` of its power.
     pub fn peaks_at_every(&self, nth: usize, share: f64) -> bool {
-        let triples = self.teeth.windows(3).skip(nth.saturating_sub(2)).step_by(nth.max(1));
-        let over =
-            |three: &[Tooth]| share * three[1].depth_squared - (three[0].depth_squared + three[2].depth_squared) / 2.0;
+        let triples = self.harmonics.windows(3).skip(nth.saturating_sub(2)).step_by(nth.max(1));
+        let over = |three: &[Harmonic]| {
+            share * three[1].depth_squared - (three[0].depth_squared + three[2].depth_squared) / 2.0
+        };
         nth >= 2 && triples.map(over).sum::<f64>() > 0.0
     }
 
     /// Whether `hz` is the rate of what is there, and not a multiple or a fraction of that rate.
     pub fn is_own_rate(&self) -> bool {
         let mean_depth = |every: usize, on: bool| {
-            let chosen = (1..).zip(&self.teeth).filter(|(n, _)| (n % every == 0) == on);
+            let chosen = (1..).zip(&self.harmonics).filter(|(n, _)| (n % every == 0) == on);
             let (sum, count) = chosen.fold((0.0, 0.0), |(sum, count), (_, it)| (sum + it.depth_squared, count + 1.0));
             sum / count
         };
-        let skips = |every| mean_depth(every, false) < 0.15 * mean_depth(every, true);
-        let starts_low = matches!(self.harmonics()[..], [1, ..] | [2, 3, ..]);
-        starts_low && !self.part_of_slower && !(2..=self.teeth.len() / 2).any(skips)
+        let skips = |every| mean_depth(every, false) < MISSING_SHARE * mean_depth(every, true);
+        let starts_low = matches!(self.standing()[..], [1, ..] | [2, 3, ..]);
+        starts_low && !self.part_of_slower && !(2..=self.harmonics.len() / 2).any(skips)
     }
 
     /// Whether it has the shape that impacts at its rate give.
     pub fn is_impact_train(&self) -> bool {
-        self.harmonics().len() >= FEWEST_TEETH && self.is_own_rate()
+        self.standing().len() >= FEWEST_HARMONICS && self.is_own_rate()
     }
 
     /// The significance without the tallest line, which any tone or beat could supply.
     pub fn significance(&self) -> f64 {
-        let ratios = || self.teeth.iter().map(|tooth| tooth.ratio);
-        significance((ratios().sum::<f64>() - ratios().fold(0.0, f64::max)).max(0.0), self.teeth.len(), self.trials)
+        let ratios = || self.harmonics.iter().map(|harmonic| harmonic.ratio);
+        significance((ratios().sum::<f64>() - ratios().fold(0.0, f64::max)).max(0.0), self.harmonics.len(), self.trials)
     }
 
     /// The significance of all its lines: whether anything at all repeats at this rate.
     pub fn presence(&self) -> f64 {
-        significance(self.teeth.iter().map(|tooth| tooth.ratio).sum(), self.teeth.len(), self.trials)
+        significance(self.harmonics.iter().map(|harmonic| harmonic.ratio).sum(), self.harmonics.len(), self.trials)
     }
 
     /// Whether its lines fix a frequency. Unless the first is the tallest, two of the first three must stand out,
-    /// for late teeth also fit another fault's harmonics and sidebands.
+    /// for late harmonics also fit another fault's harmonics and sidebands.
     pub fn is_present(&self, least_significance: f64) -> bool {
-        let first_is_tallest = self.teeth.iter().all(|tooth| tooth.ratio <= self.teeth[0].ratio);
-        let starts_well = self.harmonics().get(1).is_some_and(|&second| second <= 3);
+        let first_is_tallest = self.harmonics.iter().all(|harmonic| harmonic.ratio <= self.harmonics[0].ratio);
+        let starts_well = self.standing().get(1).is_some_and(|&second| second <= 3);
         let significance = if first_is_tallest { self.presence() } else { self.significance() };
         self.is_own_rate() && (first_is_tallest || starts_well) && significance >= least_significance
     }
@@ -192,26 +205,28 @@ impl Comb {
     /// The depth of the harmonics with their sidebands. Impacts spread it over many, so the deepest fifth is left out.
     pub fn strength(&self) -> f64 {
         let with_sidebands =
-            |(index, tooth): (_, &Tooth)| tooth.depth_squared + self.modulation.depth_squared_around(index);
-        let mut depths: Vec<f64> = self.teeth.iter().enumerate().map(with_sidebands).collect();
+            |(index, harmonic): (_, &Harmonic)| harmonic.depth_squared + self.modulation.depth_squared_around(index);
+        let mut depths: Vec<f64> = self.harmonics.iter().enumerate().map(with_sidebands).collect();
         depths.sort_by(|a, b| b.total_cmp(a));
-        self.view.weight * depths[(depths.len() / 5).max(1)..].iter().sum::<f64>().sqrt()
+        self.view.weight * depths[(depths.len() / LEFT_OUT_ONE_IN).max(1)..].iter().sum::<f64>().sqrt()
     }
 
     /// The comb as it would be if the lines that something else explains were noise.
     pub fn without(&self, explained: impl Fn(f64) -> bool) -> Self {
         let mut rest = self.clone();
-        for tooth in rest.teeth.iter_mut().filter(|tooth| explained(tooth.hz)) {
-            *tooth = Tooth::noise(tooth.hz);
+        for harmonic in rest.harmonics.iter_mut().filter(|harmonic| explained(harmonic.hz)) {
+            *harmonic = Harmonic::noise(harmonic.hz);
         }
-        rest.modulation.forget(&self.teeth, explained);
+        rest.modulation.forget(&self.harmonics, explained);
         rest
     }
 }
 
 /// For a sum of `count` exponential variables of mean 1, whose tail is that of Erlang's distribution.
 fn significance(sum: f64, count: usize, trials: f64) -> f64 {
-    let sum = sum.min(1e4);
+    // Beyond this the terms could overflow, and the significance has long reached its cap.
+    const LARGEST_SUM: f64 = 1e4;
+    let sum = sum.min(LARGEST_SUM);
     let terms = (1..count).scan(1.0, |term, n| {
         *term *= sum / n as f64;
         Some(*term)

@@ -14,6 +14,9 @@ const LARGEST_CHANGE: f64 = 0.025;
 const CHANGE_STEPS: i32 = 250;
 /// Less than this smears no line enough to matter.
 const SMALLEST_RANGE: f64 = 0.002;
+/// A change is believed if about three pairs of lines agree on it, and one pair more than agree on no change.
+const LEAST_SUPPORT: f64 = 2.5;
+const LEAST_LEAD: f64 = 1.0;
 
 /// The speed in the middle of each segment, relative to its mean.
 #[derive(Clone, Debug)]
@@ -105,5 +108,5 @@ fn change(earlier: &[Vec<f64>; 2], later: &[Vec<f64>; 2]) -> f64 {
     let changes = (-CHANGE_STEPS..=CHANGE_STEPS).map(|step| LARGEST_CHANGE * f64::from(step) / f64::from(CHANGE_STEPS));
     let supported = changes.map(|change| -> (f64, f64) { (change, support(change)) });
     let (best, most) = supported.max_by(|a, b| a.1.total_cmp(&b.1)).expect("the grid has points");
-    if most >= 2.5 && most >= support(0.0) + 1.0 { best } else { 0.0 }
+    if most >= LEAST_SUPPORT && most >= support(0.0) + LEAST_LEAD { best } else { 0.0 }
 }

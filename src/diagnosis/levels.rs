@@ -5,6 +5,7 @@ use std::f64::consts::{PI, TAU};
 use realfft::RealFftPlanner;
 use serde::{Deserialize, Serialize};
 
+use crate::base::notice::Notice;
 use crate::dsp::mean;
 use crate::machine::{IsoClass, Zone};
 use crate::units::Motion;
@@ -41,7 +42,7 @@ impl Levels {
     pub(super) fn measure(
         signal: &Signal,
         class: Option<IsoClass>,
-        warnings: &mut Vec<String>,
+        warnings: &mut Vec<Notice>,
         control: &Control,
     ) -> Result<Self> {
         let samples = signal.samples();
@@ -86,7 +87,7 @@ impl Levels {
 fn velocity_rms_mm_s(
     signal: &Signal,
     motion: Motion,
-    warnings: &mut Vec<String>,
+    warnings: &mut Vec<Notice>,
     control: &Control,
 ) -> Result<Option<f64>> {
     let (samples, rate_hz, [low_hz, high_hz]) = (signal.samples(), signal.rate_hz(), VELOCITY_BAND_HZ);
@@ -97,7 +98,7 @@ fn velocity_rms_mm_s(
         return Ok(None);
     }
     if rate_hz < 2.0 * high_hz {
-        warnings.push(format!("the velocity covers 10 to {:.0} Hz only, and may read low", rate_hz / 2.0));
+        warnings.push(format!("the velocity covers 10 to {:.0} Hz only, and may read low", rate_hz / 2.0).into());
     }
     let fft = RealFftPlanner::<f64>::new().plan_fft_forward(length);
     let window: Vec<f64> = (0..length).map(|n| (PI * (n as f64 + 0.5) / length as f64).sin().powi(2)).collect();
@@ -129,7 +130,7 @@ mod tests {
 
     use super::*;
 
-    fn measure(unit: &str, duration_s: f64, shape: impl Fn(f64) -> f64) -> (Levels, Vec<String>) {
+    fn measure(unit: &str, duration_s: f64, shape: impl Fn(f64) -> f64) -> (Levels, Vec<Notice>) {
         let samples = (0..(8000.0 * duration_s) as usize).map(|n| shape(n as f64 / 8000.0) as f32).collect();
         let signal = Signal::new(samples, 8000.0).unwrap().with_unit(Some(unit.into()));
         let mut warnings = Vec::new();
@@ -142,7 +143,7 @@ mod tests {
         let found = [levels.rms, levels.peak, levels.crest_factor, levels.kurtosis];
         assert!(found.iter().zip([SQRT_2, 2.0, SQRT_2, 1.5]).all(|(a, b)| (a - b).abs() < 1e-4), "{levels:?}");
         assert_eq!((levels.velocity_rms_mm_s, levels.iso_zone), (None, None));
-        assert!(warnings[0].contains("unit"));
+        assert!(warnings[0].to_string().contains("unit"));
     }
 
     #[test]
@@ -169,6 +170,6 @@ mod tests {
     #[test]
     fn a_record_too_short_for_ten_hertz_has_no_velocity() {
         let (levels, warnings) = measure("g", 0.1, f64::sin);
-        assert!(levels.velocity_rms_mm_s.is_none() && warnings[0].contains("0.2 s"));
+        assert!(levels.velocity_rms_mm_s.is_none() && warnings[0].to_string().contains("0.2 s"));
     }
 }

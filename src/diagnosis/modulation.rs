@@ -1,7 +1,7 @@
 //! Impacts that swell and fade with each turn of the shaft or the cage have sidebands around every harmonic.
 
 use super::bands::Envelope;
-use super::comb::{Tooth, score};
+use super::comb::{Harmonic, score};
 use crate::machine::SLIP;
 
 /// Noise passes this ratio to the floor on both sides of a harmonic at one place in three thousand.
@@ -26,39 +26,39 @@ pub struct Modulation {
 /// Two lines at equal distances from a harmonic. A change of size makes them alike; chance seldom does.
 #[derive(Clone, Copy, Debug)]
 struct Pair {
-    /// Its place among the comb's teeth.
-    tooth: usize,
+    /// Its place among the comb's harmonics.
+    harmonic: usize,
     hz: [f64; 2],
     /// Of both lines together.
     depth_squared: f64,
 }
 
 impl Modulation {
-    /// Around the teeth of a comb, spaced by about `nominal_hz`.
-    pub fn measure(envelope: &Envelope, teeth: &[Tooth], nominal_hz: f64) -> Self {
-        let order = (teeth[0].hz / nominal_hz).round().max(1.0);
+    /// Around the harmonics of a comb, spaced by about `nominal_hz`.
+    pub fn measure(envelope: &Envelope, harmonics: &[Harmonic], nominal_hz: f64) -> Self {
+        let order = (harmonics[0].hz / nominal_hz).round().max(1.0);
         // A line past the middle between two harmonics may be the other one's.
         let each_side = (order as u32 / 2).clamp(1, MOST_FITTED_PAIRS);
         let fit = |spacing_hz: f64| {
-            let around = |tooth| (1..=each_side).flat_map(move |nth| sides_hz(tooth, nth, spacing_hz));
-            // Tooth by tooth, as one product of all lines could overflow.
-            let of_tooth = |tooth| score(around(tooth).map(|hz| envelope.ratio(hz)));
-            teeth.iter().filter(|tooth| tooth.stands_out()).map(of_tooth).sum::<f64>()
+            let around = |harmonic| (1..=each_side).flat_map(move |nth| sides_hz(harmonic, nth, spacing_hz));
+            // The score is summed harmonic by harmonic, as one product of all lines could overflow.
+            let of_harmonic = |harmonic| score(around(harmonic).map(|hz| envelope.ratio(hz)));
+            harmonics.iter().filter(|harmonic| harmonic.stands_out()).map(of_harmonic).sum::<f64>()
         };
         let steps = (2.0 * f64::from(each_side) * SLIP * nominal_hz / envelope.step_hz).ceil() as i32 + 2;
         let spacings = (-steps..=steps).map(|step| nominal_hz * (1.0 + SLIP * f64::from(step) / f64::from(steps)));
         let (spacing_hz, best) =
             spacings.map(|hz| (hz, fit(hz))).max_by(|a, b| a.1.total_cmp(&b.1)).expect("the grid has points");
-        let fraction_hz = teeth[0].hz / order;
+        let fraction_hz = harmonics[0].hz / order;
         let is_distinct =
             best >= fit(fraction_hz) + CLEARLY_BETTER || (fraction_hz / nominal_hz - 1.0).abs() > 1.5 * SLIP;
-        let spacing_hz = refined_spacing_hz(envelope, &pairs(envelope, teeth, spacing_hz), spacing_hz);
-        Self { spacing_hz, pairs: pairs(envelope, teeth, spacing_hz), is_distinct }
+        let spacing_hz = refined_spacing_hz(envelope, &pairs(envelope, harmonics, spacing_hz), spacing_hz);
+        Self { spacing_hz, pairs: pairs(envelope, harmonics, spacing_hz), is_distinct }
     }
 
     /// Drops the sidebands that something else explains, or whose harmonic it does.
-    pub fn forget(&mut self, teeth: &[Tooth], explained: impl Fn(f64) -> bool) {
-        self.pairs.retain(|pair| !explained(teeth[pair.tooth].hz) && !pair.hz.into_iter().any(&explained));
+    pub fn forget(&mut self, harmonics: &[Harmonic], explained: impl Fn(f64) -> bool) {
+        self.pairs.retain(|pair| !explained(harmonics[pair.harmonic].hz) && !pair.hz.into_iter().any(&explained));
     }
 
     pub fn is_empty(&self) -> bool {
@@ -82,14 +82,18 @@ impl Modulation {
         lines_hz
     }
 
-    /// The squared depth that the sidebands surely add to one tooth.
-    pub fn depth_squared_around(&self, tooth: usize) -> f64 {
-        self.pairs.iter().filter(|pair| self.is_distinct && pair.tooth == tooth).map(|pair| pair.depth_squared).sum()
+    /// The squared depth that the sidebands surely add to one harmonic.
+    pub fn depth_squared_around(&self, harmonic: usize) -> f64 {
+        self.pairs
+            .iter()
+            .filter(|pair| self.is_distinct && pair.harmonic == harmonic)
+            .map(|pair| pair.depth_squared)
+            .sum()
     }
 }
 
-fn sides_hz(tooth: &Tooth, nth: u32, spacing_hz: f64) -> [f64; 2] {
-    [-1.0, 1.0].map(|side| tooth.hz + side * f64::from(nth) * spacing_hz)
+fn sides_hz(harmonic: &Harmonic, nth: u32, spacing_hz: f64) -> [f64; 2] {
+    [-1.0, 1.0].map(|side| harmonic.hz + side * f64::from(nth) * spacing_hz)
 }
 
 /// By least squares from the tops of the lines. The grid's error, times six, would miss the far sidebands.
@@ -103,25 +107,25 @@ fn refined_spacing_hz(envelope: &Envelope, pairs: &[Pair], rough_hz: f64) -> f64
     if total > 0.0 { moment / total } else { rough_hz }
 }
 
-/// Walks outwards from each tooth until the pairs give out. No line is counted twice.
-fn pairs(envelope: &Envelope, teeth: &[Tooth], spacing_hz: f64) -> Vec<Pair> {
-    let mut taken_hz: Vec<f64> = teeth.iter().map(|tooth| tooth.hz).collect();
-    let mut last_found = vec![0; teeth.len()];
+/// Walks outwards from each harmonic until the pairs give out. No line is counted twice.
+fn pairs(envelope: &Envelope, harmonics: &[Harmonic], spacing_hz: f64) -> Vec<Pair> {
+    let mut taken_hz: Vec<f64> = harmonics.iter().map(|harmonic| harmonic.hz).collect();
+    let mut last_found = vec![0; harmonics.len()];
     let mut pairs = Vec::new();
     for nth in 1..=MOST_PAIRS {
-        for (index, tooth) in teeth.iter().enumerate() {
-            let hz = sides_hz(tooth, nth, spacing_hz);
+        for (index, harmonic) in harmonics.iter().enumerate() {
+            let hz = sides_hz(harmonic, nth, spacing_hz);
             let is_free = |hz: f64| taken_hz.iter().all(|taken| (taken - hz).abs() > envelope.reach_hz(hz));
             let is_line = |&hz: &f64| {
                 hz > 0.0 && hz < envelope.highest_hz() && envelope.ratio(hz) > PAIR_STANDS_OUT && is_free(hz)
             };
-            if tooth.stands_out() && nth == last_found[index] + 1 && hz.iter().all(is_line) {
+            if harmonic.stands_out() && nth == last_found[index] + 1 && hz.iter().all(is_line) {
                 // What a line has over its partner or its harmonic comes from elsewhere.
-                let depths = hz.map(|hz| Tooth::at(envelope, hz).depth_squared);
+                let depths = hz.map(|hz| Harmonic::at(envelope, hz).depth_squared);
                 pairs.push(Pair {
-                    tooth: index,
+                    harmonic: index,
                     hz,
-                    depth_squared: 2.0 * depths[0].min(depths[1]).min(tooth.depth_squared),
+                    depth_squared: 2.0 * depths[0].min(depths[1]).min(harmonic.depth_squared),
                 });
                 taken_hz.extend(hz);
                 last_found[index] = nth;
@@ -144,8 +148,8 @@ mod tests {
         let envelope = of_modulated_noise(|time_s| {
             1.0 + swell(time_s) * harmonics(time_s) + 0.1 * (TAU * stray_hz * time_s).cos()
         });
-        let teeth: Vec<Tooth> = (1..=3).map(|n| Tooth::at(&envelope, f64::from(n) * hz)).collect();
-        Modulation::measure(&envelope, &teeth, 30.0)
+        let harmonics: Vec<Harmonic> = (1..=3).map(|n| Harmonic::at(&envelope, f64::from(n) * hz)).collect();
+        Modulation::measure(&envelope, &harmonics, 30.0)
     }
 
     /// Gives sidebands of three quarters and a half of their harmonic.
@@ -157,7 +161,7 @@ mod tests {
     fn the_pairs_have_the_depths_of_the_swell() {
         let modulation = measured(161.0, two_pairs, 1000.0);
         assert!((modulation.spacing_hz - 29.7).abs() < 0.005 && modulation.pairs.len() == 6, "{modulation:?}");
-        let depth = ((0..3).map(|tooth| modulation.depth_squared_around(tooth)).sum::<f64>() / 3.0).sqrt();
+        let depth = ((0..3).map(|harmonic| modulation.depth_squared_around(harmonic)).sum::<f64>() / 3.0).sqrt();
         assert!((depth / (2.0_f64.sqrt() * 0.06_f64.hypot(0.04)) - 1.0).abs() < 0.12, "{depth}");
         assert!(modulation.is_out_of_step());
     }

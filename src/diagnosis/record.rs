@@ -1,6 +1,7 @@
 //! Whether a record is fit to judge, and which stretch of a long one is searched.
 
 use super::levels::Levels;
+use crate::base::notice::Notice;
 use crate::base::text::significant;
 use crate::dsp::{mean, rms};
 use crate::units::Motion;
@@ -18,6 +19,17 @@ const STANDSTILL: [f64; 3] = [1e-5, 0.01, 20.0];
 pub fn stretch_to_search(signal: &Signal, speed_hz: Option<f64>, control: &Control) -> Result<Signal> {
     let wanted = speed_hz.map_or(0, |hz| (WANTED_TURNS / hz * signal.rate_hz()) as usize);
     loudest_stretch(signal, wanted.clamp(SEARCHED_SAMPLES[0], SEARCHED_SAMPLES[1]), control)
+}
+
+/// A warning if the stretch is only a part of the signal.
+pub fn partial_search(signal: &Signal, stretch: &Signal) -> Option<Notice> {
+    let [from_s, to_s] = stretch.span_s();
+    (stretch.samples().len() < signal.samples().len()).then(|| {
+        Notice::doubt(format!(
+            "the record is long, so its loudest stretch was searched, from {from_s:.1} to {to_s:.1} s; \
+             choose a range for another"
+        ))
+    })
 }
 
 /// The stretch of `length` samples that vibrates most; the whole signal if it is no longer.
@@ -63,14 +75,18 @@ pub fn standstill(levels: &Levels) -> Option<String> {
 
 /// A warning if samples pile up at the highest or lowest value, where a true signal thins out.
 pub fn clipping(samples: &[f32]) -> Option<String> {
+    /// A pile has at least so many samples, and so many times more than lie in the share of the range just below it.
+    const FEWEST_PILED: usize = 5;
+    const TIMES_MORE: usize = 3;
+    const JUST_BELOW: f32 = 0.98;
     let offset = mean(samples) as f32;
     let piled_up = |sign: f32| {
         let heights = || samples.iter().map(|sample| sign * (sample - offset));
         let top = heights().fold(0.0, f32::max);
         let next = heights().filter(|&height| height < top).fold(0.0, f32::max);
         let at_top = heights().filter(|&height| height == top).count();
-        let just_below = heights().filter(|&height| height < top && height >= next.min(0.98 * top)).count();
-        if at_top >= 5 && at_top > 3 * just_below { at_top } else { 0 }
+        let just_below = heights().filter(|&height| height < top && height >= next.min(JUST_BELOW * top)).count();
+        if at_top >= FEWEST_PILED && at_top > TIMES_MORE * just_below { at_top } else { 0 }
     };
     let clipped = piled_up(1.0) + piled_up(-1.0);
     (clipped > 0).then(|| {

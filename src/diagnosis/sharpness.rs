@@ -23,9 +23,9 @@ static TURNS: LazyLock<[Complex32; PADDING * MOMENTS]> = LazyLock::new(|| {
 /// The bicoherence of the multiples of `hz`: near 1 for impacts, and around 0 for unrelated phases.
 ///
 /// The phases of harmonics n and m add up to that of n + m wherever the impacts fall, so slip does not matter.
-pub fn sharpness(envelope: &Envelope, hz: f64, teeth: usize) -> f64 {
+pub fn sharpness(envelope: &Envelope, hz: f64, harmonics: usize) -> f64 {
     let courses: Vec<_> =
-        (1..=teeth.min(HARMONICS)).map(|n| course(envelope, envelope.steps_around(n as f64 * hz))).collect();
+        (1..=harmonics.min(HARMONICS)).map(|n| course(envelope, envelope.steps_around(n as f64 * hz))).collect();
     let (mut sum, mut most) = (Complex32::ZERO, f32::MIN_POSITIVE);
     for n in 1..courses.len() {
         for m in n..=courses.len() - n {

@@ -1,7 +1,7 @@
 //! Findings and verdicts in plain words.
 
-use super::judge::Suspect;
 use super::{Candidate, Finding, Verdict};
+use crate::base::notice::{Notice, Setting};
 use crate::base::text::significant;
 use crate::machine::Machine;
 
@@ -50,6 +50,17 @@ pub fn with_sentence(finding: Finding) -> Finding {
     Finding { sentence, ..finding }
 }
 
+/// The finding as one that names no part, for it is too shallow.
+pub fn as_faint(finding: Finding) -> Finding {
+    let sentence = format!(
+        "Faint impacts repeat at {} ({}), near the {} line; they are real, but too shallow to call a fault.",
+        hertz(finding.found_hz),
+        pattern(&finding),
+        finding.label
+    );
+    Finding { fault: Verdict::Inconclusive, sentence, ..finding }
+}
+
 /// "Inner race fault likely: 155.3 Hz, 3 harmonics, shaft sidebands".
 pub fn fault_summary(first: &Finding, others: &[Finding]) -> String {
     let also =
@@ -57,13 +68,9 @@ pub fn fault_summary(first: &Finding, others: &[Finding]) -> String {
     format!("{} likely: {}, {}{}", first.fault, hertz(first.found_hz), pattern(first), also.collect::<String>())
 }
 
-pub fn no_fault_summary(machine: &Machine, faint: Option<Suspect>) -> String {
-    let remark = match faint {
-        Some(suspect) => format!(
-            "the lines at {} ({}) are as faint as healthy bearings show them; see whether they grow",
-            suspect.line.label,
-            hertz(suspect.hz())
-        ),
+pub fn no_fault_summary(machine: &Machine, remark: Option<String>) -> String {
+    let remark = match remark {
+        Some(remark) => remark,
         None if machine.speed_rpm.is_none() => "no impacts repeat at any rate".into(),
         None if machine.bearing.is_none() => {
             "no impacts as deep as a fault's repeat at the shaft's rate or any other".into()
@@ -74,17 +81,19 @@ pub fn no_fault_summary(machine: &Machine, faint: Option<Suspect>) -> String {
 }
 
 /// What repeats, and what to do to put a name to it.
-pub fn unexplained(machine: &Machine, candidate: &Candidate) -> String {
-    let rate = hertz(candidate.hz);
+pub fn unexplained(machine: &Machine, candidate: &Candidate) -> Notice {
+    let (rate, both) = (hertz(candidate.hz), [Setting::Speed, Setting::Bearing]);
     let Some(speed_hz) = machine.speed_hz() else {
-        return format!("impacts repeat at {rate}; give the speed and the bearing to name the part");
+        return Notice::doubt(format!("impacts repeat at {rate}")).remedy("give {} and {} to name the part", both);
     };
+    if let Some(label) = &candidate.label {
+        return format!("impacts repeat at {rate}, near {label}, but too weakly or too unevenly to name a fault")
+            .into();
+    }
     let order = significant(candidate.hz / speed_hz, 3);
-    let remedy = if machine.bearing.is_some() { "check the speed and the bearing" } else { "give the bearing" };
-    match &candidate.label {
-        Some(label) => {
-            format!("impacts repeat at {rate}, near {label}, but too weakly or too unevenly to name a fault")
-        }
-        None => format!("impacts repeat at {rate} ({order} times the speed), which fits no known part; {remedy}"),
+    let notice = Notice::doubt(format!("impacts repeat at {rate} ({order} times the speed), which fits no known part"));
+    match machine.bearing {
+        Some(_) => notice.remedy("check {} and {}", both),
+        None => notice.remedy("give {}", [Setting::Bearing]),
     }
 }

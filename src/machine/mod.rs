@@ -17,6 +17,9 @@ use crate::{Error, Result};
 /// How far slip and a nominal speed move a line from its calculated frequency.
 pub(crate) const SLIP: f64 = 0.02;
 
+/// How far a given speed may be from the true one. An induction motor turns a few per cent under its round figure.
+const USUAL_SPEED_TOLERANCE_PERCENT: f64 = 5.0;
+
 /// The facts that a diagnosis rests on. Every one may be left out.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -24,6 +27,9 @@ pub(crate) const SLIP: f64 = 0.02;
 pub struct Machine {
     /// The speed of the shaft that the bearing carries.
     pub speed_rpm: Option<f64>,
+    /// How far `speed_rpm` may be from the true speed; 5 if it is left out.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub speed_tolerance_percent: Option<f64>,
     /// The bearing under the sensor; its inner ring turns and its outer ring stands.
     pub bearing: Option<Bearing>,
     /// A gear train, starting on that shaft.
@@ -58,16 +64,44 @@ pub struct NamedFrequency {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Line {
+    /// Which line it is, at any speed.
+    pub id: LineId,
     /// "BPFO", "Shaft", "Mesh 2" or the user's name.
     pub label: String,
     /// Which motion makes it.
     pub source: Source,
+    /// The frequency as a multiple of the speed. A custom line has none, since it is fixed in hertz.
+    pub order: Option<f64>,
     /// The frequency, without slip.
     pub hz: f64,
 }
 
+/// The identity of a [`Line`], which depends neither on the speed nor on its label.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct LineId {
+    /// Which motion makes the line.
+    pub source: Source,
+    /// Its place among the machine's lines of that source, from 1: the second stage's mesh has 2.
+    pub number: usize,
+}
+
+impl LineId {
+    /// The next line of this source, after lines of the `earlier` sources.
+    pub(crate) fn after(earlier: impl Iterator<Item = Source>, source: Source) -> Self {
+        Self { source, number: 1 + earlier.filter(|&other| other == source).count() }
+    }
+}
+
+/// The shaft whose speed was given.
+impl Default for LineId {
+    fn default() -> Self {
+        Self { source: Source::Shaft, number: 1 }
+    }
+}
+
 /// The motion behind a [`Line`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Source {
@@ -103,10 +137,19 @@ impl Machine {
         self.speed_rpm.map(|rpm| rpm / 60.0)
     }
 
+    /// How far the true speed may be from the given one.
+    pub(crate) fn tolerance_percent(&self) -> f64 {
+        self.speed_tolerance_percent.unwrap_or(USUAL_SPEED_TOLERANCE_PERCENT)
+    }
+
     /// Every frequency that follows from what is known: the bearing's, the shafts' and gears', then the custom ones.
     pub fn lines(&self) -> Vec<Line> {
-        let mut lines = Vec::new();
-        let mut add = |label: &str, source, hz| lines.push(Line { label: label.into(), source, hz });
+        let mut lines: Vec<Line> = Vec::new();
+        let mut add = |label: &str, source, hz: f64| {
+            let id = LineId::after(lines.iter().map(|line| line.source), source);
+            let order = self.speed_hz().filter(|_| source != Source::Custom).map(|speed_hz| hz / speed_hz);
+            lines.push(Line { id, label: label.into(), source, order, hz });
+        };
         if let Some(mut shaft_hz) = self.speed_hz() {
             for (label, source, order) in self.bearing.iter().flat_map(|bearing| bearing.orders().labelled()) {
                 add(label, source, order * shaft_hz);
@@ -133,9 +176,12 @@ impl Machine {
     pub fn validate(&self) -> Result<()> {
         const MOST_STAGES: usize = 8;
         const MOST_CUSTOM: usize = 32;
+        /// With more, one race's line could pass for the other's in most bearings.
+        const MOST_TOLERANCE_PERCENT: f64 = 20.0;
         if let Some(rpm) = self.speed_rpm {
             within("the speed", rpm, [0.01, 1e6], " rpm")?;
         }
+        within("the speed's tolerance", self.tolerance_percent(), [0.0, MOST_TOLERANCE_PERCENT], " %")?;
         if let Some(hz) = self.mains_hz {
             within("the mains frequency", hz, [1.0, 2000.0], " Hz")?;
         }
@@ -185,6 +231,7 @@ mod tests {
     fn gearbox() -> Machine {
         Machine {
             speed_rpm: Some(1200.0),
+            speed_tolerance_percent: Some(1.0),
             bearing: Some(Catalogue::presets().find("NICE").unwrap().clone()),
             gears: vec![
                 GearStage { driving_teeth: 20, driven_teeth: 40 },
@@ -218,6 +265,14 @@ mod tests {
     }
 
     #[test]
+    fn a_line_keeps_its_identity_and_order_at_any_speed() {
+        let [slow, fast] = [300.0, 1200.0].map(|rpm| Machine { speed_rpm: Some(rpm), ..gearbox() }.lines());
+        assert!(slow.iter().zip(&fast).all(|(slow, fast)| (slow.id, slow.order) == (fast.id, fast.order)));
+        assert_eq!((fast[8].id, fast[8].order), (LineId { source: Source::Mesh, number: 2 }, Some(7.5)));
+        assert_eq!(fast[10].order, None);
+    }
+
+    #[test]
     fn without_a_speed_only_custom_lines_remain() {
         assert_eq!(Machine { speed_rpm: None, ..gearbox() }.lines().len(), 1);
         assert_eq!(Machine::default().describe(), "no machine data");
@@ -237,6 +292,7 @@ mod tests {
         assert!(message(|machine| machine.custom[0].hz = 0.0).contains("\"Vane pass\" is 0 Hz"));
         assert!(message(|machine| machine.custom[0].name.clear()).contains("no name"));
         assert!(message(|machine| machine.mains_hz = Some(0.0)).contains("mains"));
+        assert!(message(|machine| machine.speed_tolerance_percent = Some(-1.0)).contains("tolerance is -1 %"));
     }
 
     #[test]

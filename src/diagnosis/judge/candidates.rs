@@ -2,7 +2,7 @@
 
 use super::rivals::RATE_TOLERANCE;
 use super::{DEEP_SLOW, DOUBTFUL, Judge, PRESENT, SIGNIFICANT, is_significant_train, reaches};
-use crate::diagnosis::comb::{Comb, FEWEST_TEETH};
+use crate::diagnosis::comb::{Comb, FEWEST_HARMONICS};
 use crate::diagnosis::{Candidate, LineReading, wording};
 use crate::machine::{SLIP, Source};
 
@@ -15,7 +15,7 @@ impl Judge<'_> {
 
     /// None is a multiple of an earlier one.
     fn strongest_rates(&self) -> Vec<&Comb> {
-        let mut combs: Vec<&Comb> = self.evidence.anywhere.iter().filter(|comb| comb.presence() >= PRESENT).collect();
+        let mut combs: Vec<&Comb> = self.survey.anywhere.iter().filter(|comb| comb.presence() >= PRESENT).collect();
         if combs.iter().any(|comb| is_significant_train(comb)) {
             combs.retain(|comb| is_significant_train(comb));
             combs.sort_by(|a, b| b.strength().total_cmp(&a.strength()));
@@ -37,7 +37,7 @@ impl Judge<'_> {
         Candidate {
             hz: comb.hz,
             label: self.label(comb.hz),
-            harmonics: comb.harmonics(),
+            harmonics: comb.standing(),
             band_hz: comb.view.band_hz,
             significance: comb.presence(),
             strength: comb.strength(),
@@ -57,7 +57,7 @@ impl Judge<'_> {
     pub fn unexplained(&self) -> Option<Candidate> {
         let is_deep = |comb: &&Comb| {
             let least = if self.is_turning(comb.hz) { DEEP_SLOW } else { DOUBTFUL };
-            comb.harmonics().len() >= FEWEST_TEETH && comb.presence() >= SIGNIFICANT && reaches(comb, least)
+            comb.standing().len() >= FEWEST_HARMONICS && comb.presence() >= SIGNIFICANT && reaches(comb, least)
         };
         let rates = self.strongest_rates().into_iter().filter(|comb| !self.is_passing_or_hum(comb.hz));
         // Faster impacts that swell once a turn account for the turning rate, and not the other way round.

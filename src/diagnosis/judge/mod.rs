@@ -6,7 +6,7 @@ mod rivals;
 use super::bands::Carrier;
 use super::bursts::Bursts;
 use super::comb::Comb;
-use super::search::Evidence;
+use super::survey::Survey;
 use super::{Finding, LineReading, Sidebands, Verdict, wording};
 use crate::machine::{Line, Machine, SLIP, Source};
 
@@ -39,7 +39,7 @@ struct Depth {
 pub struct Judge<'a> {
     machine: &'a Machine,
     lines: &'a [Line],
-    evidence: &'a Evidence,
+    pub survey: &'a Survey,
     duration_s: f64,
     searched_s: [f64; 2],
     pub readings: Vec<LineReading>,
@@ -61,7 +61,7 @@ impl Suspect<'_> {
     }
 
     fn is_slow(&self) -> bool {
-        matches!(self.fault, Verdict::Cage | Verdict::Gear | Verdict::Shaft)
+        self.fault.is_slow()
     }
 
     pub fn is_doubtful(&self) -> bool {
@@ -101,7 +101,7 @@ impl<'a> Judge<'a> {
     pub fn new(
         machine: &'a Machine,
         lines: &'a [Line],
-        evidence: &'a Evidence,
+        survey: &'a Survey,
         carrier: &Carrier,
         searched_s: [f64; 2],
     ) -> Self {
@@ -114,18 +114,16 @@ impl<'a> Judge<'a> {
             let is_tone = matches!(line.source, Source::Shaft | Source::GearShaft | Source::Mesh | Source::Custom);
             let tone_hz = is_tone.then(|| carrier.tone_near(line.hz, SLIP)).flatten();
             // A comb with gaps may have been pulled aside by another fault's lines; a tone is surer.
-            let trusted = present.filter(|comb| tone_hz.is_none() || comb.harmonics().starts_with(&[1, 2, 3]));
+            let trusted = present.filter(|comb| tone_hz.is_none() || comb.standing().starts_with(&[1, 2, 3]));
             LineReading {
-                label: line.label.clone(),
-                source: line.source,
-                expected_hz: line.hz,
                 refined_hz: trusted.map(|comb| comb.hz).or(tone_hz).unwrap_or(line.hz),
                 significance: comb.map_or(0.0, Comb::significance),
                 strength: comb.map_or(0.0, Comb::strength),
+                ..LineReading::unmeasured(line)
             }
         };
-        let readings = lines.iter().zip(&evidence.at_lines).map(read).collect();
-        Self { machine, lines, evidence, duration_s: carrier.duration_s, searched_s, readings }
+        let readings = lines.iter().zip(&survey.at_lines).map(read).collect();
+        Self { machine, lines, survey, duration_s: carrier.duration_s, searched_s, readings }
     }
 
     fn fault_of(&self, source: Source) -> Option<Verdict> {
@@ -150,7 +148,7 @@ impl<'a> Judge<'a> {
             };
             strongest(combs.iter().filter(|comb| is_significant_train(comb) && admits(&suspect(comb)))).map(suspect)
         };
-        let mut suspects: Vec<Suspect> = self.lines.iter().zip(&self.evidence.at_lines).filter_map(at_line).collect();
+        let mut suspects: Vec<Suspect> = self.lines.iter().zip(&self.survey.at_lines).filter_map(at_line).collect();
         suspects.sort_by(|a, b| a.is_slow().cmp(&b.is_slow()).then(b.comb.strength().total_cmp(&a.comb.strength())));
         suspects
     }
@@ -158,12 +156,6 @@ impl<'a> Judge<'a> {
     /// The faults, the likeliest first.
     pub fn findings(&self) -> Vec<Finding> {
         let suspects = self.suspects(|suspect| reaches(suspect.comb, suspect.depth()) && self.rival(suspect).is_none());
-        if suspects.first().is_none_or(Suspect::is_slow)
-            && let Some(bursts) = self.bursts()
-        {
-            // Bursts come as the ball passes the load zone, so they explain the cage's lines.
-            return vec![bursts];
-        }
         if suspects.first().is_some_and(Suspect::is_slow) && self.has_unnamed_impacts_that_swell() {
             return Vec::new();
         }
@@ -182,7 +174,7 @@ impl<'a> Judge<'a> {
         named.iter().map(|suspect| self.finding(suspect)).collect()
     }
 
-    fn finding(&self, &Suspect { line, fault, comb, clearest }: &Suspect) -> Finding {
+    pub fn finding(&self, &Suspect { line, fault, comb, clearest }: &Suspect) -> Finding {
         let sidebands = (!comb.modulation.is_empty()).then(|| Sidebands {
             of: if fault == Verdict::Ball { "cage" } else { "shaft" }.into(),
             spacing_hz: comb.modulation.spacing_hz,
@@ -191,14 +183,16 @@ impl<'a> Judge<'a> {
         wording::with_sentence(Finding {
             fault,
             label: line.label.clone(),
+            line: Some(line.id),
             sentence: String::new(),
             expected_hz: line.hz,
             found_hz: clearest.hz,
-            harmonics: comb.harmonics(),
+            order: self.machine.speed_hz().map(|speed_hz| clearest.hz / speed_hz),
+            harmonics: comb.standing(),
             sidebands,
             band_hz: comb.view.band_hz,
             prewhitened: comb.view.prewhitened,
-            drift_corrected: self.evidence.drift_corrected,
+            drift_corrected: self.survey.drift_corrected,
             intermittent: false,
             searched_s: self.searched_s,
             significance: comb.significance(),
@@ -207,24 +201,26 @@ impl<'a> Judge<'a> {
         })
     }
 
-    fn bursts(&self) -> Option<Finding> {
+    pub fn bursts(&self) -> Option<Finding> {
         let line = self.lines.iter().find(|line| line.source == Source::BallDefect)?;
         if self.has_steady_impacts_near(line.hz) {
             return None;
         }
         let convincing = |it: &&Bursts| it.significance >= SIGNIFICANT_BURSTS && it.strength >= DEEP_BURSTS;
-        let bursts = self.evidence.bursts.iter().filter(convincing).max_by(|a, b| a.strength.total_cmp(&b.strength))?;
+        let bursts = self.survey.bursts.iter().filter(convincing).max_by(|a, b| a.strength.total_cmp(&b.strength))?;
         Some(wording::with_sentence(Finding {
             fault: Verdict::Ball,
             label: line.label.clone(),
+            line: Some(line.id),
             sentence: String::new(),
             expected_hz: line.hz,
             found_hz: bursts.hz,
+            order: self.machine.speed_hz().map(|speed_hz| bursts.hz / speed_hz),
             harmonics: vec![1],
             sidebands: None,
             band_hz: bursts.view.band_hz,
             prewhitened: bursts.view.prewhitened,
-            drift_corrected: self.evidence.drift_corrected,
+            drift_corrected: self.survey.drift_corrected,
             intermittent: true,
             searched_s: self.searched_s,
             significance: bursts.significance,

@@ -37,7 +37,7 @@ impl Judge<'_> {
 
     /// Steady impacts as deep as a fault's, at any rate.
     fn deep_trains(&self) -> impl Iterator<Item = &Comb> {
-        self.evidence.anywhere.iter().filter(|comb| is_deep_train(comb, DEEP))
+        self.survey.anywhere.iter().filter(|comb| is_deep_train(comb, DEEP))
     }
 
     /// Whether steady impacts, such as the buzz of the mains, come at a rate that bursts at `hz` cannot be told from.

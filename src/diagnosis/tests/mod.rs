@@ -3,12 +3,13 @@
 mod fault_free;
 mod faults;
 mod modulated;
+mod outcome;
 mod unfit;
 
 use rand::SeedableRng;
 
 use super::*;
-use crate::machine::Catalogue;
+use crate::machine::{Catalogue, Source};
 use crate::simulate::ingredients::{Random, Resonance, Track, impact_times_s};
 use crate::simulate::{BEARING, Kind, Recipe};
 
@@ -25,7 +26,7 @@ fn motor() -> Machine {
 }
 
 fn line_hz(machine: &Machine, source: Source) -> f64 {
-    search::hz_of(&machine.lines(), source).unwrap()
+    survey::hz_of(&machine.lines(), source).unwrap()
 }
 
 fn simulated(kind: Kind, duration_s: f64) -> Signal {
@@ -64,4 +65,8 @@ fn faults_of(diagnosis: &Diagnosis) -> Vec<Verdict> {
 
 fn warns_of(diagnosis: &Diagnosis, words: &str) -> bool {
     diagnosis.warnings.iter().any(|warning| warning.contains(words))
+}
+
+fn kinds_of(diagnosis: &Diagnosis) -> Vec<ConditionKind> {
+    diagnosis.conditions.iter().map(|condition| condition.kind).collect()
 }

@@ -2,23 +2,28 @@
 
 use rayon::prelude::*;
 
-use super::bands::{Band, Carrier, Demodulator, Envelope};
+use super::bands::{Band, Carrier, Demodulator, Envelope, LINE_WIDTH};
 use super::bursts::{BurstTest, Bursts};
 use super::comb::{Comb, Target};
 use super::drift::Drift;
-use crate::machine::{Line, SLIP, Source};
+use crate::machine::{Line, Machine, SLIP, Source};
 use crate::{Control, Result};
 
 /// Harmonics weighed for a fast rate, for a slow one whose impacts are sharp beside its period, and for an unknown one.
-const FAST_TEETH: usize = 6;
-const SLOW_TEETH: usize = 16;
-const UNKNOWN_TEETH: usize = 8;
+const FAST_HARMONICS: usize = 6;
+const SLOW_HARMONICS: usize = 16;
+const UNKNOWN_HARMONICS: usize = 8;
 /// In each band so many of the tallest lines are tried as one of the first few harmonics of an unknown rate.
 const TALLEST_LINES: usize = 4;
+const HIGHEST_FIRST_HARMONIC: u32 = 4;
+/// Such a line must stand so many times over the floor, as one line of noise in 160 000 does.
+const TALL: f32 = 12.0;
+/// So many combs are kept for each machine line and band, since a line of another cause may stand beside the fault's.
+const COMBS_A_LINE: usize = 3;
 
 /// What the bands hold, before any judgement.
 #[derive(Default)]
-pub struct Evidence {
+pub struct Survey {
     /// The best combs of each band, for each machine line.
     pub at_lines: Vec<Vec<Comb>>,
     /// Combs found without regard to the machine.
@@ -30,15 +35,15 @@ pub struct Evidence {
     pub drift_corrected: bool,
 }
 
-impl Evidence {
-    pub fn gather(
+impl Survey {
+    pub fn of(
         carrier: &Carrier,
         rate_hz: f64,
-        lines: &[Line],
+        machine: &Machine,
         drift: Option<&Drift>,
         control: &Control,
     ) -> Result<Self> {
-        let groups = carrier.bands();
+        let (groups, lines) = (carrier.bands(), &machine.lines());
         let bands = groups.iter().map(Vec::len).sum::<usize>() as f64;
         let targets: Vec<Target> = lines.iter().map(|line| target(line, lines, bands * lines.len() as f64)).collect();
         let races_hz: Vec<f64> = lines.iter().filter(|line| line.source.is_race()).map(|line| line.hz).collect();
@@ -53,7 +58,7 @@ impl Evidence {
                 let envelope = carrier.envelope(band, &demodulator, drift);
                 control.check()?;
                 Ok(Self {
-                    at_lines: targets.iter().map(|target| target.find(&envelope, 3)).collect(),
+                    at_lines: targets.iter().map(|target| target.find(&envelope, COMBS_A_LINE)).collect(),
                     anywhere: unknown_rates(&envelope, hz_of(lines, Source::Shaft), bands),
                     bursts: burst_test.iter().filter_map(|test| test.run(&envelope)).collect(),
                     kurtosis: [false, true]
@@ -106,7 +111,7 @@ fn target(line: &Line, lines: &[Line], searches: f64) -> Target {
     let slow = matches!(line.source, Source::Shaft | Source::GearShaft | Source::Cage);
     Target {
         range_hz: [(1.0 - SLIP) * line.hz, (1.0 + SLIP) * line.hz],
-        teeth: if slow { SLOW_TEETH } else { FAST_TEETH },
+        harmonics: if slow { SLOW_HARMONICS } else { FAST_HARMONICS },
         spacing_hz,
         may_alternate: line.source == Source::BallDefect,
         searches,
@@ -115,20 +120,23 @@ fn target(line: &Line, lines: &[Line], searches: f64) -> Target {
 
 fn unknown_rates(envelope: &Envelope, shaft_hz: Option<f64>, bands: f64) -> Vec<Comb> {
     let (power, floor) = (&envelope.power, &envelope.floor);
-    let is_line = |&at: &usize| power[at] > 12.0 * floor[at] && power[at] > power[at - 1] && power[at] >= power[at + 1];
+    let is_line = |&at: &usize| power[at] > TALL * floor[at] && power[at] > power[at - 1] && power[at] >= power[at + 1];
     let mut lines: Vec<usize> = (8..power.len() - 1).filter(is_line).collect();
     lines.sort_by(|&a, &b| power[b].total_cmp(&power[a]));
     let as_harmonic = |at: usize, harmonic: u32| {
-        let reach = 1.0 + 1e-3 * at as f64;
+        let reach = 1.0 + LINE_WIDTH * at as f64;
         let range_hz = [-reach, reach].map(|side| (at as f64 + side) * envelope.step_hz / f64::from(harmonic));
         Target {
             range_hz,
-            teeth: UNKNOWN_TEETH,
+            harmonics: UNKNOWN_HARMONICS,
             spacing_hz: shaft_hz.filter(|hz| range_hz[0] > 2.0 * hz),
             may_alternate: false,
             searches: bands * power.len() as f64 / reach,
         }
     };
-    let targets = lines.into_iter().take(TALLEST_LINES).flat_map(|at| (1..=4).map(move |n| as_harmonic(at, n)));
+    let targets = lines
+        .into_iter()
+        .take(TALLEST_LINES)
+        .flat_map(|at| (1..=HIGHEST_FIRST_HARMONIC).map(move |n| as_harmonic(at, n)));
     targets.flat_map(|target| target.find(envelope, 1)).filter(Comb::is_own_rate).collect()
 }

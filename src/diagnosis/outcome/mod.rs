@@ -1,16 +1,28 @@
 //! What a diagnosis says. The field names are the keys of `salma diagnose --json`.
 
+mod condition;
+mod saved;
+mod speed;
+
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+pub use condition::{Condition, ConditionKind, Evidence, Status};
+pub use speed::{Speed, SpeedSource};
+
 use super::Levels;
-use crate::machine::Source;
+use crate::machine::{Line, LineId, Source};
 
 /// A verdict with all that it rests on.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(from = "saved::Saved")]
 #[non_exhaustive]
 pub struct Diagnosis {
+    /// What the record calls for.
+    pub status: Status,
+    /// What was found and what to do, in one plain sentence.
+    pub advice: String,
     /// The part that is failing, if one can be named.
     pub verdict: Verdict,
     /// The verdict in one plain sentence, with the reason when it is inconclusive.
@@ -19,6 +31,12 @@ pub struct Diagnosis {
     pub reason: Option<Reason>,
     /// Whether the record is near-silent, as that of a stopped machine is.
     pub stopped: bool,
+    /// All that is amiss, the most urgent first.
+    pub conditions: Vec<Condition>,
+    /// The speed that was used, if there is one.
+    pub speed: Option<Speed>,
+    /// Where no speed was given, those that the signal suggests, the likeliest first.
+    pub likely_rpm: Vec<f64>,
     /// The faults that the evidence supports, the likeliest first.
     pub findings: Vec<Finding>,
     /// What was measured at each of [`Machine::lines`](crate::machine::Machine::lines), in that order.
@@ -84,12 +102,16 @@ pub struct Finding {
     pub fault: Verdict,
     /// The machine line, such as "BPFI".
     pub label: String,
+    /// Which of [`Diagnosis::lines`] that is. Impacts that fit no line have none.
+    pub line: Option<LineId>,
     /// The finding in plain words.
     pub sentence: String,
     /// The frequency that the kinematics predict.
     pub expected_hz: f64,
     /// The frequency in the data.
     pub found_hz: f64,
+    /// `found_hz` as a multiple of the speed.
+    pub order: Option<f64>,
     /// The multiples of `found_hz` that stand out; 1 is the frequency itself.
     pub harmonics: Vec<u32>,
     /// Lines on either side of the harmonics.
@@ -146,10 +168,15 @@ pub struct ExtractionSummary {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct LineReading {
+    /// Which line it is, at any speed.
+    #[serde(default)]
+    pub id: LineId,
     /// "BPFO", "Shaft" or the user's name.
     pub label: String,
     /// Which motion makes it.
     pub source: Source,
+    /// As [`Line::order`].
+    pub order: Option<f64>,
     /// The frequency that the kinematics predict.
     pub expected_hz: f64,
     /// The frequency in the data where the line stands out, else the expected one. Extract at this.
@@ -178,6 +205,13 @@ pub struct Candidate {
     pub strength: f64,
 }
 
+impl LineReading {
+    pub(super) fn unmeasured(line: &Line) -> Self {
+        let Line { id, label, source, order, hz } = line.clone();
+        Self { id, label, source, order, expected_hz: hz, refined_hz: hz, significance: 0.0, strength: 0.0 }
+    }
+}
+
 impl ExtractionSummary {
     /// Whether the share that it keeps rounds to no whole per cent.
     pub(crate) fn keeps_little(&self) -> bool {
@@ -194,6 +228,11 @@ impl Verdict {
     /// Whether it names a part.
     pub fn is_fault(self) -> bool {
         !matches!(self, Self::None | Self::Inconclusive)
+    }
+
+    /// Whether the part strikes only once in a turn of a shaft or the cage.
+    pub(super) fn is_slow(self) -> bool {
+        matches!(self, Self::Cage | Self::Gear | Self::Shaft)
     }
 
     /// The word in JSON and CSV: "outer".

@@ -1,0 +1,136 @@
+//! What is amiss, and how urgent that is.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Finding, Reason, Verdict};
+
+/// What a record calls for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Status {
+    /// The record could be judged, and nothing is amiss.
+    Ok,
+    /// Something may be starting. Measure again sooner than usual.
+    Watch,
+    /// There is a fault. Plan to inspect or repair.
+    Act,
+    /// The record could not be judged.
+    Unknown,
+    /// The machine stood still, or the sensor was off.
+    Stopped,
+}
+
+/// One thing that is amiss.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Condition {
+    /// What sort of thing it is.
+    pub kind: ConditionKind,
+    /// What it calls for by itself: [`Status::Watch`] or [`Status::Act`].
+    pub status: Status,
+    /// The condition in plain words.
+    pub sentence: String,
+    /// What was measured.
+    pub evidence: Evidence,
+    /// The catalogue's bearings that would strike at this rate, where the impacts fit no bearing that was given.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub bearings: Vec<String>,
+}
+
+/// The sorts of [`Condition`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum ConditionKind {
+    /// As [`Verdict::Outer`].
+    Outer,
+    /// As [`Verdict::Inner`].
+    Inner,
+    /// As [`Verdict::Ball`].
+    Ball,
+    /// As [`Verdict::Cage`].
+    Cage,
+    /// As [`Verdict::Gear`].
+    Gear,
+    /// As [`Verdict::Shaft`].
+    Shaft,
+    /// Impacts at a rate that only a bearing makes; the part is not known.
+    Bearing,
+    /// Real lines at a bearing's rate, too shallow to call a fault.
+    Faint,
+}
+
+/// What a [`Condition`] rests on.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "type", rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Evidence {
+    /// Impacts that repeat. Where they name no part, their `fault` is [`Verdict::Inconclusive`].
+    Impacts(Box<Finding>),
+}
+
+impl Status {
+    /// The word in JSON and CSV: "watch".
+    pub fn key(self) -> &'static str {
+        self.key_and_title().0
+    }
+
+    fn key_and_title(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Ok => ("ok", "OK"),
+            Self::Watch => ("watch", "Watch"),
+            Self::Act => ("act", "Act"),
+            Self::Unknown => ("unknown", "Not judged"),
+            Self::Stopped => ("stopped", "Stopped"),
+        }
+    }
+
+    /// What the most urgent condition calls for. Without one, a record that allows no verdict is never OK.
+    pub(crate) fn of(conditions: &[Condition], reason: Option<Reason>) -> Self {
+        match (conditions.first(), reason) {
+            (Some(most_urgent), _) => most_urgent.status,
+            (None, Some(Reason::NearSilent)) => Self::Stopped,
+            (None, Some(_)) => Self::Unknown,
+            (None, None) => Self::Ok,
+        }
+    }
+}
+
+/// A heading: "Watch".
+impl fmt::Display for Status {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(self.key_and_title().1)
+    }
+}
+
+impl Condition {
+    /// The impacts that it rests on, if it rests on any.
+    pub fn impacts(&self) -> Option<&Finding> {
+        match &self.evidence {
+            Evidence::Impacts(finding) => Some(finding),
+        }
+    }
+
+    /// Impacts as deep as a fault's, whether or not they name a part.
+    pub(crate) fn of_fault(finding: &Finding) -> Self {
+        let kind = match finding.fault {
+            Verdict::Outer => ConditionKind::Outer,
+            Verdict::Inner => ConditionKind::Inner,
+            Verdict::Ball => ConditionKind::Ball,
+            Verdict::Cage => ConditionKind::Cage,
+            Verdict::Gear => ConditionKind::Gear,
+            Verdict::Shaft => ConditionKind::Shaft,
+            Verdict::None | Verdict::Inconclusive => ConditionKind::Bearing,
+        };
+        let (sentence, evidence) = (finding.sentence.clone(), Evidence::Impacts(Box::new(finding.clone())));
+        Self { kind, status: Status::Act, sentence, evidence, bearings: Vec::new() }
+    }
+
+    /// Lines that are real, but too shallow for a fault.
+    pub(crate) fn of_faint(finding: &Finding) -> Self {
+        Self { kind: ConditionKind::Faint, status: Status::Watch, ..Self::of_fault(finding) }
+    }
+}

@@ -1,0 +1,62 @@
+//! Reads a diagnosis from JSON. One from the first release lacks some keys, which follow from those that it has.
+
+use serde::Deserialize;
+
+use super::{Candidate, Condition, Diagnosis, Finding, LineReading, Reason, Speed, Status, Verdict};
+use crate::diagnosis::{Levels, advice};
+use crate::machine::LineId;
+
+#[derive(Deserialize)]
+pub struct Saved {
+    verdict: Verdict,
+    summary: String,
+    reason: Option<Reason>,
+    stopped: bool,
+    findings: Vec<Finding>,
+    lines: Vec<LineReading>,
+    candidates: Vec<Candidate>,
+    levels: Levels,
+    searched_s: [f64; 2],
+    warnings: Vec<String>,
+    status: Option<Status>,
+    advice: Option<String>,
+    conditions: Option<Vec<Condition>>,
+    speed: Option<Speed>,
+    #[serde(default)]
+    likely_rpm: Vec<f64>,
+}
+
+impl From<Saved> for Diagnosis {
+    fn from(mut saved: Saved) -> Self {
+        if saved.status.is_none() {
+            identify_lines(&mut saved.lines, &mut saved.findings);
+        }
+        let conditions = saved.conditions.unwrap_or_else(|| saved.findings.iter().map(Condition::of_fault).collect());
+        Self {
+            status: saved.status.unwrap_or_else(|| Status::of(&conditions, saved.reason)),
+            advice: saved.advice.unwrap_or_else(|| advice::advise(&conditions, saved.reason)),
+            verdict: saved.verdict,
+            summary: saved.summary,
+            reason: saved.reason,
+            stopped: saved.stopped,
+            conditions,
+            speed: saved.speed,
+            likely_rpm: saved.likely_rpm,
+            findings: saved.findings,
+            lines: saved.lines,
+            candidates: saved.candidates,
+            levels: saved.levels,
+            searched_s: saved.searched_s,
+            warnings: saved.warnings,
+        }
+    }
+}
+
+fn identify_lines(lines: &mut [LineReading], findings: &mut [Finding]) {
+    for index in 0..lines.len() {
+        lines[index].id = LineId::after(lines[..index].iter().map(|line| line.source), lines[index].source);
+    }
+    for finding in findings {
+        finding.line = lines.iter().find(|line| line.label == finding.label).map(|line| line.id);
+    }
+}
