@@ -1,13 +1,27 @@
-//! The plot that lets a reader see a finding.
+//! The plots that let a reader see the findings.
 
+use super::{Assessment, Loaded, caption};
 use crate::base::text::significant;
 use crate::diagnosis::{Finding, evidence_spectrum};
 use crate::dsp::decimate::min_max;
-use crate::plot::{Axis, Ink, Marker, Plot, Series, Stroke};
+use crate::plot::{Axis, Figure, Ink, Marker, Plot, Series, Stroke};
 use crate::{Control, Result, Signal};
 
 const MOST_HARMONICS_SHOWN: u32 = 8;
 const COLUMNS: usize = 1500;
+
+impl Assessment {
+    /// A plot for each finding. `loaded` must be what was assessed.
+    pub fn evidence_figure(&self, file_name: &str, loaded: &Loaded, control: &Control) -> Result<Figure> {
+        let plot = |finding| evidence_plot(&loaded.signal, finding, &control.silent());
+        Ok(Figure {
+            title: self.diagnosis.summary.clone(),
+            plots: self.diagnosis.findings.iter().map(plot).collect::<Result<_>>()?,
+            columns: 1,
+            caption: format!("{file_name}: {}. Machine: {}.", caption::of_signal(loaded), self.machine.describe()),
+        })
+    }
+}
 
 /// The envelope spectrum that a finding rests on, with its harmonics and sidebands marked.
 ///

@@ -1,18 +1,27 @@
-//! From a recording and settings to results and plots: the one path that every front end takes.
+//! From a recording and settings to results, plots and words: the one path that every front end takes.
 
+mod assessment;
 pub mod caption;
+pub mod comparison;
 pub mod cross_check;
+pub mod display;
 mod evidence;
+mod illustration;
 mod results;
 mod scene;
 mod source;
+mod statement;
 mod stft_map;
 
 #[cfg(test)]
 mod tests;
 
+pub use assessment::{Assessment, Detail, Suggestion, assess, rounded_hz};
+#[cfg(test)]
 pub use evidence::evidence_plot;
+pub use illustration::Illustration;
 pub use results::{Extracted, Lines, Measured, Waveform, residual};
 pub use scene::{FIGURE_COLUMNS, Framing, Scene, figure_of};
 pub use source::{Loaded, read};
+pub use statement::strength_text;
 pub use stft_map::StftMap;

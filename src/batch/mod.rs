@@ -12,12 +12,11 @@ use sha2::{Digest, Sha256};
 
 pub use self::names::{natural_order, time_in_name};
 pub use self::sources::{Listing, is_file_column, list_folder, lists_files, separator_of};
-use crate::analysis::Loaded;
+use crate::analysis::{Assessment, Detail, Loaded, assess};
 use crate::base::notice::Notice;
-use crate::diagnosis::{self, Diagnosis};
 use crate::dsp::{Spectrum, envelope_spectrum};
 use crate::machine::{self, Machine};
-use crate::project::Source;
+use crate::project::{Project, Source};
 use crate::{Control, Error, Result, Signal};
 
 /// Files are opened side by side only while their sizes add up to no more than this.
@@ -56,15 +55,8 @@ pub struct Row {
 /// What is kept of a recording: a few kilobytes, however long it is.
 #[derive(Clone, Debug)]
 pub struct Record {
-    pub diagnosis: Diagnosis,
-    /// Those from reading the file, then those of the diagnosis.
-    pub warnings: Vec<Notice>,
-    pub channel: String,
+    pub assessment: Assessment,
     pub sha256: String,
-    pub rate_hz: f64,
-    pub samples: usize,
-    /// With the file's own speed, where none was given.
-    pub machine: Machine,
     /// As the file states it.
     pub started: Option<DateTime>,
     /// Coarse, for the waterfall. Empty unless the batch was run for a trend.
@@ -119,8 +111,12 @@ impl Job {
         Source { path: self.path.clone(), ..self.settings.source.clone() }
     }
 
-    /// The signal, and the machine at its speed.
-    pub fn load(&self, control: &Control) -> Result<(Loaded, Machine)> {
+    /// This job as a project, with automatic settings for the extraction.
+    pub fn project(&self) -> Project {
+        Project { recording: self.source(), machine: self.settings.machine.clone(), ..Project::default() }
+    }
+
+    pub fn load(&self, control: &Control) -> Result<Loaded> {
         if let Some(refusal) = &self.refusal {
             return Err(refusal.clone().into());
         }
@@ -131,24 +127,19 @@ impl Job {
                 "the file has changed since its project was saved; open the project to relink it",
             ));
         }
-        let (loaded, mut machine) = (source.select(&recording)?, self.settings.machine.clone());
-        machine.speed_rpm = machine.speed_rpm.or(loaded.speed_rpm);
-        Ok((loaded, machine))
+        source.select(&recording)
     }
 
     fn diagnose(&self, purpose: Purpose, control: &Control) -> Result<Record> {
-        let (Loaded { signal, channel, sha256, started, warnings, .. }, machine) = self.load(control)?;
-        let mut diagnosis = diagnosis::diagnose(&signal, &machine, control)?;
-        if self.settings.extractions {
-            diagnosis::add_extractions(&mut diagnosis, &signal, control)?;
-        }
-        let warnings = warnings.into_iter().chain(diagnosis.warnings.iter().map(Notice::from)).collect();
+        let loaded = self.load(control)?;
+        let detail = Detail::with_extractions(self.settings.extractions);
+        let assessment = assess(&loaded, &self.settings.machine, detail, control)?;
+        let searched = loaded.signal.part(loaded.signal.indices(assessment.diagnosis.searched_s));
         let envelope = match purpose {
             Purpose::Verdicts => Spectrum::default(),
-            Purpose::Trend => coarse_envelope(&signal.part(signal.indices(diagnosis.searched_s)), &machine, control)?,
+            Purpose::Trend => coarse_envelope(&searched, &assessment.machine, control)?,
         };
-        let (rate_hz, samples) = (signal.rate_hz(), signal.samples().len());
-        Ok(Record { diagnosis, warnings, channel, sha256, rate_hz, samples, machine, started, envelope })
+        Ok(Record { assessment, sha256: loaded.sha256, started: loaded.started, envelope })
     }
 }
 

@@ -8,6 +8,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 
+use crate::analysis::display::{Banner, Column, Facts, Row, Table};
 use crate::base::notice::Notice;
 use crate::{Control, Error, Result};
 
@@ -42,14 +43,36 @@ pub fn warn(warnings: impl IntoIterator<Item = impl Into<Notice>>) {
 
 /// Rows under a header, in columns as wide as their cells.
 pub fn table(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
-    let rows: Vec<Vec<String>> = [header.iter().map(|&title| title.into()).collect()].into_iter().chain(rows).collect();
-    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0).min(80);
-    let widths: Vec<usize> = (0..header.len()).map(width).collect();
-    let line = |row: &Vec<String>| {
-        let cells: String = row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}  ")).collect();
-        cells.trim_end().to_owned()
+    let columns = header.iter().copied().map(Column::words).collect();
+    laid_out(&Table { title: "", columns, rows: rows.into_iter().map(Row::of).collect() })
+}
+
+/// A table under its title, in columns as wide as their cells.
+pub fn laid_out(table: &Table) -> String {
+    const WIDEST_COLUMN: usize = 80;
+    let header = Row::of(table.columns.iter().map(|column| column.title.clone()));
+    let rows = || [&header].into_iter().chain(&table.rows);
+    let width = |index: usize| rows().map(|row| row.cells[index].chars().count()).max().unwrap_or(0).min(WIDEST_COLUMN);
+    let widths: Vec<usize> = (0..table.columns.len()).map(width).collect();
+    let line = |row: &Row| {
+        let padded = row.cells.iter().zip(&widths).zip(&table.columns).map(|((cell, &width), column)| {
+            if column.is_numeric { format!("{cell:>width$}  ") } else { format!("{cell:width$}  ") }
+        });
+        padded.collect::<String>().trim_end().to_owned()
     };
-    rows.iter().map(line).collect::<Vec<_>>().join("\n")
+    let title = (!table.title.is_empty()).then(|| format!("{}:", table.title));
+    title.into_iter().chain(rows().map(line)).collect::<Vec<_>>().join("\n")
+}
+
+/// One fact a line, with the values in a column.
+pub fn facts(facts: &Facts) -> String {
+    let width = facts.iter().map(|(name, _)| name.chars().count() + 1).max().unwrap_or(0);
+    facts.iter().map(|(name, value)| format!("{:width$} {value}", format!("{name}:"))).collect::<Vec<_>>().join("\n")
+}
+
+/// The headline with the first sentence, then one sentence a line.
+pub fn banner(banner: &Banner) -> String {
+    format!("{}. {}", banner.headline, banner.details.join("\n"))
 }
 
 /// Names come from files, and must not steer the terminal.

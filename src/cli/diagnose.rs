@@ -1,19 +1,15 @@
 //! `salma diagnose`.
 
 use clap::Args;
-use serde::Serialize;
 
 use super::figure::FigureArgs;
 use super::input::InputArgs;
 use super::machine::MachineArgs;
 use super::report::ReportArgs;
 use super::{console, wording};
-use crate::analysis::{Loaded, caption};
-use crate::base::text::significant;
-use crate::diagnosis::{self, Candidate, Diagnosis, Finding, Levels, LineReading};
+use crate::analysis::{Assessment, Detail, Loaded, assess, caption};
 use crate::figure::Layout;
-use crate::machine::Machine;
-use crate::plot::Figure;
+use crate::project::Project;
 use crate::report::{self, Subject};
 use crate::{Control, Result};
 
@@ -44,135 +40,50 @@ pub struct DiagnoseArgs {
     report: ReportArgs,
 }
 
-#[derive(Serialize)]
-struct Answer<'a> {
-    #[serde(flatten)]
-    diagnosis: &'a Diagnosis,
-    machine: &'a Machine,
-    channel: &'a str,
-    sample_rate_hz: f64,
-    samples: usize,
+impl DiagnoseArgs {
+    /// The input's project with all the flags applied.
+    pub fn project(&self) -> Result<Project> {
+        let mut project = self.input.project()?;
+        self.machine.apply(&mut project.machine)?;
+        Ok(project)
+    }
 }
 
 pub fn run(arguments: &DiagnoseArgs) -> Result<()> {
-    let mut project = arguments.input.project()?;
-    arguments.machine.apply(&mut project.machine)?;
+    let project = arguments.project()?;
     arguments.figure.check()?;
     arguments.report.check()?;
     let outputs = [&arguments.figure.figure, &arguments.report.report].into_iter().flatten();
     arguments.input.check_outputs(&project.recording, arguments.machine.catalogue.as_ref(), outputs)?;
 
     let loaded = arguments.input.load(&project.recording)?;
-    let machine = Machine { speed_rpm: project.machine.speed_rpm.or(loaded.speed_rpm), ..project.machine.clone() };
-    let mut diagnosis = console::with_progress("Diagnosing", |control| {
-        let mut diagnosis = diagnosis::diagnose(&loaded.signal, &machine, &control.part(0.0, 0.4))?;
-        if !arguments.no_extractions {
-            diagnosis::add_extractions(&mut diagnosis, &loaded.signal, &control.part(0.4, 1.0))?;
+    let detail = Detail::with_extractions(!arguments.no_extractions);
+    let mut assessment =
+        console::with_progress("Diagnosing", |control| assess(&loaded, &project.machine, detail, control))?;
+    let subject = Subject { project: &project, loaded: &loaded, assessment: &assessment, tuned: None };
+    arguments.report.write(&project.notes, |path, notes, control| report::save(path, subject, notes, control))?;
+    if arguments.figure.figure.is_some() {
+        let figure = assessment.evidence_figure(&project.recording.file_name(), &loaded, &Control::default())?;
+        if figure.plots.is_empty() {
+            assessment.warnings.push("there is no finding to draw, so no figure was written".into());
+        } else {
+            arguments.figure.save(&figure, Layout::default())?;
         }
-        Ok::<_, crate::Error>(diagnosis)
-    })?;
-    if arguments.figure.figure.is_some() && diagnosis.findings.is_empty() {
-        diagnosis.warnings.push("there is no finding to draw, so no figure was written".into());
-    } else if arguments.figure.figure.is_some() {
-        let figure = evidence(&project.recording.file_name(), &loaded, &machine, &diagnosis)?;
-        arguments.figure.save(&figure, Layout::default())?;
     }
-    let subject =
-        Subject { source: &project.recording, loaded: &loaded, machine: &machine, diagnosis: &diagnosis, plots: None };
-    arguments.report.write(&project.notes, |path, remarks, control| report::save(path, subject, remarks, control))?;
-    diagnosis.warnings.splice(..0, loaded.warnings.iter().map(wording::message));
-    console::warn(&diagnosis.warnings);
+    console::warn(&assessment.warnings);
     if arguments.json {
-        console::print_json(&Answer {
-            diagnosis: &diagnosis,
-            machine: &machine,
-            channel: &loaded.channel,
-            sample_rate_hz: loaded.signal.rate_hz(),
-            samples: loaded.signal.samples().len(),
-        })
+        console::print_json(&assessment.to_json(|warning| wording::message(warning)))
     } else {
-        console::print(&in_words(&loaded, &machine, &diagnosis))
+        console::print(&in_words(&loaded, &assessment))
     }
 }
 
-fn evidence(name: &str, loaded: &Loaded, machine: &Machine, diagnosis: &Diagnosis) -> Result<Figure> {
-    let plot = |finding| crate::analysis::evidence_plot(&loaded.signal, finding, &Control::default());
-    Ok(Figure {
-        title: diagnosis.summary.clone(),
-        plots: diagnosis.findings.iter().map(plot).collect::<Result<_>>()?,
-        columns: 1,
-        caption: format!("{name}: {}. Machine: {}.", caption::of_signal(loaded), machine.describe()),
-    })
-}
-
-fn in_words(loaded: &Loaded, machine: &Machine, diagnosis: &Diagnosis) -> String {
-    let mut parts = vec![diagnosis.summary.clone()];
-    parts.extend(diagnosis.findings.iter().zip(1..).map(|(finding, rank)| finding_in_words(rank, finding)));
-    parts.push(format!(
-        "Signal:  {}\nMachine: {}\nLevels:  {}",
-        caption::of_signal(loaded),
-        machine.describe(),
-        levels_in_words(&diagnosis.levels)
-    ));
-    if !diagnosis.lines.is_empty() {
-        let row = |line: &LineReading| {
-            let [expected, refined] = [line.expected_hz, line.refined_hz].map(|hz| format!("{hz:.2}"));
-            let found = if line.refined_hz == line.expected_hz { "-".into() } else { refined };
-            vec![
-                line.label.clone(),
-                expected,
-                found,
-                format!("{:.0}", line.significance),
-                format!("{:.2}", line.strength),
-            ]
-        };
-        let header = ["Line", "Expected (Hz)", "Found (Hz)", "Significance", "Strength"];
-        parts.push(console::table(&header, diagnosis.lines.iter().map(row)));
-    }
-    if diagnosis.findings.is_empty() && !diagnosis.candidates.is_empty() {
-        let row = |candidate: &Candidate| {
-            vec![
-                format!("{:.2}", candidate.hz),
-                candidate.label.clone().unwrap_or("-".into()),
-                candidate.harmonics.len().to_string(),
-                format!("{:.0}-{:.0}", candidate.band_hz[0], candidate.band_hz[1]),
-                format!("{:.0}", candidate.significance),
-                format!("{:.2}", candidate.strength),
-            ]
-        };
-        let header = ["Repeats at (Hz)", "Near", "Harmonics", "Band (Hz)", "Significance", "Strength"];
-        parts.push(console::table(&header, diagnosis.candidates.iter().map(row)));
-    }
+pub fn in_words(loaded: &Loaded, assessment: &Assessment) -> String {
+    let sentences = assessment.sentences().into_iter().zip(1..).map(|(sentence, rank)| format!("{rank}. {sentence}"));
+    let facts = [vec![("Signal", caption::of_signal(loaded))], assessment.machine_facts(), assessment.level_facts()];
+    let mut parts = vec![console::banner(&assessment.banner()), sentences.collect::<Vec<_>>().join("\n")];
+    parts.push(console::facts(&facts.concat()));
+    parts.extend(assessment.tables().iter().map(console::laid_out));
+    parts.retain(|part| !part.is_empty());
     parts.join("\n\n")
-}
-
-fn finding_in_words(rank: usize, finding: &Finding) -> String {
-    let [low_hz, high_hz] = finding.band_hz;
-    let extraction = finding.extraction.iter().map(|extraction| {
-        let [from_s, to_s] = extraction.span_s;
-        let remark =
-            if extraction.keeps_little() { "; impacts this weak or uneven show best in the envelope" } else { "" };
-        format!(
-            "\n   SALMA keeps {} of the energy from {from_s:.1} to {to_s:.1} s at this frequency{remark}.",
-            extraction.kept_text()
-        )
-    });
-    format!(
-        "{rank}. {}\n   Seen in {low_hz:.0}-{high_hz:.0} Hz{}; significance {:.0}, strength {:.2}.{}",
-        finding.sentence,
-        if finding.prewhitened { " after prewhitening" } else { "" },
-        finding.significance,
-        finding.strength,
-        extraction.collect::<String>()
-    )
-}
-
-fn levels_in_words(levels: &Levels) -> String {
-    let unit = levels.unit.as_ref().map_or(String::new(), |unit| format!(" {unit}"));
-    let [rms, peak, crest, kurtosis] =
-        [levels.rms, levels.peak, levels.crest_factor, levels.kurtosis].map(|value| significant(value, 3));
-    let mut facts = vec![format!("RMS {rms}{unit}, peak {peak}{unit}, crest factor {crest}, kurtosis {kurtosis}")];
-    facts.extend(levels.velocity_rms_mm_s.map(|velocity| format!("velocity {} mm/s RMS", significant(velocity, 3))));
-    facts.extend(levels.iso_zone.map(|zone| format!("zone {zone} ({})", zone.meaning())));
-    facts.join(", ")
 }

@@ -61,13 +61,10 @@ pub struct ExtractArgs {
 }
 
 pub fn run(arguments: &ExtractArgs) -> Result<()> {
-    let mut project = arguments.settings.project(&arguments.input)?;
-    arguments.machine.apply(&mut project.machine)?;
-    overrule(&mut project.view.ranges.time_s, &arguments.show);
+    let project = arguments.project()?;
     arguments.check_outputs(&project)?;
     let loaded = arguments.input.load(&project.recording)?;
     console::warn(&loaded.warnings);
-    project.machine.speed_rpm = project.machine.speed_rpm.or(loaded.speed_rpm);
     let extraction =
         console::with_progress("Extracting", |control| solver::extract(&loaded.signal, &project.settings, control))?;
     console::warn(&extraction.warnings);
@@ -91,6 +88,14 @@ pub fn run(arguments: &ExtractArgs) -> Result<()> {
 }
 
 impl ExtractArgs {
+    /// The input's project with all the flags applied.
+    pub fn project(&self) -> Result<Project> {
+        let mut project = self.settings.project(&self.input)?;
+        self.machine.apply(&mut project.machine)?;
+        overrule(&mut project.view.ranges.time_s, &self.show);
+        Ok(project)
+    }
+
     fn check_outputs(&self, project: &Project) -> Result<()> {
         self.out.iter().chain(&self.residual).try_for_each(|path| check_signal_path(path))?;
         self.save_project.iter().try_for_each(|path| Project::check_path(path))?;
@@ -135,37 +140,13 @@ impl ExtractArgs {
     ) -> Result<()> {
         let measured = Measured::new(loaded.signal.clone(), control)?;
         let extracted = Extracted::new(extraction.clone(), control)?;
-        let scene = Scene::of(&measured, &extracted, &project.machine, &project.view);
+        let machine = project.machine.or_speed(loaded.speed_rpm);
+        let scene = Scene::of(&measured, &extracted, &machine, &project.view);
         let mut figure = scene.figure(&project.recording.file_name(), loaded, control)?;
         if let Some(pane) = self.plot {
             figure.keep_only(pane as usize);
             self.numbers.iter().try_for_each(|path| figure::save_csv(&scene.numbers(pane, control)?, path))?;
         }
         self.figure.save(&figure, Layout::default())
-    }
-}
-
-/// What a whole `salma extract …` line asks for.
-#[cfg(test)]
-pub(crate) fn project_of_extract(line: Vec<String>) -> Project {
-    match <super::Arguments as clap::Parser>::try_parse_from(line).unwrap().command {
-        Some(super::Command::Extract(arguments)) => arguments.settings.project(&arguments.input).unwrap(),
-        _ => panic!("another command"),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_command_line_gives_back_the_project() {
-        let fixture = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/project/version-1.salma");
-        let mut project = Project::load(fixture.as_ref()).unwrap();
-        project.recording.path = std::path::absolute("-odd name.csv").unwrap();
-        project.recording.selection.channel = Some("-y".into());
-        project.recording.sha256 = None;
-        let parsed = project_of_extract(project.arguments());
-        assert_eq!((parsed.recording, parsed.settings), (project.recording, project.settings));
     }
 }

@@ -16,13 +16,13 @@ mod settings;
 mod simulate;
 mod wording;
 
+#[cfg(test)]
+pub(crate) mod tests;
+
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
-
-#[cfg(test)]
-pub(crate) use extract::project_of_extract;
 
 use crate::{Error, Result};
 

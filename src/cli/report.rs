@@ -5,9 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::console;
-use crate::project::shell;
-use crate::report::{self, Remarks};
-use crate::{Control, Result};
+use crate::{Control, Result, report};
 
 #[derive(Args)]
 #[command(next_help_heading = "Report")]
@@ -27,28 +25,9 @@ impl ReportArgs {
     }
 
     /// Calls `save` if a report was asked for, with a project's `saved_notes` unless others were given.
-    pub fn write(&self, saved_notes: &str, save: impl FnOnce(&Path, Remarks, &Control) -> Result<()>) -> Result<()> {
+    pub fn write(&self, saved_notes: &str, save: impl FnOnce(&Path, &str, &Control) -> Result<()>) -> Result<()> {
         let Some(path) = &self.report else { return Ok(()) };
-        let typed = std::env::args_os().skip(1).map(|argument| argument.to_string_lossy().into_owned());
-        let command = shell::line(&worth_repeating(typed));
-        let remarks = Remarks { notes: self.notes.as_deref().unwrap_or(saved_notes), command: &command };
-        console::with_progress("Writing the report", |control| save(path, remarks, control))
+        let notes = self.notes.as_deref().unwrap_or(saved_notes);
+        console::with_progress("Writing the report", |control| save(path, notes, control))
     }
-}
-
-/// The command without the notes, which the report holds already, and cut short where a shell listed many files.
-fn worth_repeating(mut typed: impl Iterator<Item = String>) -> Vec<String> {
-    const MOST_IN_A_ROW: usize = 12;
-    let (mut kept, mut in_a_row) = (vec!["salma".to_owned()], 0);
-    while let Some(word) = typed.next() {
-        in_a_row = if word.starts_with('-') { 0 } else { in_a_row + 1 };
-        if word == "--notes" {
-            typed.next();
-        } else if in_a_row <= MOST_IN_A_ROW && !word.starts_with("--notes=") {
-            kept.push(word);
-        } else if in_a_row == MOST_IN_A_ROW + 1 {
-            kept.push("...".into());
-        }
-    }
-    kept
 }

@@ -11,14 +11,13 @@ use super::dialogs::{Dialog, typed_path};
 use super::route::Timeline;
 use super::session::{Input, Solved};
 use super::tabs::{self, Tab};
-use crate::analysis::{Framing, Scene, caption, residual};
-use crate::diagnosis::{self, Diagnosis};
+use crate::analysis::{Assessment, Framing, Illustration, Scene, caption, residual};
 use crate::figure::{self, Layout};
 use crate::files::atomic;
 use crate::plot::{Figure, Plot};
 use crate::project::Pane;
 use crate::project::Project;
-use crate::report::{self, Remarks, Subject};
+use crate::report::{self, Subject};
 use crate::{Control, Error, Result, formats};
 
 /// A picture on the clipboard goes into a document or a message, where more would only be weight.
@@ -80,6 +79,7 @@ impl Export {
 
 /// A settled extraction with all that it takes to draw it on another thread.
 struct Snapshot {
+    /// With the machine at the speed at which its lines are marked.
     project: Project,
     solved: Arc<Solved>,
     pinned: Option<Arc<Solved>>,
@@ -100,7 +100,7 @@ enum Material {
 
 impl Snapshot {
     fn scene(&self) -> Scene<'_> {
-        let Project { machine, view, .. } = &self.project;
+        let (machine, view) = (&self.project.machine, &self.project.view);
         let scene = Scene::of(&self.solved.request.input.measured, &self.solved.extracted, machine, view);
         Scene { pinned: self.pinned.as_ref().map(|pinned| &pinned.extracted), framing: self.framing, ..scene }
     }
@@ -114,22 +114,21 @@ impl Snapshot {
 struct Case {
     project: Project,
     input: Arc<Input>,
-    found: Arc<Diagnosis>,
+    found: Arc<Assessment>,
     snapshot: Option<Box<Snapshot>>,
 }
 
 impl Case {
     fn write_report(&self, path: &Path, control: &Control) -> Result<()> {
-        let (loaded, Project { recording, machine, notes, .. }) = (&self.input.loaded, &self.project);
-        let mut diagnosis = Diagnosis::clone(&self.found);
-        diagnosis::add_extractions(&mut diagnosis, &loaded.signal, &control.part(0.0, 0.5))?;
-        let plots_of = |snapshot: &Snapshot| {
+        let (project, loaded) = (&self.project, &self.input.loaded);
+        let assessment = Assessment::clone(&self.found).with_extractions(loaded, &control.part(0.0, 0.5))?;
+        let illustrate = |snapshot: &Snapshot| {
             let settings = caption::of_settings(&snapshot.solved.extracted.extraction);
-            snapshot.figure(&control.part(0.5, 0.6)).map(|figure| report::Plots { figure, settings })
+            snapshot.figure(&control.part(0.5, 0.6)).map(|figure| Illustration { figure, settings })
         };
-        let plots = self.snapshot.as_deref().map(plots_of).transpose()?;
-        let subject = Subject { source: recording, loaded, machine, diagnosis: &diagnosis, plots: plots.as_ref() };
-        report::save(path, subject, Remarks { notes, command: &self.project.command_line() }, &control.part(0.6, 1.0))
+        let tuned = self.snapshot.as_deref().map(illustrate).transpose()?;
+        let subject = Subject { project, loaded, assessment: &assessment, tuned: tuned.as_ref() };
+        report::save(path, subject, &project.notes, &control.part(0.6, 1.0))
     }
 }
 
@@ -177,7 +176,7 @@ impl Workbench {
             None => Error::input("the extraction is still running; wait for it to finish"),
         })?;
         Ok(Box::new(Snapshot {
-            project: session.project.clone(),
+            project: Project { machine: session.machine.clone(), ..session.project.clone() },
             solved,
             pinned: session.pinned.clone(),
             framing: session.framing,
@@ -210,7 +209,7 @@ impl Workbench {
             }
             (What::Report, None) => {
                 let session = self.session.as_ref().ok_or_else(nothing_open)?;
-                let (input, found) = session.input.current().zip(session.diagnosis.current()).ok_or_else(|| {
+                let (input, found) = session.input.current().zip(session.assessment.current()).ok_or_else(|| {
                     Error::input("there is no verdict yet; wait for it, or mend what the banner names")
                 })?;
                 let snapshot = session.obstacle().is_none().then(|| self.snapshot()).transpose()?;
@@ -285,8 +284,6 @@ fn write(material: Material, export: &Export, layout: &Layout, control: &Control
             }
         }
         Material::Recording(case) => case.write_report(path, control),
-        Material::Folder(timeline, notes) => {
-            report::save_batch(path, &timeline.trend, Remarks { notes: &notes, command: "" }, control)
-        }
+        Material::Folder(timeline, notes) => report::save_batch(path, &timeline.trend, &notes, control),
     }
 }

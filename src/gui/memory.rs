@@ -10,9 +10,9 @@ use super::session::Session;
 use crate::figure::Layout;
 use crate::files::atomic;
 use crate::project::Project;
+use crate::project::migration::{self, VERSION};
 use crate::{Error, Result};
 
-const VERSION: u64 = 1;
 const FILE_NAME: &str = "workbench.json";
 const MOST_RECENT: usize = 12;
 /// At most this much work is lost in a crash.
@@ -62,6 +62,7 @@ impl Recent {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Memory {
+    /// The format's version, which is that of the projects in it.
     salma_workbench: u64,
     #[serde(default)]
     pub preferences: Preferences,
@@ -81,8 +82,7 @@ impl Memory {
     pub fn load(folder: &Path) -> Result<Self> {
         let path = folder.join(FILE_NAME);
         let Ok(bytes) = std::fs::read(&path) else { return Ok(Self::default()) };
-        if let Some(memory) = serde_json::from_slice::<Self>(&bytes).ok().filter(|read| read.salma_workbench == VERSION)
-        {
+        if let Some(memory) = Self::parse(&bytes) {
             return Ok(memory);
         }
         let mut names = (1..).map(|number| folder.join(format!("workbench-unread-{number}.json")));
@@ -92,6 +92,16 @@ impl Memory {
             "the last state is damaged or from a newer salma, so the workbench starts afresh; it is kept as {}",
             aside.display()
         )))
+    }
+
+    fn parse(bytes: &[u8]) -> Option<Self> {
+        let mut any: serde_json::Value = serde_json::from_slice(bytes).ok()?;
+        let version = any.get("salma_workbench")?.as_u64().filter(|version| (1..=VERSION).contains(version))?;
+        let recent = any.get_mut("recent").and_then(serde_json::Value::as_array_mut);
+        for project in recent.into_iter().flatten().filter_map(|recent| recent.get_mut("project")) {
+            migration::upgrade(project, version);
+        }
+        Some(Self { salma_workbench: VERSION, ..serde_json::from_value(any).ok()? })
     }
 
     fn save(&self, folder: &Path) -> Result<()> {
@@ -176,8 +186,13 @@ mod tests {
     }
 
     #[test]
-    fn a_version_1_state_comes_back() {
-        let memory = load(include_str!("../../tests/fixtures/project/workbench-1.json")).0.unwrap();
+    fn a_state_of_each_version_comes_back() {
+        comes_back(include_str!("../../tests/fixtures/project/workbench-1.json"));
+        comes_back(include_str!("../../tests/fixtures/project/workbench-2.json"));
+    }
+
+    fn comes_back(text: &str) {
+        let memory = load(text).0.unwrap();
         let figure = Layout { width_mm: 120.0, height_mm: 90.0, dpi: 600.0 };
         let catalogue = Some("/plant/bearings.csv".into());
         let preferences = Preferences {
@@ -196,7 +211,7 @@ mod tests {
 
     #[test]
     fn a_state_that_cannot_be_read_is_set_aside() {
-        for text in ["{", r#"{"salma_workbench": 2}"#] {
+        for text in ["{", r#"{"salma_workbench": 3}"#] {
             let (memory, names) = load(text);
             assert!(memory.unwrap_err().to_string().contains("workbench-unread-1.json"));
             assert_eq!(names, ["workbench-unread-1.json"]);

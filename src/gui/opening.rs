@@ -131,7 +131,6 @@ impl Opening {
         let mut project = Project { recording: self.source(recording), ..self.project.clone() };
         let trial = self.trial.value_for(&(Same(recording.clone()), project.recording.clone()))?;
         if self.origin == Origin::Fresh {
-            project.machine.speed_rpm = recording.speed_rpm;
             project.settings.fault_hz = project.settings.fault_hz.min(trial.waveform.signal.rate_hz() / 40.0);
         }
         let mut session = Session::new(project, self.file.clone(), recording.clone());

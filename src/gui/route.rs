@@ -8,6 +8,7 @@ use super::jobs::{Job, Progress, Same, Slot, Worker};
 use super::opening::{Opening, Origin};
 use super::session::Session;
 use super::tabs::Tab;
+use crate::analysis::display::Banner;
 use crate::batch::{self, Listing, Row};
 use crate::plot::Figure;
 use crate::project::Project;
@@ -35,6 +36,7 @@ pub struct Arrangement {
 /// A trend, ready to draw.
 pub struct Timeline {
     pub trend: Trend,
+    pub banner: Banner,
     pub figure: Figure,
     /// The entries' indices, as the table lists them.
     pub order: Vec<usize>,
@@ -108,6 +110,7 @@ impl Route {
             self.timeline.want(worker, (Same(rows.clone()), self.arrangement), |(rows, arrangement), _| {
                 let trend = Trend::new(&rows, arrangement.baseline);
                 Ok(Timeline {
+                    banner: trend.banner(),
                     figure: trend.figure(),
                     order: trend.sorted(arrangement.sorted_by, arrangement.descending),
                     trend,
@@ -125,16 +128,17 @@ impl Route {
     }
 }
 
-/// What the open recording says of all. What it has only from its own file, each of the others has from its own.
+/// The settings for every recording of the folder, taken from the one that is open.
+///
+/// Its range is left out, and so is its channel if that is only the file's first signal: each file has its own.
 fn settings_of(session: &Session) -> batch::Settings {
     let (recording, Project { recording: source, machine, .. }) = (&session.recording, &session.project);
-    let (mut source, mut machine) = (Source { path: PathBuf::new(), sha256: None, ..source.clone() }, machine.clone());
+    let (mut source, machine) = (Source { path: PathBuf::new(), sha256: None, ..source.clone() }, machine.clone());
     (source.selection.start_s, source.selection.duration_s) = (None, None);
     source
         .selection
         .channel
         .take_if(|name| recording.default_channel().is_some_and(|index| recording.channels[index].name == *name));
-    machine.speed_rpm.take_if(|rpm| recording.speed_rpm == Some(*rpm));
     batch::Settings { source, machine, ..batch::Settings::default() }
 }
 
@@ -166,7 +170,7 @@ impl Workbench {
                 };
                 let mut project = self.session.as_ref().map(|session| session.project.clone()).unwrap_or_default();
                 project.recording = row.job.source();
-                project.machine = row.record().map_or(&row.job.settings.machine, |record| &record.machine).clone();
+                project.machine = row.job.settings.machine.clone();
                 project.notes =
                     self.memory.find(&row.job.path).map(|recent| recent.project.notes.clone()).unwrap_or_default();
                 project.view.ranges = Ranges { envelope_hz: project.view.ranges.envelope_hz, ..Ranges::default() };

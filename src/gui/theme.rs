@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use eframe::egui::{self, Color32, FontData, FontFamily, FontId, RichText, TextStyle, Theme, Ui, Visuals, vec2};
 
-use crate::diagnosis::Verdict;
+use crate::analysis::display::Tone;
 use crate::figure::{FONT, FONT_BOLD, SystemFont};
 use crate::plot::Ink;
 
@@ -86,15 +86,19 @@ pub fn bold(text: impl Into<String>) -> RichText {
     RichText::new(text).family(FontFamily::Name(BOLD.into()))
 }
 
+pub fn bold_font(size: f32) -> FontId {
+    FontId::new(size, FontFamily::Name(BOLD.into()))
+}
+
 pub fn small_font() -> FontId {
     FontId::proportional(11.0)
 }
 
-/// A sign and a colour for a verdict; the sign says it for those who cannot tell the colours apart.
-pub fn verdict_mark(ui: &Ui, verdict: Verdict) -> (&'static str, Color32) {
-    match verdict {
-        Verdict::None => ("✓", ink(ui, Ink::Category(2))),
-        Verdict::Inconclusive => ("?", ui.visuals().warn_fg_color),
-        _ => ("⚠", ui.visuals().error_fg_color),
+/// A sign and a colour for a tone; the sign says it for those who cannot tell the colours apart.
+pub fn mark(ui: &Ui, tone: Tone) -> (&'static str, Color32) {
+    match tone {
+        Tone::Clear => ("✓", ink(ui, Ink::Category(2))),
+        Tone::Unsure => ("?", ui.visuals().warn_fg_color),
+        Tone::Alarm => ("⚠", ui.visuals().error_fg_color),
     }
 }

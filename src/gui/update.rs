@@ -10,9 +10,10 @@ use super::dialogs::Dialog;
 use super::export::What;
 use super::message::{Message, Purpose};
 use super::opening::Opening;
-use super::session::{Session, rounded_hz};
+use super::session::Session;
 use super::tabs::Tab;
 use crate::analysis::residual;
+use crate::analysis::rounded_hz;
 use crate::dsp::largest_magnitude;
 use crate::project::{Cursors, Pane, Ranges, Source};
 use crate::solver::Settings;
@@ -24,6 +25,13 @@ impl Workbench {
             Message::Open(path) => self.open(&path),
             Message::OpenSample(index) => self.open_sample(index),
             Message::OpenRecent(index) => self.open_recent(index),
+            // Other ways of reading need the file read again, which the import dialog does.
+            Message::Source(source)
+                if self.session.as_ref().is_some_and(|open| open.project.recording.import != source.import) =>
+            {
+                self.run(Command::ImportSettings);
+                self.update(Message::Import(source));
+            }
             Message::Import(source) => {
                 self.opening.iter_mut().for_each(|opening| opening.project.recording = source.clone())
             }
@@ -65,7 +73,7 @@ impl Workbench {
             Command::Report => self.ask_to_export(What::Report),
             Command::CopyFigure => self.copy_figure(self.maximised_plot()),
             Command::CopyCommandLine => {
-                if let Some(line) = self.session.as_ref().map(|session| session.project.command_line()) {
+                if let Some(line) = self.session.as_ref().map(|session| session.project.extract_command().line()) {
                     self.context.copy_text(line.clone());
                     self.tell(format!("Copied: {line}"));
                 }

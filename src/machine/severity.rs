@@ -57,6 +57,12 @@ impl IsoClass {
         [Zone::A, Zone::B, Zone::C, Zone::D][passed]
     }
 
+    /// "2-rigid", as it is typed and saved.
+    pub(crate) fn key(self) -> String {
+        let (group, support) = self.group_and_support();
+        format!("{group}-{support}")
+    }
+
     fn group_and_support(self) -> (u8, &'static str) {
         match self {
             Self::Group1Rigid => (1, "rigid"),

@@ -1,19 +1,69 @@
-//! A project as the command line that gives the same extraction.
+//! A project as the command lines that give the same results.
 
-use super::{Acceleration, Project};
+use std::path::Path;
+
+use super::{Acceleration, Project, Source, shell};
 use crate::formats::Selection;
+use crate::machine::{Bearing, Catalogue, Geometry, Kinematics, Machine};
+use crate::solver::Settings;
+
+/// The words of a command line.
+#[derive(Clone, Debug)]
+pub struct Command(pub Vec<String>);
 
 impl Project {
-    /// The `salma extract …` line, quoted for the system's shell.
-    pub fn command_line(&self) -> String {
-        super::shell::line(&self.arguments())
+    /// The `salma extract` line that gives the same extraction, with the machine's lines in its figure.
+    pub fn extract_command(&self) -> Command {
+        self.command("extract").solving(&self.settings)
     }
 
-    pub(crate) fn arguments(&self) -> Vec<String> {
-        let (source, settings) = (&self.recording, &self.settings);
-        let (import, units) = (&source.import, &source.units);
-        let Selection { channel, rate_hz, start_s, duration_s } = &source.selection;
-        let path = std::path::absolute(&source.path).unwrap_or_else(|_| source.path.clone());
+    /// The `salma diagnose` line that gives the same verdict.
+    pub fn diagnose_command(&self) -> Command {
+        self.command("diagnose")
+    }
+
+    fn command(&self, subcommand: &str) -> Command {
+        Command::on(subcommand, [self.recording.path.as_path()]).reading(&self.recording).of(&self.machine)
+    }
+}
+
+impl Command {
+    /// The paths are made absolute, so that the line can be run from any folder.
+    pub fn on<'a>(subcommand: &str, paths: impl IntoIterator<Item = &'a Path>) -> Self {
+        let whole =
+            |path: &Path| std::path::absolute(path).unwrap_or_else(|_| path.into()).to_string_lossy().into_owned();
+        Self(["salma".into(), subcommand.into()].into_iter().chain(paths.into_iter().map(whole)).collect())
+    }
+
+    /// Quoted for the system's shell.
+    pub fn line(&self) -> String {
+        shell::line(&self.0)
+    }
+
+    /// Adds each flag that has a value.
+    #[must_use]
+    pub fn with<'a>(mut self, values: impl IntoIterator<Item = (&'a str, Option<String>)>) -> Self {
+        for (flag, value) in values {
+            match value {
+                // Apart, it would be read as a flag.
+                Some(value) if value.starts_with('-') => self.0.push(format!("--{flag}={value}")),
+                Some(value) => self.0.extend([format!("--{flag}"), value]),
+                None => {}
+            }
+        }
+        self
+    }
+
+    #[must_use]
+    pub fn with_switch(mut self, flag: &str, is_on: bool) -> Self {
+        self.0.extend(is_on.then(|| format!("--{flag}")));
+        self
+    }
+
+    /// Adds the flags that say how a recording is read.
+    #[must_use]
+    pub fn reading(self, Source { import, selection, units, .. }: &Source) -> Self {
+        let Selection { channel, rate_hz, start_s, duration_s } = selection;
         let convert_to = units.convert_to.map(|unit| if unit == Acceleration::G { "g" } else { "m/s2" });
         let values = [
             ("channel", text(channel)),
@@ -28,6 +78,24 @@ impl Project {
             ("unit", text(&units.stored)),
             ("sensitivity", text(&units.sensitivity_mv_per_g)),
             ("convert-to", text(&convert_to)),
+        ];
+        self.with(values).with_switch("fill-gaps", import.fill_gaps)
+    }
+
+    /// Adds the flags that describe a machine.
+    #[must_use]
+    pub fn of(self, machine: &Machine) -> Self {
+        let gears = machine.gears.iter().map(|stage| format!("{}:{}", stage.driving_teeth, stage.driven_teeth));
+        let custom = machine.custom.iter().map(|custom| format!("{}={}", custom.name, custom.hz));
+        self.with([("rpm", text(&machine.speed_rpm))])
+            .with(machine.bearing.as_ref().map(bearing_flag))
+            .with(gears.map(|stage| ("gears", Some(stage))))
+            .with(custom.map(|frequency| ("custom", Some(frequency))))
+            .with([("iso-class", machine.iso_class.map(|class| class.key())), ("mains", text(&machine.mains_hz))])
+    }
+
+    fn solving(self, settings: &Settings) -> Self {
+        let values = [
             ("fault-freq", Some(settings.fault_hz.to_string())),
             ("window", text(&settings.window)),
             ("fft", text(&settings.fft)),
@@ -42,18 +110,24 @@ impl Project {
             ("nonconvexity", text(&settings.nonconvexity)),
             ("iterations", text(&settings.iterations)),
         ];
-        let mut arguments = vec!["salma".into(), "extract".into(), path.to_string_lossy().into_owned()];
-        for (flag, value) in values {
-            match value {
-                // Apart, it would be read as a flag.
-                Some(value) if value.starts_with('-') => arguments.push(format!("--{flag}={value}")),
-                Some(value) => arguments.extend([format!("--{flag}"), value]),
-                None => {}
-            }
+        self.with(values).with_switch("paper", settings.paper)
+    }
+}
+
+/// By name if that gives this very bearing without the user's own list, otherwise by its numbers.
+fn bearing_flag(bearing: &Bearing) -> (&'static str, Option<String>) {
+    match bearing.kinematics {
+        _ if Catalogue::presets().find(&bearing.name).is_ok_and(|preset| preset == bearing) => {
+            ("bearing", Some(bearing.name.clone()))
         }
-        let switches = [("--fill-gaps", import.fill_gaps), ("--paper", settings.paper)];
-        arguments.extend(switches.into_iter().filter(|(_, on)| *on).map(|(flag, _)| flag.into()));
-        arguments
+        Kinematics::Geometry(Geometry { elements, element_diameter_mm, pitch_diameter_mm, contact_angle_deg }) => {
+            ("geometry", Some(format!("{elements},{element_diameter_mm},{pitch_diameter_mm},{contact_angle_deg}")))
+        }
+        Kinematics::Orders(orders) => {
+            let named = [("bpfo", orders.bpfo), ("bpfi", orders.bpfi), ("bsf", orders.bsf), ("ftf", orders.ftf)];
+            let given = named.into_iter().filter_map(|(name, order)| Some(format!("{name}={}", order?)));
+            ("orders", Some(given.collect::<Vec<_>>().join(",")))
+        }
     }
 }
 

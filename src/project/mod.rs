@@ -2,8 +2,9 @@
 
 mod catalogue;
 mod command;
+pub mod migration;
 mod paths;
-pub mod shell;
+mod shell;
 mod source;
 mod units;
 mod view;
@@ -16,6 +17,8 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+pub use self::command::Command;
+use self::migration::VERSION;
 pub use self::source::Source;
 pub use self::units::{Acceleration, Units};
 pub(crate) use self::view::confine;
@@ -27,8 +30,6 @@ use crate::solver::Settings;
 use crate::{Error, Result};
 
 pub const EXTENSION: &str = "salma";
-/// The format that is written, and the newest that can be read.
-const VERSION: u64 = 1;
 /// Far more than any notes.
 const MOST_BYTES: u64 = 16 << 20;
 
@@ -69,9 +70,14 @@ impl Project {
     fn parse(bytes: &[u8]) -> Result<Self, String> {
         let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
         let damaged = |error| format!("is damaged ({error}); mend it in a text editor, or open the recording itself");
-        let any: serde_json::Value = serde_json::from_slice(bytes).map_err(damaged)?;
+        let mut any: serde_json::Value = serde_json::from_slice(bytes).map_err(damaged)?;
         match any.get("salma_project").and_then(serde_json::Value::as_u64) {
+            // Read from the text where that is possible, so that an error names its line.
             Some(VERSION) => serde_json::from_slice(bytes).map_err(damaged),
+            Some(version @ 1..VERSION) => {
+                migration::upgrade(&mut any, version);
+                serde_json::from_value(any).map_err(damaged)
+            }
             Some(version) if version > VERSION => Err(format!(
                 "was saved by a newer salma (format {version}; this one reads up to {VERSION}); update salma to open it"
             )),

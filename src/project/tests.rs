@@ -2,6 +2,7 @@ use super::*;
 use crate::solver::Penalty;
 
 const VERSION_1: &str = include_str!("../../tests/fixtures/project/version-1.salma");
+const VERSION_2: &str = include_str!("../../tests/fixtures/project/version-2.salma");
 
 fn holds(whole: &serde_json::Value, part: &serde_json::Value) -> bool {
     match part.as_object() {
@@ -18,6 +19,13 @@ fn a_version_1_file_opens_whole() {
     assert_eq!(project.view.frequency_unit, FrequencyUnit::Orders);
     let again = serde_json::to_value(Versioned { salma_project: 1, project }).unwrap();
     assert!(holds(&again, &serde_json::from_str(VERSION_1).unwrap()), "{again:#}");
+}
+
+#[test]
+fn a_version_2_file_opens_whole() {
+    let project = Project::parse(VERSION_2.as_bytes()).unwrap();
+    let again = serde_json::to_value(Versioned { salma_project: VERSION, project }).unwrap();
+    assert!(holds(&again, &serde_json::from_str(VERSION_2).unwrap()), "{again:#}");
 }
 
 #[test]
@@ -41,7 +49,7 @@ fn a_project_finds_its_recording_after_both_have_moved() {
 #[test]
 fn other_files_are_refused_with_the_reason() {
     let refusal = |text: &str| Project::parse(text.as_bytes()).unwrap_err();
-    assert!(refusal(r#"{"salma_project": 2, "recording": 5}"#).contains("newer salma (format 2"));
+    assert!(refusal(r#"{"salma_project": 3, "recording": 5}"#).contains("newer salma (format 3"));
     assert!(refusal("[1, 2]").contains("not a salma project"));
     assert!(refusal(&VERSION_1.replace("\"rat\"", "\"cubic\"")).contains("cubic"));
     for length in (0..VERSION_1.trim_end().len()).filter(|&length| VERSION_1.is_char_boundary(length)) {

@@ -1,5 +1,6 @@
 //! What a report says, apart from its format. All of it is plain text, which each format escapes.
 
+use crate::analysis::display::{Banner, Facts, Table, Tone};
 use crate::figure::typeset::Colour;
 use crate::plot::Figure;
 
@@ -11,19 +12,14 @@ pub struct Document {
 
 pub enum Block {
     /// The conclusion, in a coloured box.
-    Banner {
-        tone: Tone,
-        headline: String,
-        details: Vec<String>,
-    },
+    Banner(Banner),
     Heading(String),
     /// Line breaks are kept.
     Paragraph(String),
     /// Small print that explains a table or a figure.
     Legend(String),
     List(Vec<String>),
-    /// Names with their values.
-    Facts(Vec<(&'static str, String)>),
+    Facts(Facts),
     Table(Table),
     Figure {
         figure: Figure,
@@ -31,16 +27,8 @@ pub enum Block {
     },
 }
 
-/// How much attention something needs. The words always say so too.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Tone {
-    Alarm,
-    Unsure,
-    Clear,
-}
-
 impl Tone {
-    pub fn ink(self) -> Colour {
+    pub(super) fn ink(self) -> Colour {
         match self {
             Self::Alarm => [176, 62, 0],
             Self::Unsure => [128, 96, 0],
@@ -48,40 +36,13 @@ impl Tone {
         }
     }
 
-    pub fn background(self) -> Colour {
+    pub(super) fn background(self) -> Colour {
         match self {
             Self::Alarm => [253, 238, 229],
             Self::Unsure => [252, 246, 223],
             Self::Clear => [229, 246, 239],
         }
     }
-}
-
-pub struct Table {
-    pub columns: Vec<Column>,
-    pub rows: Vec<TableRow>,
-}
-
-pub struct Column {
-    pub title: String,
-    /// Numbers are set flush right.
-    pub is_numeric: bool,
-}
-
-impl Column {
-    pub fn words(title: impl Into<String>) -> Self {
-        Self { title: title.into(), is_numeric: false }
-    }
-
-    pub fn numbers(title: impl Into<String>) -> Self {
-        Self { title: title.into(), is_numeric: true }
-    }
-}
-
-pub struct TableRow {
-    /// One for each column.
-    pub cells: Vec<String>,
-    pub tone: Option<Tone>,
 }
 
 impl Document {

@@ -1,6 +1,7 @@
 //! A report as one HTML file that loads nothing and runs nothing.
 
-use super::document::{Block, Document, Table, Tone};
+use super::document::{Block, Document};
+use crate::analysis::display::{Banner, Table, Tone};
 use crate::base::text::escape_markup;
 use crate::figure::canvas::hex;
 use crate::figure::typeset::printable;
@@ -63,7 +64,7 @@ fn each(tag: &str, texts: &[String]) -> String {
 
 fn markup(block: &Block) -> Result<String> {
     Ok(match block {
-        Block::Banner { tone, headline, details } => {
+        Block::Banner(Banner { tone, headline, details }) => {
             let (headline, details) = (element("h2", "", headline), each("p", details));
             format!("<section class=\"banner {}\">\n{headline}{details}</section>\n", class(*tone))
         }
@@ -91,5 +92,6 @@ fn table_markup(table: &Table) -> String {
     };
     let head = line("th", None, &mut table.columns.iter().map(|column| &column.title));
     let body: String = table.rows.iter().map(|row| line("td", row.tone, &mut row.cells.iter())).collect();
-    format!("<div class=\"table\"><table>\n<thead>\n{head}</thead>\n<tbody>\n{body}</tbody>\n</table></div>\n")
+    let caption = if table.title.is_empty() { String::new() } else { element("caption", "", table.title) };
+    format!("<div class=\"table\"><table>\n{caption}<thead>\n{head}</thead>\n<tbody>\n{body}</tbody>\n</table></div>\n")
 }

@@ -1,6 +1,7 @@
 //! A report on A4 pages. Blocks are cut into strips, and pages break between strips. Lengths are in points.
 
-use super::document::{Block, Column, Document, Table, Tone};
+use super::document::{Block, Document};
+use crate::analysis::display::{Banner, Column, Table, Tone};
 use crate::figure::canvas::{Anchor, Canvas, Pen};
 use crate::figure::typeset::{Colour, GREY, Style};
 use crate::figure::{self, POINTS_PER_MM, Rect};
@@ -66,7 +67,7 @@ pub fn svg_pages(document: &Document, control: &Control) -> Result<Vec<String>> 
 impl Strips {
     fn add(&mut self, block: &Block) {
         match block {
-            Block::Banner { tone, headline, details } => self.banner(*tone, headline, details),
+            Block::Banner(Banner { tone, headline, details }) => self.banner(*tone, headline, details),
             Block::Heading(text) => {
                 self.gap(12.0);
                 let first = self.0.len();
@@ -139,6 +140,11 @@ impl Strips {
     }
 
     fn table(&mut self, table: &Table) {
+        if !table.title.is_empty() {
+            self.gap(3.0);
+            self.text(0.0, table.title, Style::bold(8.5));
+            self.0.last_mut().into_iter().for_each(|strip| strip.stays_with_next = true);
+        }
         let widths = column_widths(table);
         let titles: Vec<String> = table.columns.iter().map(|column| column.title.clone()).collect();
         let header = Some(self.0.len());

@@ -1,27 +1,28 @@
-use super::document::{Block, Column, Table, TableRow};
+use super::document::Block;
 use super::*;
+use crate::analysis::display::{Column, Row, Table};
+use crate::analysis::{Detail, assess};
+use crate::base::notice::{self, Notice, Setting};
 use crate::figure::tests::legible_texts;
+use crate::machine::Machine;
+use crate::project::Source;
 use crate::simulate::{Kind, Recipe};
-use crate::trend::tests::{machine, row};
+use crate::trend::tests::{loaded, machine, row};
 
 const AWKWARD: &str = "=<i>&\"'";
 
 /// The report on a simulated recording whose every name is awkward.
 fn report_on(recipe: Recipe, machine: &Machine) -> Document {
-    let signal = recipe.run().unwrap().measured.with_unit(Some(AWKWARD.into()));
-    let diagnosis = crate::diagnosis::diagnose(&signal, machine, &Control::default()).unwrap();
-    let loaded = Loaded {
-        signal,
-        channel: AWKWARD.into(),
-        sha256: "ab".repeat(32),
-        speed_rpm: None,
-        started: None,
-        warnings: vec!["the file was cut off".into()],
-    };
-    let subject =
-        Subject { source: &Source::new(AWKWARD), loaded: &loaded, machine, diagnosis: &diagnosis, plots: None };
-    let case = Case::new(subject, &Control::default()).unwrap();
-    recording::document(&case, Remarks { notes: AWKWARD, command: AWKWARD })
+    let mut loaded = Loaded { channel: AWKWARD.into(), ..loaded(recipe) };
+    loaded.signal = loaded.signal.with_unit(Some(AWKWARD.into()));
+    loaded.warnings = vec![
+        Notice::doubt("the file was cut off").remedy("give {}", [Setting::FillGaps]),
+        Notice::new(notice::Kind::Note, "took a channel"),
+    ];
+    let project = Project { recording: Source::new(AWKWARD), machine: machine.clone(), ..Project::default() };
+    let assessment = assess(&loaded, machine, Detail::Verdict, &Control::default()).unwrap();
+    let subject = Subject { project: &project, loaded: &loaded, assessment: &assessment, tuned: None };
+    recording::document(&Case::new(subject, &Control::default()).unwrap(), AWKWARD)
 }
 
 /// Each page's texts, none of which is cut off or touches another.
@@ -49,7 +50,7 @@ fn the_verdict_comes_first_and_both_formats_say_it_all_as_text() {
     for words in order {
         assert!(rest.any(|text| text == words) && html.contains(words), "{words}");
     }
-    assert!(printed.iter().any(|text| text == AWKWARD));
+    assert!(printed.iter().any(|text| text == AWKWARD) && !html.contains("ook a channel"));
     assert!(!html.contains("<i>") && html.contains("<p>=&lt;i&gt;&amp;&quot;&#39;</p>"));
     let links = ["href=\"", "src=\"", "url("].into_iter().flat_map(|start| html.split(start).skip(1));
     assert_eq!(links.map(|link| &link[..5]).collect::<Vec<_>>(), ["data:"; 4]);
@@ -68,7 +69,7 @@ fn a_batch_report_lists_every_recording_and_error() {
     for history in ["", "E", "....EFFF_"] {
         let rows: Vec<_> =
             history.chars().zip(1..).map(|(letter, number)| row(&format!("{AWKWARD}{number}"), letter)).collect();
-        let printed = pages_of(&history::document(&Trend::new(&rows, None), None, Remarks::default())).concat();
+        let printed = pages_of(&history::document(&Trend::new(&rows, None), None, "")).concat();
         assert!(rows.iter().all(|row| printed.iter().any(|text| row.job.path == **text)));
         assert_eq!(printed.iter().any(|text| text.ends_with("it is broken.")), history.contains('E'));
         assert_eq!(printed.iter().any(|text| text == "Envelope spectra"), history.contains('F'));
@@ -77,10 +78,12 @@ fn a_batch_report_lists_every_recording_and_error() {
 
 #[test]
 fn long_tables_and_notes_run_over_pages_and_lose_nothing() {
-    let row =
-        |number: usize| TableRow { cells: vec![format!("row{number}"), "wide ".repeat(number % 7 * 6)], tone: None };
-    let table =
-        Table { columns: vec![Column::numbers("Number"), Column::words("Words")], rows: (0..70).map(row).collect() };
+    let row = |number: usize| Row::of([format!("row{number}"), "wide ".repeat(number % 7 * 6)]);
+    let table = Table {
+        title: "",
+        columns: vec![Column::numbers("Number"), Column::words("Words")],
+        rows: (0..70).map(row).collect(),
+    };
     let blocks = vec![Block::Table(table), Block::Paragraph("note\n".repeat(90))];
     let pages = pages_of(&Document { title: "W".repeat(200), subtitle: String::new(), blocks });
     let count = |texts: &[String], start: &str| texts.iter().filter(|text| text.starts_with(start)).count();

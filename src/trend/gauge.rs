@@ -53,7 +53,7 @@ impl Quantity {
     }
 
     pub fn of(&self, record: &Record) -> Option<f64> {
-        let levels = &record.diagnosis.levels;
+        let levels = &record.assessment.diagnosis.levels;
         match self {
             Self::Strength(label) => line(record, label).map(|line| line.strength),
             Self::Rms => Some(levels.rms),
@@ -81,14 +81,14 @@ impl Quantity {
     }
 
     fn is_named_in(&self, record: &Record) -> bool {
-        let diagnosis = &record.diagnosis;
+        let diagnosis = &record.assessment.diagnosis;
         let likeliest = diagnosis.findings.first().filter(|_| diagnosis.verdict.is_fault());
         matches!(self, Self::Strength(label) if likeliest.is_some_and(|finding| finding.label == *label))
     }
 }
 
 fn line<'a>(record: &'a Record, label: &str) -> Option<&'a LineReading> {
-    record.diagnosis.lines.iter().find(|line| line.label == label)
+    record.assessment.diagnosis.lines.iter().find(|line| line.label == label)
 }
 
 /// Whether a line stands for a fault of its own: a ball strikes at twice its spin, and sound gears mesh too.
@@ -102,13 +102,13 @@ pub fn baseline_count(running: &[(usize, &Record)], wanted: Option<usize>) -> us
     if let Some(wanted) = wanted {
         return wanted.min(running.len());
     }
-    let sound = running.iter().take_while(|(_, record)| !record.diagnosis.verdict.is_fault()).count();
+    let sound = running.iter().take_while(|(_, record)| !record.assessment.diagnosis.verdict.is_fault()).count();
     if running.len() > fewest { (running.len() / 5).min(sound).clamp(fewest, most) } else { 0 }
 }
 
 pub fn read_all(running: &[(usize, &Record)], baseline_count: usize) -> Vec<Gauge> {
     let mut quantities = Vec::new();
-    for line in running.iter().flat_map(|(_, record)| &record.diagnosis.lines) {
+    for line in running.iter().flat_map(|(_, record)| &record.assessment.diagnosis.lines) {
         let quantity = Quantity::Strength(line.label.clone());
         if is_fault_line(line.source) && !quantities.contains(&quantity) {
             quantities.push(quantity);

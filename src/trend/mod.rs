@@ -1,5 +1,6 @@
 //! One measuring point over time: its recordings in order, a baseline, and the first lasting departure from it.
 
+mod command;
 mod gauge;
 mod plots;
 mod table;

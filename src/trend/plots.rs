@@ -42,7 +42,8 @@ impl Trend {
     }
 
     fn levels(&self) -> Option<Plot> {
-        let mut series = vec![self.history("Peak", Ink::Measured, |record| Some(record.diagnosis.levels.peak))];
+        let mut series =
+            vec![self.history("Peak", Ink::Measured, |record| Some(record.assessment.diagnosis.levels.peak))];
         series.extend(self.with_limit(&Quantity::Rms));
         series.iter_mut().flat_map(|series| &mut series.points).for_each(|point| point[1] = point[1].log10());
         let y = Axis::new("Level", self.unit().unwrap_or_default(), [f64::INFINITY, f64::NEG_INFINITY]);
@@ -50,7 +51,8 @@ impl Trend {
     }
 
     fn impulsiveness(&self) -> Option<Plot> {
-        let crest = self.history("Crest factor", Ink::Measured, |record| Some(record.diagnosis.levels.crest_factor));
+        let crest =
+            self.history("Crest factor", Ink::Measured, |record| Some(record.assessment.diagnosis.levels.crest_factor));
         let series = [crest].into_iter().chain(self.with_limit(&Quantity::Kurtosis)).collect();
         self.plot("Impulsiveness", Axis::new("Ratio", "", [0.0, 5.0]), series)
     }
@@ -58,7 +60,7 @@ impl Trend {
     fn velocity(&self) -> Option<Plot> {
         let mut series = self.with_limit(&Quantity::Velocity);
         let highest = series.first()?.points.iter().map(|point| point[1]).fold(0.0, f64::max);
-        let class = self.latest_running()?.running()?.machine.iso_class;
+        let class = self.latest_running()?.running()?.assessment.machine.iso_class;
         let zones = [(Zone::B, Ink::Category(2)), (Zone::C, Ink::Category(4)), (Zone::D, Ink::Fault)];
         for (limit, (zone, ink)) in class.iter().flat_map(|class| class.limits_mm_s()).zip(zones) {
             series.push(self.level_line(format!("Zone {zone}"), ink, limit));

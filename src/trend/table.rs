@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::fmt;
 
 use super::{Entry, Quantity, State, Trend};
+use crate::analysis::strength_text;
 use crate::base::text::significant;
 use crate::batch::natural_order;
 
@@ -60,7 +61,8 @@ impl Trend {
 
     /// The unit of the levels, if all recordings have the same.
     pub(super) fn unit(&self) -> Option<&str> {
-        let mut units = self.entries.iter().filter_map(Entry::running).map(|record| &record.diagnosis.levels.unit);
+        let mut units =
+            self.entries.iter().filter_map(Entry::running).map(|record| &record.assessment.diagnosis.levels.unit);
         units.next().filter(|first| units.all(|unit| unit == *first))?.as_deref()
     }
 }
@@ -72,6 +74,7 @@ impl Entry {
             (Column::When, Some(time)) => time.strftime("%Y-%m-%d %H:%M").to_string(),
             (Column::File, _) => path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into(),
             (Column::Verdict, _) => self.state.to_string(),
+            (Column::Strength, _) => self.number(column).map(strength_text).unwrap_or_default(),
             _ => self.number(column).map(|number| significant(number, 3)).unwrap_or_default(),
         }
     }
@@ -81,7 +84,7 @@ impl Entry {
             Column::When => self.x,
             Column::File | Column::Verdict => None,
             Column::Strength => {
-                let diagnosis = &self.running()?.diagnosis;
+                let diagnosis = &self.running()?.assessment.diagnosis;
                 diagnosis.findings.first().filter(|_| diagnosis.verdict.is_fault()).map(|finding| finding.strength)
             }
             Column::Rms => Quantity::Rms.of(self.row.record()?),

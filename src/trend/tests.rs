@@ -4,8 +4,9 @@ use proptest::prelude::*;
 
 use super::gauge::first_lasting;
 use super::*;
+use crate::analysis::display::Tone;
+use crate::analysis::{Detail, Loaded, assess};
 use crate::batch::{Job, Settings};
-use crate::diagnosis::diagnose;
 use crate::dsp::Spectrum;
 use crate::machine::{Catalogue, Machine};
 use crate::plot::Scale;
@@ -16,16 +17,23 @@ pub(crate) fn machine() -> Machine {
     Machine { speed_rpm: Some(1750.0), bearing: Some(bearing), ..Machine::default() }
 }
 
+pub(crate) fn loaded(recipe: Recipe) -> Loaded {
+    let signal = recipe.run().unwrap().measured;
+    Loaded {
+        signal,
+        channel: "DE".into(),
+        sha256: "ab".repeat(32),
+        speed_rpm: None,
+        started: None,
+        warnings: Vec::new(),
+    }
+}
+
 /// A sound and a faulty recording, from which the histories are made.
 static RECORDS: LazyLock<[Record; 2]> = LazyLock::new(|| {
     [Kind::Healthy, Kind::Outer].map(|kind| Record {
-        diagnosis: diagnose(&Recipe::new(kind, 1).run().unwrap().measured, &machine(), &Default::default()).unwrap(),
-        warnings: Vec::new(),
-        channel: "DE".into(),
+        assessment: assess(&loaded(Recipe::new(kind, 1)), &machine(), Detail::Verdict, &Default::default()).unwrap(),
         sha256: "ab".repeat(32),
-        rate_hz: 12_000.0,
-        samples: 24_000,
-        machine: machine(),
         started: None,
         envelope: Spectrum {
             resolution_hz: 100.0,
@@ -37,7 +45,7 @@ static RECORDS: LazyLock<[Record; 2]> = LazyLock::new(|| {
 /// `.` is sound, `F` faulty, `L` sound but loud, `_` very quiet and `E` unreadable.
 pub(crate) fn row(name: &str, letter: char) -> Row {
     let mut record = RECORDS[usize::from(letter == 'F')].clone();
-    record.diagnosis.levels.rms *= match letter {
+    record.assessment.diagnosis.levels.rms *= match letter {
         'L' => 3.0,
         '_' => 0.02,
         _ => 1.0,
@@ -68,6 +76,20 @@ fn only_a_lasting_change_is_a_departure() {
         assert_eq!(departure(history), None, "{history}");
     }
     assert!(trend_of("............FF").summary()[0].contains("not yet for long enough"));
+}
+
+#[test]
+fn the_banner_is_clear_only_if_the_whole_history_is() {
+    for (history, tone) in [
+        ("........", Tone::Clear),
+        (".......F", Tone::Alarm),
+        (".......L", Tone::Unsure),
+        ("....F...", Tone::Unsure),
+        ("...E....", Tone::Unsure),
+        ("E", Tone::Unsure),
+    ] {
+        assert_eq!(trend_of(history).banner().tone, tone, "{history}");
+    }
 }
 
 #[test]
@@ -133,7 +155,7 @@ fn sorting_puts_empty_cells_last() {
 #[test]
 fn unlike_recordings_are_doubted() {
     let mut rows = [row("a/1", '.'), row("b/2", '.')];
-    Arc::make_mut(rows[1].outcome.as_mut().unwrap()).machine.speed_rpm = Some(900.0);
+    Arc::make_mut(rows[1].outcome.as_mut().unwrap()).assessment.machine.speed_rpm = Some(900.0);
     assert!(Trend::new(&rows, None).warnings[0].contains("differ in folder, speed"));
 }
 

@@ -18,8 +18,8 @@ pub fn arrange(rows: &[Row]) -> (Vec<Entry>, Axis) {
     let entry = |(index, row): (usize, &Row)| {
         let time = times.as_ref().and_then(|times| times[index]);
         let state = match row.record() {
-            Some(record) if record.diagnosis.stopped => State::Stopped,
-            Some(record) => State::Running(record.diagnosis.verdict),
+            Some(record) if record.assessment.diagnosis.stopped => State::Stopped,
+            Some(record) => State::Running(record.assessment.diagnosis.verdict),
             None => State::Failed,
         };
         Entry { row: row.clone(), x: time.map(ticks::seconds), time, state }
@@ -72,7 +72,7 @@ fn axis(entries: &[Entry], is_dated: bool) -> Axis {
 /// One recording alone cannot tell a quiet machine from a stopped one, but its history can. A named fault is never
 /// hidden this way.
 fn mark_stopped(entries: &mut [Entry]) {
-    let level = |entry: &Entry| entry.running().map(|record| record.diagnosis.levels.rms as f32);
+    let level = |entry: &Entry| entry.running().map(|record| record.assessment.diagnosis.levels.rms as f32);
     let is_sound = |entry: &&Entry| entry.state == State::Running(Verdict::None);
     let mut levels: Vec<f32> = entries.iter().filter(is_sound).filter_map(level).collect();
     levels.sort_by(f32::total_cmp);

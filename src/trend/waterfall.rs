@@ -38,7 +38,12 @@ pub fn plot(trend: &Trend) -> Option<Plot> {
     let unit = trend.unit().map_or("dB".into(), |unit| format!("dB re 1 {unit}"));
     let colour = Axis::new("Amplitude", unit, [floor_db, top_db.max(floor_db + LEAST_RANGE_DB)]);
     let y = [-0.5, rows as f64 - 0.5].map(|row| row * latest.envelope.resolution_hz);
-    let lines = latest.diagnosis.lines.iter().filter(|line| is_fault_line(line.source) && line.source != Source::Cage);
+    let lines = latest
+        .assessment
+        .diagnosis
+        .lines
+        .iter()
+        .filter(|line| is_fault_line(line.source) && line.source != Source::Cage);
     // Staggered, so that lines close together each keep their name.
     let x = |nth: usize| spectra[0].0 + 0.08 * (nth % 4) as f64 * (trend.axis.range[1] - spectra[0].0);
     Some(Plot {

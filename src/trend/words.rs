@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 
 use super::gauge::IN_A_ROW;
 use super::{Column, Entry, Gauge, State, Trend, running};
+use crate::analysis::display::{Banner, Tone};
 use crate::base::text::significant;
 use crate::batch::Record;
 
@@ -14,6 +15,18 @@ const SAME_SPEED: f64 = 1.1;
 type Fact = fn(&Entry, &Record) -> String;
 
 impl Trend {
+    /// The conclusion: that of the latest running recording, with what the history adds.
+    pub fn banner(&self) -> Banner {
+        let latest = self.latest_running().and_then(Entry::running).map(|record| record.assessment.banner());
+        let is_troubled = self.departure().is_some()
+            || self.gauges.iter().any(|gauge| gauge.is_above_now)
+            || self.entries.iter().any(|entry| entry.names_a_fault() || entry.state == State::Failed);
+        // Clear only if nothing in the whole history speaks against it.
+        let tone = latest.as_ref().map(|banner| banner.tone).filter(|tone| *tone != Tone::Clear || !is_troubled);
+        let details = latest.into_iter().flat_map(|banner| banner.details).chain(self.summary()).collect();
+        Banner { tone: tone.unwrap_or(Tone::Unsure), headline: self.headline(), details }
+    }
+
     /// "Outer race fault; lasting change since 16 Feb 2004 04:32".
     pub fn headline(&self) -> String {
         let Some(latest) = self.latest_running() else { return "No recording of a running machine".into() };
@@ -91,12 +104,12 @@ impl Trend {
         let facts: [(&str, Fact); 5] = [
             ("folder", |entry, _| format!("{:?}", entry.row.job.path.parent())),
             ("channel", |entry, _| format!("{:?}", entry.row.job.settings.source.selection.channel)),
-            ("unit", |_, record| format!("{:?}", record.diagnosis.levels.unit)),
-            ("sample rate", |_, record| significant(record.rate_hz, 2)),
-            ("bearing", |_, record| format!("{:?}", record.machine.bearing)),
+            ("unit", |_, record| format!("{:?}", record.assessment.diagnosis.levels.unit)),
+            ("sample rate", |_, record| significant(record.assessment.rate_hz, 2)),
+            ("bearing", |_, record| format!("{:?}", record.assessment.machine.bearing)),
         ];
         let mut differences: Vec<&str> = facts.iter().filter(|(_, fact)| differ(fact)).map(|(name, _)| *name).collect();
-        let speeds = || records.iter().filter_map(|(_, record)| record.machine.speed_rpm);
+        let speeds = || records.iter().filter_map(|(_, record)| record.assessment.machine.speed_rpm);
         if speeds().fold(0.0, f64::max) > SAME_SPEED * speeds().fold(f64::INFINITY, f64::min) {
             differences.push("speed");
         }
@@ -109,7 +122,7 @@ impl Trend {
         doubts
     }
 
-    /// For scripts. The keys are those of `salma batch --trend X.json`.
+    /// For scripts. `docs/batch.md` lists the keys.
     pub fn to_json(&self) -> Value {
         let place = |entry: &Entry| {
             let time = entry.time.map(|time| time.to_string());
@@ -141,6 +154,14 @@ impl Entry {
     /// "16 Feb 2004 04:32", or the file's name where there is no time.
     pub fn when(&self) -> String {
         self.time.map_or_else(|| self.cell(Column::File), |time| time.strftime("%-d %b %Y %H:%M").to_string())
+    }
+
+    /// The colour of its row in a table.
+    pub fn tone(&self) -> Option<Tone> {
+        match self.state {
+            State::Failed => Some(Tone::Unsure),
+            _ => self.running().map(|record| record.assessment.tone()),
+        }
     }
 
     pub fn names_a_fault(&self) -> bool {

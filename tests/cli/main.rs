@@ -1,12 +1,14 @@
 //! The built program, run as a user runs it.
 
+mod batch;
 mod compare;
 mod diagnose;
-mod reproduce;
-
-mod batch;
 mod extract;
 mod program;
+mod released;
+mod report;
+mod reproduce;
+
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 

@@ -143,7 +143,7 @@ impl BatchArgs {
     fn write_trend(&self, rows: &[Row]) -> Result<()> {
         let trend = Trend::new(rows, self.baseline.map(|count| count as usize));
         console::warn(&trend.warnings);
-        console::tell(&format!("Trend: {}. {}", trend.headline(), trend.summary().join(" ")));
+        console::tell(&format!("Trend: {}", console::banner(&trend.banner())));
         match &self.trend {
             Some(path) if trend_format(path)? == "json" => {
                 atomic::write(path, format!("{:#}\n", trend.to_json()).as_bytes())?;
@@ -155,6 +155,6 @@ impl BatchArgs {
             }
             None => {}
         }
-        self.report.write("", |path, remarks, control| report::save_batch(path, &trend, remarks, control))
+        self.report.write("", |path, notes, control| report::save_batch(path, &trend, notes, control))
     }
 }

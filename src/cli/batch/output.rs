@@ -78,8 +78,8 @@ impl Output {
     pub fn write(&mut self, row: &Row) -> Result<()> {
         let key = match &row.outcome {
             Ok(record) => {
-                self.warned += usize::from(!record.warnings.is_empty());
-                if record.diagnosis.stopped { "stopped" } else { record.diagnosis.verdict.key() }
+                self.warned += usize::from(!record.assessment.warnings.is_empty());
+                if record.assessment.diagnosis.stopped { "stopped" } else { record.assessment.diagnosis.verdict.key() }
             }
             Err(message) => {
                 self.has_errors = true;

@@ -102,15 +102,11 @@ fn to_json(row: &Row) -> Value {
     let mut object = json!({ "file": row.job.path.to_string_lossy() });
     match &row.outcome {
         Ok(record) => {
-            object["channel"] = json!(record.channel);
+            object["channel"] = json!(record.assessment.channel);
             object["time"] = json!(row.time().map(|time| time.to_string()));
-            if let (Value::Object(all), Value::Object(diagnosis)) = (&mut object, json!(record.diagnosis)) {
-                all.extend(diagnosis);
+            if let Value::Object(keys) = &mut object {
+                keys.extend(record.assessment.to_json(|warning| wording::message(warning)));
             }
-            object["warnings"] = json!(wording::messages(&record.warnings));
-            object["machine"] = json!(record.machine);
-            object["sample_rate_hz"] = json!(record.rate_hz);
-            object["samples"] = json!(record.samples);
             object["sha256"] = json!(record.sha256);
         }
         Err(message) => object["error"] = json!(wording::message(message)),
@@ -120,8 +116,9 @@ fn to_json(row: &Row) -> Value {
 }
 
 fn strengths(record: &Record) -> [Option<f64>; 5] {
-    [Source::OuterRace, Source::InnerRace, Source::BallDefect, Source::Cage, Source::Shaft]
-        .map(|source| record.diagnosis.lines.iter().find(|line| line.source == source).map(|line| line.strength))
+    [Source::OuterRace, Source::InnerRace, Source::BallDefect, Source::Cage, Source::Shaft].map(|source| {
+        record.assessment.diagnosis.lines.iter().find(|line| line.source == source).map(|line| line.strength)
+    })
 }
 
 fn cell(value: &Value) -> String {

@@ -11,6 +11,7 @@ use crate::gui::controls::{Field, choice, hint, problem, progress_bar, row, warn
 use crate::gui::message::{Message, Outbox, Purpose};
 use crate::gui::opening::{Opening, Trial};
 use crate::gui::panels::channel_menu;
+use crate::gui::remedies;
 use crate::gui::theme::bold;
 use crate::plot::{Axis, Ink, Plot, Series};
 use crate::project::Source;
@@ -32,7 +33,7 @@ pub fn show(context: &Context, opening: &Opening, out: &mut Outbox) {
     let mut edited = source.clone();
     let body = |ui: &mut Ui| {
         let mut is_entered = false;
-        explain(ui, opening, is_missing && is_of_project);
+        explain(ui, opening, is_missing && is_of_project, &mut edited);
         if has_choices {
             is_entered = choices(ui, &mut edited, opening.recording.latest().map(AsRef::as_ref), table);
             table.into_iter().for_each(|table| table_preview(ui, table));
@@ -66,7 +67,7 @@ pub fn show(context: &Context, opening: &Opening, out: &mut Outbox) {
 }
 
 /// Why the dialog is up.
-fn explain(ui: &mut Ui, opening: &Opening, has_moved: bool) {
+fn explain(ui: &mut Ui, opening: &Opening, has_moved: bool, source: &mut Source) {
     let path = opening.project.recording.path.display();
     if opening.has_changed() {
         warning(ui, format!("{path} has changed since these settings were made: its checksum differs"));
@@ -80,9 +81,15 @@ fn explain(ui: &mut Ui, opening: &Opening, has_moved: bool) {
             ui,
             "the file holds no sample rate. Type the one it was recorded at: a wrong rate gives a wrong diagnosis",
         ),
-        Some(error) => problem(ui, error),
+        Some(error) => {
+            problem(ui, error);
+            remedies::buttons(ui, &error.notice(), source);
+        }
         None => match opening.trial.latest().filter(|trial| !trial.warnings.is_empty()) {
-            Some(trial) => trial.warnings.iter().take(6).for_each(|text| warning(ui, text)),
+            Some(trial) => trial.warnings.iter().take(6).for_each(|notice| {
+                warning(ui, notice);
+                remedies::buttons(ui, notice, source);
+            }),
             None => drop(ui.label("Check that the preview looks like the signal you recorded.")),
         },
     }

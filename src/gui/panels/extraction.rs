@@ -95,7 +95,12 @@ impl Form<'_> {
                 out.send(Message::FollowDiagnosis(!session.follows_diagnosis));
             }
         });
-        if session.follows_diagnosis && session.diagnosis.current().is_some() && session.suggested_hz().is_none() {
+        if session.follows_diagnosis
+            && session
+                .assessment
+                .current()
+                .is_some_and(|found| found.diagnosis.findings.is_empty() && found.diagnosis.candidates.is_empty())
+        {
             hint(ui, "No repetition rate stands out, so this is only a place to start.");
         }
         self.explain(ui, Setting::FaultHz);

@@ -2,11 +2,12 @@
 
 use eframe::egui::{self, Id, RichText, Ui};
 
+use crate::analysis::rounded_hz;
 use crate::base::text::significant;
 use crate::gui::Workbench;
 use crate::gui::controls::{Field, choice, hint, menu, named, number, problem, row};
 use crate::gui::message::{Message, Outbox, Purpose};
-use crate::gui::session::{Session, rounded_hz};
+use crate::gui::session::Session;
 use crate::machine::{Bearing, Catalogue, GearStage, Geometry, IsoClass, Kinematics, Machine, NamedFrequency};
 
 const MOST_LISTED: usize = 200;
@@ -43,22 +44,15 @@ fn speed_row(ui: &mut Ui, speed_rpm: &mut Option<f64>, in_hz: &mut bool, in_file
             let per_rpm = if *in_hz { 1.0 / 60.0 } else { 1.0 };
             let shown = speed_rpm.map(|rpm| rpm * per_rpm);
             let mut typed = shown;
-            Field::new("Shaft speed", "unknown", ui.available_width() - 66.0).number(ui, &mut typed);
+            let empty =
+                in_file_rpm.map_or("unknown".into(), |rpm| format!("{} (the file's)", significant(rpm * per_rpm, 5)));
+            Field::new("Shaft speed", &empty, ui.available_width() - 66.0).number(ui, &mut typed);
             if typed != shown {
                 *speed_rpm = typed.map(|speed| speed / per_rpm);
             }
             choice(ui, "Unit of speed", 60.0, in_hz, [(false, "rpm".into()), (true, "Hz".into())]);
         },
     );
-    if let Some(rpm) = in_file_rpm.filter(|rpm| Some(*rpm) != *speed_rpm) {
-        speed_rpm.clone_from(&row(ui, "", "", |ui| {
-            if ui.small_button(format!("Use the file's {} rpm", significant(rpm, 5))).clicked() {
-                Some(rpm)
-            } else {
-                *speed_rpm
-            }
-        }));
-    }
 }
 
 fn bearing_menu(ui: &mut Ui, bearing: &mut Option<Bearing>, catalogue: &Catalogue, out: &mut Outbox) {
@@ -152,7 +146,7 @@ fn own_bearing(ui: &mut Ui, bearing: &mut Bearing) {
 
 /// A button for each frequency worth extracting at.
 fn frequencies(ui: &mut Ui, session: &Session, out: &mut Outbox) {
-    let (machine, found) = (&session.project.machine, session.diagnosis.current());
+    let (machine, found) = (&session.machine, session.assessment.current().map(|found| &found.diagnosis));
     let lines = machine.lines();
     let mut buttons: Vec<(String, f64, String)> = Vec::new();
     for (index, line) in lines.iter().enumerate() {
@@ -165,7 +159,7 @@ fn frequencies(ui: &mut Ui, session: &Session, out: &mut Outbox) {
         buttons.push((format!("{} {}", line.label, significant(hz, 4)), hz, origin));
     }
     if machine.bearing.is_none() || lines.is_empty() {
-        let candidates = session.diagnosis.latest().into_iter().flat_map(|found| &found.candidates);
+        let candidates = session.assessment.latest().into_iter().flat_map(|found| &found.diagnosis.candidates);
         let unnamed = candidates.filter(|rate| rate.label.is_none()).take(MOST_CANDIDATES);
         buttons.extend(unnamed.map(|rate| {
             (format!("{} Hz", significant(rate.hz, 4)), rate.hz, "a rate at which the signal repeats".into())

@@ -1,6 +1,7 @@
 //! The window's layout, and the panels around the plots.
 
 mod aids;
+mod banner;
 mod bars;
 mod extraction;
 mod machine;
@@ -35,7 +36,7 @@ pub fn show(ui: &mut Ui, state: &Workbench, out: &mut Outbox) {
         egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| controls(ui, state, session, out));
     });
     Panel::top("verdict").show(ui, |ui| {
-        bars::verdict(ui, state, session, out);
+        banner::show(ui, state, session, out);
         bars::tabs(ui, state, out);
     });
     if state.tab == Tab::Extraction && state.shows_aids(ui.ctx()) {

@@ -6,6 +6,7 @@ use crate::base::text::significant;
 use crate::formats::{Channel, Recording};
 use crate::gui::controls::{Field, choice, menu, problem, row};
 use crate::gui::message::{Message, Outbox};
+use crate::gui::remedies;
 use crate::gui::session::Session;
 use crate::project::{Acceleration, Source, Units};
 
@@ -40,8 +41,11 @@ pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
             },
         );
         unit_rows(ui, &mut source.units, channel.and_then(|channel| channel.unit.as_deref()));
+        if let Some(error) = session.input.failure() {
+            problem(ui, error);
+            remedies::buttons(ui, &error.notice(), source);
+        }
     });
-    session.input.failure().into_iter().for_each(|error| problem(ui, error));
 }
 
 pub fn channel_menu(ui: &mut Ui, recording: &Recording, source: &mut Source, width: f32) {

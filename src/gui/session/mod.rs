@@ -14,12 +14,11 @@ pub use self::history::{History, same_but_for_view};
 pub use self::solving::{Request, Solved};
 use self::{maps::Maps, solving::Solving};
 use super::jobs::{Progress, Same, Slot, Worker};
-use crate::analysis::{Framing, Loaded, Measured, Scene, Waveform};
+use crate::analysis::{Assessment, Detail, Framing, Loaded, Measured, Scene, Waveform, assess};
 use crate::base::notice::Notice;
-use crate::diagnosis::{self, Diagnosis};
 use crate::formats::Recording;
 use crate::machine::Machine;
-use crate::plot::Plot;
+use crate::plot::Figure;
 use crate::project::Project;
 use crate::project::{Pane, Source};
 use crate::solver::{self, Invalid, Resolved, Settings, Sweep};
@@ -34,10 +33,10 @@ pub struct Input {
     pub measured: Measured,
 }
 
-/// A diagnosis with the extraction at each finding, and each finding's plot.
+/// An assessment with the extraction at each finding, and each finding's plot.
 pub struct Evidence {
-    pub diagnosis: Diagnosis,
-    pub plots: Vec<Plot>,
+    pub assessment: Assessment,
+    pub figure: Figure,
 }
 
 /// What the screen shows, and so what is worth working out.
@@ -63,8 +62,10 @@ pub struct Session {
     pub input: Slot<Source, Input>,
     /// The whole channel, for the overview.
     pub whole: Slot<Source, Waveform>,
-    pub diagnosis: Slot<(Same<Input>, Machine), Diagnosis>,
-    pub evidence: Slot<Same<Diagnosis>, Evidence>,
+    /// The project's machine, at the speed at which its lines are marked.
+    pub machine: Machine,
+    pub assessment: Slot<(Same<Input>, Machine), Assessment>,
+    pub evidence: Slot<Same<Assessment>, Evidence>,
     pub sweep: Slot<Request, Sweep>,
     pub checks: CrossChecks,
     pub pinned: Option<Arc<Solved>>,
@@ -83,7 +84,8 @@ impl Session {
             follows_diagnosis: false,
             input: Slot::default(),
             whole: Slot::default(),
-            diagnosis: Slot::default(),
+            machine: Machine::default(),
+            assessment: Slot::default(),
             evidence: Slot::default(),
             sweep: Slot::default(),
             checks: CrossChecks::default(),
@@ -152,17 +154,20 @@ impl Session {
     }
 
     fn advance_diagnosis(&mut self, worker: &Worker, needs: Needs) {
-        self.diagnosis.poll();
+        self.machine = self.project.machine.or_speed(self.recording.speed_rpm);
+        self.assessment.poll();
         self.evidence.poll();
-        let Some(input) = self.input.current().cloned() else { return self.diagnosis.cancel() };
-        self.diagnosis.want(
+        let Some(input) = self.input.current().cloned() else { return self.assessment.cancel() };
+        self.assessment.want(
             worker,
             (Same(input.clone()), self.project.machine.clone()),
-            |(input, machine), control| diagnosis::diagnose(&input.loaded.signal, &machine, control),
+            |(input, machine), control| assess(&input.loaded, &machine, Detail::Verdict, control),
         );
-        match self.diagnosis.current().filter(|_| needs.evidence) {
+        match self.assessment.current().filter(|_| needs.evidence) {
             Some(found) => {
-                self.evidence.want(worker, Same(found.clone()), move |found, control| gather(&found, &input, control))
+                let name = self.project.recording.file_name();
+                self.evidence
+                    .want(worker, Same(found.clone()), move |found, control| gather(&found, &name, &input, control))
             }
             None => self.evidence.cancel(),
         }
@@ -176,12 +181,9 @@ impl Session {
         }
     }
 
-    /// The likeliest fault's frequency, or else the strongest repetition rate.
+    /// The frequency that the diagnosis suggests for the extraction.
     pub fn suggested_hz(&self) -> Option<f64> {
-        let found = self.diagnosis.current()?;
-        let hz =
-            found.findings.first().map(|finding| finding.found_hz).or(found.candidates.first().map(|rate| rate.hz))?;
-        Some(rounded_hz(hz))
+        Some(self.assessment.current()?.suggestion()?.hz)
     }
 
     /// The settings on the present signal, or why they cannot be used on it.
@@ -193,7 +195,7 @@ impl Session {
     fn request(&self) -> Option<Request> {
         self.resolved()?.ok()?;
         // A first result at a frequency that nobody asked for would only mislead.
-        let awaits_frequency = self.follows_diagnosis && self.diagnosis.progress().is_some() && self.shown().is_none();
+        let awaits_frequency = self.follows_diagnosis && self.assessment.progress().is_some() && self.shown().is_none();
         let input = self.input.value_for(&self.project.recording).filter(|_| !awaits_frequency)?;
         Some(Request { input: Same(input.clone()), settings: self.project.settings.clone() })
     }
@@ -231,7 +233,7 @@ impl Session {
             pinned: self.pinned.as_ref().map(|solved| &solved.extracted),
             stft: None,
             fault_hz: self.project.settings.fault_hz,
-            machine: &self.project.machine,
+            machine: &self.machine,
             view: &self.project.view,
             framing: self.framing,
         };
@@ -248,7 +250,7 @@ impl Session {
         let all = [
             ("Reading the signal", self.input.progress().or(self.whole.progress())),
             ("Extracting", self.solving.progress()),
-            ("Diagnosing", self.diagnosis.progress().or(self.evidence.progress())),
+            ("Diagnosing", self.assessment.progress().or(self.evidence.progress())),
             ("Cross-checking", self.checks.result.progress()),
             ("Drawing the STFT", self.maps.progress()),
             ("Sweeping λ", self.sweep.progress()),
@@ -262,10 +264,10 @@ impl Session {
 
     /// All that weakens what is on the screen.
     pub fn warnings(&self) -> Vec<Notice> {
-        let input = self.input.current().into_iter().flat_map(|input| &input.loaded.warnings);
-        let diagnosis = self.diagnosis.current().into_iter().flat_map(|found| &found.warnings);
+        let of_file = || Some(&self.input.current()?.loaded.warnings);
+        let earlier = self.assessment.current().map(|assessment| &assessment.warnings).or_else(of_file);
         let solver = self.shown().into_iter().flat_map(|solved| &solved.extracted.extraction.warnings);
-        input.cloned().chain(diagnosis.chain(solver).map(Notice::from)).collect()
+        earlier.into_iter().flatten().cloned().chain(solver.map(Notice::from)).collect()
     }
 }
 
@@ -277,15 +279,7 @@ fn centred_for_sweep(mut request: Request) -> Request {
     request
 }
 
-/// To the digits that a control shows, so that typing what it shows gives the same result.
-pub fn rounded_hz(hz: f64) -> f64 {
-    crate::base::text::significant(hz, 5).parse().unwrap_or(hz)
-}
-
-fn gather(found: &Diagnosis, input: &Input, control: &Control) -> Result<Evidence> {
-    let (mut diagnosis, signal) = (found.clone(), &input.loaded.signal);
-    diagnosis::add_extractions(&mut diagnosis, signal, control)?;
-    let plots =
-        diagnosis.findings.iter().map(|finding| crate::analysis::evidence_plot(signal, finding, &control.silent()));
-    Ok(Evidence { plots: plots.collect::<Result<_>>()?, diagnosis })
+fn gather(found: &Assessment, file_name: &str, input: &Input, control: &Control) -> Result<Evidence> {
+    let assessment = found.clone().with_extractions(&input.loaded, control)?;
+    Ok(Evidence { figure: assessment.evidence_figure(file_name, &input.loaded, control)?, assessment })
 }

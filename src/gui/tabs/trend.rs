@@ -11,7 +11,7 @@ use crate::gui::route::{Arrangement, Request, Route, Timeline};
 use crate::gui::session::Session;
 use crate::gui::theme::{self, bold, small_font};
 use crate::gui::{Workbench, wording};
-use crate::trend::{Column, Entry, State};
+use crate::trend::{Column, Entry};
 
 const ROW_HEIGHT: f32 = 18.0;
 const LEAST_PLOT_HEIGHT: f32 = 135.0;
@@ -173,7 +173,7 @@ fn table(ui: &mut Ui, route: &Route, Timeline { trend, order, .. }: &Timeline, s
                 .row
                 .outcome
                 .as_ref()
-                .map_or_else(wording::sentence, |record| wording::sentence(&record.diagnosis.summary));
+                .map_or_else(wording::sentence, |record| record.assessment.banner().details.join("\n"));
             let name = entry.cell(Column::File);
             if named(response, &format!("Open {name}")).on_hover_text(format!("{name}\n{words}")).clicked() {
                 out.send(Message::Trend(Request::Visit(order[place])));
@@ -183,11 +183,8 @@ fn table(ui: &mut Ui, route: &Route, Timeline { trend, order, .. }: &Timeline, s
 }
 
 fn colour_of(ui: &Ui, entry: &Entry, column: Column) -> egui::Color32 {
-    match (column, entry.state) {
-        (Column::Verdict, State::Running(verdict)) => theme::verdict_mark(ui, verdict).1,
-        (Column::Verdict, State::Failed) => ui.visuals().warn_fg_color,
-        _ => ui.visuals().text_color(),
-    }
+    let tone = entry.tone().filter(|_| column == Column::Verdict);
+    tone.map_or(ui.visuals().text_color(), |tone| theme::mark(ui, tone).1)
 }
 
 fn write(ui: &Ui, cell: Rect, column: Column, text: String, colour: egui::Color32) {

@@ -1,5 +1,6 @@
 //! The window, driven as a user drives it, with no display.
 
+mod agreement;
 mod files;
 mod plots;
 mod tuning;
@@ -134,6 +135,11 @@ impl Desk {
     fn type_into(&mut self, label: &str, text: &str) {
         self.type_only(label, text);
         self.settle();
+    }
+
+    fn choose_bearing(&mut self, designation: &str) {
+        self.click("Bearing type");
+        self.click(&crate::machine::Catalogue::presets().find(designation).unwrap().name);
     }
 
     fn type_path(&mut self, label: &str, name: &str) {

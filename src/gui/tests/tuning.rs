@@ -13,7 +13,7 @@ fn settled_samples(desk: &Desk) -> Vec<f32> {
 
 /// What `salma extract` makes of a project.
 fn extracted_afresh(project: &Project) -> Vec<f32> {
-    let (project, control) = (crate::cli::project_of_extract(project.arguments()), Control::default());
+    let (project, control) = (crate::cli::tests::read_back(project.extract_command()), Control::default());
     let loaded = project.recording.select(&project.recording.open(&control).unwrap()).unwrap();
     solver::extract(&loaded.signal, &project.settings, &control).unwrap().extracted.samples().to_vec()
 }
@@ -22,7 +22,7 @@ fn extracted_afresh(project: &Project) -> Vec<f32> {
 fn open_tune_cursor_undo_export_save_reopen() {
     let mut desk = Desk::start(folder(), None);
     assert_eq!(
-        desk.session().diagnosis.current().unwrap().verdict,
+        desk.session().assessment.current().unwrap().diagnosis.verdict,
         Verdict::Inner,
         "the first screen is a solved sample"
     );
@@ -162,11 +162,10 @@ fn a_pinned_result_stays_under_the_next_and_the_sweep_chooses_lambda() {
 #[test]
 fn the_machine_gives_a_verdict_and_the_extraction_follows_it() {
     let mut desk = Desk::on(Kind::Inner, 2.0);
-    assert_eq!(desk.session().diagnosis.current().unwrap().verdict, Verdict::Inconclusive);
+    assert_eq!(desk.session().assessment.current().unwrap().diagnosis.verdict, Verdict::Inconclusive);
     desk.type_into("Shaft speed", "1750");
-    desk.click("Bearing type");
-    desk.click(crate::simulate::BEARING);
-    assert_eq!(desk.session().diagnosis.current().unwrap().verdict, Verdict::Inner);
+    desk.choose_bearing("6205");
+    assert_eq!(desk.session().assessment.current().unwrap().diagnosis.verdict, Verdict::Inner);
     assert!((desk.settings().fault_hz - BPFI_HZ).abs() < 0.3);
 
     desk.harness.get_by_label_contains("BPFO 10").click();

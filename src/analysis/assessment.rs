@@ -1,0 +1,115 @@
+//! The diagnosis of a recording, as every front end gets it.
+
+use serde_json::{Map, Value, json};
+
+use super::Loaded;
+use crate::base::notice::Notice;
+use crate::base::text::significant;
+use crate::diagnosis::{self, Diagnosis};
+use crate::machine::Machine;
+use crate::{Control, Result};
+
+/// A diagnosis, with the machine that it was made for and all that weakens it.
+#[derive(Clone, Debug)]
+pub struct Assessment {
+    pub diagnosis: Diagnosis,
+    /// As it was described, with the file's speed if it had none.
+    pub machine: Machine,
+    /// Those from reading the file, then those of the diagnosis.
+    pub warnings: Vec<Notice>,
+    pub channel: String,
+    pub rate_hz: f64,
+    pub samples: usize,
+}
+
+/// How much is worked out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Detail {
+    Verdict,
+    /// Each finding also gets its SALMA extraction, which takes several times as long.
+    Extractions,
+}
+
+/// The frequency that the plots show when the user has chosen none.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Suggestion {
+    pub hz: f64,
+    /// Words that follow the frequency in a caption: "the BPFO that was found".
+    pub why: String,
+}
+
+impl Detail {
+    pub fn with_extractions(are_wanted: bool) -> Self {
+        if are_wanted { Self::Extractions } else { Self::Verdict }
+    }
+}
+
+/// Holds a signal against the machine as the user described it.
+pub fn assess(loaded: &Loaded, described: &Machine, detail: Detail, control: &Control) -> Result<Assessment> {
+    let verdict_share = if detail == Detail::Verdict { 1.0 } else { 0.4 };
+    let machine = described.or_speed(loaded.speed_rpm);
+    let diagnosis = diagnosis::diagnose(&loaded.signal, &machine, &control.part(0.0, verdict_share))?;
+    let assessment = Assessment {
+        warnings: loaded.warnings.iter().cloned().chain(diagnosis.warnings.iter().map(Notice::from)).collect(),
+        diagnosis,
+        machine,
+        channel: loaded.channel.clone(),
+        rate_hz: loaded.signal.rate_hz(),
+        samples: loaded.signal.samples().len(),
+    };
+    match detail {
+        Detail::Verdict => Ok(assessment),
+        Detail::Extractions => assessment.with_extractions(loaded, &control.part(verdict_share, 1.0)),
+    }
+}
+
+impl Machine {
+    /// The machine with the speed that its recording states, unless it has one of its own.
+    pub(crate) fn or_speed(&self, in_file_rpm: Option<f64>) -> Self {
+        Self { speed_rpm: self.speed_rpm.or(in_file_rpm), ..self.clone() }
+    }
+}
+
+impl Assessment {
+    /// Adds the extractions to a verdict that is there already. `loaded` must be what was assessed.
+    pub fn with_extractions(mut self, loaded: &Loaded, control: &Control) -> Result<Self> {
+        let warned = self.diagnosis.warnings.len();
+        diagnosis::add_extractions(&mut self.diagnosis, &loaded.signal, control)?;
+        self.warnings.extend(self.diagnosis.warnings[warned..].iter().map(Notice::from));
+        Ok(self)
+    }
+
+    /// The likeliest fault's frequency, or else the strongest repetition rate, or else the clearest race's line.
+    pub fn suggestion(&self) -> Option<Suggestion> {
+        let Diagnosis { findings, candidates, lines, stopped, .. } = &self.diagnosis;
+        if let Some(finding) = findings.first() {
+            let why = format!("the {} that was found", finding.label);
+            return Some(Suggestion { hz: rounded_hz(finding.found_hz), why });
+        }
+        let strongest = candidates.first().map(|candidate| (candidate.hz, "the strongest repetition rate"));
+        let races = lines.iter().filter(|line| line.source.is_race());
+        let line = races.max_by(|a, b| a.significance.total_cmp(&b.significance)).or(lines.first());
+        let (hz, what) = strongest.or(line.map(|line| (line.refined_hz, line.label.as_str())))?;
+        let why = format!("{what}, for comparison only: no fault is named there");
+        (!stopped).then(|| Suggestion { hz: rounded_hz(hz), why })
+    }
+
+    /// The keys of a diagnosis for scripts. `word` puts each warning into the caller's words.
+    pub fn to_json(&self, word: impl Fn(&Notice) -> String) -> Map<String, Value> {
+        let Value::Object(mut keys) = json!(self.diagnosis) else { unreachable!("a struct becomes an object") };
+        let more = [
+            ("warnings", self.warnings.iter().map(word).collect()),
+            ("machine", json!(self.machine)),
+            ("channel", json!(self.channel)),
+            ("sample_rate_hz", json!(self.rate_hz)),
+            ("samples", json!(self.samples)),
+        ];
+        keys.extend(more.map(|(key, value)| (key.to_owned(), value)));
+        keys
+    }
+}
+
+/// To the digits that a control or a caption shows, so that typing what it shows gives the same result.
+pub fn rounded_hz(hz: f64) -> f64 {
+    significant(hz, 5).parse().unwrap_or(hz)
+}

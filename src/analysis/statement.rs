@@ -1,0 +1,194 @@
+//! What is said of an assessment: its banner, its tables and its facts.
+
+use super::Assessment;
+use super::display::{Banner, Column, Facts, Row, Table, Tone, known};
+use crate::base::text::{sentence, significant};
+use crate::diagnosis::{Candidate, Finding, LineReading, Verdict};
+
+/// Stands in a cell that has no value.
+pub const NO_VALUE: &str = "–";
+
+impl Assessment {
+    pub fn tone(&self) -> Tone {
+        match self.diagnosis.verdict {
+            Verdict::None => Tone::Clear,
+            Verdict::Inconclusive => Tone::Unsure,
+            _ => Tone::Alarm,
+        }
+    }
+
+    pub fn banner(&self) -> Banner {
+        let diagnosis = &self.diagnosis;
+        let headline = if diagnosis.stopped { "Stopped".into() } else { diagnosis.verdict.to_string() };
+        Banner { tone: self.tone(), headline, details: vec![sentence(&diagnosis.summary)] }
+    }
+
+    /// A sentence for each thing that is amiss, the most urgent first.
+    pub fn sentences(&self) -> Vec<String> {
+        self.diagnosis.findings.iter().map(|finding| finding.sentence.clone()).collect()
+    }
+
+    /// A row for each finding, in their order.
+    pub fn findings_table(&self) -> Table {
+        let findings = &self.diagnosis.findings;
+        let has_extractions = findings.iter().any(|finding| finding.extraction.is_some());
+        let row = |finding: &Finding| {
+            let sidebands = finding.sidebands.as_ref().map(|lines| format!("{} ({})", lines.found_hz.len(), lines.of));
+            let cells = [
+                format!("{} ({})", finding.fault, finding.label),
+                hertz(finding.expected_hz),
+                hertz(finding.found_hz),
+                harmonics(&finding.harmonics),
+                sidebands.unwrap_or("none".into()),
+                band(finding.band_hz) + if finding.prewhitened { ", whitened" } else { "" },
+            ];
+            let mut row = scored(cells, finding.found_hz, finding.significance, finding.strength);
+            let kept = finding.extraction.as_ref().map_or(NO_VALUE.into(), |extraction| extraction.kept_text());
+            row.cells.extend(has_extractions.then_some(kept));
+            Row { tone: Some(Tone::Alarm), ..row }
+        };
+        let mut columns = with_scores([
+            Column::words("Part"),
+            Column::numbers("Expected (Hz)"),
+            Column::numbers("Found (Hz)"),
+            Column::words("Harmonics"),
+            Column::words("Sidebands"),
+            Column::words("Band (Hz)"),
+        ]);
+        columns.extend(has_extractions.then(|| Column::numbers("SALMA keeps")));
+        Table { title: "Findings, the likeliest first", columns, rows: findings.iter().map(row).collect() }
+    }
+
+    /// What was measured at each of the machine's lines, be it a fault or not.
+    pub fn lines_table(&self) -> Table {
+        let row = |line: &LineReading| {
+            let found = if line.refined_hz == line.expected_hz { NO_VALUE.into() } else { hertz(line.refined_hz) };
+            let cells = [line.label.clone(), hertz(line.expected_hz), found];
+            scored(cells, line.refined_hz, line.significance, line.strength)
+        };
+        let columns = [Column::words("Line"), Column::numbers("Expected (Hz)"), Column::numbers("Found (Hz)")];
+        let rows = self.diagnosis.lines.iter().map(row).collect();
+        Table { title: "The machine's lines", columns: with_scores(columns), rows }
+    }
+
+    /// The strongest repetition rates, whatever their cause.
+    pub fn rates_table(&self) -> Table {
+        let row = |rate: &Candidate| {
+            let fits = rate.label.clone().unwrap_or(NO_VALUE.into());
+            let cells = [hertz(rate.hz), fits, harmonics(&rate.harmonics), band(rate.band_hz)];
+            scored(cells, rate.hz, rate.significance, rate.strength)
+        };
+        let columns = [
+            Column::numbers("Rate (Hz)"),
+            Column::words("Fits"),
+            Column::words("Harmonics"),
+            Column::words("Band (Hz)"),
+        ];
+        let rows = self.diagnosis.candidates.iter().map(row).collect();
+        Table { title: "Strongest repetition rates", columns: with_scores(columns), rows }
+    }
+
+    /// The tables of evidence that have any rows.
+    pub fn tables(&self) -> Vec<Table> {
+        let tables = [self.findings_table(), self.lines_table(), self.rates_table()];
+        tables.into_iter().filter(|table| !table.rows.is_empty()).collect()
+    }
+
+    /// How to read those tables.
+    pub fn legend(&self) -> String {
+        let [from_s, to_s] = self.diagnosis.searched_s.map(|time_s| significant(time_s, 4));
+        format!(
+            "Measured on the recording itself from {from_s} to {to_s} s, never on the extraction. \
+             Significance 3 means that noise does as well once in a thousand recordings, 6 once in a million. \
+             Strength is the depth of the modulation: about 0 for none, 1 or more for bare impacts. A fault needs both."
+        )
+    }
+
+    pub fn machine_facts(&self) -> Facts {
+        let machine = &self.machine;
+        let speed = |rpm: f64| format!("{} rpm ({} Hz)", significant(rpm, 5), significant(rpm / 60.0, 4));
+        let joined = |items: Vec<String>| (!items.is_empty()).then(|| items.join(", "));
+        let gears = machine.gears.iter().map(|stage| format!("{}:{}", stage.driving_teeth, stage.driven_teeth));
+        let custom = machine.custom.iter().map(|custom| format!("{} at {} Hz", custom.name, significant(custom.hz, 5)));
+        known([
+            ("Speed", Some(machine.speed_rpm.map_or("not given".into(), speed))),
+            ("Bearing", Some(machine.bearing.as_ref().map_or("not given".into(), |bearing| bearing.describe()))),
+            ("Gear teeth", joined(gears.collect())),
+            ("Other frequencies", joined(custom.collect())),
+            ("ISO 10816-3 class", machine.iso_class.map(|class| class.to_string())),
+            ("Mains", machine.mains_hz.map(|hz| format!("{} Hz", significant(hz, 5)))),
+        ])
+    }
+
+    pub fn level_facts(&self) -> Facts {
+        let levels = &self.diagnosis.levels;
+        let in_unit =
+            |value: f64| format!("{} {}", significant(value, 3), levels.unit.as_deref().unwrap_or("(unit not known)"));
+        let velocity = match levels.velocity_rms_mm_s {
+            Some(mm_s) => format!("{} mm/s over 10–1000 Hz", significant(mm_s, 3)),
+            None if levels.unit.is_none() => "needs the unit".into(),
+            None => "not measured".into(),
+        };
+        let zone = match (levels.iso_zone.zip(self.machine.iso_class), levels.velocity_rms_mm_s) {
+            (Some((zone, class)), _) => {
+                let [ab, bc, cd] = class.limits_mm_s();
+                format!("{zone}: {} (B begins at {ab}, C at {bc}, D at {cd} mm/s)", zone.meaning())
+            }
+            (None, Some(_)) => "needs the ISO class".into(),
+            (None, None) => "needs the velocity".into(),
+        };
+        vec![
+            ("RMS", in_unit(levels.rms)),
+            ("Peak", in_unit(levels.peak)),
+            ("Crest factor", significant(levels.crest_factor, 3)),
+            ("Kurtosis", format!("{} (random noise has 3)", significant(levels.kurtosis, 3))),
+            ("Velocity RMS", velocity),
+            ("ISO 10816-3 zone", zone),
+        ]
+    }
+}
+
+fn with_scores(columns: impl IntoIterator<Item = Column>) -> Vec<Column> {
+    columns.into_iter().chain(["Significance", "Strength"].map(Column::numbers)).collect()
+}
+
+fn scored(cells: impl IntoIterator<Item = String>, hz: f64, significance: f64, strength: f64) -> Row {
+    let scores = [significance_text(significance), strength_text(strength)];
+    Row { hz: Some(hz), ..Row::of(cells.into_iter().chain(scores)) }
+}
+
+/// To one decimal, but never rounded up to a whole number, since the limits are whole numbers.
+fn significance_text(significance: f64) -> String {
+    let significance = significance.max(0.0);
+    format!("{:.1}", significance.min(significance.floor() + 0.9))
+}
+
+pub fn strength_text(strength: f64) -> String {
+    format!("{strength:.2}")
+}
+
+fn hertz(hz: f64) -> String {
+    format!("{hz:.2}")
+}
+
+fn band([low_hz, high_hz]: [f64; 2]) -> String {
+    format!("{low_hz:.0}–{high_hz:.0}")
+}
+
+/// "1–6" for an unbroken run, otherwise "1, 2, 5".
+fn harmonics(harmonics: &[u32]) -> String {
+    match harmonics {
+        [first, _, .., last] if (last - first) as usize == harmonics.len() - 1 => format!("{first}–{last}"),
+        _ => harmonics.iter().map(u32::to_string).collect::<Vec<_>>().join(", "),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_significance_under_a_limit_never_reads_as_that_limit() {
+        assert_eq!([5.6, 5.96, 6.0, 6.04, -0.2].map(significance_text), ["5.6", "5.9", "6.0", "6.0", "0.0"]);
+    }
+}

@@ -1,0 +1,56 @@
+//! The tables and facts that `analysis` describes, as grids.
+
+use eframe::egui::{self, Align, Layout, RichText, Ui};
+
+use super::theme::{self, bold};
+use crate::analysis::display::{Facts, Row, Table};
+
+/// A table under its title. `ending` adds controls to the end of the row at an index.
+pub fn table(ui: &mut Ui, table: &Table, mut ending: impl FnMut(&mut Ui, usize, &Row)) {
+    let cells = |ui: &mut Ui, texts: &mut dyn Iterator<Item = RichText>| {
+        for (text, column) in texts.zip(&table.columns) {
+            if column.is_numeric {
+                ui.with_layout(Layout::right_to_left(Align::Center), |ui| ui.label(text));
+            } else {
+                ui.label(text);
+            }
+        }
+    };
+    grid(ui, table.title, |ui| {
+        cells(ui, &mut table.columns.iter().map(|column| RichText::new(&column.title).weak()));
+        // Without a last cell of its own, a column set flush right would reach to the window's edge.
+        ui.label("");
+        ui.end_row();
+        for (index, row) in table.rows.iter().enumerate() {
+            let colour = row.tone.map(|tone| theme::mark(ui, tone).1);
+            let text = |(place, cell): (usize, &String)| match colour.filter(|_| place == 0) {
+                Some(colour) => RichText::new(cell).color(colour),
+                None => RichText::new(cell),
+            };
+            cells(ui, &mut row.cells.iter().enumerate().map(text));
+            ui.horizontal(|ui| ending(ui, index, row));
+            ui.end_row();
+        }
+    });
+}
+
+pub fn facts(ui: &mut Ui, title: &str, facts: &Facts) {
+    /// Longer values wrap.
+    const VALUE_WIDTH: f32 = 260.0;
+    grid(ui, title, |ui| {
+        for (name, value) in facts {
+            ui.weak(*name);
+            ui.vertical(|ui| {
+                ui.set_width(VALUE_WIDTH);
+                ui.add(egui::Label::new(value).wrap());
+            });
+            ui.end_row();
+        }
+    });
+}
+
+fn grid(ui: &mut Ui, title: &str, rows: impl FnOnce(&mut Ui)) {
+    ui.add_space(6.0);
+    ui.label(bold(title));
+    egui::Grid::new(title).striped(true).spacing([16.0, 2.0]).show(ui, rows);
+}
