@@ -1,6 +1,7 @@
 //! From a recording and settings to results, plots and words: the one path that every front end takes.
 
 mod assessment;
+mod bearings;
 pub mod caption;
 pub mod comparison;
 pub mod cross_check;
@@ -17,6 +18,7 @@ mod stft_map;
 mod tests;
 
 pub use assessment::{Assessment, Detail, Suggestion, assess, rounded_hz};
+pub use bearings::bearings_table;
 #[cfg(test)]
 pub use evidence::evidence_plot;
 pub use illustration::Illustration;

@@ -113,6 +113,7 @@ impl Assessment {
         known([
             ("Speed", Some(machine.speed_rpm.map_or("not given".into(), speed))),
             ("Bearing", Some(machine.bearing.as_ref().map_or("not given".into(), |bearing| bearing.describe()))),
+            ("Its makers", machine.bearing.as_ref().and_then(|bearing| bearing.remark_on_makers())),
             ("Gear teeth", joined(gears.collect())),
             ("Other frequencies", joined(custom.collect())),
             ("ISO 10816-3 class", machine.iso_class.map(|class| class.to_string())),

@@ -1,6 +1,6 @@
 //! The flags that describe the machine.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
@@ -17,7 +17,7 @@ pub struct MachineArgs {
     /// The shaft's speed in turns a second
     #[arg(long, value_name = "HZ", conflicts_with = "rpm", allow_negative_numbers = true)]
     speed_hz: Option<f64>,
-    /// A preset or a bearing of the --catalogue, by its name or a part of it, such as 6205
+    /// A designation such as 6205-2Z/C3, or a name of the --catalogue; salma bearings lists them
     #[arg(long, value_name = "NAME", group = "kinematics")]
     bearing: Option<String>,
     /// The bearing by its rolling elements, their diameter, the pitch diameter and the contact angle: 9,7.94,39.04,0
@@ -44,15 +44,15 @@ pub struct MachineArgs {
     mains: Option<f64>,
 }
 
-impl MachineArgs {
-    /// The user's bearings, if any, and the presets.
-    pub fn catalogue(&self) -> Result<Catalogue> {
-        Ok(self.catalogue.as_deref().map(Catalogue::load).transpose()?.unwrap_or_default().with_presets())
-    }
+/// The user's bearings, if any, and the presets.
+pub fn with_presets(own: Option<&Path>) -> Result<Catalogue> {
+    Ok(own.map(Catalogue::load).transpose()?.unwrap_or_default().with_presets())
+}
 
+impl MachineArgs {
     /// Puts what the flags say in place of what `machine` holds, and checks the result.
     pub fn apply(&self, machine: &mut Machine) -> Result<()> {
-        let catalogue = self.catalogue()?;
+        let catalogue = with_presets(self.catalogue.as_deref())?;
         let named = self.bearing.as_deref().map(|name| catalogue.find(name).cloned()).transpose()?;
         let kinematics = self.geometry.map(Kinematics::Geometry).or(self.orders.map(Kinematics::Orders));
         let unnamed = kinematics.map(|kinematics| Bearing { name: String::new(), kinematics });

@@ -1,6 +1,7 @@
 //! The command line: one file a subcommand.
 
 mod batch;
+mod bearings;
 mod choices;
 mod compare;
 mod console;
@@ -60,6 +61,8 @@ enum Command {
     Reproduce(reproduce::ReproduceArgs),
     /// Diagnose many recordings, and follow their trend
     Batch(Box<batch::BatchArgs>),
+    /// Search the catalogue of bearings
+    Bearings(bearings::BearingsArgs),
     /// Write a simulated signal whose truth is known
     Simulate(simulate::SimulateArgs),
     /// Print the completion script for a shell
@@ -81,6 +84,7 @@ pub fn run(window: Option<OpenWindow>) -> ExitCode {
         Some(Command::Compare(arguments)) => compare::run(&arguments).map(done),
         Some(Command::Reproduce(arguments)) => reproduce::run(&arguments).map(done),
         Some(Command::Batch(arguments)) => batch::run(&arguments),
+        Some(Command::Bearings(arguments)) => bearings::run(&arguments).map(done),
         Some(Command::Simulate(arguments)) => simulate::run(&arguments).map(done),
         Some(Command::Completions { shell }) => completions(shell).map(done),
     };

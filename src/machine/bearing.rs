@@ -150,7 +150,8 @@ impl Orders {
             return Err(Error::input("the bearing has no orders; give at least one of bpfo, bpfi, bsf and ftf"));
         }
         for (label, source, order) in self.labelled() {
-            let range = if source == Source::Cage { [0.1, 0.9] } else { [0.5, 1000.0] };
+            // A planet's cage turns faster than the carrier whose speed is given. Far above that, hertz were typed.
+            let range = if source == Source::Cage { [0.1, 5.0] } else { [0.5, 1000.0] };
             within(&format!("the order {label}"), order, range, " times the shaft speed")?;
         }
         match (self.bpfo, self.bpfi) {
@@ -196,6 +197,7 @@ mod tests {
         assert!(swapped.validate().unwrap_err().to_string().contains("swap"));
         let in_hz = Orders { ftf: Some(11.9), ..Orders::default() };
         assert!(in_hz.validate().unwrap_err().to_string().contains("times the shaft speed"));
+        assert!(Orders { ftf: Some(1.12), ..Orders::default() }.validate().is_ok());
         assert!(Orders::default().validate().is_err());
     }
 

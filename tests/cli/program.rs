@@ -12,6 +12,16 @@ fn info_lists_each_channel() {
 }
 
 #[test]
+fn bearings_are_found_as_they_are_printed() {
+    let sandbox = Sandbox::new();
+    let found = sandbox.json(&["bearings", "6309-2Z/C3"]);
+    assert!(found[0]["chosen"] == true && (found[0]["orders"]["bpfo"].as_f64().unwrap() - 3.037).abs() < 1e-3);
+    let makers = sandbox.succeed(&["bearings", "6004"]);
+    assert!(makers.contains("GMN 6004") && makers.contains("3.181") && !makers.contains("takes"), "{makers}");
+    assert!(sandbox.fail(&["bearings", "9999"], 1).contains("geometry or orders"));
+}
+
+#[test]
 fn bad_usage_ends_with_status_2() {
     let sandbox = Sandbox::new();
     assert!(sandbox.fail(&["extract", "a.csv"], 2).contains("--fault-freq"));
@@ -29,7 +39,9 @@ fn with_no_display_it_points_to_the_commands() {
 fn every_command_has_an_example_and_a_completion() {
     let sandbox = Sandbox::new();
     let script = sandbox.succeed(&["completions", "bash"]);
-    for command in ["info", "extract", "diagnose", "compare", "batch", "simulate", "reproduce", "completions"] {
+    for command in
+        ["info", "extract", "diagnose", "compare", "batch", "bearings", "simulate", "reproduce", "completions"]
+    {
         assert!(sandbox.succeed(&[command, "--help"]).contains(&format!("  salma {command} ")), "{command}");
         assert!(script.contains(&format!("salma,{command})")), "{command}");
     }

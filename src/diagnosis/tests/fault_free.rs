@@ -92,7 +92,7 @@ type Counts = BTreeMap<(bool, Verdict), usize>;
 
 /// The verdicts on so many seeds, each with its own bearing, speed, rate, length and mix of ingredients.
 fn verdicts(seeds: Range<u64>, longest_s: f64) -> Counts {
-    let presets = Catalogue::presets();
+    let presets = Catalogue::rigs();
     let one = |seed| {
         let random = &mut Random::seed_from_u64(seed);
         let rate_hz = *[12_000.0, 16_000.0, 20_480.0, 25_600.0].choose(random).unwrap();

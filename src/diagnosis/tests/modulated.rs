@@ -53,7 +53,7 @@ fn the_strength_does_not_hang_on_the_speed_that_was_typed() {
 #[test]
 fn no_race_of_any_preset_passes_for_a_rub_in_a_short_record() {
     let mut wrong = Vec::new();
-    for bearing in Catalogue::presets().bearings() {
+    for bearing in Catalogue::rigs().bearings() {
         let machine = machine(&bearing.name, 1750.0);
         for (source, verdict) in RACES {
             for (duration_s, loaded) in [(0.5, 0.6), (1.0, 0.4), (1.0, 2.0)] {
@@ -76,7 +76,7 @@ fn no_race_of_any_preset_passes_for_a_rub_in_a_short_record() {
 
 #[test]
 fn a_rub_is_named_beside_the_races_of_any_preset() {
-    for bearing in Catalogue::presets().bearings() {
+    for bearing in Catalogue::rigs().bearings() {
         let machine = machine(&bearing.name, 1750.0);
         for (duration_s, size) in [(0.5, 20.0), (1.0, 12.0), (3.0, 12.0)] {
             let diagnosis = run(&signal_of(struck(duration_s, &[(1.004 * 1750.0 / 60.0, size)])), &machine);

@@ -1,16 +1,15 @@
 //! The speed, the bearing and the gears, and the frequencies that follow from them.
 
-use eframe::egui::{self, Id, RichText, Ui};
+use eframe::egui::{self, RichText, Ui};
 
 use crate::analysis::rounded_hz;
 use crate::base::text::significant;
 use crate::gui::Workbench;
-use crate::gui::controls::{Field, choice, hint, menu, named, number, problem, row};
-use crate::gui::message::{Message, Outbox, Purpose};
+use crate::gui::controls::{Field, choice, hint, named, number, problem, row};
+use crate::gui::message::{Message, Outbox};
 use crate::gui::session::Session;
-use crate::machine::{Bearing, Catalogue, GearStage, Geometry, IsoClass, Kinematics, Machine, NamedFrequency};
+use crate::machine::{GearStage, IsoClass, Machine, NamedFrequency};
 
-const MOST_LISTED: usize = 200;
 const MOST_CANDIDATES: usize = 4;
 
 pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox) {
@@ -18,14 +17,7 @@ pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox)
         out.edit(&state.memory.preferences, Message::Preferences, |preferences, _| {
             speed_row(ui, &mut machine.speed_rpm, &mut preferences.speed_in_hz, session.recording.speed_rpm);
         });
-        let tooltip =
-            "The bearing under the sensor: from the list, or by its dimensions or its fault frequencies as orders.";
-        row(ui, "Bearing", tooltip, |ui| bearing_menu(ui, &mut machine.bearing, &state.catalogue, out));
-        machine
-            .bearing
-            .iter_mut()
-            .filter(|bearing| bearing.name.is_empty())
-            .for_each(|bearing| own_bearing(ui, bearing));
+        super::bearing::show(ui, &mut machine.bearing, &state.catalogue, out);
         if let Err(error) = machine.validate() {
             problem(ui, error);
         } else {
@@ -53,95 +45,6 @@ fn speed_row(ui: &mut Ui, speed_rpm: &mut Option<f64>, in_hz: &mut bool, in_file
             choice(ui, "Unit of speed", 60.0, in_hz, [(false, "rpm".into()), (true, "Hz".into())]);
         },
     );
-}
-
-fn bearing_menu(ui: &mut Ui, bearing: &mut Option<Bearing>, catalogue: &Catalogue, out: &mut Outbox) {
-    let current = match bearing.as_ref() {
-        None => "unknown".to_owned(),
-        Some(Bearing { name, .. }) if !name.is_empty() => name.clone(),
-        Some(Bearing { kinematics: Kinematics::Geometry(_), .. }) => "by geometry".into(),
-        Some(_) => "by orders".into(),
-    };
-    let (width, search_id) = (ui.available_width(), Id::unique("bearing search"));
-    let mut search: String = ui.data(|data| data.get_temp(search_id)).unwrap_or_default();
-    menu(ui, "Bearing type", width, current, |ui| {
-        let geometry = match bearing {
-            Some(Bearing { kinematics: Kinematics::Geometry(geometry), .. }) => *geometry,
-            _ => Geometry { elements: 0, element_diameter_mm: 0.0, pitch_diameter_mm: 0.0, contact_angle_deg: 0.0 },
-        };
-        let orders = bearing.as_ref().map(Bearing::orders).unwrap_or_default();
-        let own = |kinematics| Some(Bearing { name: String::new(), kinematics });
-        ui.selectable_value(bearing, None, "unknown");
-        ui.selectable_value(bearing, own(Kinematics::Geometry(geometry)), "by geometry…");
-        ui.selectable_value(bearing, own(Kinematics::Orders(orders)), "by orders…");
-        let tooltip = "A table with the column name, and either elements, element_diameter_mm, pitch_diameter_mm and \
-                       contact_angle_deg, or bpfo, bpfi, bsf and ftf.";
-        if ui.selectable_label(false, "add your own list (CSV)…").on_hover_text(tooltip).clicked() {
-            out.send(Message::Pick(Purpose::Catalogue));
-        }
-        ui.separator();
-        let key = search.to_lowercase();
-        for listed in
-            catalogue.bearings().iter().filter(|listed| listed.name.to_lowercase().contains(&key)).take(MOST_LISTED)
-        {
-            ui.selectable_value(bearing, Some(listed.clone()), &listed.name)
-                .on_hover_ui(|ui| drop(ui.label(listed.describe())));
-        }
-        // Typing narrows the list, without a field that would have to be clicked first.
-        ui.input(|input| {
-            for event in &input.events {
-                match event {
-                    egui::Event::Text(text) => search.push_str(text),
-                    egui::Event::Key { key: egui::Key::Backspace, pressed: true, .. } => drop(search.pop()),
-                    _ => {}
-                }
-            }
-        });
-        hint(ui, if search.is_empty() { "Type to search.".into() } else { format!("Names with “{search}”.") });
-    });
-    ui.data_mut(|data| data.insert_temp(search_id, search.clone()));
-    if !egui::Popup::is_any_open(ui.ctx()) {
-        ui.data_mut(|data| data.remove::<String>(search_id));
-    }
-}
-
-fn own_bearing(ui: &mut Ui, bearing: &mut Bearing) {
-    let field = |ui: &mut Ui, label: &str, unit: &str, tooltip: &str, value: &mut Option<f64>| {
-        row(ui, label, tooltip, |ui| {
-            Field::new(label, "", 90.0).number(ui, value);
-            ui.label(unit);
-        });
-    };
-    match &mut bearing.kinematics {
-        Kinematics::Geometry(geometry) => {
-            let mut elements = f64::from(geometry.elements);
-            let sizes = [
-                ("Elements", "", "Balls or rollers in one row.", &mut elements),
-                ("Element Ø", "mm", "The diameter of one ball or roller.", &mut geometry.element_diameter_mm),
-                ("Pitch Ø", "mm", "The diameter of the circle through their centres.", &mut geometry.pitch_diameter_mm),
-                ("Contact angle", "°", "0, or empty, for a radial bearing.", &mut geometry.contact_angle_deg),
-            ];
-            for (label, unit, tooltip, size) in sizes {
-                let mut given = Some(*size).filter(|size| *size != 0.0);
-                field(ui, label, unit, tooltip, &mut given);
-                *size = given.unwrap_or(0.0);
-            }
-            geometry.elements = elements.round() as u32;
-        }
-        Kinematics::Orders(orders) => {
-            let all = [
-                ("BPFO", "Ball pass, outer race.", &mut orders.bpfo),
-                ("BPFI", "Ball pass, inner race.", &mut orders.bpfi),
-                (
-                    "BSF",
-                    "Ball spin. A damaged ball strikes at twice this; if the maker lists that, halve it.",
-                    &mut orders.bsf,
-                ),
-                ("FTF", "The cage's turn.", &mut orders.ftf),
-            ];
-            all.into_iter().for_each(|(label, tooltip, order)| field(ui, label, "× speed", tooltip, order));
-        }
-    }
 }
 
 /// A button for each frequency worth extracting at.

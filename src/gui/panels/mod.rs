@@ -3,6 +3,7 @@
 mod aids;
 mod banner;
 mod bars;
+mod bearing;
 mod extraction;
 mod machine;
 mod mask;

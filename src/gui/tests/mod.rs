@@ -139,7 +139,7 @@ impl Desk {
 
     fn choose_bearing(&mut self, designation: &str) {
         self.click("Bearing type");
-        self.click(&crate::machine::Catalogue::presets().find(designation).unwrap().name);
+        self.type_into("Search the bearings", designation);
     }
 
     fn type_path(&mut self, label: &str, name: &str) {

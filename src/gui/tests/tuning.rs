@@ -164,7 +164,7 @@ fn the_machine_gives_a_verdict_and_the_extraction_follows_it() {
     let mut desk = Desk::on(Kind::Inner, 2.0);
     assert_eq!(desk.session().assessment.current().unwrap().diagnosis.verdict, Verdict::Inconclusive);
     desk.type_into("Shaft speed", "1750");
-    desk.choose_bearing("6205");
+    desk.choose_bearing("6205-2Z/C3");
     assert_eq!(desk.session().assessment.current().unwrap().diagnosis.verdict, Verdict::Inner);
     assert!((desk.settings().fault_hz - BPFI_HZ).abs() < 0.3);
 
