@@ -52,7 +52,7 @@ fn roots_named(code: &str) -> Vec<&str> {
 
 /// What a file at `path` under `src` does against the layers. Comments and tests are not judged.
 fn offences(path: &str, text: &str) -> Vec<String> {
-    let product = text.split("#[cfg(test)]\nmod tests {").next().unwrap_or("");
+    let product = text.split("mod tests {").next().unwrap_or("");
     let code = product.lines().filter(|line| !line.trim_start().starts_with("//")).collect::<Vec<_>>().join("\n");
     let module = path.split('/').next().unwrap_or("");
     let Some(own) = place(module) else { return vec![format!("{path} lies in no module of a layer")] };

@@ -5,7 +5,7 @@ use serde_json::{Map, Value, json};
 use super::Loaded;
 use crate::base::notice::Notice;
 use crate::base::text::significant;
-use crate::diagnosis::{self, Diagnosis};
+use crate::diagnosis::{self, Condition, Context, Diagnosis, Examination, Finding, SpeedSource};
 use crate::machine::Machine;
 use crate::{Control, Result};
 
@@ -17,6 +17,8 @@ pub struct Assessment {
     pub machine: Machine,
     /// Those from reading the file, then those of the diagnosis.
     pub warnings: Vec<Notice>,
+    /// Why there is no verdict, and what would help.
+    pub obstacle: Option<Notice>,
     pub channel: String,
     pub rate_hz: f64,
     pub samples: usize,
@@ -34,7 +36,7 @@ pub enum Detail {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Suggestion {
     pub hz: f64,
-    /// Words that follow the frequency in a caption: "the BPFO that was found".
+    /// Words that follow the frequency in a caption: "the strongest repetition rate".
     pub why: String,
 }
 
@@ -48,10 +50,13 @@ impl Detail {
 pub fn assess(loaded: &Loaded, described: &Machine, detail: Detail, control: &Control) -> Result<Assessment> {
     let verdict_share = if detail == Detail::Verdict { 1.0 } else { 0.4 };
     let machine = described.or_speed(loaded.speed_rpm);
-    let diagnosis = diagnosis::diagnose(&loaded.signal, &machine, &control.part(0.0, verdict_share))?;
+    let speed_source = if described.speed_rpm.is_some() { SpeedSource::Given } else { SpeedSource::File };
+    let Examination { diagnosis, warnings, obstacle } =
+        diagnosis::examine(&loaded.signal, &machine, &Context { speed_source }, &control.part(0.0, verdict_share))?;
     let assessment = Assessment {
-        warnings: loaded.warnings.iter().cloned().chain(diagnosis.warnings.iter().map(Notice::from)).collect(),
+        warnings: loaded.warnings.iter().cloned().chain(warnings).collect(),
         diagnosis,
+        obstacle,
         machine,
         channel: loaded.channel.clone(),
         rate_hz: loaded.signal.rate_hz(),
@@ -63,6 +68,14 @@ pub fn assess(loaded: &Loaded, described: &Machine, detail: Detail, control: &Co
     }
 }
 
+/// The machine at the speed at which its lines are marked. Finding that speed takes a diagnosis.
+pub fn marked_machine(loaded: &Loaded, described: &Machine, control: &Control) -> Result<Machine> {
+    if described.or_speed(loaded.speed_rpm).speed_rpm.is_none() {
+        return Ok(described.clone());
+    }
+    Ok(assess(loaded, described, Detail::Verdict, control)?.marked_machine())
+}
+
 impl Machine {
     /// The machine with the speed that its recording states, unless it has one of its own.
     pub(crate) fn or_speed(&self, in_file_rpm: Option<f64>) -> Self {
@@ -71,6 +84,21 @@ impl Machine {
 }
 
 impl Assessment {
+    /// The machine at the speed that was found, which is where every marker belongs.
+    pub fn marked_machine(&self) -> Machine {
+        self.diagnosis.machine_as_run(&self.machine)
+    }
+
+    /// The impacts that the conditions rest on, the most urgent first, each with the condition.
+    pub fn impacts(&self) -> impl Iterator<Item = (&Condition, &Finding)> {
+        let Diagnosis { conditions, findings, .. } = &self.diagnosis;
+        conditions.iter().filter_map(|condition| {
+            let impacts = condition.impacts()?;
+            // Impacts that name a part stand among the findings too, and there they have their extraction.
+            Some((condition, findings.iter().find(|finding| finding.sentence == impacts.sentence).unwrap_or(impacts)))
+        })
+    }
+
     /// Adds the extractions to a verdict that is there already. `loaded` must be what was assessed.
     pub fn with_extractions(mut self, loaded: &Loaded, control: &Control) -> Result<Self> {
         let warned = self.diagnosis.warnings.len();
@@ -79,11 +107,11 @@ impl Assessment {
         Ok(self)
     }
 
-    /// The likeliest fault's frequency, or else the strongest repetition rate, or else the clearest race's line.
+    /// The rate of the most urgent impacts, or else the strongest repetition rate, or else the clearest race's line.
     pub fn suggestion(&self) -> Option<Suggestion> {
-        let Diagnosis { findings, candidates, lines, stopped, .. } = &self.diagnosis;
-        if let Some(finding) = findings.first() {
-            let why = format!("the {} that was found", finding.label);
+        let Diagnosis { candidates, lines, stopped, .. } = &self.diagnosis;
+        if let Some((condition, finding)) = self.impacts().next() {
+            let why = format!("the rate of what was found ({})", condition.title().to_lowercase());
             return Some(Suggestion { hz: rounded_hz(finding.found_hz), why });
         }
         let strongest = candidates.first().map(|candidate| (candidate.hz, "the strongest repetition rate"));

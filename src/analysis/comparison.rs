@@ -8,7 +8,7 @@ use super::cross_check::{Role, plots};
 use super::display::{Column, Row, Table};
 use super::statement::NO_VALUE;
 use super::{Loaded, caption};
-use crate::base::notice::Notice;
+use crate::base::notice::{Notice, Setting};
 use crate::base::text::significant;
 use crate::dsp::{Spectrum, envelope_spectrum};
 use crate::formats::Recording;
@@ -176,10 +176,8 @@ pub fn truth(name: &str, source: &Source, recording: &Recording, measured: &Load
     source.selection.channel = Some(name.into());
     let truth = source.select(recording)?;
     if truth.channel == measured.channel {
-        return Err(Error::input(format!(
-            "{} is both the measured channel and the truth; name the measured one with --channel",
-            truth.channel
-        )));
+        let refusal = Notice::unusable(format!("{} is both the measured channel and the truth", truth.channel));
+        return Err(refusal.remedy("name the measured one with {}", [Setting::Channel]).into());
     }
     let shape = |Loaded { signal, .. }: &Loaded| {
         format!("{} samples at {} Hz", signal.samples().len(), significant(signal.rate_hz(), 6))

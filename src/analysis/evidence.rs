@@ -11,14 +11,18 @@ const MOST_HARMONICS_SHOWN: u32 = 8;
 const COLUMNS: usize = 1500;
 
 impl Assessment {
-    /// A plot for each finding. `loaded` must be what was assessed.
+    /// A plot for each condition that rests on impacts. `loaded` must be what was assessed.
     pub fn evidence_figure(&self, file_name: &str, loaded: &Loaded, control: &Control) -> Result<Figure> {
-        let plot = |finding| evidence_plot(&loaded.signal, finding, &control.silent());
+        let plot = |(_, finding)| evidence_plot(&loaded.signal, finding, &control.silent());
         Ok(Figure {
             title: self.diagnosis.summary.clone(),
-            plots: self.diagnosis.findings.iter().map(plot).collect::<Result<_>>()?,
+            plots: self.impacts().map(plot).collect::<Result<_>>()?,
             columns: 1,
-            caption: format!("{file_name}: {}. Machine: {}.", caption::of_signal(loaded), self.machine.describe()),
+            caption: format!(
+                "{file_name}: {}. Machine: {}.",
+                caption::of_signal(loaded),
+                self.marked_machine().describe()
+            ),
         })
     }
 }

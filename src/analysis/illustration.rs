@@ -22,7 +22,7 @@ pub struct Illustration {
 impl Illustration {
     /// Extracts at the suggested frequency, with automatic settings. `loaded` must be what was assessed.
     pub fn of(assessment: &Assessment, loaded: &Loaded, control: &Control) -> Result<Self> {
-        let Assessment { machine, diagnosis, .. } = assessment;
+        let (machine, diagnosis) = (&assessment.marked_machine(), &assessment.diagnosis);
         let (signal, [from_s, to_s]) = (&loaded.signal, diagnosis.searched_s);
         let mut indices = signal.indices([from_s, to_s.min(from_s + LONGEST_S)]);
         if indices.is_empty() {

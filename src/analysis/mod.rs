@@ -17,7 +17,7 @@ mod stft_map;
 #[cfg(test)]
 mod tests;
 
-pub use assessment::{Assessment, Detail, Suggestion, assess, rounded_hz};
+pub use assessment::{Assessment, Detail, Suggestion, assess, marked_machine, rounded_hz};
 pub use bearings::bearings_table;
 #[cfg(test)]
 pub use evidence::evidence_plot;

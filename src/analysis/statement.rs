@@ -3,40 +3,69 @@
 use super::Assessment;
 use super::display::{Banner, Column, Facts, Row, Table, Tone, known};
 use crate::base::text::{sentence, significant};
-use crate::diagnosis::{Candidate, Finding, LineReading, Verdict};
+use crate::diagnosis::{Candidate, Condition, ConditionKind, Diagnosis, Finding, LineReading, Status, Verdict};
 
 /// Stands in a cell that has no value.
 pub const NO_VALUE: &str = "–";
 
-impl Assessment {
-    pub fn tone(&self) -> Tone {
-        match self.diagnosis.verdict {
-            Verdict::None => Tone::Clear,
-            Verdict::Inconclusive => Tone::Unsure,
-            _ => Tone::Alarm,
+impl Status {
+    /// Only a record that was judged, and found sound, is green.
+    pub(crate) fn tone(self) -> Tone {
+        match self {
+            Self::Ok => Tone::Clear,
+            Self::Act => Tone::Alarm,
+            Self::Watch | Self::Unknown | Self::Stopped => Tone::Unsure,
         }
     }
+}
 
+impl Condition {
+    /// A heading: "Outer race fault".
+    pub(crate) fn title(&self) -> String {
+        match self.kind {
+            ConditionKind::Outer => Verdict::Outer.to_string(),
+            ConditionKind::Inner => Verdict::Inner.to_string(),
+            ConditionKind::Ball => Verdict::Ball.to_string(),
+            ConditionKind::Cage => Verdict::Cage.to_string(),
+            ConditionKind::Gear => Verdict::Gear.to_string(),
+            ConditionKind::Shaft => Verdict::Shaft.to_string(),
+            ConditionKind::Bearing => "Bearing fault".into(),
+            ConditionKind::Faint => "Faint bearing lines".into(),
+        }
+    }
+}
+
+impl Assessment {
+    /// The most urgent condition's heading, or else the verdict's.
+    pub fn title(&self) -> String {
+        self.diagnosis.conditions.first().map_or_else(|| self.diagnosis.verdict.to_string(), Condition::title)
+    }
+
+    /// The status and the advice, then the verdict's summary.
     pub fn banner(&self) -> Banner {
-        let diagnosis = &self.diagnosis;
-        let headline = if diagnosis.stopped { "Stopped".into() } else { diagnosis.verdict.to_string() };
-        Banner { tone: self.tone(), headline, details: vec![sentence(&diagnosis.summary)] }
+        let Diagnosis { status, advice, summary, .. } = &self.diagnosis;
+        let is_judged = !matches!(status, Status::Unknown | Status::Stopped);
+        let headline = if is_judged { format!("{status}: {}", self.title()) } else { status.to_string() };
+        Banner { tone: status.tone(), headline, details: vec![advice.clone(), sentence(summary)] }
     }
 
     /// A sentence for each thing that is amiss, the most urgent first.
     pub fn sentences(&self) -> Vec<String> {
-        self.diagnosis.findings.iter().map(|finding| finding.sentence.clone()).collect()
+        let with_bearings = |condition: &Condition| match &condition.bearings[..] {
+            [] => condition.sentence.clone(),
+            bearings => format!("{} Bearings that would fit: {}.", condition.sentence, bearings.join(", ")),
+        };
+        self.diagnosis.conditions.iter().map(with_bearings).collect()
     }
 
-    /// A row for each finding, in their order.
+    /// A row for each condition that rests on impacts, in their order.
     pub fn findings_table(&self) -> Table {
-        let findings = &self.diagnosis.findings;
-        let has_extractions = findings.iter().any(|finding| finding.extraction.is_some());
-        let row = |finding: &Finding| {
+        let has_extractions = self.impacts().any(|(_, finding)| finding.extraction.is_some());
+        let row = |(condition, finding): (&Condition, &Finding)| {
             let sidebands = finding.sidebands.as_ref().map(|lines| format!("{} ({})", lines.found_hz.len(), lines.of));
             let cells = [
-                format!("{} ({})", finding.fault, finding.label),
-                hertz(finding.expected_hz),
+                format!("{} ({})", condition.title(), finding.label),
+                if finding.line.is_some() { hertz(finding.expected_hz) } else { NO_VALUE.into() },
                 hertz(finding.found_hz),
                 harmonics(&finding.harmonics),
                 sidebands.unwrap_or("none".into()),
@@ -45,7 +74,7 @@ impl Assessment {
             let mut row = scored(cells, finding.found_hz, finding.significance, finding.strength);
             let kept = finding.extraction.as_ref().map_or(NO_VALUE.into(), |extraction| extraction.kept_text());
             row.cells.extend(has_extractions.then_some(kept));
-            Row { tone: Some(Tone::Alarm), ..row }
+            Row { tone: Some(condition.status.tone()), ..row }
         };
         let mut columns = with_scores([
             Column::words("Part"),
@@ -56,7 +85,7 @@ impl Assessment {
             Column::words("Band (Hz)"),
         ]);
         columns.extend(has_extractions.then(|| Column::numbers("SALMA keeps")));
-        Table { title: "Findings, the likeliest first", columns, rows: findings.iter().map(row).collect() }
+        Table { title: "Impacts found, the most urgent first", columns, rows: self.impacts().map(row).collect() }
     }
 
     /// What was measured at each of the machine's lines, be it a fault or not.
@@ -106,12 +135,13 @@ impl Assessment {
 
     pub fn machine_facts(&self) -> Facts {
         let machine = &self.machine;
-        let speed = |rpm: f64| format!("{} rpm ({} Hz)", significant(rpm, 5), significant(rpm / 60.0, 4));
+        let likely = self.diagnosis.likely_rpm.iter().map(|rpm| format!("{} rpm", significant(*rpm, 4)));
         let joined = |items: Vec<String>| (!items.is_empty()).then(|| items.join(", "));
         let gears = machine.gears.iter().map(|stage| format!("{}:{}", stage.driving_teeth, stage.driven_teeth));
         let custom = machine.custom.iter().map(|custom| format!("{} at {} Hz", custom.name, significant(custom.hz, 5)));
         known([
-            ("Speed", Some(machine.speed_rpm.map_or("not given".into(), speed))),
+            ("Speed", Some(self.diagnosis.speed.map_or("not given".into(), |speed| speed.to_string()))),
+            ("Likely speeds", joined(likely.collect())),
             ("Bearing", Some(machine.bearing.as_ref().map_or("not given".into(), |bearing| bearing.describe()))),
             ("Its makers", machine.bearing.as_ref().and_then(|bearing| bearing.remark_on_makers())),
             ("Gear teeth", joined(gears.collect())),

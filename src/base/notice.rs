@@ -100,11 +100,16 @@ impl Notice {
 
     /// The cause and the remedy, with each setting called what `name` calls it.
     pub fn worded(&self, name: impl Fn(&Setting) -> String) -> String {
-        let Some(Remedy { words, settings, ending }) = &self.remedy else { return self.cause.clone() };
+        self.remedy_worded(name).map_or_else(|| self.cause.clone(), |remedy| format!("{}; {remedy}", self.cause))
+    }
+
+    /// The remedy alone, for where the cause has been said already.
+    pub fn remedy_worded(&self, name: impl Fn(&Setting) -> String) -> Option<String> {
+        let Remedy { words, settings, ending } = self.remedy.as_ref()?;
         let mut names = settings.iter().map(name);
         let remedy: String =
             words.split("{}").map(|part| part.to_owned() + &names.next().unwrap_or_default()).collect();
-        format!("{}; {remedy}{ending}", self.cause)
+        Some(remedy + ending)
     }
 
     /// The settings that the remedy names.

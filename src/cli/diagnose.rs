@@ -82,6 +82,8 @@ pub fn in_words(loaded: &Loaded, assessment: &Assessment) -> String {
     let sentences = assessment.sentences().into_iter().zip(1..).map(|(sentence, rank)| format!("{rank}. {sentence}"));
     let facts = [vec![("Signal", caption::of_signal(loaded))], assessment.machine_facts(), assessment.level_facts()];
     let mut parts = vec![console::banner(&assessment.banner()), sentences.collect::<Vec<_>>().join("\n")];
+    let remedy = assessment.obstacle.as_ref().and_then(|obstacle| obstacle.remedy_worded(wording::flag));
+    parts.extend(remedy.map(|remedy| format!("For a verdict, {remedy}.")));
     parts.push(console::facts(&facts.concat()));
     parts.extend(assessment.tables().iter().map(console::laid_out));
     parts.retain(|part| !part.is_empty());

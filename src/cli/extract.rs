@@ -10,7 +10,7 @@ use super::input::{InputArgs, overrule};
 use super::machine::MachineArgs;
 use super::settings::SettingsArgs;
 use super::{console, wording};
-use crate::analysis::{Extracted, Loaded, Measured, Scene, caption, residual};
+use crate::analysis::{Extracted, Loaded, Measured, Scene, caption, marked_machine, residual};
 use crate::figure::{self, Layout};
 use crate::files::has_extension;
 use crate::formats::{check_signal_path, write_signals};
@@ -140,7 +140,7 @@ impl ExtractArgs {
     ) -> Result<()> {
         let measured = Measured::new(loaded.signal.clone(), control)?;
         let extracted = Extracted::new(extraction.clone(), control)?;
-        let machine = project.machine.or_speed(loaded.speed_rpm);
+        let machine = marked_machine(loaded, &project.machine, control)?;
         let scene = Scene::of(&measured, &extracted, &machine, &project.view);
         let mut figure = scene.figure(&project.recording.file_name(), loaded, control)?;
         if let Some(pane) = self.plot {

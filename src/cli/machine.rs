@@ -11,12 +11,15 @@ use crate::machine::{Bearing, Catalogue, GearStage, Geometry, IsoClass, Kinemati
 #[derive(Args, Clone, Default)]
 #[command(next_help_heading = "Machine")]
 pub struct MachineArgs {
-    /// The shaft's speed [default: the file's, if it states one]
+    /// The shaft's speed; the nameplate's will do [default: the file's, if it states one]
     #[arg(long, allow_negative_numbers = true)]
     rpm: Option<f64>,
     /// The shaft's speed in turns a second
     #[arg(long, value_name = "HZ", conflicts_with = "rpm", allow_negative_numbers = true)]
     speed_hz: Option<f64>,
+    /// How far the true speed may be from the given one; within that it is read from the signal [default: 5]
+    #[arg(long, value_name = "PCT", allow_negative_numbers = true)]
+    speed_tolerance: Option<f64>,
     /// A designation such as 6205-2Z/C3, or a name of the --catalogue; salma bearings lists them
     #[arg(long, value_name = "NAME", group = "kinematics")]
     bearing: Option<String>,
@@ -58,6 +61,7 @@ impl MachineArgs {
         let unnamed = kinematics.map(|kinematics| Bearing { name: String::new(), kinematics });
         machine.bearing = named.or(unnamed).or(machine.bearing.take());
         machine.speed_rpm = self.rpm.or(self.speed_hz.map(|hz| 60.0 * hz)).or(machine.speed_rpm);
+        machine.speed_tolerance_percent = self.speed_tolerance.or(machine.speed_tolerance_percent);
         machine.iso_class = self.iso_class.or(machine.iso_class);
         machine.mains_hz = self.mains.or(machine.mains_hz);
         if !self.gears.is_empty() {

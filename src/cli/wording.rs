@@ -16,7 +16,7 @@ pub fn messages<'a>(notices: impl IntoIterator<Item = &'a Notice>) -> Vec<String
     notices.into_iter().map(message).collect()
 }
 
-fn flag(setting: &Setting) -> String {
+pub fn flag(setting: &Setting) -> String {
     match setting {
         Setting::Channel => "--channel".into(),
         Setting::SampleRate => "--fs".into(),

@@ -8,7 +8,7 @@ pub fn sentence(notice: impl Into<Notice>) -> String {
     text::sentence(&notice.into().worded(control))
 }
 
-fn control(setting: &Setting) -> String {
+pub fn control(setting: &Setting) -> String {
     match setting {
         Setting::Channel => "“Channel”".into(),
         Setting::SampleRate => "“Sample rate”".into(),

@@ -87,7 +87,7 @@ impl Command {
     pub fn of(self, machine: &Machine) -> Self {
         let gears = machine.gears.iter().map(|stage| format!("{}:{}", stage.driving_teeth, stage.driven_teeth));
         let custom = machine.custom.iter().map(|custom| format!("{}={}", custom.name, custom.hz));
-        self.with([("rpm", text(&machine.speed_rpm))])
+        self.with([("rpm", text(&machine.speed_rpm)), ("speed-tolerance", text(&machine.speed_tolerance_percent))])
             .with(machine.bearing.as_ref().map(bearing_flag))
             .with(gears.map(|stage| ("gears", Some(stage))))
             .with(custom.map(|frequency| ("custom", Some(frequency))))

@@ -1,9 +1,9 @@
 //! The quantities that a trend watches, their limits, and when each lastingly passed its own.
 
 use crate::batch::Record;
-use crate::diagnosis::LineReading;
+use crate::diagnosis::{LineReading, Status};
 use crate::dsp::{mad_sigma, median};
-use crate::machine::Source;
+use crate::machine::{LineId, Source};
 
 /// Fewer recordings show no scatter, and more add little.
 const BASELINE_RECORDINGS: [usize; 2] = [3, 30];
@@ -22,8 +22,11 @@ pub const IN_A_ROW: usize = 3;
 /// Something measured on every recording.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Quantity {
-    /// The strength of the machine line with this label.
-    Strength(String),
+    /// The strength of a machine line. The label only names it.
+    Strength {
+        line: LineId,
+        label: String,
+    },
     Rms,
     Kurtosis,
     Velocity,
@@ -45,7 +48,7 @@ impl Quantity {
     /// "BPFO strength".
     pub fn name(&self) -> String {
         match self {
-            Self::Strength(label) => format!("{label} strength"),
+            Self::Strength { label, .. } => format!("{label} strength"),
             Self::Rms => "RMS".into(),
             Self::Kurtosis => "Kurtosis".into(),
             Self::Velocity => "Velocity RMS".into(),
@@ -55,7 +58,7 @@ impl Quantity {
     pub fn of(&self, record: &Record) -> Option<f64> {
         let levels = &record.assessment.diagnosis.levels;
         match self {
-            Self::Strength(label) => line(record, label).map(|line| line.strength),
+            Self::Strength { line, .. } => reading(record, *line).map(|line| line.strength),
             Self::Rms => Some(levels.rms),
             Self::Kurtosis => Some(levels.kurtosis),
             Self::Velocity => levels.velocity_rms_mm_s,
@@ -66,7 +69,7 @@ impl Quantity {
         let values: Vec<f32> = baseline.iter().filter_map(|(_, record)| Some(self.of(record)? as f32)).collect();
         let normal = median(&values);
         let least = match self {
-            Self::Strength(_) => LEAST_STRENGTH.max(LEAST_STRENGTH_RISE * normal),
+            Self::Strength { .. } => LEAST_STRENGTH.max(LEAST_STRENGTH_RISE * normal),
             _ => LEAST_LEVEL_RISE * normal,
         };
         (!values.is_empty()).then(|| [normal, least.max(normal + SCATTERS * mad_sigma(&values))])
@@ -74,7 +77,9 @@ impl Quantity {
 
     fn is_above(&self, record: &Record, limit: f64) -> bool {
         let is_real = match self {
-            Self::Strength(label) => line(record, label).is_some_and(|line| line.significance >= LEAST_SIGNIFICANCE),
+            Self::Strength { line, .. } => {
+                reading(record, *line).is_some_and(|line| line.significance >= LEAST_SIGNIFICANCE)
+            }
             _ => true,
         };
         is_real && self.of(record).is_some_and(|value| value > limit)
@@ -83,12 +88,12 @@ impl Quantity {
     fn is_named_in(&self, record: &Record) -> bool {
         let diagnosis = &record.assessment.diagnosis;
         let likeliest = diagnosis.findings.first().filter(|_| diagnosis.verdict.is_fault());
-        matches!(self, Self::Strength(label) if likeliest.is_some_and(|finding| finding.label == *label))
+        matches!(self, Self::Strength { line, .. } if likeliest.is_some_and(|finding| finding.line == Some(*line)))
     }
 }
 
-fn line<'a>(record: &'a Record, label: &str) -> Option<&'a LineReading> {
-    record.assessment.diagnosis.lines.iter().find(|line| line.label == label)
+fn reading(record: &Record, id: LineId) -> Option<&LineReading> {
+    record.assessment.diagnosis.lines.iter().find(|line| line.id == id)
 }
 
 /// Whether a line stands for a fault of its own: a ball strikes at twice its spin, and sound gears mesh too.
@@ -102,16 +107,16 @@ pub fn baseline_count(running: &[(usize, &Record)], wanted: Option<usize>) -> us
     if let Some(wanted) = wanted {
         return wanted.min(running.len());
     }
-    let sound = running.iter().take_while(|(_, record)| !record.assessment.diagnosis.verdict.is_fault()).count();
+    let sound = running.iter().take_while(|(_, record)| record.assessment.diagnosis.status != Status::Act).count();
     if running.len() > fewest { (running.len() / 5).min(sound).clamp(fewest, most) } else { 0 }
 }
 
 pub fn read_all(running: &[(usize, &Record)], baseline_count: usize) -> Vec<Gauge> {
     let mut quantities = Vec::new();
     for line in running.iter().flat_map(|(_, record)| &record.assessment.diagnosis.lines) {
-        let quantity = Quantity::Strength(line.label.clone());
-        if is_fault_line(line.source) && !quantities.contains(&quantity) {
-            quantities.push(quantity);
+        let is_listed = |listed: &Quantity| matches!(listed, Quantity::Strength { line: id, .. } if *id == line.id);
+        if is_fault_line(line.source) && !quantities.iter().any(is_listed) {
+            quantities.push(Quantity::Strength { line: line.id, label: line.label.clone() });
         }
     }
     quantities.extend([Quantity::Rms, Quantity::Kurtosis, Quantity::Velocity]);

@@ -22,7 +22,7 @@ impl Trend {
     fn strengths(&self) -> Option<Plot> {
         let mut series = Vec::new();
         for (index, gauge) in self.gauges.iter().enumerate() {
-            if let Quantity::Strength(label) = &gauge.quantity {
+            if let Quantity::Strength { label, .. } = &gauge.quantity {
                 series.push(self.history(label, Ink::Category(index), |record| gauge.quantity.of(record)));
             }
         }

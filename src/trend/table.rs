@@ -7,14 +7,17 @@ use super::{Entry, Quantity, State, Trend};
 use crate::analysis::strength_text;
 use crate::base::text::significant;
 use crate::batch::natural_order;
+use crate::diagnosis::Status;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Column {
     /// The time, or the recording's number where there are no times.
     When,
     File,
+    Status,
+    /// The most urgent condition, or else the verdict.
     Verdict,
-    /// Of the likeliest finding.
+    /// Of the most urgent impacts.
     Strength,
     Rms,
     Kurtosis,
@@ -23,7 +26,7 @@ pub enum Column {
 
 impl Column {
     pub fn is_numeric(self) -> bool {
-        !matches!(self, Self::When | Self::File | Self::Verdict)
+        !matches!(self, Self::When | Self::File | Self::Status | Self::Verdict)
     }
 }
 
@@ -33,8 +36,9 @@ impl Trend {
         let is_dated = self.entries.iter().any(|entry| entry.time.is_some());
         let mut columns = vec![
             (Column::When, if is_dated { "Time" } else { "No." }.into()),
-            (Column::File, "File".into()),
+            (Column::Status, "Status".into()),
             (Column::Verdict, "Verdict".into()),
+            (Column::File, "File".into()),
             (Column::Strength, "Strength".into()),
             (Column::Rms, self.unit().map_or("RMS".into(), |unit| format!("RMS ({unit})"))),
             (Column::Kurtosis, "Kurtosis".into()),
@@ -50,6 +54,7 @@ impl Trend {
         let directed = |order: Ordering| if descending { order.reverse() } else { order };
         let compare = |a: &Entry, b: &Entry| match (column, a.number(column), b.number(column)) {
             (Column::File, ..) => directed(natural_order(&a.row.job.path, &b.row.job.path)),
+            (Column::Status, ..) => directed(urgency(a.status()).cmp(&urgency(b.status()))),
             (Column::Verdict, ..) => directed(a.state.cmp(&b.state)),
             (_, Some(first), Some(second)) => directed(first.total_cmp(&second)),
             (_, first, second) => first.is_none().cmp(&second.is_none()),
@@ -73,7 +78,8 @@ impl Entry {
         match (column, self.time) {
             (Column::When, Some(time)) => time.strftime("%Y-%m-%d %H:%M").to_string(),
             (Column::File, _) => path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into(),
-            (Column::Verdict, _) => self.state.to_string(),
+            (Column::Status, _) => self.status().to_string(),
+            (Column::Verdict, _) => self.running().map_or(self.state.to_string(), |record| record.assessment.title()),
             (Column::Strength, _) => self.number(column).map(strength_text).unwrap_or_default(),
             _ => self.number(column).map(|number| significant(number, 3)).unwrap_or_default(),
         }
@@ -82,16 +88,18 @@ impl Entry {
     fn number(&self, column: Column) -> Option<f64> {
         match column {
             Column::When => self.x,
-            Column::File | Column::Verdict => None,
-            Column::Strength => {
-                let diagnosis = &self.running()?.assessment.diagnosis;
-                diagnosis.findings.first().filter(|_| diagnosis.verdict.is_fault()).map(|finding| finding.strength)
-            }
+            Column::File | Column::Status | Column::Verdict => None,
+            Column::Strength => self.running()?.assessment.impacts().next().map(|(_, finding)| finding.strength),
             Column::Rms => Quantity::Rms.of(self.row.record()?),
             Column::Kurtosis => Quantity::Kurtosis.of(self.running()?),
             Column::Velocity => Quantity::Velocity.of(self.row.record()?),
         }
     }
+}
+
+/// The most urgent first.
+fn urgency(status: Status) -> Option<usize> {
+    [Status::Act, Status::Watch, Status::Unknown, Status::Ok, Status::Stopped].iter().position(|other| *other == status)
 }
 
 impl State {

@@ -155,7 +155,7 @@ fn sorting_puts_empty_cells_last() {
 #[test]
 fn unlike_recordings_are_doubted() {
     let mut rows = [row("a/1", '.'), row("b/2", '.')];
-    Arc::make_mut(rows[1].outcome.as_mut().unwrap()).assessment.machine.speed_rpm = Some(900.0);
+    Arc::make_mut(rows[1].outcome.as_mut().unwrap()).assessment.diagnosis.speed.as_mut().unwrap().rpm = 900.0;
     assert!(Trend::new(&rows, None).warnings[0].contains("differ in folder, speed"));
 }
 

@@ -5,8 +5,9 @@ use serde_json::{Value, json};
 use super::gauge::IN_A_ROW;
 use super::{Column, Entry, Gauge, State, Trend, running};
 use crate::analysis::display::{Banner, Tone};
-use crate::base::text::significant;
+use crate::base::text::{sentence, significant};
 use crate::batch::Record;
+use crate::diagnosis::{Diagnosis, Status};
 
 /// Speeds further apart than this factor change the levels by themselves.
 const SAME_SPEED: f64 = 1.1;
@@ -15,29 +16,49 @@ const SAME_SPEED: f64 = 1.1;
 type Fact = fn(&Entry, &Record) -> String;
 
 impl Trend {
-    /// The conclusion: that of the latest running recording, with what the history adds.
-    pub fn banner(&self) -> Banner {
-        let latest = self.latest_running().and_then(Entry::running).map(|record| record.assessment.banner());
-        let is_troubled = self.departure().is_some()
+    /// What the machine calls for, and one sentence on it. It is OK only if nothing in its history speaks against that.
+    pub fn status(&self) -> (Status, String) {
+        let Some(latest) = self.latest_running().and_then(Entry::running) else {
+            let is_stopped = self.entries.iter().any(|entry| entry.state == State::Stopped);
+            let advice = "No recording shows the machine running; check the files and the sensor, and measure again.";
+            return (if is_stopped { Status::Stopped } else { Status::Unknown }, advice.into());
+        };
+        let Diagnosis { status, advice, .. } = &latest.assessment.diagnosis;
+        let has_changed = self.departure().is_some()
             || self.gauges.iter().any(|gauge| gauge.is_above_now)
-            || self.entries.iter().any(|entry| entry.names_a_fault() || entry.state == State::Failed);
-        // Clear only if nothing in the whole history speaks against it.
-        let tone = latest.as_ref().map(|banner| banner.tone).filter(|tone| *tone != Tone::Clear || !is_troubled);
-        let details = latest.into_iter().flat_map(|banner| banner.details).chain(self.summary()).collect();
-        Banner { tone: tone.unwrap_or(Tone::Unsure), headline: self.headline(), details }
+            || self.entries.iter().any(Entry::names_a_fault);
+        match status {
+            Status::Ok | Status::Unknown if has_changed => {
+                let advice = "The latest recording names no fault, but the history shows a change; find its cause, and \
+                              measure again sooner than usual.";
+                (Status::Watch, advice.into())
+            }
+            Status::Ok if self.entries.iter().any(|entry| entry.state == State::Failed) => {
+                let advice =
+                    "The recordings that could be read show no fault, but some could not; mend or remove those.";
+                (Status::Unknown, advice.into())
+            }
+            _ => (*status, advice.clone()),
+        }
+    }
+
+    /// The status and the advice, then the latest running recording's verdict and what the history adds.
+    pub fn banner(&self) -> Banner {
+        let (status, advice) = self.status();
+        let latest = self.latest_running().and_then(Entry::running);
+        let verdict = latest.map(|record| sentence(&record.assessment.diagnosis.summary));
+        let details = [advice].into_iter().chain(verdict).chain(self.summary()).collect();
+        Banner { tone: status.tone(), headline: format!("{status}: {}", self.headline()), details }
     }
 
     /// "Outer race fault; lasting change since 16 Feb 2004 04:32".
     pub fn headline(&self) -> String {
         let Some(latest) = self.latest_running() else { return "No recording of a running machine".into() };
-        match (latest.state, self.departure()) {
-            (State::Running(verdict), Some(first)) if verdict.is_fault() => {
-                format!("{verdict}; lasting change since {}", first.when())
-            }
-            (state, Some(first)) => {
-                format!("{state} in the latest recording, but a lasting change began at {}", first.when())
-            }
-            (state, None) => format!("{state} in the latest running recording"),
+        let title = latest.cell(Column::Verdict);
+        match self.departure() {
+            Some(first) if latest.names_a_fault() => format!("{title}; lasting change since {}", first.when()),
+            Some(first) => format!("{title} in the latest recording, but a lasting change began at {}", first.when()),
+            None => format!("{title} in the latest running recording"),
         }
     }
 
@@ -109,7 +130,7 @@ impl Trend {
             ("bearing", |_, record| format!("{:?}", record.assessment.machine.bearing)),
         ];
         let mut differences: Vec<&str> = facts.iter().filter(|(_, fact)| differ(fact)).map(|(name, _)| *name).collect();
-        let speeds = || records.iter().filter_map(|(_, record)| record.assessment.machine.speed_rpm);
+        let speeds = || records.iter().filter_map(|(_, record)| Some(record.assessment.diagnosis.speed?.rpm));
         if speeds().fold(0.0, f64::max) > SAME_SPEED * speeds().fold(f64::INFINITY, f64::min) {
             differences.push("speed");
         }
@@ -126,7 +147,8 @@ impl Trend {
     pub fn to_json(&self) -> Value {
         let place = |entry: &Entry| {
             let time = entry.time.map(|time| time.to_string());
-            json!({ "file": entry.row.job.path.to_string_lossy(), "time": time, "state": entry.state.key() })
+            let file = entry.row.job.path.to_string_lossy();
+            json!({ "file": file, "time": time, "state": entry.state.key(), "status": entry.status() })
         };
         let gauge = |gauge: &Gauge| {
             let values = self.entries.iter().map(|entry| gauge.quantity.of(entry.running()?));
@@ -138,7 +160,10 @@ impl Trend {
                 "values": values.collect::<Vec<_>>(),
             })
         };
+        let (status, advice) = self.status();
         json!({
+            "status": status,
+            "advice": advice,
             "headline": self.headline(),
             "summary": self.summary(),
             "departure": self.departure().map(place),
@@ -156,15 +181,18 @@ impl Entry {
         self.time.map_or_else(|| self.cell(Column::File), |time| time.strftime("%-d %b %Y %H:%M").to_string())
     }
 
-    /// The colour of its row in a table.
-    pub fn tone(&self) -> Option<Tone> {
-        match self.state {
-            State::Failed => Some(Tone::Unsure),
-            _ => self.running().map(|record| record.assessment.tone()),
-        }
+    pub fn status(&self) -> Status {
+        let otherwise = if self.state == State::Stopped { Status::Stopped } else { Status::Unknown };
+        self.running().map_or(otherwise, |record| record.assessment.diagnosis.status)
     }
 
+    /// The colour of its row in a table. A stopped machine gets none.
+    pub fn tone(&self) -> Option<Tone> {
+        (self.state != State::Stopped).then(|| self.status().tone())
+    }
+
+    /// Whether it shows a fault, even one whose part is not known.
     pub fn names_a_fault(&self) -> bool {
-        matches!(self.state, State::Running(verdict) if verdict.is_fault())
+        self.status() == Status::Act
     }
 }

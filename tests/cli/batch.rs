@@ -40,6 +40,16 @@ fn a_bad_file_is_a_row_and_the_rest_go_on_in_order_on_any_threads() {
 }
 
 #[test]
+fn the_status_and_the_advice_lead_a_row_and_an_unread_file_is_never_ok() {
+    let sandbox = route();
+    let rows = rows(&sandbox.run(&batch(&["route"])).stdout);
+    assert_eq!(rows.iter().map(|row| row["status"].as_str().unwrap()).collect::<Vec<_>>(), ["act", "unknown", "ok"]);
+    assert!(rows[0].as_object().unwrap().keys().take(3).eq(["file", "status", "advice"]));
+    let table = sandbox.succeed(&batch(&["route/2.wav", "--format", "csv"]));
+    assert!(table.contains(",act,") && table.contains(rows[0]["advice"].as_str().unwrap()), "{table}");
+}
+
+#[test]
 fn a_row_holds_what_diagnose_says() {
     let sandbox = route();
     let row = rows(sandbox.succeed(&batch(&["route/2.wav", "--extractions"])).as_bytes()).remove(0);

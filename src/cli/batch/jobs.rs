@@ -89,7 +89,8 @@ fn recordings_in(folder: &Path, arguments: &BatchArgs) -> Result<Vec<PathBuf>> {
         console::warn([format!("passed over in {}, as no recordings: {names}{more}{hint}", folder.display())]);
     }
     // Results that were cut off before their first row do not yet look like results.
-    let (header, out) = (arguments.format().header(), arguments.out.as_ref().and_then(|out| out.canonicalize().ok()));
+    let (header, out) =
+        (arguments.format().header(Default::default()), arguments.out.as_ref().and_then(|out| out.canonicalize().ok()));
     let is_begun = |out: &PathBuf| {
         out.metadata().is_ok_and(|file| file.is_file() && file.len() <= header.len() as u64)
             && std::fs::read(out).is_ok_and(|bytes| header.as_bytes().starts_with(&bytes))

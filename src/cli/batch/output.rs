@@ -9,7 +9,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::BatchArgs;
-use super::rows::{Format, Kept};
+use super::rows::{Columns, Format, Kept};
 use crate::batch::{Job, Row};
 use crate::cli::{console, wording};
 use crate::{Error, Result};
@@ -19,6 +19,7 @@ pub struct Output {
     /// None for standard output.
     path: Option<PathBuf>,
     format: Format,
+    columns: Columns,
     bar: ProgressBar,
     tally: BTreeMap<&'static str, usize>,
     warned: usize,
@@ -58,10 +59,11 @@ impl Output {
             console::warn([format!("rows of files that this batch does not name are kept too: {}", kept.strangers)]);
         }
         let (bar, has_errors) = (ProgressBar::hidden(), kept.errors > 0);
-        let mut output = Self { stream, path, format, bar, tally: BTreeMap::new(), warned: 0, has_errors };
+        let (columns, tally) = (kept.columns, BTreeMap::new());
+        let mut output = Self { stream, path, format, columns, bar, tally, warned: 0, has_errors };
         if kept.bytes == 0 {
             output
-                .put(&format.header())
+                .put(&format.header(columns))
                 .or_else(|error| if let Error::Cancelled = error { Ok(()) } else { Err(error) })?;
         }
         Ok((output, kept.is_done))
@@ -79,7 +81,7 @@ impl Output {
         let key = match &row.outcome {
             Ok(record) => {
                 self.warned += usize::from(!record.assessment.warnings.is_empty());
-                if record.assessment.diagnosis.stopped { "stopped" } else { record.assessment.diagnosis.verdict.key() }
+                record.assessment.diagnosis.status.key()
             }
             Err(message) => {
                 self.has_errors = true;
@@ -89,7 +91,7 @@ impl Output {
             }
         };
         *self.tally.entry(key).or_default() += 1;
-        self.put(&self.format.line(row))
+        self.put(&self.format.line(row, self.columns))
     }
 
     pub fn advance(&self) {

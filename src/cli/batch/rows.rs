@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 use crate::base::text::inert_cell;
 use crate::batch::{Job, Record, Row};
 use crate::cli::wording;
+use crate::diagnosis::Status;
 use crate::machine::Source;
 use crate::{Error, Result};
 
@@ -20,8 +21,9 @@ pub enum Format {
     Csv,
 }
 
-/// The CSV's columns, each with where its value stands in the row's JSON.
-const COLUMNS: [(&str, &str); 25] = [
+/// The CSV's columns, each with where its value stands in the row's JSON. New ones go last, so that a script
+/// that counts columns keeps working.
+const COLUMNS: [(&str, &str); 30] = [
     ("file", "/file"),
     ("channel", "/channel"),
     ("time", "/time"),
@@ -47,19 +49,36 @@ const COLUMNS: [(&str, &str); 25] = [
     ("error", "/error"),
     ("sha256", "/sha256"),
     ("settings_id", "/settings_id"),
+    ("status", "/status"),
+    ("advice", "/advice"),
+    ("conditions", "/kinds"),
+    ("speed_rpm", "/speed/rpm"),
+    ("speed_source", "/speed/source"),
 ];
+/// A CSV of the first release has only so many of them. It is resumed with those.
+const FIRST_COLUMNS: usize = 25;
+
+/// How many of the columns a CSV has.
+#[derive(Clone, Copy, Debug)]
+pub struct Columns(usize);
+
+impl Default for Columns {
+    fn default() -> Self {
+        Self(COLUMNS.len())
+    }
+}
 
 impl Format {
     /// What stands before the first row.
-    pub fn header(self) -> String {
+    pub fn header(self, columns: Columns) -> String {
         match self {
             Self::Jsonl => String::new(),
-            Self::Csv => csv_line(COLUMNS.map(|(title, _)| title.into())),
+            Self::Csv => csv_line(COLUMNS[..columns.0].iter().map(|(title, _)| (*title).into())),
         }
     }
 
     /// A row, with its line's end.
-    pub fn line(self, row: &Row) -> String {
+    pub fn line(self, row: &Row, columns: Columns) -> String {
         let mut object = to_json(row);
         if self == Self::Jsonl {
             // JSON leaves these control characters as they are, and a terminal may obey them.
@@ -70,7 +89,9 @@ impl Format {
             return object.to_string().chars().map(escape).collect::<String>() + "\n";
         }
         object["strengths"] = json!(row.record().map(strengths));
-        csv_line(COLUMNS.map(|(_, place)| object.pointer(place).map(cell).unwrap_or_default()))
+        let conditions = row.record().into_iter().flat_map(|record| &record.assessment.diagnosis.conditions);
+        object["kinds"] = conditions.map(|condition| json!(condition.kind)).collect();
+        csv_line(COLUMNS[..columns.0].iter().map(|(_, place)| object.pointer(place).map(cell).unwrap_or_default()))
     }
 
     /// A file's name as it reads in a row.
@@ -102,6 +123,8 @@ fn to_json(row: &Row) -> Value {
     let mut object = json!({ "file": row.job.path.to_string_lossy() });
     match &row.outcome {
         Ok(record) => {
+            let diagnosis = &record.assessment.diagnosis;
+            (object["status"], object["advice"]) = (json!(diagnosis.status), json!(diagnosis.advice));
             object["channel"] = json!(record.assessment.channel);
             object["time"] = json!(row.time().map(|time| time.to_string()));
             if let Value::Object(keys) = &mut object {
@@ -109,7 +132,10 @@ fn to_json(row: &Row) -> Value {
             }
             object["sha256"] = json!(record.sha256);
         }
-        Err(message) => object["error"] = json!(wording::message(message)),
+        Err(message) => {
+            object["status"] = json!(Status::Unknown);
+            object["error"] = json!(wording::message(message));
+        }
     }
     object["settings_id"] = json!(row.job.settings.id());
     object
@@ -130,7 +156,7 @@ fn cell(value: &Value) -> String {
     }
 }
 
-fn csv_line(cells: [String; COLUMNS.len()]) -> String {
+fn csv_line(cells: impl Iterator<Item = String>) -> String {
     let mut writer = csv::Writer::from_writer(Vec::new());
     writer.write_record(cells).expect("memory takes any row");
     String::from_utf8_lossy(&writer.into_inner().expect("memory takes any row")).into()
@@ -153,6 +179,7 @@ pub struct Kept {
     pub strangers: usize,
     /// Where the last whole line ends.
     pub bytes: u64,
+    pub columns: Columns,
 }
 
 impl Kept {
@@ -177,10 +204,14 @@ impl Kept {
                 path.display()
             ))
         };
-        let (header, mut line) = (format.header(), Vec::new());
+        let (mut header, mut line) = (format.header(kept.columns), Vec::new());
         for number in 1.. {
             line.clear();
             file.read_until(b'\n', &mut line).map_err(|source| Error::reading(path, source))?;
+            if number == 1 && format == Format::Csv && line == format.header(Columns(FIRST_COLUMNS)).as_bytes() {
+                kept.columns = Columns(FIRST_COLUMNS);
+                header = format.header(kept.columns);
+            }
             let foreign = || refusal(format!("line {number} is not a row of this batch's format"));
             let start = if format == Format::Csv { header.as_bytes() } else { b"{\"file\":" };
             if number == 1 && !line.iter().zip(start).all(|(found, wanted)| found == wanted) {

@@ -99,7 +99,7 @@ impl Form<'_> {
             && session
                 .assessment
                 .current()
-                .is_some_and(|found| found.diagnosis.findings.is_empty() && found.diagnosis.candidates.is_empty())
+                .is_some_and(|found| found.impacts().next().is_none() && found.diagnosis.candidates.is_empty())
         {
             hint(ui, "No repetition rate stands out, so this is only a place to start.");
         }

@@ -4,6 +4,7 @@ use eframe::egui::{self, RichText, Ui};
 
 use crate::analysis::rounded_hz;
 use crate::base::text::significant;
+use crate::diagnosis::SpeedSource;
 use crate::gui::Workbench;
 use crate::gui::controls::{Field, choice, hint, named, number, problem, row};
 use crate::gui::message::{Message, Outbox};
@@ -17,13 +18,14 @@ pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox)
         out.edit(&state.memory.preferences, Message::Preferences, |preferences, _| {
             speed_row(ui, &mut machine.speed_rpm, &mut preferences.speed_in_hz, session.recording.speed_rpm);
         });
+        speed_found(ui, session, &mut machine.speed_rpm);
         super::bearing::show(ui, &mut machine.bearing, &state.catalogue, out);
         if let Err(error) = machine.validate() {
             problem(ui, error);
         } else {
             frequencies(ui, session, out);
         }
-        egui::CollapsingHeader::new("Gears, other frequencies, ISO class").show_unindented(ui, |ui| more(ui, machine));
+        egui::CollapsingHeader::new("Gears, ISO class and more").show_unindented(ui, |ui| more(ui, machine));
     });
 }
 
@@ -31,7 +33,7 @@ fn speed_row(ui: &mut Ui, speed_rpm: &mut Option<f64>, in_hz: &mut bool, in_file
     row(
         ui,
         "Speed",
-        "Of the shaft that the bearing carries. A nominal speed will do: each line is sought 2 % to either side.",
+        "Of the shaft that the bearing carries. The nameplate's will do: the true speed is read from the signal.",
         |ui| {
             let per_rpm = if *in_hz { 1.0 / 60.0 } else { 1.0 };
             let shown = speed_rpm.map(|rpm| rpm * per_rpm);
@@ -45,6 +47,24 @@ fn speed_row(ui: &mut Ui, speed_rpm: &mut Option<f64>, in_hz: &mut bool, in_file
             choice(ui, "Unit of speed", 60.0, in_hz, [(false, "rpm".into()), (true, "Hz".into())]);
         },
     );
+}
+
+/// The speed that the diagnosis used or, where none is given, a button for each likely one.
+fn speed_found(ui: &mut Ui, session: &Session, speed_rpm: &mut Option<f64>) {
+    let Some(found) = session.assessment.latest().map(|found| &found.diagnosis) else { return };
+    if let Some(speed) = found.speed.filter(|speed| speed.source == SpeedSource::Signal) {
+        hint(ui, format!("Using {speed}."));
+    }
+    if !found.likely_rpm.is_empty() {
+        row(ui, "Perhaps", "Speeds whose multiples stand out in the signal. Check one against the nameplate.", |ui| {
+            for rpm in found.likely_rpm.iter().map(|rpm| significant(*rpm, 4)) {
+                if named(ui.small_button(&rpm), &format!("Take {rpm} rpm")).clicked() {
+                    *speed_rpm = rpm.parse().ok();
+                }
+            }
+            ui.label("rpm");
+        });
+    }
 }
 
 /// A button for each frequency worth extracting at.
@@ -70,7 +90,7 @@ fn frequencies(ui: &mut Ui, session: &Session, out: &mut Outbox) {
         let missing = match (machine.speed_rpm, &machine.bearing) {
             (None, None) => "Give the speed and the bearing for a verdict.",
             (None, Some(_)) => "Give the speed for a verdict.",
-            (Some(_), _) => "Give the bearing to test for its faults.",
+            (Some(_), _) => "Give the bearing to name its parts.",
         };
         hint(ui, format!("{missing}{}", if buttons.len() > lines.len() { " The signal repeats at:" } else { "" }));
     }
@@ -128,6 +148,11 @@ fn more(ui: &mut Ui, machine: &mut Machine) {
         if ui.button("Add frequency").clicked() {
             machine.custom.push(NamedFrequency { name: format!("Line {}", place + 1), hz: 100.0 });
         }
+    });
+    row(ui, "Tolerance", "How far the true speed may be from the one given. 0 takes it as exact.", |ui| {
+        let field = Field::new("Speed tolerance in per cent", "5", ui.available_width() - 84.0);
+        field.number(ui, &mut machine.speed_tolerance_percent);
+        ui.label("% of speed");
     });
     row(ui, "ISO 10816-3", "For the velocity's zone. Group 1 is above 300 kW, group 2 from 15 to 300 kW.", |ui| {
         let classes = IsoClass::ALL.map(|class| (Some(class), class.to_string()));

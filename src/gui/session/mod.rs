@@ -103,6 +103,8 @@ impl Session {
     pub fn advance(&mut self, worker: &Worker, needs: Needs) {
         self.advance_input(worker);
         self.advance_diagnosis(worker, needs);
+        let described = || self.project.machine.or_speed(self.recording.speed_rpm);
+        self.machine = self.assessment.current().map_or_else(described, |found| found.marked_machine());
         if !needs.mid_edit {
             self.history.checkpoint(&self.project);
             if !(0.5..1.8).contains(&(self.project.settings.fault_hz / self.framing.fault_hz)) {
@@ -154,7 +156,6 @@ impl Session {
     }
 
     fn advance_diagnosis(&mut self, worker: &Worker, needs: Needs) {
-        self.machine = self.project.machine.or_speed(self.recording.speed_rpm);
         self.assessment.poll();
         self.evidence.poll();
         let Some(input) = self.input.current().cloned() else { return self.assessment.cancel() };

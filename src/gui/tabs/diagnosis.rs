@@ -12,7 +12,7 @@ use crate::gui::controls::{hint, named, problem, warning};
 use crate::gui::message::{Message, Outbox};
 use crate::gui::session::Session;
 use crate::gui::tabs::Tab;
-use crate::gui::{Workbench, tables};
+use crate::gui::{Workbench, tables, wording};
 use crate::plot::Figure;
 
 /// From this width on, the facts stand beside the tables and not under them.
@@ -32,8 +32,11 @@ pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox)
         for sentence in found.banner().details.iter().skip(1).chain(&found.sentences()) {
             ui.label(sentence);
         }
+        if let Some(remedy) = found.obstacle.as_ref().and_then(|obstacle| obstacle.remedy_worded(wording::control)) {
+            ui.label(format!("For a verdict, {remedy}."));
+        }
         found.warnings.iter().for_each(|text| warning(ui, text));
-        if !found.diagnosis.findings.is_empty() {
+        if found.impacts().next().is_some() {
             findings(ui, state, found, out);
             let (room, _) = ui.allocate_exact_size(vec2(ui.available_width(), plot_height), Sense::hover());
             let plots = session.evidence.latest().map_or(&[][..], |evidence| &evidence.figure.plots);

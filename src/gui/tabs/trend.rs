@@ -108,6 +108,7 @@ fn width_of(column: Column) -> f32 {
     match column {
         Column::When => 114.0,
         Column::File => 60.0,
+        Column::Status => 66.0,
         Column::Verdict => 122.0,
         Column::Velocity => 96.0,
         _ => 58.0,
@@ -183,7 +184,7 @@ fn table(ui: &mut Ui, route: &Route, Timeline { trend, order, .. }: &Timeline, s
 }
 
 fn colour_of(ui: &Ui, entry: &Entry, column: Column) -> egui::Color32 {
-    let tone = entry.tone().filter(|_| column == Column::Verdict);
+    let tone = entry.tone().filter(|_| matches!(column, Column::Status | Column::Verdict));
     tone.map_or(ui.visuals().text_color(), |tone| theme::mark(ui, tone).1)
 }
 
