@@ -15,13 +15,13 @@ const MARGIN_COEFFICIENTS: usize = 1 << 22;
 pub(super) struct Block {
     /// The samples solved; they start on a frame.
     pub(super) samples: Range<usize>,
-    /// The frames that this block answers for.
+    /// The frames whose results are taken from this block.
     pub(super) own_frames: Range<usize>,
     /// Where it takes over from the block before, and hands over to the next.
     fades: [Option<Range<usize>>; 2],
 }
 
-/// Blocks of about so many coefficients, or as few more as the mask allows.
+/// Blocks of about `coefficients` each, or larger where a long mask needs it.
 pub(super) fn blocks(samples: usize, settings: &Resolved, coefficients: usize) -> Vec<Block> {
     let (hop, bins, mask) = (settings.hop(), settings.bins(), settings.reach() + 1);
     let frames = crate::dsp::stft::frame_count(samples, settings.window);

@@ -31,7 +31,7 @@ impl Thresholds {
         Ok(Self {
             lambda: times(settings.strength * eta(settings, 1.3)),
             epsilon: sigmas.iter().map(|sigma| EPSILON * sigma * sigma).collect(),
-            // Who lowers the strength asks for the noise to stay.
+            // A strength below 1 asks to keep some noise, so the equaliser must not remove it again.
             noise: times(settings.strength.min(1.0)),
         })
     }

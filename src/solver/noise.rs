@@ -80,7 +80,7 @@ fn realness(window: &[f32], cycles: f64) -> f64 {
 /// The median power that one bin would have without impacts, from stretches of so many consecutive frames.
 fn median_noise_power(powers: &[f32], stretch: usize, period_frames: f64) -> f64 {
     let overall = median(powers);
-    // Tones that beat have gaps too, but they are not impulsive, and their own level must hold them back.
+    // Beating tones have quiet gaps too. They are not impulsive, so they keep the overall median and count as noise.
     let impulsive = ((crate::dsp::mean(powers) * LN_2 / overall - 1.0) / IMPULSIVE_EXCESS).min(1.0);
     if !(impulsive > 0.0 && stretch as f64 >= 3.0 * period_frames && period_frames >= 2.0) {
         return overall;

@@ -115,7 +115,7 @@ impl Settings {
         } else {
             Penalty::Abs
         });
-        // A tooth must be wide enough to catch an impact that slip has moved.
+        // A patch must be wide enough to catch an impact that slip has moved.
         let n1 = if self.paper { 2 } else { ((period_frames / 12.0).round() as usize).clamp(1, 16) };
         let periods = if self.paper || (samples as f64) < 12.0 * period_samples { 4 } else { 6 };
         Resolved {
@@ -164,7 +164,7 @@ impl Settings {
             (Setting::Fft, "the FFT length L", self.fft, 2..=LONGEST_FFT, 2),
             (Setting::Periods, "the number of periods M", self.periods, MASK_SIDES, 1),
             (Setting::K1, "the group height K1", self.k1, MASK_SIDES, 1),
-            (Setting::N1, "the tooth width N1", self.n1, MASK_SIDES, 1),
+            (Setting::N1, "the patch width N1", self.n1, MASK_SIDES, 1),
             (Setting::Iterations, "the number of iterations", self.iterations, 1..=100_000, 1),
         ];
         counts.into_iter().try_for_each(|(setting, name, value, range, step)| {
@@ -187,7 +187,7 @@ impl Settings {
                 _ => format!("a window of about {}", automatic_window(rate_hz / self.fault_hz)),
             };
             format!(
-                "a period of {} Hz is {} frames with a window of {window}, which leaves no gap between teeth of N1 = {n1}; \
+                "a period of {} Hz is {} frames with a window of {window}, which leaves no gap between patches of N1 = {n1}; \
                  give {remedy}",
                 shown(self.fault_hz),
                 significant(period_frames, 2)

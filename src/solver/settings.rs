@@ -111,18 +111,18 @@ impl Resolved {
     /// The frame offsets of the mask's ones, in rising order. Frames are half a window apart.
     #[doc(hidden)]
     pub fn mask_frames(&self) -> Vec<usize> {
-        self.teeth().flat_map(|tooth| tooth..tooth + self.n1).collect()
+        self.patches().flat_map(|patch| patch..patch + self.n1).collect()
     }
 
-    /// The first frame of each of the mask's M runs of ones.
-    pub(super) fn teeth(&self) -> impl Iterator<Item = usize> {
+    /// The first frame of each of the mask's M patches. A patch is the K1 by N1 ones that cover one impact.
+    pub(super) fn patches(&self) -> impl Iterator<Item = usize> {
         let period = if self.paper { self.period_frames.round() } else { self.period_frames };
-        (0..self.periods).map(move |tooth| (tooth as f64 * period).round() as usize)
+        (0..self.periods).map(move |patch| (patch as f64 * period).round() as usize)
     }
 
     /// The offset of the mask's last one.
     pub(super) fn reach(&self) -> usize {
-        self.teeth().last().unwrap_or(0).saturating_add(self.n1 - 1)
+        self.patches().last().unwrap_or(0).saturating_add(self.n1 - 1)
     }
 
     /// K, the ones in the mask.

@@ -1,7 +1,12 @@
 //! The iteration, vectorised along time and split into tiles.
 //!
 //! One coefficient array u and one time signal e stand for the paper's u, c and d:
-//! u ← (u + Aᴴ(2eᵢ − eᵢ₋₁)) / (1 + λ·r(u)/μ), eᵢ₊₁ = (y − A·u + eᵢ)/(μ + 1), x = A·u + eᵢ₊₁ − eᵢ.
+//!
+//! 1. Weigh the groups, which gives each coefficient its λ·r(u) (`weights`).
+//! 2. Analyse and shrink: u ← (u + Aᴴ(2eᵢ − eᵢ₋₁)) / (1 + λ·r(u)/μ) (`transform`).
+//! 3. Synthesise A·u, in the same trip through the cache (`transform`).
+//! 4. Settle the time signals: eᵢ₊₁ = (y − A·u + eᵢ)/(μ + 1) and x = A·u + eᵢ₊₁ − eᵢ (`tile`).
+//!
 //! The tiles depend on the problem alone and their sums are added in order, so threads cannot change the result.
 
 mod cost;
@@ -43,7 +48,7 @@ struct Plan {
     bins: usize,
     k1: usize,
     n1: usize,
-    teeth: Vec<usize>,
+    patches: Vec<usize>,
     penalty: Penalty,
     mu: f32,
     /// ω: each step of u is stretched by this factor.
@@ -82,7 +87,7 @@ impl Plan {
             bins,
             k1,
             n1,
-            teeth: settings.teeth().collect(),
+            patches: settings.patches().collect(),
             penalty,
             mu: settings.mu as f32,
             // Nine tenths of the stable limit, which is (μ + 2)/1.5 for what is kept and 2 for what is not.
@@ -95,7 +100,7 @@ impl Plan {
         }
     }
 
-    /// The frames that a tile shows each neighbour.
+    /// How many frames at each end of a tile its neighbours need to read.
     fn shared_halo(&self) -> usize {
         if self.tiles > 1 { self.halo } else { 0 }
     }

@@ -1,4 +1,4 @@
-//! A stretch of frames that fits the cache, and what it shows its neighbours.
+//! A stretch of frames that fits the cache, and the ends of it that its neighbours read.
 //!
 //! Time signals are stored with sample j of every hop in row j, so that a vector runs along frames there too. A tile
 //! of `width` frames touches `width + 1` hops; the last is also the next tile's first, and both compute it alike.

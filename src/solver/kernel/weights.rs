@@ -14,10 +14,10 @@ pub(super) struct Weights {
     weights: Rows,
     /// Sums over K1 bins, then over N1 frames.
     over_bins: Rows,
-    over_tooth: Rows,
+    over_patch: Rows,
     ring_offsets: Vec<usize>,
-    tooth_offsets: Vec<usize>,
-    teeth_reversed: Vec<usize>,
+    patch_offsets: Vec<usize>,
+    patches_reversed: Vec<usize>,
     prefetcher: Prefetcher,
 }
 
@@ -51,13 +51,13 @@ impl Weights {
         let powers = Rows::new(plan.k1, length);
         Self {
             ring_offsets: (0..plan.k1).map(|row| row * powers.stride).collect(),
-            tooth_offsets: (0..plan.n1).collect(),
-            teeth_reversed: plan.teeth.iter().map(|tooth| plan.halo - tooth - (plan.n1 - 1)).collect(),
+            patch_offsets: (0..plan.n1).collect(),
+            patches_reversed: plan.patches.iter().map(|patch| plan.halo - patch - (plan.n1 - 1)).collect(),
             prefetcher: Prefetcher::new(),
             powers,
             weights: Rows::new(plan.k1, length),
             over_bins: Rows::new(1, length),
-            over_tooth: Rows::new(1, length),
+            over_patch: Rows::new(1, length),
         }
     }
 
@@ -75,24 +75,27 @@ impl Weights {
         let plan = pass.plan;
         let overhang = plan.k1 - 1;
         let mut penalty = 0.0;
-        // Row `index` is bin `index - overhang` of the two-sided spectrum, and completes the group `overhang` rows back.
+        // A group spans K1 bins, so each step runs `overhang` rows behind the one before it.
         for index in 0..plan.bins + 2 * overhang {
             if pass.control.check().is_err() {
                 break;
             }
+            // 1. Take |u|² of the next bin of the two-sided spectrum.
             let bin = super::mirrored(index as isize - overhang as isize, plan.fft);
             self.read_power(simd, plan, index % plan.k1, bin, coefficients, neighbours);
+            // 2. Weigh the row of groups that this bin completes.
             let Some(group) = index.checked_sub(overhang) else { continue };
-            self.sum_tooth(simd, plan, true);
-            // Waiting for u is the largest cost of a pass, so a later bin is fetched while this one divides.
+            self.sum_patch(simd, plan, true);
+            // Reading u from memory is the slowest part of a pass, so a later bin is fetched during the divisions.
             let later = coefficients.all().get(2 * (bin + 2) * coefficients.stride..).unwrap_or(coefficients.all());
             penalty += self.weigh(simd, plan, weighing, group, neighbours.before.is_none(), later);
+            // 3. Add up the weights of all groups that hold a coefficient, which gives its gain.
             let Some(bin) = group.checked_sub(overhang) else { continue };
-            self.sum_tooth(simd, plan, false);
-            let (one, sums, gains) = (Pack::splat(simd, 1.0), self.over_tooth.row(0), gains.row_mut(bin));
+            self.sum_patch(simd, plan, false);
+            let (one, sums, gains) = (Pack::splat(simd, 1.0), self.over_patch.row(0), gains.row_mut(bin));
             let relaxation = Pack::splat(simd, plan.relaxation);
             for at in columns::<S>(plan.width) {
-                (relaxation / (one + sum_at(simd, sums, &self.teeth_reversed, at))).store(gains, at);
+                (relaxation / (one + sum_at(simd, sums, &self.patches_reversed, at))).store(gains, at);
             }
         }
         penalty
@@ -121,13 +124,13 @@ impl Weights {
         }
     }
 
-    /// Sums the powers or the weights over one K1 by N1 tooth.
+    /// Sums the powers or the weights over one K1 by N1 patch.
     #[inline(always)]
-    fn sum_tooth<S: Simd>(&mut self, simd: S, plan: &Plan, of_powers: bool) {
+    fn sum_patch<S: Simd>(&mut self, simd: S, plan: &Plan, of_powers: bool) {
         let (ring, halos) = if of_powers { (&self.powers, 2) } else { (&self.weights, 1) };
         let length = plan.width + halos * plan.halo;
         write_sums(simd, &mut self.over_bins.row_mut(0)[..length], ring.all(), &self.ring_offsets);
-        write_sums(simd, &mut self.over_tooth.row_mut(0)[..length], self.over_bins.row(0), &self.tooth_offsets);
+        write_sums(simd, &mut self.over_patch.row_mut(0)[..length], self.over_bins.row(0), &self.patch_offsets);
     }
 
     /// Writes λ/(μψ) of every group in a row that touches this tile. Returns the row's cost if the pass asks for it.
@@ -148,16 +151,16 @@ impl Weights {
         let (one, mut cost) = (Pack::splat(simd, 1.0), Pack::splat(simd, 0.0));
         // Taken off each group, so that the empty ones that pad a tile cost nothing.
         let floor = penalty_of(plan.penalty, epsilon.sqrt(), a * epsilon.sqrt());
-        // A tile answers for the groups that start in it, and the first also for those that start before it.
+        // Each group is costed once: by the tile in which it starts, or by the first if it starts before the signal.
         let costed_from = match (weighing.with_cost, first_tile) {
             (false, _) => usize::MAX,
             (true, true) => 0,
             (true, false) => plan.halo,
         };
-        let (sums, weights) = (self.over_tooth.row(0), self.weights.row_mut(group % plan.k1));
+        let (sums, weights) = (self.over_patch.row(0), self.weights.row_mut(group % plan.k1));
         for at in columns::<S>(plan.halo + plan.width) {
             self.prefetcher.fetch::<S>(later, 2 * at);
-            let norm = (sum_at(simd, sums, &plan.teeth, at) + epsilon).sqrt();
+            let norm = (sum_at(simd, sums, &plan.patches, at) + epsilon).sqrt();
             let bend = a * norm;
             (numerator / (norm * bend.mul_add(quadratic.mul_add(bend, one), one))).store(weights, at);
             if at >= costed_from {

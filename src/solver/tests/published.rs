@@ -30,7 +30,7 @@ fn solve_plainly(plain: &Plain, signal: &Signal, penalty: Penalty, iterations: u
 fn assert_iterates_match(signal: &Signal, settings: &Settings) {
     let used = settings.resolve(signal.rate_hz(), signal.samples().len()).unwrap();
     let period = (2.0 * signal.rate_hz() / (used.fault_hz * used.window as f64)).round() as usize;
-    let mask = (0..used.periods).flat_map(|tooth| tooth * period..tooth * period + used.n1).collect();
+    let mask = (0..used.periods).flat_map(|patch| patch * period..patch * period + used.n1).collect();
     let mut plain = Plain::new(used.window, used.fft, mask, used.lambda.unwrap());
     (plain.k1, plain.mu, plain.penalty) = (used.k1, used.mu, used.penalty.name());
     let (expected, costs) = solve_plainly(&plain, signal, used.penalty, used.iterations.unwrap());
