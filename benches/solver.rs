@@ -1,8 +1,9 @@
-//! The solver's speed and accuracy: `cargo bench --bench solver [-- iteration | default | long | accuracy]`.
+//! The solver's speed and accuracy: `cargo bench --bench solver [-- iteration | default | parts | long | accuracy]`.
 //!
 //! With `SALMA_NUMPY=script.py`, `python3 script.py time` must print NumPy's seconds for an iteration on the first row.
 
 #[path = "../src/solver/tests/plain.rs"]
+#[allow(dead_code, reason = "the tests use more of it")]
 mod plain;
 
 use std::hint::black_box;
@@ -12,14 +13,18 @@ use std::time::{Duration, Instant};
 use num_complex::Complex32;
 use pulp::Arch;
 use salma::internals::{Kind, Recipe};
-use salma::solver::{Penalty, Settings, extract, extract_part, extract_with, sweep};
+use salma::solver::{FaultRate, Penalty, Settings, extract, extract_part, extract_with, period_sweep, sweep};
 use salma::{Control, Signal};
 
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    for (name, section) in
-        [("iteration", iteration as fn()), ("default", default), ("long", long), ("accuracy", accuracy)]
-    {
+    for (name, section) in [
+        ("iteration", iteration as fn()),
+        ("default", default),
+        ("parts", parts),
+        ("long", long),
+        ("accuracy", accuracy),
+    ] {
         if wanted.is_empty() || wanted.iter().any(|word| word == name) {
             section();
         }
@@ -89,7 +94,7 @@ fn iteration() {
     println!("\nOne iteration on 120 000 samples, M = 4, setting up included\n");
     println!("| R/L | Instruction set | Threads | ms | × plain f64 | × bare FFTs | × NumPy |");
     println!("| --- | --- | --- | --- | --- | --- | --- |");
-    for (window, fft) in [(16, 128), (32, 256), (64, 256), (256, 1024)] {
+    for (window, fft) in [(16, 128), (32, 256), (64, 256), (128, 512), (256, 1024)] {
         let mut settings = Settings::new(156.0 * 16.0 / window as f64);
         (settings.window, settings.fft, settings.lambda) = (Some(window), Some(fft), Some(0.06));
         (settings.paper, settings.penalty, settings.iterations) = (true, Some(Penalty::Abs), Some(50));
@@ -116,8 +121,10 @@ fn iteration() {
 fn default() {
     let control = Control::default();
     println!("\nAutomatic settings on 10 s at 12 kHz, {} threads\n", rayon::current_num_threads());
-    println!("| Simulated | R/L | Iterations | ms | From the limit | Preview of 0.5 s, ms | Sweep, ms |");
-    println!("| --- | --- | --- | --- | --- | --- | --- |");
+    println!(
+        "| Simulated | R/L | Iterations | ms | From the limit | Preview of 0.5 s, ms | λ sweep, ms | Period sweep, ms |"
+    );
+    println!("| --- | --- | --- | --- | --- | --- | --- | --- |");
     for kind in [Kind::Inner, Kind::Outer, Kind::GearTooth, Kind::Cage, Kind::Healthy] {
         let (signal, settings) = simulated(kind, 10.0, 12_000.0);
         let result = extract(&signal, &settings, &control).unwrap();
@@ -134,10 +141,69 @@ fn default() {
         let whole_ms = least_ms(7, || extract(&signal, &settings, &control).unwrap());
         let preview_ms = least_ms(7, || extract_part(&signal, 60_000..66_000, &settings, &control).unwrap());
         let sweep_ms = least_ms(2, || sweep(&signal, &settings, &control).unwrap());
+        let band_hz = [settings.fault_hz / 3.0, 3.0 * settings.fault_hz];
+        let periods_ms = least_ms(2, || period_sweep(&signal, &settings, band_hz, &[], &control).unwrap());
         let (window, fft, iterations) = (result.settings.window, result.settings.fft, result.iterations);
         println!(
-            "| {kind:?} | {window}/{fft} | {iterations} | {whole_ms:.0} | {distance} | {preview_ms:.0} | {sweep_ms:.0} |"
+            "| {kind:?} | {window}/{fft} | {iterations} | {whole_ms:.0} | {distance} | {preview_ms:.0} | {sweep_ms:.0} | {periods_ms:.0} |"
         );
+    }
+}
+
+/// `signal` played as a run-up from 0.75 to 1.25 times its speed.
+fn as_run_up(signal: &Signal) -> Signal {
+    let samples = signal.samples();
+    // Whole pieces are moved, so that the impacts ring as they did.
+    let played = (0..samples.len()).map(|index| {
+        let start = (index / 16 * 16) as f64;
+        let from = start * (0.75 + 0.25 * start / samples.len() as f64);
+        samples[(from as usize + index % 16).min(samples.len() - 1)]
+    });
+    Signal::new(played.collect(), signal.rate_hz()).unwrap()
+}
+
+fn parts() {
+    let control = Control::default();
+    let signals = [Kind::Inner, Kind::Outer, Kind::GearTooth].map(|kind| (kind, simulated(kind, 10.0, 12_000.0)));
+    println!("\nTimes over that with strays off, on 10 s at 12 kHz and one thread\n");
+    println!(
+        "| Simulated | Strays off, ms | Strays | At a wrong period | Two faults | Four faults | In angle, over steady |"
+    );
+    println!("| --- | --- | --- | --- | --- | --- | --- |");
+    for (kind, (signal, settings)) in signals {
+        let mut off = settings.clone();
+        off.stray = Some(false);
+        let at = |ratios: &[f64]| {
+            settings
+                .with_faults(&ratios.iter().map(|ratio| FaultRate::Hz(ratio * settings.fault_hz)).collect::<Vec<_>>())
+        };
+        let run_up = as_run_up(&signal);
+        let order = FaultRate::Order(settings.fault_hz * 60.0 / 1750.0);
+        let bent = settings.with_faults(&[order]).on_ramp(&run_up, [0.75 * 1750.0, 1.25 * 1750.0]).unwrap();
+        // The second fault is slower than the first, so that the window stays the same.
+        let second =
+            Recipe { duration_s: 10.0, ..Recipe::new(if kind == Kind::Inner { Kind::Ball } else { Kind::Cage }, 2) };
+        let second = second.run().unwrap();
+        let both = signal.samples().iter().zip(second.clean.samples()).map(|(one, other)| one + other).collect();
+        let (both, ratio) = (Signal::new(both, 12_000.0).unwrap(), second.fault_hz.unwrap() / settings.fault_hz);
+        let cases = [
+            (&signal, off),
+            (&signal, at(&[1.0])),
+            (&signal, at(&[0.83])),
+            (&both, at(&[1.0, ratio])),
+            (&both, at(&[1.0, ratio, 0.61, 0.44])),
+            (&run_up, bent),
+        ];
+        // The cases take turns, so that a busy moment of the machine slows them alike.
+        let mut ms = [f64::INFINITY; 6];
+        for _ in 0..7 {
+            for (least, (signal, settings)) in ms.iter_mut().zip(&cases) {
+                *least = least.min(on_threads(1, || least_ms(1, || extract(signal, settings, &control).unwrap())));
+            }
+        }
+        let ratios = ms[1..5].iter().map(|case| case / ms[0]).chain([ms[5] / ms[1]]);
+        let ratios: Vec<String> = ratios.map(|ratio| format!("{ratio:.2}")).collect();
+        println!("| {kind:?} | {:.0} | {} |", ms[0], ratios.join(" | "));
     }
 }
 
@@ -180,21 +246,27 @@ fn long() {
 
 fn accuracy() {
     println!("\nMean RMSE against the simulated impacts\n");
-    println!("| Simulated | Draws | RMS of the impacts | Default | `--penalty atan` | `--paper` |");
-    println!("| --- | --- | --- | --- | --- | --- |");
+    println!("| Simulated | Draws | RMS of the impacts | Default | `--stray off` | `--penalty atan` | `--paper` |");
+    println!("| --- | --- | --- | --- | --- | --- | --- |");
     let kinds = [Kind::Example1, Kind::Rub, Kind::Inner, Kind::Outer, Kind::Ball, Kind::GearTooth, Kind::Healthy];
     for kind in kinds {
         let draws = if kind == Kind::Example1 { 20 } else { 3 };
-        let mut means = [0.0; 4];
+        let mut means = [0.0; 5];
         for seed in 1..=draws {
             let machine = Recipe::new(kind, seed).run().unwrap();
-            let error = |penalty, paper| {
+            let error = |penalty, paper, stray| {
                 let mut settings = Settings::new(machine.fault_hz.unwrap_or(156.0));
-                (settings.penalty, settings.paper) = (penalty, paper);
+                (settings.penalty, settings.paper, settings.stray) = (penalty, paper, stray);
                 rmse(&extract(&machine.measured, &settings, &Control::default()).unwrap().extracted, &machine.clean)
             };
             let size = rms(machine.clean.samples().iter().copied());
-            let values = [size, error(None, false), error(Some(Penalty::Atan), false), error(None, true)];
+            let values = [
+                size,
+                error(None, false, None),
+                error(None, false, Some(false)),
+                error(Some(Penalty::Atan), false, None),
+                error(None, true, None),
+            ];
             means.iter_mut().zip(values).for_each(|(mean, value)| *mean += value / draws as f64);
         }
         let cells = means.map(|mean| if mean < 1.0 { format!("{mean:.4}") } else { format!("{mean:.2}") });

@@ -5,8 +5,9 @@ use serde_json::{Map, Value, json};
 use super::Loaded;
 use crate::base::notice::Notice;
 use crate::base::text::significant;
-use crate::diagnosis::{self, Condition, Context, Diagnosis, Examination, Finding, SpeedSource};
+use crate::diagnosis::{self, Condition, ConditionKind, Context, Diagnosis, Examination, Finding, SpeedSource};
 use crate::machine::Machine;
+use crate::solver::{FaultRate, MOST_FAULTS};
 use crate::{Control, Result};
 
 /// A diagnosis, with the machine that it was made for and all that weakens it.
@@ -32,11 +33,12 @@ pub enum Detail {
     Extractions,
 }
 
-/// The frequency that the plots show when the user has chosen none.
+/// The rates that the plots show when the user has chosen none.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Suggestion {
-    pub hz: f64,
-    /// Words that follow the frequency in a caption: "the strongest repetition rate".
+    /// Every fault that was found, or else the one rate that is worth a look. Orders, if the speed varies.
+    pub faults: Vec<FaultRate>,
+    /// Words that follow them in a caption: "the strongest repetition rate".
     pub why: String,
 }
 
@@ -107,19 +109,27 @@ impl Assessment {
         Ok(self)
     }
 
-    /// The rate of the most urgent impacts, or else the strongest repetition rate, or else the clearest race's line.
+    /// The rates of the faults that were found, or else the strongest repetition rate, or else the clearest race's line.
     pub fn suggestion(&self) -> Option<Suggestion> {
         let Diagnosis { candidates, lines, stopped, .. } = &self.diagnosis;
-        if let Some((condition, finding)) = self.impacts().next() {
-            let why = format!("the rate of what was found ({})", condition.title().to_lowercase());
-            return Some(Suggestion { hz: rounded_hz(finding.found_hz), why });
+        let rate = |hz: f64| FaultRate::Hz(rounded_hz(hz));
+        // Lines too faint to call a fault are shown only when there is nothing else.
+        let is_shown =
+            |(index, (condition, _)): &(usize, (&Condition, _))| *index == 0 || condition.kind != ConditionKind::Faint;
+        let found: Vec<_> =
+            self.impacts().enumerate().filter(is_shown).map(|(_, found)| found).take(MOST_FAULTS).collect();
+        if !found.is_empty() {
+            let titles: Vec<String> = found.iter().map(|(condition, _)| condition.title().to_lowercase()).collect();
+            let why =
+                format!("the rate{} of what was found ({})", if found.len() > 1 { "s" } else { "" }, titles.join(", "));
+            return Some(Suggestion { faults: found.iter().map(|(_, finding)| rate(finding.found_hz)).collect(), why });
         }
         let strongest = candidates.first().map(|candidate| (candidate.hz, "the strongest repetition rate"));
         let races = lines.iter().filter(|line| line.source.is_race());
         let line = races.max_by(|a, b| a.significance.total_cmp(&b.significance)).or(lines.first());
         let (hz, what) = strongest.or(line.map(|line| (line.refined_hz, line.label.as_str())))?;
         let why = format!("{what}, for comparison only: no fault is named there");
-        (!stopped).then(|| Suggestion { hz: rounded_hz(hz), why })
+        (!stopped).then(|| Suggestion { faults: vec![rate(hz)], why })
     }
 
     /// The keys of a diagnosis for scripts. `word` puts each warning into the caller's words.

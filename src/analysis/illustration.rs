@@ -1,7 +1,6 @@
 //! The four plots that go with an assessment when nobody has tuned them.
 
 use super::{Assessment, FIGURE_COLUMNS, Framing, Loaded, Measured, Scene, Suggestion, caption, figure_of};
-use crate::base::text::significant;
 use crate::machine::Machine;
 use crate::plot::Figure;
 use crate::project::{Pane, View};
@@ -30,10 +29,10 @@ impl Illustration {
         }
         let part = signal.part(indices.start..indices.end.min(indices.start + MOST_SAMPLES));
         let loaded = Loaded { signal: part, ..loaded.clone() };
-        let Some(Suggestion { hz: fault_hz, why }) = assessment.suggestion() else {
+        let Some(Suggestion { faults, why }) = assessment.suggestion() else {
             return measured_alone(machine, &loaded, "there is no frequency to extract at", control);
         };
-        let settings = solver::Settings::new(fault_hz);
+        let settings = solver::Settings::default().with_faults(&faults);
         let extraction = match solver::extract(&loaded.signal, &settings, &control.part(0.0, 0.8)) {
             // The verdict stands without an extraction, so the report does too.
             Err(error) if error.is_refusal() => {
@@ -43,10 +42,11 @@ impl Illustration {
         };
         let mut figure = figure_of("", &loaded, &extraction, machine, &View::default(), &control.part(0.8, 1.0))?;
         figure.caption = format!(
-            "Extracted at {} Hz, {why}. {}. {}. Trust an extracted line only where the measured spectrum has it too.",
-            significant(fault_hz, 5),
+            "Extracted at {}, {why}. {}. {}. {}Trust an extracted line only where the measured spectrum has it too.",
+            extraction.rates_in_words(5),
             caption::of_signal(&loaded),
-            caption::of_outcome(&extraction)
+            caption::of_outcome(&extraction),
+            caption::of_parts(&extraction, true).map_or(String::new(), |parts| parts + ". ")
         );
         Ok(Self { figure, settings: caption::of_settings(&extraction) })
     }

@@ -2,9 +2,12 @@
 
 use std::ops::Range;
 
+use super::parts::NOTHING_KEPT;
 use crate::dsp::decimate::Extremes;
 use crate::dsp::{Spectrum, amplitude_spectrum, envelope_spectrum, mean, rms};
-use crate::solver::Extraction;
+use crate::plot::Ink;
+use crate::project::PartId;
+use crate::solver::{Extraction, TimeProfile};
 use crate::{Control, Result, Signal};
 
 /// A mean below this share of the RMS can hardly be seen in a plot.
@@ -104,24 +107,104 @@ impl Measured {
     }
 }
 
-/// The result of the solver.
+/// A signal with its two spectra.
 #[derive(Debug)]
-pub struct Extracted {
-    pub extraction: Extraction,
+pub struct Traces {
     pub waveform: Waveform,
     pub envelope: Lines,
     pub spectrum: Lines,
 }
 
+impl Traces {
+    fn new(signal: &Signal, control: &Control) -> Result<Self> {
+        let [envelope, spectrum] = spectra(signal, control)?;
+        Ok(Self { waveform: Waveform::new(signal.clone()), envelope, spectrum })
+    }
+}
+
+/// The result of the solver.
+#[derive(Debug)]
+pub struct Extracted {
+    pub extraction: Extraction,
+    /// Of all faults together.
+    pub whole: Traces,
+    /// Of each fault if there are several, and of the strays if there are enough to see.
+    parts: Vec<(PartId, Traces)>,
+}
+
+/// What is drawn in one colour in all four plots.
+#[derive(Clone)]
+pub struct Layer<'a> {
+    pub name: String,
+    pub ink: Ink,
+    /// `None` for all faults together.
+    pub part: Option<PartId>,
+    pub traces: &'a Traces,
+    pub kept_energy: f64,
+    pub frequency_profile: &'a Spectrum,
+    time_profile: &'a TimeProfile,
+}
+
 impl Extracted {
     pub fn new(extraction: Extraction, control: &Control) -> Result<Self> {
-        let [envelope, spectrum] = spectra(&extraction.extracted, control)?;
-        Ok(Self { waveform: Waveform::new(extraction.extracted.clone()), extraction, envelope, spectrum })
+        let is_drawn = |id, kept_energy| {
+            if id == PartId::Strays { kept_energy > NOTHING_KEPT } else { extraction.parts.len() > 1 }
+        };
+        let drawn: Vec<_> = extraction.all_parts().filter(|(id, part)| is_drawn(*id, part.kept_energy)).collect();
+        let share = 1.0 / (drawn.len() + 1) as f32;
+        let traces =
+            |step: usize, signal| Traces::new(signal, &control.part(step as f32 * share, (step + 1) as f32 * share));
+        let whole = traces(0, &extraction.extracted)?;
+        let parts =
+            (1..).zip(drawn).map(|(step, (id, part))| Ok((id, traces(step, &part.signal)?))).collect::<Result<_>>()?;
+        Ok(Self { extraction, whole, parts })
     }
 
+    /// All faults as one.
+    pub fn as_one(&self, name: &str, ink: Ink) -> Layer<'_> {
+        let Extraction { kept_energy, frequency_profile, time_profile, .. } = &self.extraction;
+        Layer {
+            name: name.into(),
+            ink,
+            part: None,
+            traces: &self.whole,
+            kept_energy: *kept_energy,
+            frequency_profile,
+            time_profile,
+        }
+    }
+
+    /// The strays and then the faults, but for those that are hidden. A fault that is alone cannot be hidden.
+    pub fn layers(&self, hidden: &[PartId]) -> Vec<Layer<'_>> {
+        let rates = self.extraction.rates();
+        let shown = self.parts.iter().filter(|(id, _)| !hidden.contains(id));
+        let layers = shown.filter_map(|(id, traces)| {
+            let part = self.extraction.part(*id)?;
+            Some(Layer {
+                name: if let PartId::Fault(number) = id {
+                    format!("{}: {}", id.title(), rates[number - 1].words(4))
+                } else {
+                    id.title()
+                },
+                ink: id.ink(),
+                part: Some(*id),
+                traces,
+                kept_energy: part.kept_energy,
+                frequency_profile: &part.frequency_profile,
+                time_profile: &part.time_profile,
+            })
+        });
+        let mut layers: Vec<Layer> =
+            layers.chain((rates.len() == 1).then(|| self.as_one("Extracted", Ink::Extracted))).collect();
+        layers.sort_by_key(|layer| layer.part != Some(PartId::Strays));
+        layers
+    }
+}
+
+impl Layer<'_> {
     /// The smoothed time profile across `span_s`; nothing where it is too dense to be a line.
     pub fn profile_points(&self, span_s: [f64; 2], columns: usize) -> Vec<[f64; 2]> {
-        let profile = &self.extraction.time_profile;
+        let profile = self.time_profile;
         let [first, last] = span_s.map(|time_s| ((time_s - profile.start_s) / profile.step_s).ceil() as usize);
         let frames = with_neighbours(first..last, profile.values.len());
         if frames.len() > 2 * columns {

@@ -1,6 +1,6 @@
 //! The STFT magnitude as a picture.
 
-use super::Measured;
+use super::{Layer, Measured};
 use crate::dsp::spectrogram::spectrogram;
 use crate::plot::{Axis, Heatmap};
 use crate::{Control, Result, Signal};
@@ -22,6 +22,30 @@ pub struct StftMap {
 }
 
 impl StftMap {
+    /// The picture of what was extracted from `measured`. Each cell has the colour of the part that is strongest in it.
+    pub fn draw_layers(&self, layers: &[Layer], measured: &Measured, control: &Control) -> Result<Heatmap> {
+        let draw = |layer: &Layer| -> Result<Heatmap> {
+            let map = self.draw(&layer.traces.waveform.signal, measured, control)?;
+            let is_plain = layer.part.is_none() && layers.len() == 1;
+            let tints = vec![layer.part.map(|part| part.colour().0); if is_plain { 0 } else { map.values.len() }];
+            Ok(Heatmap { tints, ..map })
+        };
+        let Some((top, lower)) = layers.split_last() else {
+            let frame = self.draw(&measured.centred.signal, measured, control)?;
+            return Ok(frame.blank([frame.columns, frame.rows]));
+        };
+        let mut picture = draw(top)?;
+        for layer in lower {
+            let map = draw(layer)?;
+            // Below the colour bar's foot every tint looks the same, so the top layer keeps those cells.
+            let foot = map.colour.range[0] as f32;
+            (0..map.values.len())
+                .filter(|&cell| map.values[cell] > foot)
+                .for_each(|cell| picture.keep_highest(cell, &map, cell));
+        }
+        Ok(picture)
+    }
+
     /// The picture of `signal`, which is `measured` or was extracted from it.
     pub fn draw(&self, signal: &Signal, measured: &Measured, control: &Control) -> Result<Heatmap> {
         // Whole hops keep the frames where the solver has them; the spare ones keep cut edges out of sight.
@@ -42,7 +66,15 @@ impl StftMap {
         } else {
             Axis::new("Magnitude", signal.unit().unwrap_or(""), [0.0, top])
         };
-        Ok(Heatmap { columns: cells.frames, rows: cells.bins, values, x: cells.span_s, y: cells.span_hz, colour })
+        Ok(Heatmap {
+            columns: cells.frames,
+            rows: cells.bins,
+            values,
+            x: cells.span_s,
+            y: cells.span_hz,
+            colour,
+            tints: Vec::new(),
+        })
     }
 
     /// Whether a picture of `span_s` has to merge frames.

@@ -57,6 +57,7 @@ choices!(Kind {
     Outer => "outer" | "outer-race": "The same bearing with an outer-race fault",
     Ball => "ball": "The same bearing with a fault on one ball",
     Cage => "cage": "The same bearing with a broken cage",
+    TwoFaults => "two-faults": "A 6203 bearing at 1750 rpm with faults in both races, and random knocks",
     GearTooth => "gear-tooth": "A 23-tooth gear at 1750 rpm with one damaged tooth",
     Healthy => "healthy": "The same machine with no fault",
     Noise => "noise": "White noise",

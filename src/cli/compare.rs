@@ -105,15 +105,15 @@ pub fn run(arguments: &CompareArgs) -> Result<()> {
     let truth = arguments.truth.as_ref().map(truth_of).transpose()?;
     drop(recording);
     console::warn(&loaded.warnings);
+    let settings = loaded.following(&project.settings, &project.machine);
     let plan = Plan {
         methods: arguments.rivals.method.clone(),
-        options: arguments.rivals.options(project.settings.fault_hz),
+        options: arguments.rivals.options(settings.fault_hz),
         takes_bands_from_profile: arguments.rivals.bands_from == Some(BandSource::Profile),
         truth,
         span_s: arguments.show,
     };
-    let comparison =
-        console::with_progress("Comparing", |control| Comparison::run(&loaded, &project.settings, plan, control))?;
+    let comparison = console::with_progress("Comparing", |control| Comparison::run(&loaded, &settings, plan, control))?;
     console::warn(&comparison.warnings);
 
     if let Some(path) = &arguments.out {

@@ -1,6 +1,6 @@
 //! `salma extract`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use serde_json::json;
@@ -10,19 +10,25 @@ use super::input::{InputArgs, overrule};
 use super::machine::MachineArgs;
 use super::settings::SettingsArgs;
 use super::{console, wording};
-use crate::analysis::{Extracted, Loaded, Measured, Scene, caption, marked_machine, residual};
+use crate::analysis::{
+    Columns, Extracted, Loaded, Measured, Scene, SweepPlan, caption, marked_machine, missing_part, period_sweep_plot,
+    residual, write_extraction,
+};
 use crate::figure::{self, Layout};
 use crate::files::has_extension;
 use crate::formats::{check_signal_path, write_signals};
-use crate::project::Pane;
+use crate::plot::Figure;
 use crate::project::Project;
-use crate::solver::{self, Extraction};
+use crate::project::{Pane, PartId};
+use crate::solver::{self, Extraction, MOST_FAULTS, Settings};
 use crate::{Control, Result};
 
 const EXAMPLES: &str = "\
 Examples:
   salma extract pump.wav --fault-freq 158 --out impacts.csv --figure impacts.pdf
   salma extract 108.mat --channel X108_DE_time --fs 12000 --fault-freq 155.3 --json
+  salma extract pump.wav --fault-freq 89 --fault-freq 144.3 --out parts.csv --figure parts.png
+  salma extract run-up.wav --speed-channel 2 --fault-order 3.585 --out impacts.wav
   salma extract pump.salma --strength 1.5 --figure envelope.svg --plot envelope";
 
 #[derive(Args)]
@@ -31,6 +37,12 @@ pub struct ExtractArgs {
     /// Write the extracted signal as .csv or .mat (with the residual beside it), .wav or .npy
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
+    /// Write only this part to --out: a fault's number, or "stray"
+    #[arg(long, value_name = "N|stray", value_parser = part, requires = "out")]
+    part: Option<PartId>,
+    /// Write the kept energy against the fault frequency: .csv for the numbers, or .png, .svg or .pdf
+    #[arg(long, value_name = "FILE")]
+    period_sweep: Option<PathBuf>,
     /// Write what is left of the signal, in the same formats
     #[arg(long, value_name = "FILE")]
     residual: Option<PathBuf>,
@@ -55,9 +67,20 @@ pub struct ExtractArgs {
     /// The seconds that the time axis shows [default: 20 periods from the middle]
     #[arg(long, value_name = "FROM:TO", value_parser = |typed: &str| pair(typed, ':'))]
     show: Option<[f64; 2]>,
+    /// Leave a part out of the plots: a fault's number, or "stray"; may be repeated
+    #[arg(long, value_name = "N|stray", value_parser = part)]
+    hide: Vec<PartId>,
     /// Write the numbers of the --plot as CSV
     #[arg(long, value_name = "FILE", requires = "plot")]
     numbers: Option<PathBuf>,
+}
+
+fn part(typed: &str) -> Result<PartId, String> {
+    match typed.parse() {
+        Ok(number @ 1..=MOST_FAULTS) => Ok(PartId::Fault(number)),
+        _ if ["stray", "strays"].contains(&typed) => Ok(PartId::Strays),
+        _ => Err(format!("give a fault's number from 1 to {MOST_FAULTS}, or \"stray\"")),
+    }
 }
 
 pub fn run(arguments: &ExtractArgs) -> Result<()> {
@@ -65,14 +88,20 @@ pub fn run(arguments: &ExtractArgs) -> Result<()> {
     arguments.check_outputs(&project)?;
     let loaded = arguments.input.load(&project.recording)?;
     console::warn(&loaded.warnings);
+    let settings = loaded.following(&project.settings, &project.machine);
     let extraction =
-        console::with_progress("Extracting", |control| solver::extract(&loaded.signal, &project.settings, control))?;
+        console::with_progress("Extracting", |control| solver::extract(&loaded.signal, &settings, control))?;
     console::warn(&extraction.warnings);
+    if let Some(path) = &arguments.period_sweep {
+        console::with_progress("Sweeping", |control| write_period_sweep(path, &project, &loaded, &settings, control))?;
+    }
     console::with_progress("Writing", |control| arguments.write_files(project, &loaded, &extraction, control))?;
     if !arguments.json {
         let lines = [caption::of_signal(&loaded), caption::of_settings(&extraction), caption::of_outcome(&extraction)];
-        return console::print(&format!("{} ({:.2} s)", lines.join("\n"), extraction.solve_seconds));
+        let parts = caption::of_parts(&extraction, false).map_or(String::new(), |parts| format!("\n{parts}"));
+        return console::print(&format!("{} ({:.2} s){parts}", lines.join("\n"), extraction.solve_seconds));
     }
+    let [parts, stray] = extraction.parts_json();
     console::print_json(&json!({
         "channel": loaded.channel,
         "sample_rate_hz": loaded.signal.rate_hz(),
@@ -80,11 +109,34 @@ pub fn run(arguments: &ExtractArgs) -> Result<()> {
         "unit": loaded.signal.unit(),
         "settings": extraction.settings,
         "kept_energy": extraction.kept_energy,
+        "parts": parts,
+        "stray": stray,
         "iterations": extraction.iterations,
         "converged": extraction.converged,
         "solve_seconds": extraction.solve_seconds,
         "warnings": ([wording::messages(&loaded.warnings), extraction.warnings].concat()),
     }))
+}
+
+fn write_period_sweep(
+    path: &Path,
+    project: &Project,
+    loaded: &Loaded,
+    settings: &Settings,
+    control: &Control,
+) -> Result<()> {
+    let machine = marked_machine(loaded, &project.machine, &control.part(0.0, 0.2))?;
+    let sweep = SweepPlan::new(settings, &machine, settings.typical_hz()).run(loaded, &control.part(0.2, 1.0))?;
+    let plot = period_sweep_plot(Some(&sweep), settings, &machine);
+    if has_extension(path, "csv") {
+        return figure::save_csv(&plot, path);
+    }
+    let caption = format!(
+        "{}. A fault peaks at its rate, at whole fractions of that, and at twice it.",
+        caption::of_signal(loaded)
+    );
+    let figure = Figure { title: project.recording.file_name(), plots: vec![plot], columns: 1, caption };
+    figure::save(&figure, path, &Layout::default())
 }
 
 impl ExtractArgs {
@@ -93,6 +145,9 @@ impl ExtractArgs {
         let mut project = self.settings.project(&self.input)?;
         self.machine.apply(&mut project.machine)?;
         overrule(&mut project.view.ranges.time_s, &self.show);
+        if !self.hide.is_empty() {
+            project.view.hidden_parts.clone_from(&self.hide);
+        }
         Ok(project)
     }
 
@@ -100,7 +155,16 @@ impl ExtractArgs {
         self.out.iter().chain(&self.residual).try_for_each(|path| check_signal_path(path))?;
         self.save_project.iter().try_for_each(|path| Project::check_path(path))?;
         self.figure.check()?;
-        let outputs = [&self.out, &self.residual, &self.save_project, &self.figure.figure, &self.numbers];
+        if let Some(path) = &self.period_sweep {
+            figure::extension(path, "sweep", &["csv", "png", "svg", "pdf"])?;
+        }
+        let is_missing = |part: &PartId| match *part {
+            PartId::Fault(number) => number > project.settings.faults().len(),
+            PartId::Strays => !project.settings.sets_strays_aside(),
+        };
+        self.part.filter(is_missing).map_or(Ok(()), |part| Err(missing_part(part)))?;
+        let outputs =
+            [&self.out, &self.residual, &self.save_project, &self.figure.figure, &self.numbers, &self.period_sweep];
         self.input.check_outputs(&project.recording, self.machine.catalogue.as_ref(), outputs.into_iter().flatten())
     }
 
@@ -113,11 +177,8 @@ impl ExtractArgs {
     ) -> Result<()> {
         let extracted = &extraction.extracted;
         if let Some(path) = &self.out {
-            let has_names = has_extension(path, "csv") || has_extension(path, "mat");
-            let residual = has_names.then(|| residual(&loaded.signal, extracted));
-            let signals =
-                [("extracted", extracted)].into_iter().chain(residual.iter().map(|signal| ("residual", signal)));
-            write_signals(path, &signals.collect::<Vec<_>>())?;
+            let columns = if project.settings.stray == Some(true) { Columns::WithStrays } else { Columns::Usual };
+            write_extraction(path, &loaded.signal, extraction, columns.or_only(self.part))?;
         }
         if let Some(path) = &self.residual {
             write_signals(path, &[("residual", &residual(&loaded.signal, extracted))])?;

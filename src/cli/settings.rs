@@ -6,14 +6,20 @@ use clap::builder::{BoolishValueParser, PossibleValuesParser, TypedValueParser};
 use super::input::{InputArgs, overrule};
 use crate::Result;
 use crate::project::Project;
-use crate::solver::Penalty;
+use crate::solver::{FaultRate, Penalty};
 
 #[derive(Args)]
 #[command(next_help_heading = "Extraction (automatic unless given)")]
 pub struct SettingsArgs {
-    /// How often the impacts repeat; required unless a project gives it
+    /// How often the impacts repeat; give it up to four times to draw several faults apart
     #[arg(long, value_name = "HZ", allow_negative_numbers = true)]
-    fault_freq: Option<f64>,
+    fault_freq: Vec<f64>,
+    /// How often they repeat in a turn of the shaft, whose speed may change; it may be repeated too
+    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    fault_order: Vec<f64>,
+    /// Set aside impacts that fit no period [default: on, but off with --paper]
+    #[arg(long, value_name = "on|off", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
+    stray: Option<bool>,
     /// Samples in an STFT window; even
     #[arg(long, value_name = "R")]
     window: Option<usize>,
@@ -60,14 +66,23 @@ fn penalty(name: String) -> Result<Penalty, &'static str> {
 }
 
 impl SettingsArgs {
+    /// The frequencies, then the orders.
+    fn faults(&self) -> Vec<FaultRate> {
+        let orders = self.fault_order.iter().copied().map(FaultRate::Order);
+        self.fault_freq.iter().copied().map(FaultRate::Hz).chain(orders).collect()
+    }
+
     /// The input's project with these flags applied.
     pub fn project(&self, input: &InputArgs) -> Result<Project> {
-        if self.fault_freq.is_none() && !input.is_project() {
-            super::bad_usage("give the fault frequency with --fault-freq HZ; salma diagnose FILE lists likely ones");
+        if self.faults().is_empty() && !input.is_project() {
+            super::bad_usage(
+                "give the fault frequency with --fault-freq HZ or --fault-order X; salma diagnose FILE lists likely ones",
+            );
         }
         let mut project = input.project()?;
         let settings = &mut project.settings;
-        settings.fault_hz = self.fault_freq.unwrap_or(settings.fault_hz);
+        *settings = settings.with_faults(&self.faults());
+        overrule(&mut settings.stray, &self.stray);
         overrule(&mut settings.window, &self.window);
         overrule(&mut settings.fft, &self.fft);
         overrule(&mut settings.periods, &self.periods);

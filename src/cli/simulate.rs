@@ -9,7 +9,7 @@ use super::console;
 use crate::base::text::significant;
 use crate::files::has_extension;
 use crate::formats::{check_signal_path, write_signals};
-use crate::simulate::{BEARING, GEAR_TEETH, Kind, Recipe, Simulated};
+use crate::simulate::{GEAR_TEETH, Kind, Recipe, Simulated};
 use crate::{Error, Result};
 
 const EXAMPLES: &str = "\
@@ -62,7 +62,7 @@ pub fn run(arguments: &SimulateArgs) -> Result<()> {
         Kind::RunToFailure => write_run(recipe, arguments.records, out)?,
         _ => check_signal_path(out).and_then(|()| write(recipe.run()?, out))?,
     };
-    let bearing = recipe.kind.has_bearing().then_some(BEARING);
+    let bearing = recipe.kind.bearing();
     if arguments.json {
         return console::print_json(&serde_json::json!({
             "kind": recipe.kind,
@@ -71,12 +71,19 @@ pub fn run(arguments: &SimulateArgs) -> Result<()> {
             "samples": simulated.measured.samples().len(),
             "unit": simulated.measured.unit(),
             "fault_hz": simulated.fault_hz,
+            "second_fault_hz": simulated.second_fault_hz,
             "speed_rpm": simulated.speed_rpm,
             "bearing": bearing,
         }));
     }
     let mut facts = vec![format!("{} s at {} Hz", significant(simulated.measured.duration_s(), 5), recipe.rate_hz)];
-    facts.extend(simulated.fault_hz.map(|hz| format!("impacts at {} Hz", significant(hz, 5))));
+    facts.extend(
+        simulated
+            .fault_hz
+            .iter()
+            .chain(&simulated.second_fault_hz)
+            .map(|&hz| format!("impacts at {} Hz", significant(hz, 5))),
+    );
     facts.extend(simulated.speed_rpm.map(|rpm| format!("{rpm} rpm")));
     facts.extend(bearing.map(|name| format!("bearing {name}")));
     facts.extend((recipe.kind == Kind::GearTooth).then(|| format!("{GEAR_TEETH} teeth")));

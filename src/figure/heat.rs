@@ -19,14 +19,11 @@ pub fn draw(canvas: &mut Canvas, heatmap: &Heatmap, frame: &Frame, pixels_per_po
     paste(canvas, shown, [picture.columns, picture.rows], &picture.rgba());
 }
 
-pub fn draw_colour_bar(canvas: &mut Canvas, bar: Rect) {
+pub fn draw_colour_bar(canvas: &mut Canvas, heatmap: &Heatmap, bar: Rect) {
     // Several pixels wide, because viewers fade a picture's edges.
     const WIDTH: usize = 16;
-    let row = |step: u8| {
-        let [red, green, blue] = Heatmap::shade(f64::from(step) / 255.0);
-        [[red, green, blue, 255]; WIDTH]
-    };
-    paste(canvas, bar, [WIDTH, 256], &(0..=255).rev().flat_map(row).flatten().collect::<Vec<u8>>());
+    let rows = heatmap.bar().into_iter().rev().flat_map(|[red, green, blue]| [[red, green, blue, 255]; WIDTH]);
+    paste(canvas, bar, [WIDTH, 256], &rows.flatten().collect::<Vec<u8>>());
 }
 
 fn paste(canvas: &mut Canvas, rect: Rect, size: [usize; 2], rgba: &[u8]) {
@@ -39,17 +36,16 @@ fn paste(canvas: &mut Canvas, rect: Rect, size: [usize; 2], rgba: &[u8]) {
 /// One cell a pixel, each the largest of the cells it covers, so that no impact disappears and no viewer blurs them.
 fn resample(heatmap: &Heatmap, x: [f64; 2], y: [f64; 2], [columns, rows]: [usize; 2]) -> Heatmap {
     let across = covered_cells(x, columns, heatmap.x, heatmap.columns);
-    let mut values = vec![f32::NAN; columns * rows];
-    for (pixels, cell_rows) in values.chunks_mut(columns.max(1)).zip(covered_cells(y, rows, heatmap.y, heatmap.rows)) {
-        for cells in heatmap.values.chunks_exact(heatmap.columns.max(1)).take(cell_rows.end).skip(cell_rows.start) {
-            for (pixel, covered) in pixels.iter_mut().zip(&across) {
-                *pixel = cells[covered.clone()].iter().copied().fold(*pixel, f32::max);
+    let mut picture = Heatmap { x, y, ..heatmap.blank([columns, rows]) };
+    for (row, cell_rows) in covered_cells(y, rows, heatmap.y, heatmap.rows).into_iter().enumerate() {
+        for first in cell_rows.map(|cell_row| cell_row * heatmap.columns) {
+            for (pixel, covered) in (row * columns..).zip(&across) {
+                covered.clone().for_each(|cell| picture.keep_highest(pixel, heatmap, first + cell));
             }
         }
     }
-    let mut colour = heatmap.colour.clone();
-    colour.range = shown_range(&colour);
-    Heatmap { columns, rows, values, x, y, colour }
+    picture.colour.range = shown_range(&picture.colour);
+    picture
 }
 
 /// For each of `pixels` across `shown`, the cells whose centres it holds, or else the cell under its own centre.
@@ -66,10 +62,9 @@ fn covered_cells(shown: [f64; 2], pixels: usize, edges: [f64; 2], cells: usize) 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::plot::Axis;
 
     fn row(values: Vec<f32>) -> Heatmap {
-        Heatmap { columns: values.len(), rows: 1, values, x: [0.0, 1.0], y: [0.0, 1.0], colour: Axis::default() }
+        Heatmap { columns: values.len(), rows: 1, values, x: [0.0, 1.0], y: [0.0, 1.0], ..Heatmap::default() }
     }
 
     #[test]
@@ -80,6 +75,12 @@ mod tests {
             assert_eq!(small.values.iter().sum::<f32>(), 1.0);
             assert_eq!(small.value_at([(f64::from(hot) + 0.5) / 100.0, 0.5]), Some(1.0));
         }
+    }
+
+    #[test]
+    fn a_shrunk_cell_has_the_tint_of_its_highest() {
+        let heatmap = Heatmap { tints: vec![Some(1), Some(2), None, Some(3)], ..row(vec![1.0, 2.0, 4.0, 3.0]) };
+        assert_eq!(resample(&heatmap, [0.0, 1.0], [0.0, 1.0], [2, 1]).tints, [Some(2), None]);
     }
 
     #[test]

@@ -5,7 +5,7 @@ use super::canvas::{Anchor, Canvas, Pen};
 use super::geometry::{Frame, Rect, share};
 use super::typeset::{GREY, Style};
 use super::{heat, trace};
-use crate::plot::{Axis, Plot, Scale, ticks};
+use crate::plot::{Axis, Heatmap, Plot, Scale, ticks};
 
 const TICK_LABEL: Style = Style::plain(7.0).in_colour([58, 62, 70]);
 const AXIS_LABEL: Style = Style::plain(7.5);
@@ -93,7 +93,7 @@ pub fn draw(canvas: &mut Canvas, plot: &Plot, cell: Rect, area: Rect, pixels_per
     match &plot.heatmap {
         Some(heatmap) => {
             heat::draw(canvas, heatmap, &frame, pixels_per_point);
-            draw_colour_bar(canvas, &heatmap.colour, area);
+            draw_colour_bar(canvas, heatmap, area);
         }
         None => draw_grid(canvas, area, &x_marks, &y_marks),
     }
@@ -170,9 +170,10 @@ fn draw_upright_label(canvas: &mut Canvas, axis: &Axis, x: f64, area: Rect) {
     canvas.upright_text([x, area.centre()[1]], &style.elide(&label, room + 0.01), style);
 }
 
-fn draw_colour_bar(canvas: &mut Canvas, axis: &Axis, area: Rect) {
+fn draw_colour_bar(canvas: &mut Canvas, heatmap: &Heatmap, area: Rect) {
+    let axis = &heatmap.colour;
     let bar = Rect::new([area.right + BAR_GAP, area.top], [BAR_WIDTH, area.height()]);
-    heat::draw_colour_bar(canvas, bar);
+    heat::draw_colour_bar(canvas, heatmap, bar);
     canvas.outline(bar, FRAME);
     draw_upright_ticks(canvas, &Marks::upright(axis, bar.height()), bar, Anchor::Start);
     draw_upright_label(

@@ -67,6 +67,7 @@ fn example() -> Figure {
         x: time.range,
         y: frequency.range,
         colour: Axis::new("Magnitude", "dB", [-80.0, 0.0]),
+        tints: Vec::new(),
     };
     let map = Plot {
         title: "STFT".into(),
@@ -173,6 +174,7 @@ fn data_is_drawn_where_its_axes_say() {
         x: [0.0, 1.0],
         y: [0.0, 1.0],
         colour: unit.clone(),
+        tints: Vec::new(),
     };
     let plot = Plot { x: unit.clone(), y: unit, heatmap: Some(Arc::new(heatmap)), ..Plot::default() };
     let (width, height, pixels) =
@@ -221,8 +223,15 @@ fn series_share_the_column_they_have_in_common() {
 #[test]
 fn a_heatmap_has_a_row_for_each_cell() {
     let axis = |name| Axis::new(name, "", [0.0, 2.0]);
-    let heatmap =
-        Heatmap { columns: 2, rows: 1, values: vec![7.0, f32::NAN], x: [0.0, 2.0], y: [0.0, 2.0], colour: axis("z") };
+    let heatmap = Heatmap {
+        columns: 2,
+        rows: 1,
+        values: vec![7.0, f32::NAN],
+        x: [0.0, 2.0],
+        y: [0.0, 2.0],
+        colour: axis("z"),
+        tints: Vec::new(),
+    };
     let plot = Plot { x: axis("x"), y: axis("y"), heatmap: Some(Arc::new(heatmap)), ..Plot::default() };
     assert_eq!(csv_of(&plot), "x,y,z\n0.5,1.0,7.0\n1.5,1.0,\n");
 }
@@ -236,7 +245,7 @@ proptest! {
         columns in 0_usize..4,
     ) {
         let axis = |index: usize| Axis::new("a", "", pairs[index]);
-        let heatmap = Heatmap { columns, rows: 2, values: vec![1.0; 5], x: pairs[2], y: pairs[3], colour: axis(4) };
+        let heatmap = Heatmap { columns, rows: 2, values: vec![1.0; 5], x: pairs[2], y: pairs[3], colour: axis(4), tints: vec![Some(9), None] };
         let plot = Plot {
             x: axis(0),
             y: axis(1),

@@ -11,12 +11,12 @@ use super::dialogs::{Dialog, typed_path};
 use super::route::Timeline;
 use super::session::{Input, Solved};
 use super::tabs::{self, Tab};
-use crate::analysis::{Assessment, Framing, Illustration, Scene, caption, residual};
+use crate::analysis::{Assessment, Columns, Framing, Illustration, Scene, caption, residual, write_extraction};
 use crate::figure::{self, Layout};
 use crate::files::atomic;
 use crate::plot::{Figure, Plot};
-use crate::project::Pane;
 use crate::project::Project;
+use crate::project::{Pane, PartId};
 use crate::report::{self, Subject};
 use crate::{Control, Error, Result, formats};
 
@@ -68,6 +68,8 @@ pub struct Export {
     pub what: What,
     /// One of the tab's plots; `None` is all of them, or for numbers the first.
     pub plot: Option<usize>,
+    /// One part of the extracted signal; `None` is all faults together.
+    pub part: Option<PartId>,
     pub typed: String,
 }
 
@@ -166,7 +168,7 @@ impl Workbench {
         };
         let name = folder.or(recording).and_then(stem).unwrap_or("salma".into()) + &what.ending();
         let typed = self.working_folder().join(name).to_string_lossy().into_owned();
-        self.dialog = Some(Dialog::Export(Export { what, plot: self.maximised_plot(), typed }));
+        self.dialog = Some(Dialog::Export(Export { what, plot: self.maximised_plot(), part: None, typed }));
     }
 
     fn snapshot(&self) -> Result<Box<Snapshot>> {
@@ -277,10 +279,16 @@ fn write(material: Material, export: &Export, layout: &Layout, control: &Control
         }
         Material::Plots(plots) => figure::save(&plots.figure(export.plot, control)?, path, layout),
         Material::Signals(solved) => {
-            let (measured, extracted) = (&solved.request.input.loaded.signal, &solved.extracted.extraction.extracted);
+            let (measured, extraction) = (&solved.request.input.loaded.signal, &solved.extracted.extraction);
             match export.what {
-                What::Residual => formats::write_signals(path, &[("residual", &residual(measured, extracted))]),
-                _ => formats::write_signals(path, &[("extracted", extracted)]),
+                What::Residual => {
+                    formats::write_signals(path, &[("residual", &residual(measured, &extraction.extracted))])
+                }
+                // A single fault's file has no residual beside it, since that is an export of its own.
+                _ if export.part.is_none() && extraction.parts.len() == 1 => {
+                    formats::write_signals(path, &[("extracted", &extraction.extracted)])
+                }
+                _ => write_extraction(path, measured, extraction, Columns::Usual.or_only(export.part)),
             }
         }
         Material::Recording(case) => case.write_report(path, control),

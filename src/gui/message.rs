@@ -30,7 +30,13 @@ pub enum Message {
     Source(Source),
     Machine(Machine),
     Settings(Settings),
+    /// Moves the chosen fault.
     FaultHz(f64),
+    ChooseFault(usize),
+    AddFault,
+    RemoveFault(usize),
+    /// Whether the faults are given as orders.
+    InOrders(bool),
     FollowDiagnosis(bool),
     View(View),
     /// Puts one of the four plots back to its automatic ranges.

@@ -13,10 +13,8 @@ use super::opening::Opening;
 use super::session::Session;
 use super::tabs::Tab;
 use crate::analysis::residual;
-use crate::analysis::rounded_hz;
 use crate::dsp::largest_magnitude;
 use crate::project::{Cursors, Pane, Ranges, Source};
-use crate::solver::Settings;
 
 impl Workbench {
     pub(super) fn update(&mut self, message: Message) {
@@ -112,11 +110,14 @@ impl Workbench {
         let from_s = scene.time_range_s()[0].min(end_s - audio::LONGEST_S).max(start_s);
         let indices = measured.signal.indices([from_s, from_s + audio::LONGEST_S]);
         let whole = measured.signal.part(indices.clone());
-        let extracted = session.settled().map(|solved| solved.extracted.waveform.signal.part(indices));
+        let extracted = session.settled().and_then(|solved| match track {
+            Track::Part(id) => Some(solved.extracted.extraction.part(id)?.signal.part(indices)),
+            _ => Some(solved.extracted.extraction.extracted.part(indices)),
+        });
         let job = self.worker.start(move |control| {
             let peak = largest_magnitude(whole.samples());
             let signal = match (track, extracted) {
-                (Track::Extracted, Some(extracted)) => extracted,
+                (Track::Extracted | Track::Part(_), Some(extracted)) => extracted,
                 (Track::Residual, Some(extracted)) => residual(&whole, &extracted),
                 _ => whole,
             };
@@ -159,14 +160,18 @@ impl Session {
             Message::Source(source) => self.set_source(source),
             Message::Machine(machine) => self.project.machine = machine,
             Message::Settings(settings) => {
-                self.follows_diagnosis &= settings.fault_hz == self.project.settings.fault_hz;
-                self.project.settings = settings;
+                self.follows_diagnosis &= settings.faults() == self.project.settings.faults();
+                self.project.settings = settings.off_shaft();
             }
-            Message::FaultHz(hz) => (self.project.settings.fault_hz, self.follows_diagnosis) = (rounded_hz(hz), false),
+            Message::FaultHz(hz) => self.set_fault_hz(hz),
+            Message::ChooseFault(index) => self.choose_fault(index),
+            Message::AddFault => self.add_fault(),
+            Message::RemoveFault(index) => self.remove_fault(index),
+            Message::InOrders(in_orders) => self.set_in_orders(in_orders),
             Message::FollowDiagnosis(follows) => {
                 // Switching it on is the user's step, so that it can be undone.
-                let suggested_hz = self.suggested_hz().filter(|_| follows);
-                self.project.settings.fault_hz = suggested_hz.unwrap_or(self.project.settings.fault_hz);
+                let suggested = self.suggested_faults().filter(|_| follows);
+                self.project.settings = self.project.settings.with_faults(&suggested.unwrap_or_default());
                 self.follows_diagnosis = follows;
             }
             Message::View(view) => self.project.view = view,
@@ -195,15 +200,15 @@ impl Session {
         let project = &mut self.project;
         match command {
             Command::Undo | Command::Redo => {
-                let fault_hz = project.settings.fault_hz;
+                let faults = project.settings.faults();
                 if command == Command::Undo {
                     self.history.undo(project)
                 } else {
                     self.history.redo(project)
                 }
-                self.follows_diagnosis &= project.settings.fault_hz == fault_hz;
+                self.follows_diagnosis &= project.settings.faults() == faults;
             }
-            Command::ResetSettings => project.settings = Settings::new(project.settings.fault_hz),
+            Command::ResetSettings => project.settings = project.settings.automatic(),
             Command::Pin => self.pinned = self.settled().filter(|_| self.pinned.is_none()).cloned(),
             Command::UseCursor => {
                 let cursors = project.view.cursors;

@@ -52,6 +52,9 @@ impl Axis {
     }
 }
 
+/// The colours of [`Ink::Category`].
+const CATEGORIES: usize = 6;
+
 /// What a colour means. Each has a shade for light and for dark backgrounds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Ink {
@@ -80,7 +83,7 @@ impl Ink {
             Self::Fault => VERMILION,
             Self::Pinned => PURPLE,
             Self::Cursor => PLAIN,
-            Self::Category(index) => [BLUE, VERMILION, GREEN, PURPLE, YELLOW, PLAIN][index % 6],
+            Self::Category(index) => [BLUE, VERMILION, GREEN, PURPLE, YELLOW, PLAIN][index % CATEGORIES],
         };
         shades[usize::from(dark_background)]
     }
@@ -136,7 +139,7 @@ pub struct PointLabel {
 }
 
 /// Evenly spaced cells, coloured by value.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Heatmap {
     pub columns: usize,
     pub rows: usize,
@@ -147,9 +150,24 @@ pub struct Heatmap {
     pub y: [f64; 2],
     /// The colour bar: what the values are, and which of them get the first and last colour.
     pub colour: Axis,
+    /// Where cells belong to different things: the [`Ink::Category`] in whose shades each is drawn, or `None` for
+    /// those of the colour bar. Empty if all have those.
+    pub tints: Vec<Option<u8>>,
 }
 
 impl Heatmap {
+    /// What the lowest cells fade to when every cell is tinted.
+    const DARK: [u8; 3] = [14, 15, 20];
+    const GREY: [u8; 3] = [170; 3];
+
+    /// The colour bar from its foot to its top. It is grey when every cell is tinted, since only brightness counts then.
+    pub fn bar(&self) -> Vec<[u8; 3]> {
+        match self.tints.first() {
+            Some(Some(_)) if !self.tints.contains(&None) => shades_between(Self::DARK, Self::GREY),
+            _ => (0..=u8::MAX).map(|step| Self::shade(f64::from(step) / 255.0)).collect(),
+        }
+    }
+
     /// The colour `fraction` of the way up the colour bar.
     pub fn shade(fraction: f64) -> [u8; 3] {
         colorous::VIRIDIS.eval_continuous(fraction.clamp(0.0, 1.0)).into_array()
@@ -157,13 +175,43 @@ impl Heatmap {
 
     /// The cells as RGBA pixels, the top row first.
     pub fn rgba(&self) -> Vec<u8> {
-        let shades: Vec<[u8; 3]> = (0..256).map(|step| Self::shade(f64::from(step) / 255.0)).collect();
+        let bar = self.bar();
+        let tinted: Vec<_> =
+            (0..CATEGORIES).map(|tint| shades_between(bar[0], Ink::Category(tint).rgb(true))).collect();
         let [low, high] = self.colour.range.map(|limit| limit as f32);
-        let pixel = |value: &f32| {
+        let pixel = |(index, value): (usize, &f32)| {
+            let tint = self.tints.get(index).copied().flatten();
+            let shades = tint.map_or(&bar, |tint| &tinted[usize::from(tint) % CATEGORIES]);
             let [red, green, blue] = shades[((value - low) / (high - low) * 255.0).clamp(0.0, 255.0) as usize];
             if value.is_nan() { [0; 4] } else { [red, green, blue, 255] }
         };
-        self.values.chunks(self.columns.max(1)).rev().flatten().flat_map(pixel).collect()
+        let columns = self.columns.max(1);
+        let rows = self.values.chunks(columns).enumerate().rev();
+        rows.flat_map(|(row, values)| (row * columns..).zip(values)).flat_map(pixel).collect()
+    }
+
+    /// A map of this many columns and rows over the same area, with nothing in it yet.
+    pub fn blank(&self, [columns, rows]: [usize; 2]) -> Self {
+        let tints = if self.tints.is_empty() { Vec::new() } else { vec![None; columns * rows] };
+        Self {
+            columns,
+            rows,
+            values: vec![f32::NAN; columns * rows],
+            x: self.x,
+            y: self.y,
+            colour: self.colour.clone(),
+            tints,
+        }
+    }
+
+    /// Gives `cell` the value and the tint of cell `from` of `other`, if that is higher.
+    pub fn keep_highest(&mut self, cell: usize, other: &Self, from: usize) {
+        if other.values.get(from).is_some_and(|&value| value > self.values[cell] || self.values[cell].is_nan()) {
+            self.values[cell] = other.values[from];
+            if let Some((own, &tint)) = self.tints.get_mut(cell).zip(other.tints.get(from)) {
+                *own = tint;
+            }
+        }
     }
 
     /// The value of the cell that holds a point.
@@ -174,6 +222,19 @@ impl Heatmap {
         };
         self.values.get(cell(y, self.y, self.rows)? * self.columns + cell(x, self.x, self.columns)?).copied()
     }
+}
+
+/// 256 shades from `dark` through `full` towards white, so that a tint is as easy to read as the usual colour bar.
+fn shades_between(dark: [u8; 3], full: [u8; 3]) -> Vec<[u8; 3]> {
+    /// How far up the bar the full colour is, and how much of the way to white its top is.
+    const FULL_AT: f32 = 0.65;
+    const PALEST: f32 = 0.6;
+    let mixed = |from: u8, to: u8, share: f32| (f32::from(from) + share * (f32::from(to) - f32::from(from))) as u8;
+    let shade = |height: f32, channel: usize| match height < FULL_AT {
+        true => mixed(dark[channel], full[channel], height / FULL_AT),
+        false => mixed(full[channel], u8::MAX, PALEST * (height - FULL_AT) / (1.0 - FULL_AT)),
+    };
+    (0..=u8::MAX).map(|step| [0, 1, 2].map(|channel| shade(f32::from(step) / 255.0, channel))).collect()
 }
 
 /// Plots laid out in a grid, with the words that say what they show.

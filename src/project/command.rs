@@ -5,7 +5,7 @@ use std::path::Path;
 use super::{Acceleration, Project, Source, shell};
 use crate::formats::Selection;
 use crate::machine::{Bearing, Catalogue, Geometry, Kinematics, Machine};
-use crate::solver::Settings;
+use crate::solver::{FaultRate, Settings};
 
 /// The words of a command line.
 #[derive(Clone, Debug)]
@@ -96,7 +96,7 @@ impl Command {
 
     fn solving(self, settings: &Settings) -> Self {
         let values = [
-            ("fault-freq", Some(settings.fault_hz.to_string())),
+            ("stray", settings.stray.map(|on| if on { "on" } else { "off" }.into())),
             ("window", text(&settings.window)),
             ("fft", text(&settings.fft)),
             ("periods", text(&settings.periods)),
@@ -110,7 +110,9 @@ impl Command {
             ("nonconvexity", text(&settings.nonconvexity)),
             ("iterations", text(&settings.iterations)),
         ];
-        self.with(values).with_switch("paper", settings.paper)
+        let flag = |fault: FaultRate| if fault.order().is_some() { "fault-order" } else { "fault-freq" };
+        let faults = settings.faults().into_iter().map(|fault| (flag(fault), Some(fault.value().to_string())));
+        self.with(faults).with(values).with_switch("paper", settings.paper)
     }
 }
 

@@ -22,7 +22,7 @@ use self::migration::VERSION;
 pub use self::source::Source;
 pub use self::units::{Acceleration, Units};
 pub(crate) use self::view::confine;
-pub use self::view::{Cursors, FrequencyUnit, Pane, Ranges, View};
+pub use self::view::{Cursors, FrequencyUnit, Pane, PartId, Ranges, View};
 use crate::files::atomic;
 use crate::files::has_extension;
 use crate::machine::Machine;

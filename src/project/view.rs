@@ -17,6 +17,15 @@ impl Pane {
     pub const ALL: [Self; 4] = [Self::Time, Self::Envelope, Self::Stft, Self::Profile];
 }
 
+/// One part of an extraction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum PartId {
+    /// Counted from 1.
+    Fault(usize),
+    Strays,
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct View {
@@ -29,6 +38,9 @@ pub struct View {
     pub stft_db: bool,
     /// Whether the smoothed time profile is drawn over the signals.
     pub time_profile: bool,
+    /// The parts that are left out of the plots.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub hidden_parts: Vec<PartId>,
     pub ranges: Ranges,
     pub cursors: Cursors,
 }
@@ -42,6 +54,7 @@ impl Default for View {
             stft_of_measured: false,
             stft_db: true,
             time_profile: true,
+            hidden_parts: Vec::new(),
             ranges: Ranges::default(),
             cursors: Cursors::default(),
         }

@@ -113,7 +113,7 @@ fn add_convergence(exhibits: &mut Exhibits, measured: &Signal, control: &Control
 enum Estimator {
     Unprocessed,
     Rival(Method),
-    Salma(Settings),
+    Salma(Box<Settings>),
 }
 
 impl Estimator {
@@ -138,13 +138,13 @@ fn add_errors(exhibits: &mut Exhibits, plan: &Plan, control: &Control) -> Result
     ];
     for penalty in Penalty::ALL {
         let name = format!("Published, {}, λ = {LAMBDA}", penalty.name());
-        estimators.push((name, Estimator::Salma(with_given_lambda(penalty))));
+        estimators.push((name, Estimator::Salma(with_given_lambda(penalty).into())));
     }
     for penalty in [Penalty::Abs, Penalty::Atan] {
         let name = format!("Published, {}, automatic λ", penalty.name());
-        estimators.push((name, Estimator::Salma(published(FAULT_HZ, SHAPE, penalty))));
+        estimators.push((name, Estimator::Salma(published(FAULT_HZ, SHAPE, penalty).into())));
     }
-    estimators.push(("Default settings".into(), Estimator::Salma(Settings::new(FAULT_HZ))));
+    estimators.push(("Default settings".into(), Estimator::Salma(Settings::new(FAULT_HZ).into())));
 
     let draw = |index: u32| Recipe::new(Kind::Example1, plan.seed.wrapping_add(index.into())).run();
     let draws: Vec<Simulated> = (0..plan.draws).map(draw).collect::<Result<_>>()?;

@@ -47,6 +47,7 @@ pub fn coefficients(extraction: &Extraction) -> Plot {
         x: map.span_s,
         y: map.span_hz,
         colour: Axis::new("Magnitude", "dB", [(-RANGE_DB).into(), 0.0]),
+        tints: Vec::new(),
     };
     Plot {
         title: "STFT coefficients".into(),

@@ -14,6 +14,11 @@ const BALL_OVER_PITCH: f64 = 7.94 / 39.04;
 /// The cage runs this much slower than pure rolling would have it.
 const CAGE_SLIP: f64 = 0.003;
 const HOUSING: [Resonance; 2] = [Resonance { hz: 3400.0, decay_s: 0.7e-3 }, Resonance { hz: 2300.0, decay_s: 0.5e-3 }];
+/// A 6203 has eight balls of 6.746 mm on a 28.499 mm pitch circle.
+const SMALL_CAGE_HZ: f64 = SHAFT_HZ * (1.0 - 6.746 / 28.499) / 2.0 * (1.0 - CAGE_SLIP);
+/// The rates of its outer and its inner race.
+pub(super) const TWO_FAULTS_HZ: [f64; 2] = [8.0 * SMALL_CAGE_HZ, 8.0 * (SHAFT_HZ - SMALL_CAGE_HZ)];
+const KNOCKS_A_SECOND: f64 = 5.0;
 
 pub(super) struct Made {
     pub clean: Vec<f32>,
@@ -43,6 +48,11 @@ pub(super) fn make(recipe: &Recipe) -> Made {
         Kind::Noise => {
             shop.background.add_white_noise(recipe.noise, &mut shop.random);
             (None, None, None)
+        }
+        Kind::TwoFaults => {
+            shop.running_motor();
+            shop.two_faults();
+            (Some(TWO_FAULTS_HZ[0]), Some(SPEED_RPM), Some("g"))
         }
         Kind::GearTooth => {
             shop.running_motor();
@@ -116,6 +126,23 @@ impl Workshop {
         Some(fault_hz)
     }
 
+    /// The knocks are no fault, so they belong to the background.
+    fn two_faults(&mut self) {
+        let duration_s = self.clean.duration_s();
+        for at_s in impact_times_s(TWO_FAULTS_HZ[0], 0.005, duration_s, &mut self.random) {
+            self.strike(at_s, 1.1);
+        }
+        // The inner race is heard through the shaft, which favours the lower resonance.
+        for at_s in impact_times_s(TWO_FAULTS_HZ[1], 0.005, duration_s, &mut self.random) {
+            let load = 1.0 + 0.5 * (TAU * SHAFT_HZ * at_s).cos();
+            self.strike_modes(at_s, 1.1 * load, [0.25, 1.0]);
+        }
+        for _ in 0..(KNOCKS_A_SECOND * duration_s).round() as usize {
+            let (at_s, size) = (self.random.random_range(0.0..duration_s), self.random.random_range(2.5..4.0));
+            HOUSING.into_iter().for_each(|resonance| self.background.add_ring(at_s, resonance, size));
+        }
+    }
+
     fn gear_tooth(&mut self) {
         for (harmonic, amplitude) in [(1.0, 0.2), (2.0, 0.1), (3.0, 0.05)] {
             self.background.add_tone(harmonic * f64::from(GEAR_TEETH) * SHAFT_HZ, amplitude, &mut self.random);
@@ -126,8 +153,13 @@ impl Workshop {
     }
 
     fn strike(&mut self, at_s: f64, size: f64) {
+        self.strike_modes(at_s, size, [1.0, 0.5]);
+    }
+
+    /// `shares` says how strongly each resonance of the housing rings.
+    fn strike_modes(&mut self, at_s: f64, size: f64, shares: [f64; 2]) {
         let amplitude = self.recipe.severity * size * (1.0 + 0.1 * gaussian(&mut self.random));
-        for (resonance, share) in HOUSING.into_iter().zip([1.0, 0.5]) {
+        for (resonance, share) in HOUSING.into_iter().zip(shares) {
             self.clean.add_ring(at_s, resonance, share * amplitude);
         }
     }

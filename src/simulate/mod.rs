@@ -15,6 +15,8 @@ const MOST_SAMPLES: f64 = 200e6;
 
 /// The simulated bearing is a 6205: nine balls of 7.94 mm on a 39.04 mm pitch circle.
 pub const BEARING: &str = "SKF 6205-2RS JEM";
+/// The one with two faults is a 6203, because the races of a 6205 strike nearly as 3 to 2, and so share impacts.
+const TWO_FAULTS_BEARING: &str = "SKF 6203-2RS JEM";
 /// Teeth of the simulated gear on the measured shaft.
 pub const GEAR_TEETH: u32 = 23;
 
@@ -34,6 +36,8 @@ pub enum Kind {
     Ball,
     /// The same bearing with a broken cage
     Cage,
+    /// A 6203 bearing at 1750 rpm with faults in both races, and random knocks
+    TwoFaults,
     /// A 23-tooth gear at 1750 rpm with one damaged tooth
     GearTooth,
     /// The same machine with no fault
@@ -45,9 +49,13 @@ pub enum Kind {
 }
 
 impl Kind {
-    /// Whether the machine has the [`BEARING`].
-    pub fn has_bearing(self) -> bool {
-        !matches!(self, Self::Example1 | Self::Rub | Self::Noise)
+    /// The name of the machine's bearing, if it has one.
+    pub fn bearing(self) -> Option<&'static str> {
+        match self {
+            Self::Example1 | Self::Rub | Self::Noise => None,
+            Self::TwoFaults => Some(TWO_FAULTS_BEARING),
+            _ => Some(BEARING),
+        }
     }
 }
 
@@ -75,6 +83,7 @@ pub struct Simulated {
     pub clean: Signal,
     /// The rate of the impacts, slip included.
     pub fault_hz: Option<f64>,
+    pub second_fault_hz: Option<f64>,
     pub speed_rpm: Option<f64>,
 }
 
@@ -113,6 +122,7 @@ impl Recipe {
             measured: signal(measured)?,
             clean: signal(made.clean)?,
             fault_hz: made.fault_hz,
+            second_fault_hz: (self.kind == Kind::TwoFaults).then_some(machines::TWO_FAULTS_HZ[1]),
             speed_rpm: made.speed_rpm,
         })
     }

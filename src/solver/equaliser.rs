@@ -21,15 +21,17 @@ const LARGEST_GAIN: f64 = 1.5;
 /// The work is cut into pieces of about so many samples, whatever the number of threads.
 const PIECE_SAMPLES: usize = 1 << 14;
 
-/// `extracted` after the filter. `noise` is the σ of the scaled signal in each of the solver's bins.
-pub(super) fn equalise(
-    extracted: &[f32],
+/// The gains of the filter for `parts[own]`, from 0 Hz to half the rate. It is held against what the other parts leave
+/// of `measured`. `noise` is the σ of the scaled signal in each of the solver's bins.
+pub(super) fn best_gains(
+    (parts, own): (&[Vec<f32>], usize),
     measured: &[f32],
     scale: Scale,
     noise: &[f64],
     settings: &Resolved,
     control: &Control,
 ) -> Result<Vec<f32>> {
+    let extracted = &parts[own][..];
     let (short, long) = (settings.window, FINER * settings.window);
     let shrink = |sample: f32| scale.shrink(sample);
     // Both transforms are padded to twice their window, which gives white noise a power of σ²/4.
@@ -43,7 +45,13 @@ pub(super) fn equalise(
     })?;
     let products = frame_means(extracted.len(), long, 2, control, |stft, frame, sums| {
         let kept = stft.frame(extracted, frame, shrink).to_vec();
-        let given = stft.frame(measured, frame, |sample| scale.apply(sample));
+        // The frame's own samples, in which it is frame 1 unless it hangs over the start.
+        let span = frame.saturating_sub(1) * long / 2..measured.len().min((frame + 1) * long / 2);
+        let mut left: Vec<f32> = measured[span.clone()].iter().map(|&sample| scale.apply(sample)).collect();
+        for other in parts[..own].iter().chain(&parts[own + 1..]) {
+            left.iter_mut().zip(&other[span.clone()]).for_each(|(left, &sample)| *left -= shrink(sample));
+        }
+        let given = stft.frame(&left, frame.min(1), |sample| sample);
         for (([own, cross], kept), given) in sums.as_chunks_mut().0.iter_mut().zip(kept).zip(given) {
             *own += kept.norm_sqr();
             *cross += kept.re * given.re + kept.im * given.im;
@@ -53,8 +61,7 @@ pub(super) fn equalise(
         let taken_over = NOISE_TAKEN_OVER * noise_power(bin, long + 1) * interpolate(&open, bin, long + 1);
         if own > 0.0 { ((cross - taken_over) / own).clamp(0.0, LARGEST_GAIN) as f32 } else { 0.0 }
     };
-    let gains: Vec<f32> = products.as_chunks().0.iter().enumerate().map(gain).collect();
-    filter(extracted, &gains, scale, control)
+    Ok(products.as_chunks().0.iter().enumerate().map(gain).collect())
 }
 
 /// `values` read at `index` of `count` places that span the same range.
@@ -86,7 +93,7 @@ fn frame_means(
 }
 
 /// `samples` with a gain on each bin from 0 Hz to half the rate.
-fn filter(samples: &[f32], gains: &[f32], scale: Scale, control: &Control) -> Result<Vec<f32>> {
+pub(super) fn filter(samples: &[f32], gains: &[f32], scale: Scale, control: &Control) -> Result<Vec<f32>> {
     let window = gains.len() - 1;
     let (stft, hop) = (Stft::new(window, 2 * window), window / 2);
     let hops = (PIECE_SAMPLES / hop).max(8);

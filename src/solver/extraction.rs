@@ -12,8 +12,12 @@ use crate::dsp::spectrogram::Spectrogram;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Extraction {
-    /// The impacts, on the input's time axis.
+    /// The impacts, on the input's time axis. With several faults it is their sum, and so are the profiles.
     pub extracted: Signal,
+    /// Each fault by itself, in the order in which they were given.
+    pub parts: Vec<Part>,
+    /// The impacts that fit no period, if they were set aside. They are not in `extracted`.
+    pub stray: Option<Part>,
     /// The settings as used.
     pub settings: Resolved,
     /// λ as used; the median when each bin has its own.
@@ -36,6 +40,24 @@ pub struct Extraction {
     pub coefficients: Spectrogram,
     /// What the user should know about this result.
     pub warnings: Vec<String>,
+}
+
+/// The impacts of one fault, or the strays.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Part {
+    /// How often they repeat, at the mean speed. Strays do not.
+    pub fault_hz: Option<f64>,
+    /// The impacts, on the input's time axis.
+    pub signal: Signal,
+    /// Their energy over the input's, means removed.
+    pub kept_energy: f64,
+    /// Where they ring.
+    pub frequency_profile: Spectrum,
+    /// When they come, and how strong.
+    pub time_profile: TimeProfile,
+    /// The magnitudes of their coefficients.
+    pub coefficients: Spectrogram,
 }
 
 /// One iteration.

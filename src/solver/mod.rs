@@ -1,13 +1,18 @@
 //! SALMA: keeps the STFT coefficients that form periodic groups. `docs/method.md` gives the mathematics.
 
+mod automatic;
 mod blocks;
 mod equaliser;
 mod extract;
 mod extraction;
+mod faults;
+mod gaps;
 mod kernel;
 mod lambda;
+mod mask;
 mod noise;
 mod penalty;
+mod period_sweep;
 mod profiles;
 mod resolve;
 mod scale;
@@ -22,12 +27,17 @@ mod tests;
 #[doc(hidden)]
 pub use {
     extract::{extract_part, extract_with},
+    faults::FaultRate,
+    period_sweep::period_sweep,
     sweep::sweep,
 };
 
-pub use extract::extract;
-pub use extraction::{Extraction, Step, TimeProfile};
+pub use extract::{extract, separate};
+pub use extraction::{Extraction, Part, Step, TimeProfile};
+pub(crate) use faults::{MOST_FAULTS, typical_hz};
+pub(crate) use mask::Mask;
 pub use penalty::Penalty;
+pub(crate) use period_sweep::PeriodSweep;
 pub(crate) use resolve::{Invalid, Setting};
 pub use settings::{Resolved, Settings};
 pub(crate) use sweep::Sweep;

@@ -7,11 +7,13 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::Resolved;
+use super::gaps::Gaps;
+use super::mask::Frames;
 use super::scale::Scale;
 use crate::dsp::stats::median_in_place;
 use crate::dsp::stft::{Stft, scaled_window};
 use crate::dsp::{mad_sigma, median};
-use crate::{Control, Result};
+use crate::{Control, Result, Signal};
 
 /// Noise is taken to be at least this share of the RMS, since a clean signal has none.
 const LEAST_NOISE: f64 = 1e-4;
@@ -38,12 +40,18 @@ pub(super) fn overall_noise(samples: &[f32], scale: Scale) -> f64 {
 }
 
 /// For each bin, the σ of the white noise that would be as strong there.
-pub(super) fn noise_by_bin(samples: &[f32], scale: Scale, settings: &Resolved, control: &Control) -> Result<Vec<f64>> {
-    let bins = settings.bins();
-    let length = (8.0 * settings.period_frames).clamp(128.0, (8 * JUDGED_COEFFICIENTS / bins) as f64) as usize;
+pub(super) fn noise_by_bin(signal: &Signal, scale: Scale, settings: &Resolved, control: &Control) -> Result<Vec<f64>> {
+    let (samples, bins) = (signal.samples(), settings.bins());
+    let length = (8.0 * settings.longest_period()).clamp(128.0, (8 * JUDGED_COEFFICIENTS / bins) as f64) as usize;
     let whole_frames = 1..samples.len() / settings.hop();
     let stretches: Vec<_> = stretches(whole_frames, length, (JUDGED_COEFFICIENTS / (length * bins)).max(1)).collect();
     let frames: Vec<usize> = stretches.iter().cloned().flatten().collect();
+    let step_s = settings.hop() as f64 / signal.rate_hz();
+    let gaps_in = |frames: &Range<usize>| {
+        let first_s = signal.time_s(frames.start * settings.hop());
+        Gaps::new(settings, Frames { first_s, step_s, count: frames.len() })
+    };
+    let gaps: Vec<Gaps> = stretches.iter().map(gaps_in).collect();
 
     let stft = Stft::new(settings.window, settings.fft);
     let powers_by_bin = |frames: &[usize]| {
@@ -61,7 +69,7 @@ pub(super) fn noise_by_bin(samples: &[f32], scale: Scale, settings: &Resolved, c
     let sigma = |bin: usize| {
         control.check()?;
         let rows = pieces.iter().map(|piece| &piece[bin * (piece.len() / bins)..][..piece.len() / bins]);
-        let power = median_noise_power(&rows.collect::<Vec<_>>().concat(), stretches[0].len(), settings.period_frames);
+        let power = median_noise_power(&rows.collect::<Vec<_>>().concat(), &gaps);
         let extra = REAL_BIN_EXTRA * realness(&window, bin as f64 / settings.fft as f64);
         Ok(((1.0 + extra) * (power / (LN_2 * settings.white_power())).sqrt()).max(LEAST_NOISE))
     };
@@ -77,42 +85,26 @@ fn realness(window: &[f32], cycles: f64) -> f64 {
     overlap.norm_sqr() / (total * total)
 }
 
-/// The median power that one bin would have without impacts, from stretches of so many consecutive frames.
-fn median_noise_power(powers: &[f32], stretch: usize, period_frames: f64) -> f64 {
+/// The median power that one bin would have without impacts, from stretches of equal length and their gaps.
+fn median_noise_power(powers: &[f32], gaps: &[Gaps]) -> f64 {
     let overall = median(powers);
     // Beating tones have quiet gaps too. They are not impulsive, so they keep the overall median and count as noise.
     let impulsive = ((crate::dsp::mean(powers) * LN_2 / overall - 1.0) / IMPULSIVE_EXCESS).min(1.0);
-    if !(impulsive > 0.0 && stretch as f64 >= 3.0 * period_frames && period_frames >= 2.0) {
+    let mut between = Vec::with_capacity(powers.len());
+    if impulsive > 0.0 && !powers.is_empty() {
+        let stretches = powers.chunks(powers.len() / gaps.len()).zip(gaps);
+        stretches.for_each(|(powers, gaps)| gaps.gather(powers, &mut between));
+    }
+    if between.is_empty() {
         return overall;
     }
-    let mut gaps = Vec::with_capacity(powers.len());
-    powers.chunks(stretch).for_each(|powers| gather_gaps(powers, period_frames, &mut gaps));
-    overall.powf(1.0 - impulsive) * median_in_place(&mut gaps).powf(impulsive)
-}
-
-/// Adds the powers between the impacts to `gaps`.
-///
-/// The half of each period is taken in which the periods around it are quietest. A frame has no say in whether it is
-/// taken itself, so on plain noise the choice is unbiased.
-fn gather_gaps(powers: &[f32], period_frames: f64, gaps: &mut Vec<f32>) {
-    let [near, far] = [1.0, 2.0].map(|periods| (periods * period_frames).round() as usize);
-    let around = |frame: usize| {
-        let others = [frame.wrapping_sub(far), frame.wrapping_sub(near), frame + near, frame + far];
-        let others = others.into_iter().filter_map(|other| powers.get(other));
-        let (sum, count) = others.fold((0.0, 0.0), |(sum, count), power| (sum + power, count + 1.0));
-        (sum / count, powers[frame])
-    };
-    let mut frames: Vec<(f32, f32)> = (0..powers.len()).map(around).collect();
-    for period in frames.chunks_exact_mut(near) {
-        let quiet = period.select_nth_unstable_by(near / 2, |a, b| a.0.total_cmp(&b.0)).0;
-        gaps.extend(quiet.iter().map(|(_, power)| power));
-    }
+    overall.powf(1.0 - impulsive) * median_in_place(&mut between).powf(impulsive)
 }
 
 /// A sample near which the background is over twice as strong as in most of the signal, if there is one.
 pub(super) fn unsteadiness(samples: &[f32], settings: &Resolved) -> Option<usize> {
     // Long enough that the load zone of a bearing does not count as a change.
-    let length = ((24.0 * settings.period_frames * settings.hop() as f64) as usize).max(512);
+    let length = ((24.0 * settings.longest_period() * settings.hop() as f64) as usize).max(512);
     let count = (samples.len() / length).min(16);
     let level = |piece: usize| {
         let start = samples.len() / count * piece;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::kernel::Kernel;
-use super::scale::Scale;
+use super::scale::{Scale, sum};
 use super::{Resolved, TimeProfile};
 use crate::dsp::Spectrum;
 use crate::dsp::spectrogram::{Spectrogram, first_frame_s};
@@ -32,10 +32,11 @@ impl Profiles {
         }
     }
 
-    /// Takes `frames` of the signal from a kernel whose frame 0 is the signal's frame `origin`.
+    /// Takes one part's `frames` of the signal from a kernel whose frame 0 is the signal's frame `origin`.
     pub(super) fn add(
         &mut self,
         kernel: &Kernel,
+        part: usize,
         origin: usize,
         frames: Range<usize>,
         control: &Control,
@@ -44,10 +45,15 @@ impl Profiles {
         let last_bin = self.by_bin.len() - 1;
         for (bin, cells) in self.map.magnitudes.chunks_mut(self.map.frames).enumerate() {
             control.check()?;
-            kernel.write_magnitudes(bin, frames.start - origin..frames.end - origin, &mut magnitudes);
+            kernel.write_magnitudes(part, bin, frames.start - origin..frames.end - origin, &mut magnitudes);
             // Every other bin stands for its mirror image too.
             let share = if bin == 0 || bin == last_bin { 0.5 } else { 1.0 };
             self.by_frame[frames.clone()].iter_mut().zip(&magnitudes).for_each(|(sum, value)| *sum += share * value);
+            if self.frame_pool == 1 {
+                cells[frames.clone()].copy_from_slice(&magnitudes);
+                self.by_bin[bin] += sum(&magnitudes, |magnitude| magnitude);
+                continue;
+            }
             let first_length = (self.frame_pool - frames.start % self.frame_pool).min(magnitudes.len());
             let (first, rest) = magnitudes.split_at(first_length);
             let pools = std::iter::once(first).chain(rest.chunks(self.frame_pool));

@@ -2,26 +2,32 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Penalty, Resolved, Settings};
+use super::automatic::automatic_window;
+use super::mask::Mask;
+use super::{FaultRate, MOST_FAULTS, Resolved, Settings};
 use crate::Error;
+use crate::base::notice::{self, Notice};
 use crate::base::text::significant;
 
 const WINDOWS: RangeInclusive<usize> = 2..=8192;
-const LONGEST_FFT: usize = 16384;
+pub(super) const LONGEST_FFT: usize = 16384;
 /// L/R. More only costs time.
 const MOST_PADDING: usize = 64;
 /// Of M, K1 and N1.
 const MASK_SIDES: RangeInclusive<usize> = 1..=64;
 /// Frames times bins under one mask. A block holds several masks, so this bounds the memory.
 const LARGEST_MASK: usize = 1 << 22;
-const AUTOMATIC_WINDOWS: [usize; 11] = [4, 6, 8, 12, 16, 24, 32, 48, 64, 128, 256];
+/// A period must have this many samples.
+const SHORTEST_PERIOD: f64 = 5.0;
 
 /// The control that an [`Invalid`] is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Setting {
-    /// [`Settings::fault_hz`].
+    /// [`Settings::fault_hz`], or the rate of another fault.
     FaultHz,
+    /// The shaft's speed, which an order needs.
+    Speed,
     /// [`Settings::window`].
     Window,
     /// [`Settings::fft`].
@@ -69,7 +75,10 @@ pub struct Fix {
 
 impl From<Invalid> for Error {
     fn from(invalid: Invalid) -> Self {
-        Self::Input(invalid.message)
+        match invalid.setting {
+            Setting::Speed => Notice::unusable(invalid.message).remedy("give {}", [notice::Setting::Speed]).into(),
+            _ => Self::Input(invalid.message),
+        }
     }
 }
 
@@ -95,57 +104,52 @@ impl Settings {
     }
 
     fn checked(&self, rate_hz: f64, samples: usize) -> Checked<Resolved> {
-        self.check_numbers(rate_hz)?;
+        self.check_faults(rate_hz)?;
+        self.check_numbers()?;
         self.check_counts()?;
         let resolved = self.filled(rate_hz, samples);
         check_transform(&resolved)?;
-        self.check_gaps(&resolved, rate_hz)?;
-        check_length(&resolved, rate_hz, samples)?;
+        for mask in resolved.masks() {
+            self.check_gaps(&resolved, &mask, rate_hz)?;
+            check_length(&resolved, &mask, rate_hz, samples)?;
+        }
         Ok(resolved)
     }
 
-    fn filled(&self, rate_hz: f64, samples: usize) -> Resolved {
-        let period_samples = rate_hz / self.fault_hz;
-        let window =
-            self.window.unwrap_or_else(|| automatic_window(period_samples).min(self.fft.unwrap_or(usize::MAX)));
-        let period_frames = 2.0 * period_samples / window as f64;
-        let padding = if self.paper && window <= 32 { 8 } else { 4 };
-        let penalty = self.penalty.unwrap_or(if self.paper || self.nonconvexity.is_some() {
-            Penalty::Atan
-        } else {
-            Penalty::Abs
-        });
-        // A patch must be wide enough to catch an impact that slip has moved.
-        let n1 = if self.paper { 2 } else { ((period_frames / 12.0).round() as usize).clamp(1, 16) };
-        let periods = if self.paper || (samples as f64) < 12.0 * period_samples { 4 } else { 6 };
-        Resolved {
-            fault_hz: self.fault_hz,
-            window,
-            fft: self.fft.unwrap_or((padding * window).min(LONGEST_FFT)),
-            periods: self.periods.unwrap_or(periods),
-            k1: self.k1.unwrap_or(2),
-            n1: self.n1.unwrap_or(n1),
-            penalty,
-            debias: self.debias.unwrap_or(self.penalty.is_none() && penalty == Penalty::Abs),
-            lambda: self.lambda,
-            lambda_per_bin: self.lambda.is_none() && !self.paper,
-            strength: self.strength,
-            mu: self.mu.unwrap_or(if self.paper { 1.0 } else { 0.35 }),
-            nonconvexity: if penalty == Penalty::Abs { 0.0 } else { self.nonconvexity.unwrap_or(1.0) },
-            paper: self.paper,
-            iterations: self.iterations,
-            period_frames,
-        }
+    fn check_faults(&self, rate_hz: f64) -> Checked {
+        let faults = self.faults();
+        require(faults.len() <= MOST_FAULTS, Setting::FaultHz, || {
+            format!("there are {} faults; give at most {MOST_FAULTS}", faults.len())
+        })?;
+        require(self.periods != Some(1) || (faults.len() == 1 && self.stray != Some(true)), Setting::Periods, || {
+            "a mask of M = 1 has no period, so it cannot tell impacts apart; give more periods".into()
+        })?;
+        faults.into_iter().try_for_each(|fault| self.check_rate(fault, rate_hz))
     }
 
-    fn check_numbers(&self, rate_hz: f64) -> Checked {
-        let highest_hz = rate_hz / 5.0;
-        require(self.fault_hz > 0.0 && self.fault_hz <= highest_hz && rate_hz.is_finite(), Setting::FaultHz, || {
-            let [fault, rate, highest] = [self.fault_hz, rate_hz, highest_hz].map(shown);
-            format!(
-                "the fault frequency is {fault} Hz; at {rate} samples a second give one above 0 and up to {highest} Hz"
-            )
-        })?;
+    fn check_rate(&self, fault: FaultRate, rate_hz: f64) -> Checked {
+        let (value, rate) = (shown(fault.value()), shown(rate_hz));
+        let (highest, words, unit) = match fault {
+            FaultRate::Hz(_) => (rate_hz / SHORTEST_PERIOD, format!("frequency is {value} Hz; at"), " Hz"),
+            FaultRate::Order(_) => {
+                let top_hz = self.shaft.as_ref().map(|shaft| shaft.mean_hz * shaft.spread[1]);
+                require(top_hz.is_some(), Setting::Speed, || {
+                    format!("the fault order {value} needs the shaft's speed")
+                })?;
+                let top_hz = top_hz.unwrap_or_default();
+                require(top_hz > 0.0, Setting::FaultHz, || {
+                    "the shaft stands still, so an order has no period; choose a range where it turns".into()
+                })?;
+                let words = format!("order is {value}; at {} rpm and", shown(60.0 * top_hz));
+                (rate_hz / SHORTEST_PERIOD / top_hz, words, "")
+            }
+        };
+        require(fault.value() > 0.0 && fault.value() <= highest && rate_hz.is_finite(), Setting::FaultHz, || {
+            format!("the fault {words} {rate} samples a second give one above 0 and up to {}{unit}", shown(highest))
+        })
+    }
+
+    fn check_numbers(&self) -> Checked {
         let numbers = [
             (Setting::Lambda, "lambda", self.lambda, 1e-40..=1e40, "a positive number in the signal's unit"),
             (Setting::Strength, "the strength", Some(self.strength), 1e-3..=1e3, "0.001 to 1000, usually 1"),
@@ -178,18 +182,20 @@ impl Settings {
         })
     }
 
-    fn check_gaps(&self, resolved: &Resolved, rate_hz: f64) -> Checked {
-        let &Resolved { window, n1, period_frames, .. } = resolved;
+    fn check_gaps(&self, resolved: &Resolved, mask: &Mask, rate_hz: f64) -> Checked {
+        // The gaps are narrowest at the top speed.
+        let (window, n1, top) = (resolved.window, mask.n1, resolved.spread(mask)[1]);
+        let (fault_hz, period_frames) = (top * mask.fault_hz, mask.period_frames / top);
         let setting = if self.n1.is_some_and(|n1| n1 > 2) { Setting::N1 } else { Setting::Window };
-        require(resolved.periods == 1 || period_frames.round() > n1 as f64, setting, || {
+        require(mask.periods == 1 || period_frames.round() > n1 as f64, setting, || {
             let remedy = match setting {
                 Setting::N1 => "a smaller N1 or a shorter window".into(),
-                _ => format!("a window of about {}", automatic_window(rate_hz / self.fault_hz)),
+                _ => format!("a window of about {}", automatic_window(rate_hz / fault_hz)),
             };
             format!(
                 "a period of {} Hz is {} frames with a window of {window}, which leaves no gap between patches of N1 = {n1}; \
                  give {remedy}",
-                shown(self.fault_hz),
+                shown(fault_hz),
                 significant(period_frames, 2)
             )
         })
@@ -207,9 +213,15 @@ impl Settings {
             |count: Option<usize>| count.filter(|count| count % 2 == 1).map(|count| count.saturating_add(1));
         match setting {
             Setting::FaultHz => {
+                let mut usable = self.faults();
+                usable.retain(|&fault| self.check_rate(fault, rate_hz).is_ok());
+                usable.truncate(MOST_FAULTS);
+                offer("Keep the faults that can be used", &|settings| *settings = self.with_faults(&usable));
                 let fault_hz = rate_hz / 100.0;
-                offer(&format!("Use {} Hz", shown(fault_hz)), &|settings| settings.fault_hz = fault_hz);
+                let only = [FaultRate::Hz(fault_hz)];
+                offer(&format!("Use {} Hz", shown(fault_hz)), &|settings| *settings = self.with_faults(&only));
             }
+            Setting::Speed => {}
             Setting::Window => {
                 if let Some(window) = next_even(self.window) {
                     offer(&format!("Use R = {window}"), &|settings| settings.window = Some(window));
@@ -238,18 +250,10 @@ impl Settings {
             Setting::Iterations => offer("Stop on convergence", &|settings| settings.iterations = None),
         }
         offer("Choose every setting automatically", &|settings| {
-            *settings = Settings { paper: self.paper, ..Settings::new(self.fault_hz) };
+            *settings = Settings { paper: self.paper, ..self.automatic() };
         });
         fixes
     }
-}
-
-/// Ten frames a period, as in the paper. An impact does not lengthen with the period, so long windows grow more slowly.
-fn automatic_window(period_samples: f64) -> usize {
-    let fifth = period_samples / 5.0;
-    let wanted = fifth.min((32.0 * fifth).sqrt()).min(1e6);
-    let distance = |window: &usize| (*window as f64 / wanted).ln().abs();
-    AUTOMATIC_WINDOWS.into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(32)
 }
 
 fn check_transform(&Resolved { window, fft, k1, .. }: &Resolved) -> Checked {
@@ -267,23 +271,24 @@ fn check_transform(&Resolved { window, fft, k1, .. }: &Resolved) -> Checked {
     })
 }
 
-fn check_length(resolved: &Resolved, rate_hz: f64, samples: usize) -> Checked {
-    let frames = resolved.reach().saturating_add(1);
+fn check_length(resolved: &Resolved, mask: &Mask, rate_hz: f64, samples: usize) -> Checked {
+    let frames = resolved.mean_reach(mask).saturating_add(1);
     let needed = frames.saturating_mul(resolved.hop()).max(resolved.window);
-    let mask = || format!("{} periods of {} Hz", resolved.periods, shown(resolved.fault_hz));
+    let words = || format!("{} periods of {} Hz", mask.periods, shown(mask.fault_hz));
     require(samples >= needed, Setting::Periods, || {
         let [has_s, needs_s] = [samples, needed].map(|count| shown(count as f64 / rate_hz));
         format!(
             "the signal has {samples} samples ({has_s} s) but a mask of {} needs {needed} ({needs_s} s); \
              give a longer range or fewer periods",
-            mask()
+            words()
         )
     })?;
+    let frames = resolved.longest_reach(mask).saturating_add(1);
     require(frames.saturating_mul(resolved.bins()) <= LARGEST_MASK, Setting::Periods, || {
         format!(
             "a mask of {} covers {frames} frames of {} bins, too many to hold; \
              give fewer periods or a shorter FFT, or lower the sample rate",
-            mask(),
+            words(),
             resolved.bins()
         )
     })

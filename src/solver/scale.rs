@@ -22,7 +22,8 @@ pub(super) fn mean_and_energy(samples: &[f32]) -> (f64, f64) {
     (mean, total(&|chunk| sum(chunk, |value| (value - mean) * (value - mean))))
 }
 
-fn sum(samples: &[f32], term: impl Fn(f64) -> f64) -> f64 {
+/// The sum of a term of each sample, in f64.
+pub(super) fn sum(samples: &[f32], term: impl Fn(f64) -> f64) -> f64 {
     let (eights, rest) = samples.as_chunks::<8>();
     let mut sums = [0.0; 8];
     for eight in eights {

@@ -8,6 +8,10 @@ use crate::{Control, Result};
 const TOLERANCE: f64 = 2e-4;
 /// Enough for a stage of continuation that only prepares the next.
 const ROUGH_TOLERANCE: f64 = 2e-3;
+/// Parts go on trading crumbs long after their sum has settled, and the refit that follows does not hang on those.
+const SHARING_TOLERANCE: f64 = 3e-4;
+/// Strays settle slowly and need not be known as closely. Their part of a change counts at least this much.
+const LEAST_HEED: f64 = 0.1;
 /// A result with less than this share of the signal's energy is next to nothing, and need not be known as closely.
 const NEGLIGIBLE_ENERGY: f64 = 1e-3;
 const MOST_ITERATIONS: usize = 1000;
@@ -31,8 +35,10 @@ fn stages(settings: &Resolved) -> Vec<(Weighing, f64)> {
         let step = settings.nonconvexity / CONTINUATION_STEPS as f64;
         stages.extend((0..CONTINUATION_STEPS).map(|stage| (at(stage as f64 * step), ROUGH_TOLERANCE)));
     }
-    stages.push((at(settings.nonconvexity), TOLERANCE));
-    if settings.debias && settings.nonconvexity == 0.0 {
+    let refit = settings.debias && settings.nonconvexity == 0.0;
+    let shared = refit && settings.part_masks().len() > 1;
+    stages.push((at(settings.nonconvexity), if shared { SHARING_TOLERANCE } else { TOLERANCE }));
+    if refit {
         stages.push((Weighing { nonconvexity: REFIT_NONCONVEXITY, with_cost: false, freeze: true }, TOLERANCE));
     }
     stages
@@ -50,11 +56,20 @@ pub(super) fn run(kernel: &mut Kernel, settings: &Resolved, samples: usize, cont
         for index in 0..settings.iterations.unwrap_or(MOST_ITERATIONS) {
             let sums = kernel.iterate(weighing, &control)?;
             let change = (sums.change / sums.energy.max(NEGLIGIBLE_ENERGY * samples as f64)).sqrt();
+            let [of_faults, of_strays] = sums.penalties;
             run.iterations += 1;
             if weighing.with_cost {
-                run.history.push(Step { iteration: run.iterations, stage, cost: misfit / 2.0 + sums.penalty, change });
+                run.history.push(Step {
+                    iteration: run.iterations,
+                    stage,
+                    cost: misfit / 2.0 + of_faults + of_strays,
+                    change,
+                });
             }
             misfit = sums.misfit;
+            // The change is that of all parts together, so the faults are taken to have their share of the cost.
+            let heed = if of_strays > 0.0 { (of_faults / (of_faults + of_strays)).max(0.0).sqrt() } else { 1.0 };
+            let change = change * heed.max(LEAST_HEED);
             calm_steps = if change < tolerance { calm_steps + 1 } else { 0 };
             match settings.iterations {
                 Some(count) => control.report((index + 1) as f32 / count as f32),
@@ -63,7 +78,7 @@ pub(super) fn run(kernel: &mut Kernel, settings: &Resolved, samples: usize, cont
                 None => control.report((change.min(1.0).ln() / tolerance.ln()).powi(2) as f32),
             }
         }
-        run.converged &= calm_steps >= 2 || tolerance > TOLERANCE;
+        run.converged &= calm_steps >= 2 || tolerance >= ROUGH_TOLERANCE;
     }
     Ok(run)
 }

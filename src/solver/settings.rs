@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Penalty;
+use super::faults::Shaft;
+use super::mask::Mask;
+use super::{FaultRate, Penalty};
 
 /// How to extract. Only the fault frequency must be given; `None` means automatic.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -38,6 +40,17 @@ pub struct Settings {
     pub paper: bool,
     /// Exactly so many iterations in each stage, in place of stopping on convergence.
     pub iterations: Option<usize>,
+    /// Whether impacts that fit no period are set aside, in a part of their own. Automatic: unless in paper mode.
+    pub stray: Option<bool>,
+    /// How often the impacts repeat in a turn of the shaft. It takes the place of `fault_hz`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) fault_order: Option<f64>,
+    /// The faults after the first.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) further_faults: Vec<FaultRate>,
+    /// The speed belongs to the recording, so it is not saved with the settings.
+    #[serde(skip)]
+    pub(crate) shaft: Option<Shaft>,
 }
 
 impl Settings {
@@ -58,6 +71,10 @@ impl Settings {
             nonconvexity: None,
             paper: false,
             iterations: None,
+            stray: None,
+            fault_order: None,
+            further_faults: Vec::new(),
+            shaft: None,
         }
     }
 }
@@ -69,7 +86,7 @@ impl Default for Settings {
     }
 }
 
-/// [`Settings`] with every automatic value filled in.
+/// [`Settings`] with every automatic value filled in. What differs from fault to fault is that of the first.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Resolved {
@@ -105,31 +122,19 @@ pub struct Resolved {
     pub iterations: Option<usize>,
     /// The fault's period in frames, before rounding.
     pub period_frames: f64,
+    /// Whether impacts that fit no period are set aside.
+    pub stray: bool,
+    /// The order, if the fault was given as one. `fault_hz` and `period_frames` then hold at the mean speed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) fault_order: Option<f64>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) further_faults: Vec<Mask>,
+    /// Only if its speed varies and a fault follows it.
+    #[serde(skip)]
+    pub(crate) shaft: Option<Shaft>,
 }
 
 impl Resolved {
-    /// The frame offsets of the mask's ones, in rising order. Frames are half a window apart.
-    #[doc(hidden)]
-    pub fn mask_frames(&self) -> Vec<usize> {
-        self.patches().flat_map(|patch| patch..patch + self.n1).collect()
-    }
-
-    /// The first frame of each of the mask's M patches. A patch is the K1 by N1 ones that cover one impact.
-    pub(super) fn patches(&self) -> impl Iterator<Item = usize> {
-        let period = if self.paper { self.period_frames.round() } else { self.period_frames };
-        (0..self.periods).map(move |patch| (patch as f64 * period).round() as usize)
-    }
-
-    /// The offset of the mask's last one.
-    pub(super) fn reach(&self) -> usize {
-        self.patches().last().unwrap_or(0).saturating_add(self.n1 - 1)
-    }
-
-    /// K, the ones in the mask.
-    pub(super) fn ones(&self) -> usize {
-        self.k1 * self.n1 * self.periods
-    }
-
     /// The mean of |Aᴴy|² for white noise of variance 1.
     pub(super) fn white_power(&self) -> f64 {
         self.window as f64 / (2.0 * self.fft as f64)

@@ -40,6 +40,8 @@ pub struct SweepCurve {
 }
 
 /// Solves an excerpt from the middle of `signal` for a dozen λ and a few frequencies.
+///
+/// The curves are those of the first fault. Any others stay where they are, and go on competing with it.
 pub fn sweep(signal: &Signal, settings: &Settings, control: &Control) -> Result<Sweep> {
     let problem = Problem::new(Arch::new(), signal, settings, control)?;
     let Resolved { window, fft, periods, n1, .. } = problem.settings;
@@ -51,10 +53,11 @@ pub fn sweep(signal: &Signal, settings: &Settings, control: &Control) -> Result<
     // A decoy differs in nothing but its period: it has the same transform and the same λ in every bin.
     let fixed =
         Settings { window: Some(window), fft: Some(fft), periods: Some(periods), n1: Some(n1), ..settings.clone() };
+    let moved = |ratio: f64| fixed.with_faults(&[settings.faults()[0].times(ratio)]);
     let masks: Vec<Resolved> = std::iter::once(1.0)
         .chain(DECOYS)
-        .map(|ratio| Settings { fault_hz: ratio * settings.fault_hz, ..fixed.clone() })
-        .filter_map(|settings| settings.resolve(signal.rate_hz(), samples).ok())
+        .filter_map(|ratio| moved(ratio).resolve(signal.rate_hz(), samples).ok())
+        .map(|mask| Resolved { further_faults: problem.settings.further_faults.clone(), ..mask })
         .collect();
     let factors: Vec<f64> = THIRDS_OF_OCTAVES.map(|thirds| (f64::from(thirds) / 3.0).exp2()).collect();
 
@@ -72,7 +75,7 @@ pub fn sweep(signal: &Signal, settings: &Settings, control: &Control) -> Result<
         problem.thresholds.noise.iter_mut().for_each(|noise| *noise *= noise_factor(factor));
         let extraction = problem.solve(&excerpt, &control.silent())?;
         control.report((done.fetch_add(1, Relaxed) + 1) as f32 / (masks.len() * factors.len()) as f32);
-        Ok(extraction.kept_energy)
+        Ok(extraction.parts[0].kept_energy)
     };
     let curve = |mask: &Resolved| {
         // Very long masks go one at a time, to bound the memory.

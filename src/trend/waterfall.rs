@@ -50,7 +50,15 @@ pub fn plot(trend: &Trend) -> Option<Plot> {
         title: "Envelope spectra".into(),
         x: trend.axis.clone(),
         y: Axis::new("Frequency", "Hz", [0.0, y[1]]),
-        heatmap: Some(Arc::new(Heatmap { columns: COLUMNS, rows, values, x: trend.axis.range, y, colour })),
+        heatmap: Some(Arc::new(Heatmap {
+            columns: COLUMNS,
+            rows,
+            values,
+            x: trend.axis.range,
+            y,
+            colour,
+            tints: Vec::new(),
+        })),
         labels: lines
             .enumerate()
             .map(|(nth, line)| PointLabel { at: [x(nth), line.expected_hz], text: line.label.clone(), ink: Ink::Fault })

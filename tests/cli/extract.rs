@@ -1,7 +1,7 @@
 use super::{Sandbox, shipped};
 
 /// A CSV's header and its columns of numbers.
-fn columns(sandbox: &Sandbox, name: &str) -> (Vec<String>, Vec<Vec<f64>>) {
+pub fn columns(sandbox: &Sandbox, name: &str) -> (Vec<String>, Vec<Vec<f64>>) {
     let mut reader = csv::Reader::from_path(sandbox.path(name)).unwrap();
     let header: Vec<String> = reader.headers().unwrap().iter().map(String::from).collect();
     let rows: Vec<csv::StringRecord> = reader.records().map(Result::unwrap).collect();

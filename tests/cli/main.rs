@@ -4,6 +4,7 @@ mod batch;
 mod compare;
 mod diagnose;
 mod extract;
+mod parts;
 mod program;
 mod released;
 mod report;

@@ -35,7 +35,7 @@ pub fn panels(maps: &CyclicMaps, fault_hz: f64) -> Vec<Panel> {
 pub fn heatmap(map: &CyclicMap, name: &str, unit: &str) -> Heatmap {
     let CyclicMap { columns, rows, values, cyclic_hz, carrier_hz } = map.clone();
     let colour = Axis::new(name, unit, [0.0, values.iter().copied().fold(f32::MIN_POSITIVE, f32::max).into()]);
-    Heatmap { columns, rows, values, x: cyclic_hz, y: carrier_hz, colour }
+    Heatmap { columns, rows, values, x: cyclic_hz, y: carrier_hz, colour, tints: Vec::new() }
 }
 
 fn density_unit(unit: Option<&str>) -> String {

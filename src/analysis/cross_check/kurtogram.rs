@@ -47,7 +47,7 @@ fn map_plot(found: &Demodulated) -> Plot {
         title: format!("Kurtogram, {} outlined", band_text(outlined.band_hz)),
         x: Axis::new("Frequency", "Hz", x),
         y: Axis { scale: Scale::Named(levels), ..Axis::new("Level", "", y) },
-        heatmap: Some(Arc::new(Heatmap { columns, rows: map.rows.len(), values, x, y, colour })),
+        heatmap: Some(Arc::new(Heatmap { columns, rows: map.rows.len(), values, x, y, colour, tints: Vec::new() })),
         bands: vec![Band { x: outlined.band_hz, y: Some(outline_y), ink: Ink::Fault }],
         ..Plot::default()
     }

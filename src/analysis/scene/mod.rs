@@ -5,13 +5,14 @@ mod time;
 
 use std::sync::Arc;
 
-use super::{Extracted, Loaded, Measured, StftMap, caption};
+use super::parts::NOTHING_KEPT;
+use super::{Extracted, Layer, Loaded, Measured, StftMap, caption};
 use crate::base::text::significant;
 use crate::machine::Machine;
 use crate::plot::{Axis, Figure, Heatmap, Ink, Plot, PointLabel, Series};
 use crate::project::confine;
 use crate::project::{Pane, View};
-use crate::solver::Extraction;
+use crate::solver::{Extraction, FaultRate, typical_hz};
 use crate::{Control, Result};
 
 /// Enough to see a rhythm, and few enough to tell the impacts apart.
@@ -21,8 +22,8 @@ const HARMONICS_SHOWN: f64 = 5.5;
 const HEADROOM: f64 = 1.25;
 /// The machine's lines take several rows of labels.
 const HEADROOM_WITH_LINES: f64 = 1.5;
-/// Peaks in a result that keeps less than this are not worth a label.
-const NOTHING_KEPT: f64 = 0.002;
+/// The peaks of a frequency profile that get a label, when it is alone and when there are several.
+const LABELLED_PEAKS: [usize; 2] = [3, 1];
 /// Finer than any printer draws a plot.
 pub const FIGURE_COLUMNS: usize = 3000;
 
@@ -43,9 +44,12 @@ impl Framing {
     #[must_use]
     pub fn holding(self, extracted: &Extracted) -> Self {
         let grown = |top: f64, needed: f64| if needed > top * HEADROOM { needed } else { top };
-        let profile_top = extracted.extraction.frequency_profile.amplitudes.iter().copied().fold(0.0, f32::max);
+        let layers = extracted.layers(&[]);
+        let profile_top =
+            layers.iter().flat_map(|layer| &layer.frequency_profile.amplitudes).copied().fold(0.0, f32::max);
+        let envelope_tops = layers.iter().map(|layer| layer.traces.envelope.highest_within(self.lines_hz()));
         Self {
-            envelope_top: grown(self.envelope_top, extracted.envelope.highest_within(self.lines_hz())),
+            envelope_top: grown(self.envelope_top, envelope_tops.fold(0.0, f64::max)),
             profile_top: grown(self.profile_top, profile_top.into()),
             ..self
         }
@@ -92,8 +96,10 @@ impl Scene<'_> {
     pub fn figure(&self, file_name: &str, loaded: &Loaded, control: &Control) -> Result<Figure> {
         let stft = self.sharp_stft(control)?;
         let scene = Scene { stft: stft.as_ref(), ..*self };
+        let asked = || FaultRate::Hz(self.fault_hz).words(5);
+        let rates = self.extracted.map_or_else(asked, |result| result.extraction.rates_in_words(5));
         Ok(Figure {
-            title: format!("{file_name}: extraction at {} Hz", significant(self.fault_hz, 5)),
+            title: format!("{file_name}: extraction at {rates}"),
             plots: Pane::ALL.map(|pane| scene.plot(pane, FIGURE_COLUMNS)).into(),
             columns: 2,
             caption: caption::of_scene(self, loaded),
@@ -114,14 +120,23 @@ impl Scene<'_> {
         let Some(Extracted { extraction, .. }) = self.extracted else { return Ok(None) };
         let (window, fft) = (extraction.settings.window, extraction.settings.fft);
         let map = StftMap { window, fft, in_db: self.view.stft_db, span_s: self.time_range_s() };
-        let signal = if self.view.stft_of_measured { &self.measured.centred.signal } else { &extraction.extracted };
-        Ok(Some(Arc::new(map.draw(signal, self.measured, control)?)))
+        let picture = match self.view.stft_of_measured {
+            true => map.draw(&self.measured.centred.signal, self.measured, control),
+            false => map.draw_layers(&self.own_layers(), self.measured, control),
+        };
+        Ok(Some(Arc::new(picture?)))
     }
 
-    /// The results to draw, the lowest layer first.
-    fn results(&self) -> impl Iterator<Item = (&'static str, Ink, &Extracted)> {
-        let layers = [("Pinned", Ink::Pinned, self.pinned), ("Extracted", Ink::Extracted, self.extracted)];
-        layers.into_iter().filter_map(|(name, ink, result)| Some((name, ink, result?)))
+    /// The parts of the present result that are shown.
+    pub fn own_layers(&self) -> Vec<Layer<'_>> {
+        self.extracted.map(|result| result.layers(&self.view.hidden_parts)).unwrap_or_default()
+    }
+
+    /// What to draw as lines, the lowest first. A pinned result is compared with all faults together.
+    fn layers(&self) -> Vec<Layer<'_>> {
+        let Some(pinned) = self.pinned else { return self.own_layers() };
+        let present = self.extracted.map(|result| result.as_one("Extracted", Ink::Extracted));
+        std::iter::once(pinned.as_one("Pinned", Ink::Pinned)).chain(present).collect()
     }
 
     fn unit(&self) -> &str {
@@ -145,20 +160,13 @@ impl Scene<'_> {
 
     /// Frequency runs upwards, as in the STFT beside it. A legend would put the two out of line.
     fn profile_plot(&self) -> Plot {
-        let series = self.results().map(|(_, ink, result)| {
-            let profile = &result.extraction.frequency_profile;
+        let layers = self.layers();
+        let series = layers.iter().map(|Layer { ink, frequency_profile: profile, .. }| {
             let point = |(bin, &magnitude): (usize, &f32)| [f64::from(magnitude), bin as f64 * profile.resolution_hz];
-            Series::line("", ink, profile.amplitudes.iter().enumerate().map(point).collect())
+            Series::line("", *ink, profile.amplitudes.iter().enumerate().map(point).collect())
         });
-        let notable = self.extracted.filter(|result| result.extraction.kept_energy > NOTHING_KEPT);
-        let profile = notable.map(|result| result.extraction.frequency_profile.clone()).unwrap_or_default();
-        let peaks = profile.peaks();
-        let labels =
-            peaks.iter().take(3).filter(|peak| peak.amplitude > 0.2 * peaks[0].amplitude).map(|peak| PointLabel {
-                at: [f64::from(profile.amplitudes[(peak.hz / profile.resolution_hz).round() as usize]), peak.hz],
-                text: format!("{} Hz", significant(peak.hz, 3)),
-                ink: Ink::Extracted,
-            });
+        let notable = layers.iter().filter(|layer| layer.ink != Ink::Pinned && layer.kept_energy > NOTHING_KEPT);
+        let labels = notable.flat_map(profile_labels);
         // Without a floor, the crumbs left of a healthy signal would fill the plot.
         let top = self.framing.profile_top.max(0.03 * self.measured.rms);
         Plot {
@@ -174,6 +182,23 @@ impl Scene<'_> {
             ..Plot::default()
         }
     }
+}
+
+/// Where a layer's impacts ring. The labels of a part name it, in place of a legend.
+fn profile_labels(layer: &Layer) -> Vec<PointLabel> {
+    let (profile, peaks) = (layer.frequency_profile, layer.frequency_profile.peaks());
+    let name = layer.part.map(|part| part.title().to_lowercase());
+    let high = peaks.iter().take(LABELLED_PEAKS[usize::from(name.is_some())]);
+    let label = |peak: &crate::dsp::Peak| PointLabel {
+        at: [f64::from(profile.amplitudes[(peak.hz / profile.resolution_hz).round() as usize]), peak.hz],
+        text: format!(
+            "{} Hz{}",
+            significant(peak.hz, 3),
+            name.as_ref().map_or(String::new(), |name| format!(", {name}"))
+        ),
+        ink: layer.ink,
+    };
+    high.filter(|peak| peak.amplitude > 0.2 * peaks[0].amplitude).map(label).collect()
 }
 
 /// The zoomed range of an amplitude axis, within sight of the automatic one.
@@ -201,7 +226,8 @@ impl<'a> Scene<'a> {
     /// One result, framed to fit.
     pub fn of(measured: &'a Measured, extracted: &'a Extracted, machine: &'a Machine, view: &'a View) -> Self {
         let fault_hz = extracted.extraction.settings.fault_hz;
-        let framing = Framing::new(fault_hz).holding(extracted);
+        let framing = Framing::new(typical_hz(extracted.extraction.parts.iter().filter_map(|part| part.fault_hz)))
+            .holding(extracted);
         Self { measured, extracted: Some(extracted), pinned: None, stft: None, fault_hz, machine, view, framing }
     }
 }

@@ -1,14 +1,13 @@
 //! The envelope spectrum, or the plain one, with its lines and cursors.
 
 use super::{HARMONICS_SHOWN, HEADROOM, HEADROOM_WITH_LINES, Scene, amplitudes};
-use crate::analysis::Lines;
 use crate::analysis::stft_map::{decibel_unit, decibels};
+use crate::analysis::{Layer, Lines};
 use crate::base::text::significant;
 use crate::dsp::Peak;
-use crate::machine::SLIP;
 use crate::plot::{Axis, Ink, Marker, Plot, PointLabel, Series};
 use crate::project::FrequencyUnit;
-use crate::project::confine;
+use crate::project::{PartId, confine};
 
 const RANGE_DB: f64 = 80.0;
 /// More harmonics than this would be a wall of lines.
@@ -53,7 +52,7 @@ impl Scene<'_> {
         };
         let band_hz = confine(wanted_hz, whole, 8.0 * measured.spectrum.resolution_hz);
         let (unit, per_hz) = self.frequency_unit();
-        let line = |name, ink, lines: &Lines| {
+        let line = |name: &str, ink, lines: &Lines| {
             let points = lines.points(band_hz, columns).into_iter();
             Series::line(
                 name,
@@ -61,12 +60,10 @@ impl Scene<'_> {
                 points.map(|[hz, amplitude]| [hz * per_hz, self.shown_amplitude(amplitude)]).collect(),
             )
         };
-        let mut series: Vec<Series> = self
-            .results()
-            .map(|(name, ink, result)| {
-                line(name, ink, if view.plain_spectrum { &result.spectrum } else { &result.envelope })
-            })
-            .collect();
+        let of_layer = |Layer { name, ink, traces, .. }: &Layer| {
+            line(name, *ink, if view.plain_spectrum { &traces.spectrum } else { &traces.envelope })
+        };
+        let mut series: Vec<Series> = self.layers().iter().map(of_layer).collect();
         series.insert(0, line("Measured", Ink::Measured, measured));
 
         let (amplitude_unit, automatic) = if view.spectrum_db {
@@ -90,27 +87,41 @@ impl Scene<'_> {
 
     /// A dot at the measured height of each harmonic, where the extracted line would hide it.
     fn measured_tops(&self, band_hz: [f64; 2], per_hz: f64) -> Vec<PointLabel> {
-        let harmonics_hz = harmonics(self.fault_hz, band_hz, Ink::Fault).into_iter().map(|marker| marker.x);
+        let with_harmonics =
+            |(hz, ink)| std::iter::once(hz).chain(harmonics(hz, band_hz, ink).into_iter().map(|marker| marker.x));
         let top = |hz: f64| self.peak_within([0.995 * hz, 1.005 * hz]).filter(|_| !self.view.plain_spectrum);
         let dot = |peak: Peak| PointLabel {
             at: [peak.hz * per_hz, self.shown_amplitude(peak.amplitude)],
             text: String::new(),
             ink: Ink::Measured,
         };
-        std::iter::once(self.fault_hz).chain(harmonics_hz).filter_map(top).map(dot).collect()
+        self.marked_faults().into_iter().flat_map(with_harmonics).filter_map(top).map(dot).collect()
     }
 
-    /// The fault frequency, the machine's lines and the fault's harmonics, in the order of their claim to a label.
+    /// The frequency of each fault that is shown, with the colour of its markers.
+    fn marked_faults(&self) -> Vec<(f64, Ink)> {
+        let Some(result) = self.extracted.filter(|result| result.extraction.parts.len() > 1) else {
+            return vec![(self.fault_hz, Ink::Fault)];
+        };
+        let faults = (1..).map(PartId::Fault).zip(&result.extraction.parts);
+        let shown = faults.filter(|(id, _)| !self.view.hidden_parts.contains(id));
+        shown.filter_map(|(id, part)| Some((part.fault_hz?, id.ink()))).collect()
+    }
+
+    /// The faults' frequencies, the machine's lines and the faults' harmonics, in the order of their claim to a label.
     fn machine_markers(&self, band_hz: [f64; 2]) -> Vec<Marker> {
-        let mut lines = self.machine.lines();
-        let distance = |index: usize| (lines[index].hz / self.fault_hz - 1.0).abs();
-        let nearest = (0..lines.len()).min_by(|&a, &b| distance(a).total_cmp(&distance(b)));
-        let name = nearest
-            .filter(|&index| distance(index) < SLIP)
-            .map_or_else(|| self.frequency_text(self.fault_hz), |index| lines.remove(index).label);
-        let mut markers = vec![Marker { x: self.fault_hz, label: name, ink: Ink::Fault }];
-        markers.extend(lines.into_iter().map(|line| Marker { x: line.hz, label: line.label, ink: Ink::Category(2) }));
-        markers.extend(harmonics(self.fault_hz, band_hz, Ink::Fault));
+        let (faults, mut lines) = (self.marked_faults(), self.machine.lines());
+        let mut markers = Vec::new();
+        for &(hz, ink) in &faults {
+            let name = self.machine.line_near(hz).map(|line| line.label);
+            lines.retain(|line| Some(&line.label) != name.as_ref());
+            markers.push(Marker { x: hz, label: name.unwrap_or_else(|| self.frequency_text(hz)), ink });
+        }
+        // With several faults every colour stands for one of them.
+        let is_alone = matches!(faults[..], [(_, Ink::Fault)]);
+        let ink = if is_alone { Ink::Category(2) } else { Ink::Measured };
+        markers.extend(lines.into_iter().map(|line| Marker { x: line.hz, label: line.label, ink }));
+        markers.extend(faults.into_iter().flat_map(|(hz, ink)| harmonics(hz, band_hz, ink)));
         markers
     }
 

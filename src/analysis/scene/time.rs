@@ -1,6 +1,7 @@
 //! The time signal.
 
 use super::{Scene, amplitudes};
+use crate::analysis::Layer;
 use crate::base::text::significant;
 use crate::plot::{Axis, Ink, Marker, Plot, Series};
 
@@ -15,16 +16,14 @@ impl Scene<'_> {
         let name = if measured.offset == lift { "Measured" } else { "Measured, less its mean" };
 
         let mut series = vec![Series::line(name, Ink::Measured, points)];
-        series.extend(
-            self.results().map(|(name, ink, result)| Series::line(name, ink, result.waveform.points(span_s, columns))),
-        );
-        let profile =
-            self.extracted.filter(|_| self.view.time_profile).map(|result| result.profile_points(span_s, columns));
-        series.extend(
-            profile
-                .filter(|points| !points.is_empty())
-                .map(|points| Series::line("Time profile", Ink::Category(4), points)),
-        );
+        let layers = self.layers();
+        let waveform =
+            |layer: &Layer| Series::line(&layer.name, layer.ink, layer.traces.waveform.points(span_s, columns));
+        series.extend(layers.iter().map(waveform));
+        // Several profiles among several waveforms could not be told apart.
+        let alone = layers.iter().find(|layer| layer.ink == Ink::Extracted).filter(|_| self.view.time_profile);
+        let profile = alone.map(|layer| layer.profile_points(span_s, columns)).filter(|points| !points.is_empty());
+        series.extend(profile.map(|points| Series::line("Time profile", Ink::Category(4), points)));
 
         let [low, high] = measured.centred.limits;
         let automatic = [lift + low - 0.03 * (high - low), lift + high + 0.03 * (high - low)];

@@ -6,6 +6,7 @@ mod device;
 
 use crate::dsp::mean;
 use crate::dsp::resample::{Ends, SincTable, Window, at_steps};
+use crate::project::PartId;
 use crate::{Control, Error, Result, Signal};
 
 pub const LONGEST_S: f64 = 20.0;
@@ -18,9 +19,11 @@ pub enum Track {
     Measured,
     Extracted,
     Residual,
+    Part(PartId),
 }
 
 impl Track {
+    /// Those in the menu. A part is played from its own row.
     pub const ALL: [Self; 3] = [Self::Measured, Self::Extracted, Self::Residual];
 }
 

@@ -66,12 +66,7 @@ pub fn draw(ui: &Ui, plot: &Plot, room: Rect, transform: &PlotTransform, [x_tick
     );
     turned_title(ui, &plot.y, pos2(room.left() + 2.0, frame.center().y), room);
     if let Some(map) = &plot.heatmap {
-        colour_bar(
-            ui,
-            &map.colour,
-            Rect::from_min_size(frame.right_top() + vec2(6.0, 0.0), vec2(9.0, frame.height())),
-            room,
-        );
+        colour_bar(ui, map, Rect::from_min_size(frame.right_top() + vec2(6.0, 0.0), vec2(9.0, frame.height())), room);
     }
 }
 
@@ -101,15 +96,15 @@ fn turned_title(ui: &Ui, axis: &Axis, left_middle: Pos2, room: Rect) {
     ui.painter().add(TextShape::new(pos2(left_middle.x, start_y), galley, colour).with_angle(-FRAC_PI_2));
 }
 
-fn colour_bar(ui: &Ui, axis: &Axis, bar: Rect, room: Rect) {
+fn colour_bar(ui: &Ui, map: &Heatmap, bar: Rect, room: Rect) {
     const STEPS: u32 = 32;
-    let mut mesh = Mesh::default();
+    let (axis, shades, mut mesh) = (&map.colour, map.bar(), Mesh::default());
     for step in 0..=STEPS {
         let share = step as f32 / STEPS as f32;
         for x in [bar.left(), bar.right()] {
             mesh.colored_vertex(
                 pos2(x, lerp(bar.bottom()..=bar.top(), share)),
-                theme::opaque(Heatmap::shade(share.into())),
+                theme::opaque(shades[(share * (shades.len() - 1) as f32) as usize]),
             );
         }
     }

@@ -45,12 +45,11 @@ fn texture(ui: &Ui, id: Id, map: &Arc<Heatmap>, is_smooth: bool) -> TextureHandl
 fn reduced(map: &Heatmap, longest_side: usize) -> Option<Heatmap> {
     let [columns, rows] = [map.columns, map.rows].map(|count| count.min(longest_side));
     ([columns, rows] != [map.columns, map.rows]).then(|| {
-        let mut values = vec![f32::NAN; columns * rows];
-        for (index, &value) in map.values.iter().enumerate() {
-            let cell = &mut values
-                [index / map.columns * rows / map.rows * columns + index % map.columns * columns / map.columns];
-            *cell = cell.max(value);
+        let mut smaller = map.blank([columns, rows]);
+        for index in 0..map.values.len() {
+            let cell = index / map.columns * rows / map.rows * columns + index % map.columns * columns / map.columns;
+            smaller.keep_highest(cell, map, index);
         }
-        Heatmap { columns, rows, values, x: map.x, y: map.y, colour: map.colour.clone() }
+        smaller
     })
 }

@@ -10,7 +10,7 @@ use crate::gui::controls::{choice, hint, named, number, problem, row, warning};
 use crate::gui::export::{Export, What};
 use crate::gui::message::{Message, Outbox, Purpose};
 use crate::gui::tabs::{self, Tab};
-use crate::project::Pane;
+use crate::project::{Pane, PartId};
 
 pub fn show(context: &Context, state: &Workbench, export: &mut Export, out: &mut Outbox) -> bool {
     let body = |ui: &mut Ui| {
@@ -18,6 +18,9 @@ pub fn show(context: &Context, state: &Workbench, export: &mut Export, out: &mut
         hint(ui, explanation(state, export.what));
         if matches!(export.what, What::Figure | What::Numbers) {
             plot_row(ui, state, export);
+        }
+        if export.what == What::Extracted {
+            part_row(ui, state, export);
         }
         format_row(ui, export);
         if export.what == What::Figure {
@@ -100,6 +103,20 @@ fn plot_row(ui: &mut Ui, state: &Workbench, export: &mut Export) {
     }
     let options = all.into_iter().chain(titles.into_iter().enumerate().map(|(index, title)| (Some(index), title)));
     row(ui, "Plot", "", |ui| choice(ui, "Plot to export", 300.0, &mut export.plot, options));
+}
+
+fn part_row(ui: &mut Ui, state: &Workbench, export: &mut Export) {
+    let Some(solved) = state.session.as_ref().and_then(|session| session.shown()) else { return };
+    let (extraction, rates) = (&solved.extracted.extraction, solved.extracted.extraction.rates());
+    let parts = extraction.all_parts().filter_map(|(id, _)| match id {
+        PartId::Fault(number) => {
+            (rates.len() > 1).then(|| (Some(id), format!("{}, {}", id.title(), rates[number - 1].words(5))))
+        }
+        PartId::Strays => Some((Some(id), id.title())),
+    });
+    let all = if rates.len() > 1 { "All faults (CSV and MAT hold each part too)" } else { "The fault" };
+    let options = std::iter::once((None, all.to_owned())).chain(parts);
+    row(ui, "Part", "", |ui| choice(ui, "Part to export", 300.0, &mut export.part, options));
 }
 
 fn format_row(ui: &mut Ui, export: &mut Export) {

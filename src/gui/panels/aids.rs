@@ -1,7 +1,8 @@
-//! The λ sweep, the convergence and the penalty's curve.
+//! The period sweep, the λ sweep, the convergence and the penalty's curve.
 
 use eframe::egui::{Id, Sense, Ui, vec2};
 
+use crate::analysis::{period_sweep_plot, swept_peak_hz};
 use crate::base::text::significant;
 use crate::gui::chart::{Chart, Drag, Drawn, Gesture};
 use crate::gui::controls::hint;
@@ -11,20 +12,23 @@ use crate::gui::theme::bold;
 use crate::plot::{Axis, Ink, Marker, Plot, Scale, Series, Stroke};
 use crate::solver::{Extraction, Penalty, Resolved, Settings, Sweep};
 
-/// Of the three titles and their hints together.
-const WORDS_HEIGHT: f32 = 190.0;
+/// The period sweep places a peak to within this share.
+const SWEEP_STEP: f64 = 0.03;
+/// Of the four titles and their hints together.
+const WORDS_HEIGHT: f32 = 235.0;
 
 pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
-    let height = ((ui.available_height() - WORDS_HEIGHT) / 3.2).clamp(70.0, 230.0);
+    let height = ((ui.available_height() - WORDS_HEIGHT) / 4.2).clamp(60.0, 200.0);
+    period_sweep(ui, session, 1.3 * height, out);
     let settings = &session.project.settings;
-    let sweep = session.sweep.latest().filter(|sweep| sweep.of_strength == settings.lambda.is_none());
+    let sweep = session.sweeps.lambda.latest().filter(|sweep| sweep.of_strength == settings.lambda.is_none());
     let words = "A real fault keeps its energy after the decoy frequencies have lost theirs. Click to choose λ.";
     let drawn = aid(
         ui,
         &sweep_plot(sweep.map(AsRef::as_ref), settings),
         words,
         1.2 * height,
-        session.sweep.current().is_none(),
+        session.sweeps.lambda.current().is_none(),
     );
     if let (Some(Gesture::Click([logarithm, _])), Some(_)) = (drawn.gesture, sweep) {
         let value = significant(10f64.powf(logarithm), 3).parse().unwrap_or(1.0);
@@ -38,16 +42,33 @@ pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
             ui,
             &convergence_plot(extraction),
             "How far each iteration moved the result. It jumps where a stage begins.",
-            height,
+            0.85 * height,
             is_stale,
         );
         aid(
             ui,
             &penalty_plot(&extraction.settings),
             "The flatter the curve, the less a strong impact is shrunk.",
-            height,
+            0.85 * height,
             is_stale,
         );
+    }
+}
+
+fn period_sweep(ui: &mut Ui, session: &Session, height: f32, out: &mut Outbox) {
+    let sweep = session.sweeps.period.latest().map(AsRef::as_ref);
+    let plot = period_sweep_plot(sweep, &session.settings, &session.machine);
+    let words = "A fault peaks at its rate, and at a half, a third and twice that. Click to choose.";
+    let drawn = aid(ui, &plot, words, height, session.sweeps.period.current().is_none());
+    if let (Some(Gesture::Click([logarithm, _])), Some(sweep)) = (drawn.gesture, sweep) {
+        let hz = swept_peak_hz(sweep, 10f64.powf(logarithm));
+        // The diagnosis knows a rate far more closely than the sweep does.
+        let mut found = session.assessment.current().into_iter().flat_map(|found| {
+            let named = found.impacts().map(|(_, finding)| finding.found_hz);
+            named.chain(found.diagnosis.candidates.iter().map(|candidate| candidate.hz))
+        });
+        let found_hz = found.find(|found_hz| (found_hz / hz - 1.0).abs() < SWEEP_STEP);
+        out.send(Message::FaultHz(found_hz.or(session.machine.line_near(hz).map(|line| line.hz)).unwrap_or(hz)));
     }
 }
 

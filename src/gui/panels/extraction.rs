@@ -4,14 +4,14 @@ use std::ops::RangeInclusive;
 
 use eframe::egui::{self, RichText, SliderClamping, Ui};
 
-use super::mask;
+use super::{mask, parts};
 use crate::base::text::significant;
 use crate::gui::Workbench;
 use crate::gui::commands::Command;
 use crate::gui::controls::{as_shown, hint, named, number, problem, row};
 use crate::gui::message::{Message, Outbox};
 use crate::gui::session::Session;
-use crate::solver::{Invalid, Penalty, Resolved, Setting, Settings};
+use crate::solver::{FaultRate, Invalid, Penalty, Resolved, Setting, Settings};
 
 const VALUE_WIDTH: f32 = 66.0;
 const AUTO_WIDTH: f32 = 36.0;
@@ -20,7 +20,7 @@ const LENGTHS: [usize; 18] = [4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256
 const COUNTS: [usize; 12] = [1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16];
 
 const FAULT: &str = "How often the impacts repeat. Take it from a button under Machine, or from a cursor. \
-                     Auto follows the likeliest fault, or else the strongest repetition rate.";
+                     Auto follows the faults that were found, or else the strongest repetition rate.";
 const WINDOW: &str = "The samples in one STFT window. Make it about as long as one impact rings: \
                       shorter is sharper in time, longer is sharper in frequency.";
 const FFT: &str = "The length each window is padded to. More gives finer frequency bins, and takes longer.";
@@ -33,7 +33,7 @@ const LAMBDA: &str = "How much is thrown away as noise. Too low, and noise comes
                       impacts are lost. On auto it is a factor on each frequency bin's own noise level; \
                       otherwise one value serves all bins.";
 const K1: &str = "How many neighbouring frequency bins stand or fall together.";
-const N1: &str = "How many frames each tooth of the mask covers. Wider teeth forgive slip, and let more noise in.";
+const N1: &str = "How many frames each patch of the mask covers. Wider patches forgive slip, and let more noise in.";
 const MU: &str = "The pace of the iteration. It changes how soon the result is reached, and hardly what it is.";
 const CONVEXITY: &str = "How far the penalty bends, from 0 (as abs) to 1, which is a = 1/(λK).";
 const ITERATIONS: &str = "Exactly so many iterations in each stage. Auto stops when the result no longer changes.";
@@ -53,6 +53,8 @@ pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox)
     out.edit(&session.project.settings, Message::Settings, |settings, out| {
         let mut form = Form { settings, used, invalid };
         form.fault_row(ui, session, out);
+        parts::faults(ui, state, session, out);
+        parts::strays(ui, state, session, form.settings, out);
         form.count_row(
             ui,
             ["Window R", WINDOW],
@@ -72,13 +74,13 @@ pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox)
         );
         form.penalty_row(ui);
         form.lambda_row(ui, session);
-        form.used.iter().for_each(|used| mask::show(ui, used));
+        form.used.iter().for_each(|used| mask::show(ui, used, session.chosen_fault()));
         let in_advanced = [Setting::K1, Setting::N1, Setting::Mu, Setting::Nonconvexity, Setting::Iterations];
         let must_show = form.invalid.as_ref().is_some_and(|invalid| in_advanced.contains(&invalid.setting));
         egui::CollapsingHeader::new("Advanced")
             .open(must_show.then_some(true))
             .show_unindented(ui, |ui| form.advanced(ui));
-        if *form.settings != Settings::new(form.settings.fault_hz) {
+        if *form.settings != form.settings.automatic() {
             Command::ResetSettings.button(ui, state, out);
         }
     });
@@ -86,11 +88,22 @@ pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox)
 
 impl Form<'_> {
     fn fault_row(&mut self, ui: &mut Ui, session: &Session, out: &mut Outbox) {
-        let fault_hz = self.settings.fault_hz;
-        // Around where the frequency was, and still while it is dragged.
-        let range = 0.6 * session.framing.fault_hz..=session.framing.fault_hz / 0.6;
-        row(ui, "Fault (Hz)", FAULT, |ui| {
-            self.settings.fault_hz = amount(ui, "Fault frequency", fault_hz, range, "").unwrap_or(fault_hz);
+        let (mut faults, chosen) = (self.settings.faults(), session.chosen_fault());
+        let (value, is_order) = (faults[chosen].value(), faults[chosen].order().is_some());
+        // The slider spans the frequencies around where the fault was, and keeps them while it is dragged.
+        let id = ui.scope_id().with(("fault slider", chosen, is_order));
+        let is_held = ui.input(|input| input.pointer.any_down());
+        let kept = ui
+            .data(|data| data.get_temp::<f64>(id))
+            .filter(|middle| is_held || (0.6..1.67).contains(&(value / middle)));
+        let middle = kept.unwrap_or(if value > 0.0 { value } else { 1.0 });
+        ui.data_mut(|data| data.insert_temp(id, middle));
+        let number = if faults.len() > 1 { format!(" {}", chosen + 1) } else { String::new() };
+        row(ui, &format!("Fault{number} ({})", if is_order { "order" } else { "Hz" }), FAULT, |ui| {
+            if let Some(value) = amount(ui, "Fault frequency", value, 0.6 * middle..=middle / 0.6, "") {
+                faults[chosen] = if is_order { FaultRate::Order(value) } else { FaultRate::Hz(value) };
+                *self.settings = self.settings.with_faults(&faults);
+            }
             if auto_button(ui, "Fault frequency", session.follows_diagnosis) {
                 out.send(Message::FollowDiagnosis(!session.follows_diagnosis));
             }
@@ -104,6 +117,7 @@ impl Form<'_> {
             hint(ui, "No repetition rate stands out, so this is only a place to start.");
         }
         self.explain(ui, Setting::FaultHz);
+        self.explain(ui, Setting::Speed);
     }
 
     fn count_row(

@@ -97,7 +97,7 @@ fn frequencies(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing = egui::vec2(4.0, 4.0);
         for (label, hz, origin) in buttons {
-            let is_chosen = (rounded_hz(hz) / session.project.settings.fault_hz - 1.0).abs() < 1e-3;
+            let is_chosen = (rounded_hz(hz) / session.chosen_hz() - 1.0).abs() < 1e-3;
             let button = ui.add(egui::Button::new(RichText::new(label).small()).selected(is_chosen));
             if button.on_hover_text(format!("Extract at {} Hz: {origin}.", significant(hz, 5))).clicked() {
                 out.send(Message::FaultHz(hz));

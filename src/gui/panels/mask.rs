@@ -5,14 +5,16 @@ use eframe::egui::{Rect, Sense, Ui, vec2};
 use crate::base::text::significant;
 use crate::gui::controls::{hint, row};
 use crate::gui::theme;
-use crate::plot::Ink;
+use crate::project::PartId;
 use crate::solver::Resolved;
 
 const TOOLTIP: &str = "The pattern that coefficients must form to be kept: time runs across in frames, frequency up in bins. \
-                       Point at the STFT to see whether its teeth sit on the impacts.";
+                       Point at the STFT to see whether its patches sit on the impacts.";
 
-pub fn show(ui: &mut Ui, used: &Resolved) {
-    let ones = used.mask_frames();
+/// The mask of the fault with this index, at the mean speed.
+pub fn show(ui: &mut Ui, used: &Resolved, fault: usize) {
+    let Some(mask) = used.masks().get(fault).copied() else { return };
+    let ones: Vec<usize> = used.patches(&mask).flat_map(|patch| patch..patch + mask.n1).collect();
     let frames = ones.last().map_or(1, |last| last + 1);
     row(ui, "Mask B", TOOLTIP, |ui| {
         let (room, _) = ui.allocate_exact_size(vec2(ui.available_width(), 20.0), Sense::hover());
@@ -27,7 +29,7 @@ pub fn show(ui: &mut Ui, used: &Resolved) {
         let (whole, painter, gap) = (column(0, frames), ui.painter(), (1.0, ui.visuals().panel_fill));
         painter.rect_filled(whole, 0.0, ui.visuals().widgets.inactive.weak_bg_fill);
         for &frame in &ones {
-            painter.rect_filled(column(frame, 1), 0.0, theme::ink(ui, Ink::Extracted));
+            painter.rect_filled(column(frame, 1), 0.0, theme::ink(ui, PartId::Fault(fault + 1).ink()));
         }
         for frame in (1..frames).take_while(|_| cell.x >= 3.0) {
             painter.vline(column(frame, 1).left(), whole.y_range(), gap);
@@ -38,6 +40,6 @@ pub fn show(ui: &mut Ui, used: &Resolved) {
     });
     hint(
         ui,
-        format!("A period is {} frames; the mask is {frames} by {} bins.", significant(used.period_frames, 3), used.k1),
+        format!("A period is {} frames; the mask is {frames} by {} bins.", significant(mask.period_frames, 3), used.k1),
     );
 }

@@ -9,6 +9,7 @@ mod machine;
 mod mask;
 mod menu;
 mod overview;
+mod parts;
 mod signal;
 
 use eframe::egui::{self, CentralPanel, Id, Panel, Ui};

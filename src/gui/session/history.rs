@@ -2,6 +2,7 @@
 
 use crate::project::Project;
 use crate::project::View;
+use crate::solver::FaultRate;
 
 const MOST_STEPS: usize = 500;
 
@@ -31,9 +32,9 @@ impl History {
         }
     }
 
-    /// Notes a fault frequency that the program chose, which is no step of the user's.
-    pub fn amend(&mut self, fault_hz: f64) {
-        self.present.settings.fault_hz = fault_hz;
+    /// Notes faults that the program chose, which are no step of the user's.
+    pub fn amend(&mut self, faults: &[FaultRate]) {
+        self.present.settings = self.present.settings.with_faults(faults);
     }
 
     pub fn can_undo(&self, project: &Project) -> bool {

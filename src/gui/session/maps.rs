@@ -6,7 +6,7 @@ use super::{Input, Solved};
 use crate::analysis::StftMap;
 use crate::gui::jobs::{Progress, Same, Slot, Worker};
 use crate::plot::Heatmap;
-use crate::project::View;
+use crate::project::{PartId, View};
 use crate::{Control, Result};
 
 /// The sharp picture reaches this share of the view beyond each side of it, for panning into.
@@ -17,6 +17,7 @@ struct Key {
     input: Same<Input>,
     /// `None` for the measured signal.
     result: Option<Same<Solved>>,
+    hidden: Vec<PartId>,
     map: StftMap,
 }
 
@@ -42,6 +43,7 @@ impl Maps {
         let key = |span_s| Key {
             input: Same(input.clone()),
             result: (!view.stft_of_measured).then(|| Same(solved.clone())),
+            hidden: view.hidden_parts.clone(),
             map: StftMap { window: used.window, fft: used.fft, in_db: view.stft_db, span_s },
         };
         if view.stft_of_measured || solved.is_whole {
@@ -76,7 +78,9 @@ fn contains(outer: [f64; 2], inner: [f64; 2]) -> bool {
     outer[0] <= inner[0] && inner[1] <= outer[1]
 }
 
-fn draw(Key { input, result, map }: Key, control: &Control) -> Result<Heatmap> {
-    let waveform = result.as_ref().map_or(&input.measured.centred, |solved| &solved.extracted.waveform);
-    map.draw(&waveform.signal, &input.measured, control)
+fn draw(Key { input, result, hidden, map }: Key, control: &Control) -> Result<Heatmap> {
+    match result {
+        Some(solved) => map.draw_layers(&solved.extracted.layers(&hidden), &input.measured, control),
+        None => map.draw(&input.measured.centred.signal, &input.measured, control),
+    }
 }

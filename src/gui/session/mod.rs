@@ -1,9 +1,11 @@
 //! An open recording: the project that the user edits, and all that is worked out from it.
 
 mod checks;
+mod faults;
 mod history;
 mod maps;
 mod solving;
+mod sweeps;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -12,6 +14,7 @@ use std::time::Duration;
 pub use self::checks::CrossChecks;
 pub use self::history::{History, same_but_for_view};
 pub use self::solving::{Request, Solved};
+use self::sweeps::{Subject, Sweeps};
 use self::{maps::Maps, solving::Solving};
 use super::jobs::{Progress, Same, Slot, Worker};
 use crate::analysis::{Assessment, Detail, Framing, Loaded, Measured, Scene, Waveform, assess};
@@ -21,8 +24,8 @@ use crate::machine::Machine;
 use crate::plot::Figure;
 use crate::project::Project;
 use crate::project::{Pane, Source};
-use crate::solver::{self, Invalid, Resolved, Settings, Sweep};
-use crate::{Control, Result};
+use crate::solver::{FaultRate, Invalid, Resolved, Settings};
+use crate::{Control, Error, Result};
 
 /// A solve that has taken this long is not waited for: its preview sets the axes and starts the sweep.
 const SLOW_SOLVE: Duration = Duration::from_millis(500);
@@ -66,7 +69,10 @@ pub struct Session {
     pub machine: Machine,
     pub assessment: Slot<(Same<Input>, Machine), Assessment>,
     pub evidence: Slot<Same<Assessment>, Evidence>,
-    pub sweep: Slot<Request, Sweep>,
+    /// The project's settings, with the speed that their orders follow.
+    pub settings: Settings,
+    chosen_fault: usize,
+    pub sweeps: Sweeps,
     pub checks: CrossChecks,
     pub pinned: Option<Arc<Solved>>,
     pub framing: Framing,
@@ -87,10 +93,12 @@ impl Session {
             machine: Machine::default(),
             assessment: Slot::default(),
             evidence: Slot::default(),
-            sweep: Slot::default(),
+            settings: project.settings.clone(),
+            chosen_fault: 0,
+            sweeps: Sweeps::default(),
             checks: CrossChecks::default(),
             pinned: None,
-            framing: Framing::new(project.settings.fault_hz),
+            framing: Framing::new(project.settings.typical_hz()),
             solving: Solving::default(),
             maps: Maps::default(),
             project,
@@ -105,9 +113,10 @@ impl Session {
         self.advance_diagnosis(worker, needs);
         let described = || self.project.machine.or_speed(self.recording.speed_rpm);
         self.machine = self.assessment.current().map_or_else(described, |found| found.marked_machine());
+        self.renew_settings();
         if !needs.mid_edit {
             self.history.checkpoint(&self.project);
-            if !(0.5..1.8).contains(&(self.project.settings.fault_hz / self.framing.fault_hz)) {
+            if !(0.5..1.8).contains(&(self.settings.typical_hz() / self.framing.fault_hz)) {
                 self.reframe();
             }
         }
@@ -124,19 +133,19 @@ impl Session {
         if let Some((input, visible_s)) = self.input.current().zip(visible_s) {
             self.maps.advance(worker, input, self.solving.shown(), &self.project.view, visible_s);
         }
-        self.sweep.poll();
-        match request
-            .map(centred_for_sweep)
-            .filter(|request| needs.sweep && (is_calm || self.sweep.wanted() == Some(request)))
-        {
-            Some(request) => {
-                self.sweep.want(worker, request, |asked, control| {
-                    solver::sweep(&asked.input.loaded.signal, &asked.settings, control)
-                });
-            }
-            None => self.sweep.cancel(),
-        }
-        self.checks.advance(worker, self.input.current().filter(|_| needs.cross_check), self.project.settings.fault_hz);
+        let (chosen_fault, machine, middle_hz) = (self.chosen_fault(), &self.machine, self.framing.fault_hz);
+        let subject =
+            request.filter(|_| needs.sweep).map(|request| Subject { request, chosen_fault, machine, middle_hz });
+        self.sweeps.advance(worker, subject, is_calm);
+        let chosen_hz = self.chosen_hz();
+        self.checks.advance(worker, self.input.current().filter(|_| needs.cross_check), chosen_hz);
+    }
+
+    /// Brings [`Self::settings`] up to date with the project and the speed.
+    fn renew_settings(&mut self) {
+        let Project { settings, machine, .. } = &self.project;
+        self.settings =
+            self.input.latest().map_or_else(|| settings.clone(), |input| input.loaded.following(settings, machine));
     }
 
     fn advance_input(&mut self, worker: &Worker) {
@@ -172,25 +181,25 @@ impl Session {
             }
             None => self.evidence.cancel(),
         }
-        let suggested_hz =
-            self.suggested_hz().filter(|hz| self.follows_diagnosis && *hz != self.project.settings.fault_hz);
-        if let Some(fault_hz) = suggested_hz {
-            self.project.settings.fault_hz = fault_hz;
-            self.history.amend(fault_hz);
-            self.unchanged.iter_mut().for_each(|project| project.settings.fault_hz = fault_hz);
+        let is_new = |faults: &Vec<FaultRate>| self.follows_diagnosis && *faults != self.project.settings.faults();
+        if let Some(faults) = self.suggested_faults().filter(is_new) {
+            for project in self.unchanged.iter_mut().chain([&mut self.project]) {
+                project.settings = project.settings.with_faults(&faults);
+            }
+            self.history.amend(&faults);
             self.reframe();
         }
     }
 
-    /// The frequency that the diagnosis suggests for the extraction.
-    pub fn suggested_hz(&self) -> Option<f64> {
-        Some(self.assessment.current()?.suggestion()?.hz)
+    /// The rates that the diagnosis suggests for the extraction.
+    pub fn suggested_faults(&self) -> Option<Vec<FaultRate>> {
+        Some(self.assessment.current()?.suggestion()?.faults)
     }
 
     /// The settings on the present signal, or why they cannot be used on it.
     pub fn resolved(&self) -> Option<Result<Resolved, Invalid>> {
         let signal = &self.input.latest()?.loaded.signal;
-        Some(self.project.settings.resolve(signal.rate_hz(), signal.samples().len()))
+        Some(self.settings.resolve(signal.rate_hz(), signal.samples().len()))
     }
 
     fn request(&self) -> Option<Request> {
@@ -198,7 +207,7 @@ impl Session {
         // A first result at a frequency that nobody asked for would only mislead.
         let awaits_frequency = self.follows_diagnosis && self.assessment.progress().is_some() && self.shown().is_none();
         let input = self.input.value_for(&self.project.recording).filter(|_| !awaits_frequency)?;
-        Some(Request { input: Same(input.clone()), settings: self.project.settings.clone() })
+        Some(Request { input: Same(input.clone()), settings: self.settings.clone() })
     }
 
     /// The result on the screen, which may be a preview or out of date.
@@ -213,18 +222,19 @@ impl Session {
 
     pub fn is_current(&self, Solved { request, .. }: &Solved) -> bool {
         let input = self.input.value_for(&self.project.recording);
-        request.settings == self.project.settings && input.is_some_and(|input| Arc::ptr_eq(input, &request.input.0))
+        request.settings == self.settings && input.is_some_and(|input| Arc::ptr_eq(input, &request.input.0))
     }
 
     /// Why there will be no result until something is changed.
     pub fn obstacle(&self) -> Option<Notice> {
-        let invalid = || self.resolved()?.err().map(|invalid| Notice::unusable(invalid.message));
+        let invalid = || self.resolved()?.err().map(|invalid| Error::from(invalid).notice());
         self.input.failure().or(self.solving.failure()).map(Notice::from).or_else(invalid)
     }
 
     /// Fits the automatic axes to the present result.
     pub fn reframe(&mut self) {
-        self.framing = Framing::new(self.project.settings.fault_hz);
+        self.renew_settings();
+        self.framing = Framing::new(self.settings.typical_hz());
     }
 
     pub fn scene(&self, pane: Pane) -> Option<Scene<'_>> {
@@ -233,7 +243,7 @@ impl Session {
             extracted: self.shown().map(|solved| &solved.extracted),
             pinned: self.pinned.as_ref().map(|solved| &solved.extracted),
             stft: None,
-            fault_hz: self.project.settings.fault_hz,
+            fault_hz: self.settings.fault_hz,
             machine: &self.machine,
             view: &self.project.view,
             framing: self.framing,
@@ -254,9 +264,8 @@ impl Session {
             ("Diagnosing", self.assessment.progress().or(self.evidence.progress())),
             ("Cross-checking", self.checks.result.progress()),
             ("Drawing the STFT", self.maps.progress()),
-            ("Sweeping λ", self.sweep.progress()),
         ];
-        all.into_iter().find_map(|(name, progress)| Some((name, progress?)))
+        all.into_iter().chain(self.sweeps.activity()).find_map(|(name, progress)| Some((name, progress?)))
     }
 
     pub fn is_modified(&self) -> bool {
@@ -270,14 +279,6 @@ impl Session {
         let solver = self.shown().into_iter().flat_map(|solved| &solved.extracted.extraction.warnings);
         earlier.into_iter().flatten().cloned().chain(solver.map(Notice::from)).collect()
     }
-}
-
-/// The sweep spans a decade around λ. Moving its centre in coarse steps keeps its axis still, and saves redoing it.
-fn centred_for_sweep(mut request: Request) -> Request {
-    let Settings { lambda, strength, .. } = &mut request.settings;
-    let value = lambda.as_mut().unwrap_or(strength);
-    *value = 6f64.powf((*value / 0.5).log(6.0).floor());
-    request
 }
 
 fn gather(found: &Assessment, file_name: &str, input: &Input, control: &Control) -> Result<Evidence> {

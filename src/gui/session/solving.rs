@@ -28,7 +28,7 @@ pub struct Solved {
 impl Solved {
     pub fn covers(&self, span_s: [f64; 2]) -> bool {
         let signal = &self.request.input.loaded.signal;
-        let [own, wanted] = [self.extracted.waveform.signal.span_s(), span_s].map(|span_s| signal.indices(span_s));
+        let [own, wanted] = [self.extracted.extraction.extracted.span_s(), span_s].map(|span_s| signal.indices(span_s));
         own.start <= wanted.start && wanted.end <= own.end
     }
 }

@@ -4,6 +4,7 @@ use eframe::egui::{self, RichText, Ui};
 
 use crate::analysis::Scene;
 use crate::base::text::significant;
+use crate::dsp::Spectrum;
 use crate::gui::chart::{Drawn, Gesture, reading};
 use crate::gui::commands::Command;
 use crate::gui::controls::{named, number};
@@ -27,7 +28,7 @@ fn on_click(ui: &Ui, drawn: &Drawn, cursors: &mut Cursors, place: impl FnOnce(&m
 }
 
 pub fn on_time(ui: &Ui, scene: &Scene, plot: &Plot, drawn: &Drawn, cursors: &mut Cursors) {
-    let (measured, extracted) = (&scene.measured.centred, scene.extracted.map(|result| &result.waveform));
+    let (measured, extracted) = (&scene.measured.centred, scene.extracted.map(|result| &result.whole.waveform));
     // Where nothing was extracted, only the measured signal has a peak to snap to.
     let snapped_s = |time_s: f64| {
         let impact = extracted
@@ -71,7 +72,7 @@ pub fn on_spectrum(ui: &Ui, scene: &Scene, plot: &Plot, drawn: &Drawn, cursors: 
     let amplitude = |value: f64| reading(&plot.y, scene.shown_amplitude(value));
     let mut text = format!("{} · measured {}", scene.frequency_text(peak.hz), amplitude(peak.amplitude));
     if let Some(result) = scene.extracted {
-        let lines = if scene.view.plain_spectrum { &result.spectrum } else { &result.envelope };
+        let lines = if scene.view.plain_spectrum { &result.whole.spectrum } else { &result.whole.envelope };
         let band_hz = [-1.0, 1.0].map(|side| peak.hz + side * lines.spectrum.resolution_hz);
         text += &format!(" · extracted {}", amplitude(lines.highest_within(band_hz)));
     }
@@ -79,10 +80,13 @@ pub fn on_spectrum(ui: &Ui, scene: &Scene, plot: &Plot, drawn: &Drawn, cursors: 
 }
 
 pub fn on_profile(ui: &Ui, scene: &Scene, plot: &Plot, drawn: &Drawn) {
-    let Some(([_, hz], result)) = drawn.hovered().zip(scene.extracted) else { return };
-    let profile = &result.extraction.frequency_profile;
+    let (Some([magnitude, hz]), layers) = (drawn.hovered(), scene.own_layers()) else { return };
+    let bin_of = |profile: &Spectrum| ((hz / profile.resolution_hz).round() as usize).min(profile.amplitudes.len() - 1);
+    let distance = |profile: &Spectrum| (f64::from(profile.amplitudes[bin_of(profile)]) - magnitude).abs();
+    let profiles = layers.iter().map(|layer| layer.frequency_profile);
+    let Some(profile) = profiles.min_by(|a, b| distance(a).total_cmp(&distance(b))) else { return };
     let reach_hz = 7.0 * (plot.y.range[1] - plot.y.range[0]) / f64::from(drawn.frame().height());
-    let bin = ((hz / profile.resolution_hz).round() as usize).min(profile.amplitudes.len() - 1);
+    let bin = bin_of(profile);
     let nearest = [f64::from(profile.amplitudes[bin]), bin as f64 * profile.resolution_hz];
     let point = profile.peak_within([hz - reach_hz, hz + reach_hz]).map_or(nearest, |peak| [peak.amplitude, peak.hz]);
     drawn.readout(ui, point, &format!("{} · {}", reading(&plot.y, point[1]), reading(&plot.x, point[0])));

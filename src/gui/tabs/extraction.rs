@@ -114,7 +114,9 @@ fn show_pane(
         "updating…"
     };
     stale_tag(ui, drawn.frame(), staleness, tag);
-    let is_empty = session.settled().is_some_and(|solved| solved.extracted.extraction.kept_energy < 5e-4);
+    let is_empty = session
+        .settled()
+        .is_some_and(|solved| solved.extracted.layers(&[]).iter().all(|layer| layer.kept_energy < 5e-4));
     if pane == Pane::Profile && is_empty {
         drawn.say(ui, "Next to nothing is kept\nat this frequency and λ");
     }
@@ -140,7 +142,7 @@ fn show_pane(
         Pane::Time => cursors::on_time(ui, &scene, &plot, &drawn, &mut view.cursors),
         Pane::Envelope => cursors::on_spectrum(ui, &scene, &plot, &drawn, &mut view.cursors),
         Pane::Stft => {
-            mask_outline(ui, &scene, &drawn);
+            mask_outline(ui, &scene, session.chosen_fault(), &drawn);
             drawn.plain_readout(ui, &plot);
         }
         Pane::Profile => cursors::on_profile(ui, &scene, &plot, &drawn),
@@ -170,6 +172,8 @@ fn header(ui: &mut Ui, state: &Workbench, scene: &Scene, pane: Pane, view: &mut 
     };
     let in_db = "Decibels, in which weak things show too, or a linear scale.";
     match pane {
+        // Several faults have no time profile drawn.
+        Pane::Time if scene.extracted.is_some_and(|result| result.extraction.parts.len() > 1) => {}
         Pane::Time => {
             view.time_profile ^= toggle(
                 ui,
@@ -227,17 +231,17 @@ fn unit_menu(ui: &mut Ui, scene: &Scene, view: &mut View) {
     named(menu.response, "Unit of frequency");
 }
 
-/// The mask, with its first tooth under the pointer.
-fn mask_outline(ui: &Ui, scene: &Scene, drawn: &Drawn) {
+/// The mask of one fault, with its first patch under the pointer.
+fn mask_outline(ui: &Ui, scene: &Scene, fault: usize, drawn: &Drawn) {
     let Some(([time_s, hz], result)) = drawn.hovered().zip(scene.extracted) else { return };
     let (used, rate_hz) = (&result.extraction.settings, scene.measured.signal.rate_hz());
     let (hop_s, half_height_hz) =
         ((used.window / 2) as f64 / rate_hz, used.k1 as f64 * rate_hz / used.fft as f64 / 2.0);
     let painter = ui.painter_at(drawn.frame());
-    for tooth in used.mask_frames().chunks(used.n1) {
-        let middle_s = time_s + tooth[0] as f64 * hop_s;
+    let Some(mask) = used.masks().get(fault).copied() else { return };
+    for middle_s in used.patch_times_s(&mask, time_s, hop_s) {
         let corner =
-            |side: f64| drawn.position([middle_s + side * used.n1 as f64 * hop_s / 2.0, hz + side * half_height_hz]);
+            |side: f64| drawn.position([middle_s + side * mask.n1 as f64 * hop_s / 2.0, hz + side * half_height_hz]);
         let rect = Rect::from_two_pos(corner(-1.0), corner(1.0));
         // Black around white shows on every colour of the map.
         painter.rect_stroke(rect, 0.0, (3.0, egui::Color32::BLACK), StrokeKind::Outside);

@@ -48,7 +48,7 @@ fn every_front_end_gives_the_same_words_and_digits() {
             assert!(desk.shows(&words), "the window lacks {words}");
             assert!(report.contains(&escape_markup(&words)), "the report lacks {words}");
         }
-        assert_eq!(desk.settings().fault_hz, found.suggestion().unwrap().hz);
+        assert_eq!(desk.settings().faults(), found.suggestion().unwrap().faults);
     }
 }
 

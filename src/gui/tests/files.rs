@@ -73,7 +73,7 @@ fn a_moved_or_changed_recording_is_reported_and_can_be_relinked() {
     let mut desk = Desk::start(desk.folder, Some("pump.salma"));
     assert!(desk.shows("checksum differs") && desk.state().session.is_none());
     desk.click("Use it as it is now");
-    assert_eq!(desk.session().settled().unwrap().extracted.waveform.signal.samples().len(), 4800);
+    assert_eq!(desk.session().settled().unwrap().extracted.whole.waveform.signal.samples().len(), 4800);
 }
 
 #[test]

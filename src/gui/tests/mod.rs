@@ -1,6 +1,7 @@
 //! The window, driven as a user drives it, with no display.
 
 mod agreement;
+mod faults;
 mod files;
 mod plots;
 mod tuning;

@@ -49,7 +49,7 @@ fn the_overview_selects_the_range() {
     let mut desk = Desk::on(Kind::Outer, 1.0);
     let strip = desk.rect("Overview");
     desk.drag(PointerButton::Primary, strip.lerp_inside([0.25, 0.5]), strip.lerp_inside([0.75, 0.5]));
-    assert!(is_near(desk.session().settled().unwrap().extracted.waveform.signal.span_s(), [0.25, 0.75], 0.005));
+    assert!(is_near(desk.session().settled().unwrap().extracted.whole.waveform.signal.span_s(), [0.25, 0.75], 0.005));
 }
 
 #[test]

@@ -94,6 +94,20 @@ impl Rows {
         Self { storage, start, stride }
     }
 
+    /// Rows with `value` everywhere.
+    pub(super) fn filled(rows: usize, length: usize, value: f32) -> Self {
+        let mut filled = Self::new(rows, length);
+        filled.storage.fill(value);
+        filled
+    }
+
+    /// A copy of the first `rows` rows, which are `length` long.
+    pub(super) fn copied(&self, rows: usize, length: usize) -> Self {
+        let mut copy = Self::new(rows, length);
+        (0..rows).for_each(|row| copy.row_mut(row).copy_from_slice(self.row(row)));
+        copy
+    }
+
     #[inline(always)]
     pub(super) fn all(&self) -> &[f32] {
         &self.storage[self.start..]

@@ -7,14 +7,28 @@ use std::ops::Range;
 
 use pulp::Simd;
 
+use super::bend::Bend;
 use super::pack::{Pack, Rows, WIDEST, columns};
 use super::transform::Strips;
 use super::weights::Weights;
 use super::{Pass, Plan, Sums};
 
-pub(super) struct Tile {
+/// Added to every |u|² that is shared out, so that a small share of it does not become denormal.
+const LEAST_POWER: f32 = 1e-20;
+/// The bin that is fetched from memory lies so far ahead of the one that is weighed.
+const BINS_AHEAD: usize = 2;
+
+pub(super) struct Coefficients {
     /// u: the real row and then the imaginary row of each bin.
-    pub(super) coefficients: Rows,
+    pub(super) values: Rows,
+    /// What each part has of them, from 0 to 1. Empty if there is only one part.
+    pub(super) shares: Vec<Rows>,
+}
+
+pub(super) struct Tile {
+    pub(super) coefficients: Coefficients,
+    /// For each part, how its mask is bent here, if it is.
+    bends: Vec<Option<Bend>>,
     /// x.
     pub(super) estimate: Rows,
     measured: Rows,
@@ -31,8 +45,8 @@ pub(super) struct Tile {
 
 /// The ends of a tile after a pass.
 pub(super) struct Edges {
-    pub(super) first_powers: Rows,
-    pub(super) last_powers: Rows,
+    /// |u|² of each part in the first and the last frames.
+    powers: Vec<[Rows; 2]>,
     /// What the first frame adds to the first hop, and the last frame to the last.
     first_hop: Vec<f32>,
     last_hop: Vec<f32>,
@@ -53,14 +67,25 @@ pub(super) struct Scratch {
 
 impl Edges {
     pub(super) fn new(plan: &Plan) -> Self {
-        let (powers, hop) = (|| Rows::new(plan.bins, plan.shared_halo()), || vec![0.0; plan.hop]);
-        Self { first_powers: powers(), last_powers: powers(), first_hop: hop(), last_hop: hop() }
+        let powers = plan.parts.iter().map(|part| [(); 2].map(|()| Rows::new(plan.bins, plan.shared_halo(part))));
+        Self { powers: powers.collect(), first_hop: vec![0.0; plan.hop], last_hop: vec![0.0; plan.hop] }
     }
 }
 
 impl<'a> Neighbours<'a> {
     pub(super) fn of(edges: &'a [Edges], tile: usize) -> Self {
         Self { before: edges[..tile].last(), after: edges.get(tile + 1) }
+    }
+
+    /// A part's |u|² of one bin in the frames just before the tile and just after it.
+    #[inline(always)]
+    pub(super) fn write_powers(self, part: usize, bin: usize, before: &mut [f32], after: &mut [f32]) {
+        for (powers, neighbour, end) in [(before, self.before, 1), (after, self.after, 0)] {
+            match neighbour {
+                Some(edges) => powers.copy_from_slice(&edges.powers[part][end].row(bin)[..powers.len()]),
+                None => powers.fill(0.0),
+            }
+        }
     }
 }
 
@@ -74,14 +99,32 @@ impl Scratch {
     }
 }
 
-/// |u|² of one bin, from frame `from` on.
-#[inline(always)]
-pub(super) fn write_power<S: Simd>(simd: S, powers: &mut [f32], coefficients: &Rows, bin: usize, from: usize) {
-    let re = &coefficients.row(2 * bin)[from..][..powers.len()];
-    let im = &coefficients.row(2 * bin + 1)[from..][..powers.len()];
-    for at in columns::<S>(powers.len()) {
-        let (re, im) = (Pack::load(simd, re, at), Pack::load(simd, im, at));
-        re.mul_add(re, im * im).store(powers, at);
+impl Coefficients {
+    /// A part's |u|² of one bin, from frame `from` on.
+    #[inline(always)]
+    pub(super) fn write_power<S: Simd>(&self, simd: S, powers: &mut [f32], part: usize, bin: usize, from: usize) {
+        let re = &self.values.row(2 * bin)[from..][..powers.len()];
+        let im = &self.values.row(2 * bin + 1)[from..][..powers.len()];
+        let Some(shares) = self.shares.get(part) else {
+            for at in columns::<S>(powers.len()) {
+                let (re, im) = (Pack::load(simd, re, at), Pack::load(simd, im, at));
+                re.mul_add(re, im * im).store(powers, at);
+            }
+            return;
+        };
+        let (shares, least) = (&shares.row(bin)[from..][..powers.len()], Pack::splat(simd, LEAST_POWER));
+        for at in columns::<S>(powers.len()) {
+            let (re, im, share) = (Pack::load(simd, re, at), Pack::load(simd, im, at), Pack::load(simd, shares, at));
+            (re.mul_add(re, im.mul_add(im, least)) * share * share).store(powers, at);
+        }
+    }
+
+    /// What to fetch from memory while `part` weighs `bin`: the first part fetches u, and each other one shares.
+    #[inline(always)]
+    pub(super) fn later(&self, part: usize, bin: usize) -> &[f32] {
+        let (rows, row) =
+            if part == 0 { (&self.values, 2 * (bin + BINS_AHEAD)) } else { (&self.shares[part], bin + BINS_AHEAD) };
+        rows.all().get(row * rows.stride..).unwrap_or(rows.all())
     }
 }
 
@@ -102,14 +145,12 @@ impl Tile {
             let values = measured.row_mut(row);
             columns.clone().for_each(|column| values[column] = samples[(first + column - 1) * hop + row]);
         }
-        let copy = || {
-            let mut copy = blank();
-            (0..hop).for_each(|row| copy.row_mut(row).copy_from_slice(measured.row(row)));
-            copy
-        };
-        let (estimate, drive, coefficients) = (copy(), copy(), Rows::new(2 * plan.bins, plan.width));
+        let copy = || measured.copied(hop, plan.width + WIDEST);
+        let (estimate, drive) = (copy(), copy());
+        let shares = plan.starting_shares().into_iter().map(|share| Rows::filled(plan.bins, plan.width, share));
         Self {
-            coefficients,
+            coefficients: Coefficients { values: Rows::new(2 * plan.bins, plan.width), shares: shares.collect() },
+            bends: plan.parts.iter().map(|part| Bend::new(plan, part, index)).collect(),
             estimate,
             measured,
             dual: blank(),
@@ -140,8 +181,9 @@ impl Tile {
                     true => self.frozen_gains.insert(Rows::new(bins, width)),
                     false => &mut scratch.gains,
                 };
-                self.sums.penalty =
-                    scratch.weights.write_gains(simd, pass, weighing, &self.coefficients, neighbours, gains);
+                let own = (&self.coefficients, &self.bends[..]);
+                self.sums.penalties = scratch.weights.write_gains(simd, (pass, weighing), own, neighbours, gains);
+                std::mem::swap(&mut self.coefficients.shares, &mut scratch.weights.shares);
             }
         }
         let strips = Strips {
@@ -149,15 +191,19 @@ impl Tile {
             drive: &self.drive,
             gains: self.frozen_gains.as_ref().unwrap_or(&scratch.gains),
             carry: 1.0 - plan.relaxation,
-            coefficients: &mut self.coefficients,
+            coefficients: &mut self.coefficients.values,
             frames: &mut scratch.frames,
             control: pass.control,
         };
         plan.transform.run(simd, strips);
-        let halo = if self.frozen_gains.is_none() { plan.shared_halo() } else { 0 };
-        for bin in 0..bins {
-            write_power(simd, &mut edges.first_powers.row_mut(bin)[..halo], &self.coefficients, bin, 0);
-            write_power(simd, &mut edges.last_powers.row_mut(bin)[..halo], &self.coefficients, bin, width - halo);
+        if self.frozen_gains.is_none() {
+            for (index, (part, [first, last])) in plan.parts.iter().zip(&mut edges.powers).enumerate() {
+                let halo = plan.shared_halo(part);
+                for bin in 0..bins {
+                    self.coefficients.write_power(simd, &mut first.row_mut(bin)[..halo], index, bin, 0);
+                    self.coefficients.write_power(simd, &mut last.row_mut(bin)[..halo], index, bin, width - halo);
+                }
+            }
         }
         if pass.weighing.is_none() {
             return self.drive.all_mut().fill(0.0);
@@ -172,12 +218,42 @@ impl Tile {
         }
     }
 
+    /// This tile's part of A·u for one of several parts, as the samples of the `width + 1` hops that it touches.
+    #[inline(always)]
+    pub(super) fn synthesise<S: Simd>(
+        &self,
+        simd: S,
+        pass: &Pass,
+        part: usize,
+        scratch: &mut Scratch,
+        hops: &mut [f32],
+    ) {
+        let Plan { hop, width, bins, .. } = *pass.plan;
+        // With no drive and the shares for gains, a pass leaves the part's share of a copy of u.
+        let strips = Strips {
+            width,
+            drive: &Rows::new(hop, width + WIDEST),
+            gains: &self.coefficients.shares[part],
+            carry: 0.0,
+            coefficients: &mut self.coefficients.values.copied(2 * bins, width),
+            frames: &mut scratch.frames,
+            control: pass.control,
+        };
+        pass.plan.transform.run(simd, strips);
+        for row in 0..hop {
+            let (heads, tails) = (&scratch.frames.row(row)[WIDEST..], &scratch.frames.row(hop + row)[WIDEST - 1..]);
+            for ((sample, head), tail) in hops[row..].iter_mut().step_by(hop).zip(heads).zip(tails) {
+                *sample = head + tail;
+            }
+        }
+    }
+
     /// The second half: the new e and x, once the neighbours' parts of A·u are known.
     #[inline(always)]
     pub(super) fn settle<S: Simd>(&mut self, simd: S, pass: &Pass, neighbours: Neighbours) {
         let (width, zero) = (pass.plan.width, Pack::splat(simd, 0.0));
         let share = Pack::splat(simd, 1.0 / (pass.plan.mu + 1.0));
-        self.sums = Sums { penalty: self.sums.penalty, ..Sums::default() };
+        self.sums = Sums { penalties: self.sums.penalties, ..Sums::default() };
         for (row, inside) in self.inside.iter().enumerate() {
             let (measured, drives) = (self.measured.row(row), self.drive.row_mut(row));
             let (duals, estimates) = (self.dual.row_mut(row), self.estimate.row_mut(row));
@@ -201,7 +277,12 @@ impl Tile {
                 dual.store(duals, at);
                 estimate.store(estimates, at);
             }
-            self.sums.add(&Sums { penalty: 0.0, misfit: misfit.sum(), change: change.sum(), energy: energy.sum() });
+            self.sums.add(&Sums {
+                penalties: [0.0; 2],
+                misfit: misfit.sum(),
+                change: change.sum(),
+                energy: energy.sum(),
+            });
         }
     }
 }

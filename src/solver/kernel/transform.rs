@@ -5,11 +5,14 @@ use std::f64::consts::TAU;
 use num_complex::Complex32;
 use pulp::Simd;
 
+use super::butterflies::Butterflies;
 use super::pack::{Pack, Rows, WIDEST, columns};
 use crate::Control;
 use crate::dsp::stft::{Stft, scaled_window};
 
-/// Up to here a product over only the R samples that are not padding beats the FFT.
+/// From here on the FFT across frames beats a product over only the R samples that are not padding.
+const SHORTEST_BUTTERFLY_WINDOW: usize = 64;
+/// For sizes that it cannot do, the product beats an FFT of one frame at a time up to here.
 const LONGEST_DIRECT_WINDOW: usize = 128;
 
 /// What one pass reads and writes. Row j of `drive` holds sample j of every hop.
@@ -30,7 +33,7 @@ pub(super) struct Strips<'a> {
 impl Strips<'_> {
     /// gain·(u + step) + carry·u for one bin.
     #[inline(always)]
-    fn shrunk<S: Simd>(&self, simd: S, bin: usize, at: usize, [re, im]: [Pack<S>; 2]) -> [Pack<S>; 2] {
+    pub(super) fn shrunk<S: Simd>(&self, simd: S, bin: usize, at: usize, [re, im]: [Pack<S>; 2]) -> [Pack<S>; 2] {
         let (values, stride) = (self.coefficients.all(), self.coefficients.stride);
         let gain = Pack::load(simd, self.gains.all(), bin * self.gains.stride + at);
         let own = gain + Pack::splat(simd, self.carry);
@@ -41,7 +44,7 @@ impl Strips<'_> {
     }
 
     #[inline(always)]
-    fn keep<S: Simd>(&mut self, bin: usize, at: usize, [re, im]: [Pack<S>; 2]) {
+    pub(super) fn keep<S: Simd>(&mut self, bin: usize, at: usize, [re, im]: [Pack<S>; 2]) {
         let stride = self.coefficients.stride;
         let values = self.coefficients.all_mut();
         re.store(values, 2 * bin * stride + at);
@@ -51,12 +54,15 @@ impl Strips<'_> {
 
 pub(super) enum Transform {
     Direct(Box<Direct>),
+    Butterflies(Butterflies),
     Fft { stft: Stft, window: usize, bins: usize },
 }
 
 impl Transform {
     pub(super) fn new(window: usize, fft: usize) -> Self {
-        if window <= LONGEST_DIRECT_WINDOW {
+        if window >= SHORTEST_BUTTERFLY_WINDOW && Butterflies::can_do(window, fft) {
+            Self::Butterflies(Butterflies::new(window, fft))
+        } else if window <= LONGEST_DIRECT_WINDOW {
             Self::Direct(Box::new(Direct::new(window, fft)))
         } else {
             Self::Fft { stft: Stft::new(window, fft), window, bins: fft / 2 + 1 }
@@ -67,6 +73,7 @@ impl Transform {
     pub(super) fn run<S: Simd>(&self, simd: S, strips: Strips) {
         match self {
             Self::Direct(direct) => direct.run(simd, strips),
+            Self::Butterflies(butterflies) => butterflies.run(simd, strips),
             Self::Fft { stft, window, bins } => run_fft(simd, stft.clone(), *window / 2, *bins, strips),
         }
     }

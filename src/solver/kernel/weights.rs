@@ -2,19 +2,28 @@
 
 use pulp::Simd;
 
+use super::bend::Bend;
 use super::cost::penalty_of;
 use super::pack::{Pack, Prefetcher, Rows, WIDEST, columns};
-use super::tile::{Neighbours, write_power};
-use super::{Pass, Plan, Weighing};
+use super::shares::Sharing;
+use super::tile::{Coefficients, Neighbours};
+use super::{Part, Pass, Plan, Weighing};
+
+/// One thread's room for weighing.
+pub(super) struct Weights {
+    parts: Vec<PartWeights>,
+    /// The new shares. The old ones are still read for the mirrored bins after the last.
+    pub(super) shares: Vec<Rows>,
+}
 
 /// Rows run over `halo + width + halo` frames, with room either side for the sums to run over.
-pub(super) struct Weights {
+struct PartWeights {
     /// The latest K1 rows of |u|², and of λ/(μψ).
     powers: Rows,
     weights: Rows,
-    /// Sums over K1 bins, then over N1 frames.
-    over_bins: Rows,
-    over_patch: Rows,
+    /// A row of sums, and room for the next step that is made of it.
+    sums: Rows,
+    spare: Rows,
     ring_offsets: Vec<usize>,
     patch_offsets: Vec<usize>,
     patches_reversed: Vec<usize>,
@@ -30,107 +39,149 @@ fn sum_at<S: Simd>(simd: S, values: &[f32], offsets: &[usize], at: usize) -> Pac
     sum
 }
 
-/// `sums[t]` becomes the sum of `values[t + offset]`. Mask sides are nearly always 2, which is worth unrolling.
+/// `sums[t]` becomes the sum of `values[t + offset]`. The usual sides of a mask are worth unrolling.
 #[inline(always)]
 fn write_sums<S: Simd>(simd: S, sums: &mut [f32], values: &[f32], offsets: &[usize]) {
-    if let &[first, second] = offsets {
-        let (first, second) = (&values[first..][..sums.len()], &values[second..][..sums.len()]);
-        for at in columns::<S>(sums.len()) {
-            (Pack::load(simd, first, at) + Pack::load(simd, second, at)).store(sums, at);
+    match *offsets {
+        [a, b] => write_unrolled_sums(simd, sums, values, [a, b]),
+        [a, b, c, d] => write_unrolled_sums(simd, sums, values, [a, b, c, d]),
+        [a, b, c, d, e, f] => write_unrolled_sums(simd, sums, values, [a, b, c, d, e, f]),
+        [a, b, c, d, e, f, g, h] => write_unrolled_sums(simd, sums, values, [a, b, c, d, e, f, g, h]),
+        _ => {
+            for at in columns::<S>(sums.len()) {
+                sum_at(simd, values, offsets, at).store(sums, at);
+            }
         }
-    } else {
-        for at in columns::<S>(sums.len()) {
-            sum_at(simd, values, offsets, at).store(sums, at);
+    }
+}
+
+#[inline(always)]
+fn write_unrolled_sums<S: Simd, const N: usize>(simd: S, sums: &mut [f32], values: &[f32], offsets: [usize; N]) {
+    let mut rows = [&values[..sums.len()]; N];
+    for (row, offset) in rows.iter_mut().zip(offsets) {
+        *row = &values[offset..][..sums.len()];
+    }
+    for at in columns::<S>(sums.len()) {
+        let mut sum = Pack::load(simd, rows[0], at);
+        for row in &rows[1..] {
+            sum = sum + Pack::load(simd, row, at);
         }
+        sum.store(sums, at);
     }
 }
 
 impl Weights {
     pub(super) fn new(plan: &Plan) -> Self {
-        let length = plan.width + 2 * plan.halo + plan.n1 + 2 * WIDEST;
-        let powers = Rows::new(plan.k1, length);
         Self {
-            ring_offsets: (0..plan.k1).map(|row| row * powers.stride).collect(),
-            patch_offsets: (0..plan.n1).collect(),
-            patches_reversed: plan.patches.iter().map(|patch| plan.halo - patch - (plan.n1 - 1)).collect(),
-            prefetcher: Prefetcher::new(),
-            powers,
-            weights: Rows::new(plan.k1, length),
-            over_bins: Rows::new(1, length),
-            over_patch: Rows::new(1, length),
+            parts: plan.parts.iter().map(|part| PartWeights::new(plan, part)).collect(),
+            shares: plan.starting_shares().iter().map(|_| Rows::new(plan.bins, plan.width)).collect(),
         }
     }
 
-    /// Fills `gains`, and returns this tile's share of λ·Σφ if the pass asks for it.
+    /// Fills `gains` and the new shares, and returns this tile's λ·Σφ of the faults and of the strays, if asked.
     #[inline(always)]
     pub(super) fn write_gains<S: Simd>(
         &mut self,
         simd: S,
-        pass: &Pass,
-        weighing: Weighing,
-        coefficients: &Rows,
+        (pass, weighing): (&Pass, Weighing),
+        (coefficients, bends): (&Coefficients, &[Option<Bend>]),
         neighbours: Neighbours,
         gains: &mut Rows,
-    ) -> f64 {
+    ) -> [f64; 2] {
         let plan = pass.plan;
         let overhang = plan.k1 - 1;
-        let mut penalty = 0.0;
+        let mut penalties = [0.0; 2];
         // A group spans K1 bins, so each step runs `overhang` rows behind the one before it.
-        for index in 0..plan.bins + 2 * overhang {
+        for row in 0..plan.bins + 2 * overhang {
             if pass.control.check().is_err() {
                 break;
             }
-            // 1. Take |u|² of the next bin of the two-sided spectrum.
-            let bin = super::mirrored(index as isize - overhang as isize, plan.fft);
-            self.read_power(simd, plan, index % plan.k1, bin, coefficients, neighbours);
-            // 2. Weigh the row of groups that this bin completes.
-            let Some(group) = index.checked_sub(overhang) else { continue };
-            self.sum_patch(simd, plan, true);
-            // Reading u from memory is the slowest part of a pass, so a later bin is fetched during the divisions.
-            let later = coefficients.all().get(2 * (bin + 2) * coefficients.stride..).unwrap_or(coefficients.all());
-            penalty += self.weigh(simd, plan, weighing, group, neighbours.before.is_none(), later);
-            // 3. Add up the weights of all groups that hold a coefficient, which gives its gain.
-            let Some(bin) = group.checked_sub(overhang) else { continue };
-            self.sum_patch(simd, plan, false);
-            let (one, sums, gains) = (Pack::splat(simd, 1.0), self.over_patch.row(0), gains.row_mut(bin));
-            let relaxation = Pack::splat(simd, plan.relaxation);
-            for at in columns::<S>(plan.width) {
-                (relaxation / (one + sum_at(simd, sums, &self.patches_reversed, at))).store(gains, at);
+            let bin = super::mirrored(row as isize - overhang as isize, plan.fft);
+            for (index, ((weights, part), bend)) in self.parts.iter_mut().zip(&plan.parts).zip(bends).enumerate() {
+                // 1. Take the part's |u|² in the next bin of the two-sided spectrum.
+                let (before, rest) = weights.powers.row_mut(row % plan.k1).split_at_mut(part.halo);
+                let (middle, after) = rest.split_at_mut(plan.width);
+                coefficients.write_power(simd, middle, index, bin, 0);
+                neighbours.write_powers(index, bin, before, &mut after[..part.halo]);
+                // 2. Weigh the row of groups that this bin completes.
+                let Some(group) = row.checked_sub(overhang) else { continue };
+                weights.sum_over_groups(simd, plan, part, bend.as_ref());
+                let later = coefficients.later(index, bin);
+                let is_stray = plan.stray && index + 1 == plan.parts.len();
+                penalties[usize::from(is_stray)] +=
+                    weights.weigh(simd, (plan, part), weighing, group, neighbours.before.is_none(), later);
+                // 3. Add up the weights of all groups that hold a coefficient.
+                if group >= overhang {
+                    weights.sum_over_holders(simd, plan, part, bend.as_ref());
+                }
+            }
+            // 4. Turn the sums into gains and shares.
+            if let Some(bin) = row.checked_sub(2 * overhang) {
+                let (old_shares, gains) = (&coefficients.shares[..], &mut gains.row_mut(bin)[..plan.width]);
+                let stretch = if weighing.nonconvexity == 0.0 { plan.stretch } else { 0.0 };
+                let sharing = Sharing { plan, bin, stretch, old_shares, shares: &mut self.shares, gains };
+                sharing.write(simd, |part| self.parts[part].sums.row(0));
             }
         }
-        penalty
+        penalties
     }
+}
 
-    #[inline(always)]
-    fn read_power<S: Simd>(
-        &mut self,
-        simd: S,
-        plan: &Plan,
-        slot: usize,
-        bin: usize,
-        own: &Rows,
-        neighbours: Neighbours,
-    ) {
-        let (before, rest) = self.powers.row_mut(slot).split_at_mut(plan.halo);
-        let (middle, after) = rest.split_at_mut(plan.width);
-        write_power(simd, middle, own, bin, 0);
-        match neighbours.before {
-            Some(edges) => before.copy_from_slice(&edges.last_powers.row(bin)[..plan.halo]),
-            None => before.fill(0.0),
-        }
-        match neighbours.after {
-            Some(edges) => after[..plan.halo].copy_from_slice(&edges.first_powers.row(bin)[..plan.halo]),
-            None => after[..plan.halo].fill(0.0),
+impl PartWeights {
+    fn new(plan: &Plan, part: &Part) -> Self {
+        let length = plan.width + 2 * part.halo + part.n1 + 2 * WIDEST;
+        let powers = Rows::new(plan.k1, length);
+        Self {
+            ring_offsets: (0..plan.k1).map(|row| row * powers.stride).collect(),
+            patch_offsets: (0..part.n1).collect(),
+            patches_reversed: part.patches.iter().map(|patch| part.halo - patch - (part.n1 - 1)).collect(),
+            prefetcher: Prefetcher::new(),
+            powers,
+            weights: Rows::new(plan.k1, length),
+            sums: Rows::new(1, length),
+            spare: Rows::new(1, length),
         }
     }
 
-    /// Sums the powers or the weights over one K1 by N1 patch.
+    /// Replaces each of the first `length` sums with the total of those at these offsets from it.
     #[inline(always)]
-    fn sum_patch<S: Simd>(&mut self, simd: S, plan: &Plan, of_powers: bool) {
-        let (ring, halos) = if of_powers { (&self.powers, 2) } else { (&self.weights, 1) };
-        let length = plan.width + halos * plan.halo;
-        write_sums(simd, &mut self.over_bins.row_mut(0)[..length], ring.all(), &self.ring_offsets);
-        write_sums(simd, &mut self.over_patch.row_mut(0)[..length], self.over_bins.row(0), &self.patch_offsets);
+    fn add_up<S: Simd>(simd: S, [sums, spare]: [&mut Rows; 2], offsets: &[usize], length: usize) {
+        if offsets != [0] {
+            write_sums(simd, &mut spare.row_mut(0)[..length], sums.row(0), offsets);
+            std::mem::swap(sums, spare);
+        }
+    }
+
+    /// Leaves ‖group‖² in the sums: the powers over K1 bins, then over N1 frames, then over M patches.
+    #[inline(always)]
+    fn sum_over_groups<S: Simd>(&mut self, simd: S, plan: &Plan, part: &Part, bend: Option<&Bend>) {
+        let (groups, frames) = (plan.width + part.halo, plan.width + 2 * part.halo);
+        write_sums(simd, &mut self.sums.row_mut(0)[..frames], self.powers.all(), &self.ring_offsets);
+        Self::add_up(simd, [&mut self.sums, &mut self.spare], &self.patch_offsets, frames);
+        if let Some(bend) = bend {
+            bend.gather(simd, self.spare.row_mut(0), self.sums.row(0));
+            std::mem::swap(&mut self.sums, &mut self.spare);
+        }
+        Self::add_up(simd, [&mut self.sums, &mut self.spare], &part.patches, groups);
+    }
+
+    /// Leaves λ·r/μ of each frame of the tile in the sums, by the same three sums over the groups that hold it.
+    #[inline(always)]
+    fn sum_over_holders<S: Simd>(&mut self, simd: S, plan: &Plan, part: &Part, bend: Option<&Bend>) {
+        let groups = plan.width + part.halo;
+        write_sums(simd, &mut self.sums.row_mut(0)[..groups], self.weights.all(), &self.ring_offsets);
+        if let Some(bend) = bend {
+            bend.scatter(simd, self.spare.row_mut(0), self.sums.row(0));
+            std::mem::swap(&mut self.sums, &mut self.spare);
+        }
+        Self::add_up(simd, [&mut self.sums, &mut self.spare], &self.patch_offsets, groups);
+        Self::add_up(simd, [&mut self.sums, &mut self.spare], &self.patches_reversed, plan.width);
+        if let Some(Bend { evenness, .. }) = bend {
+            let sums = &mut self.sums.row_mut(0)[..evenness.len()];
+            for at in columns::<S>(evenness.len()) {
+                (Pack::load(simd, sums, at) * Pack::load(simd, evenness, at)).store(sums, at);
+            }
+        }
     }
 
     /// Writes λ/(μψ) of every group in a row that touches this tile. Returns the row's cost if the pass asks for it.
@@ -138,13 +189,13 @@ impl Weights {
     fn weigh<S: Simd>(
         &mut self,
         simd: S,
-        plan: &Plan,
+        (plan, part): (&Plan, &Part),
         weighing: Weighing,
         group: usize,
         first_tile: bool,
         later: &[f32],
     ) -> f64 {
-        let level = plan.levels[group];
+        let level = part.levels[group];
         let a = weighing.nonconvexity * level.largest_a;
         let (epsilon, numerator) = (Pack::splat(simd, level.epsilon), Pack::splat(simd, level.lambda / plan.mu));
         let (a, quadratic) = (Pack::splat(simd, a), Pack::splat(simd, plan.penalty.quadratic_term()));
@@ -155,12 +206,14 @@ impl Weights {
         let costed_from = match (weighing.with_cost, first_tile) {
             (false, _) => usize::MAX,
             (true, true) => 0,
-            (true, false) => plan.halo,
+            (true, false) => part.halo,
         };
-        let (sums, weights) = (self.over_patch.row(0), self.weights.row_mut(group % plan.k1));
-        for at in columns::<S>(plan.halo + plan.width) {
+        let sums = &self.sums.row(0)[..part.halo + plan.width];
+        let weights = &mut self.weights.row_mut(group % plan.k1)[..sums.len()];
+        for at in columns::<S>(sums.len()) {
+            // Reading from memory is the slowest part of a pass, so a later bin is fetched during the divisions.
             self.prefetcher.fetch::<S>(later, 2 * at);
-            let norm = (sum_at(simd, sums, &plan.patches, at) + epsilon).sqrt();
+            let norm = (Pack::load(simd, sums, at) + epsilon).sqrt();
             let bend = a * norm;
             (numerator / (norm * bend.mul_add(quadratic.mul_add(bend, one), one))).store(weights, at);
             if at >= costed_from {

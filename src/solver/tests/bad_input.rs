@@ -5,7 +5,9 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 use super::*;
+use crate::solver::FaultRate::{Hz, Order};
 use crate::solver::{Penalty, Setting};
+use crate::speed::{Origin, SpeedProfile};
 
 #[test]
 fn each_refusal_names_the_value_and_offers_settings_that_work() {
@@ -22,6 +24,10 @@ fn each_refusal_names_the_value_and_offers_settings_that_work() {
         (Settings { lambda: Some(-1.0), ..base() }, Setting::Lambda, "lambda is -1", "Choose λ"),
         (Settings { mu: Some(f64::NAN), ..base() }, Setting::Mu, "mu is NaN", "Choose μ"),
         (Settings::new(9000.0), Setting::FaultHz, "up to 3200 Hz", "Use 160 Hz"),
+        (base().with_faults(&[Hz(100.0), Hz(-3.0)]), Setting::FaultHz, "is -3 Hz", "Keep the faults"),
+        (base().with_faults(&[Hz(100.0); 5]), Setting::FaultHz, "5 faults; give at most 4", "Keep the faults"),
+        (base().with_faults(&[Hz(100.0), Hz(9.0)]), Setting::Periods, "4 periods of 9 Hz", "Use M = 3"),
+        (Settings { periods: Some(1), stray: Some(true), ..base() }, Setting::Periods, "M = 1", "Choose M"),
     ];
     for (settings, setting, words, label) in cases {
         let invalid = settings.resolve(16_000.0, 4000).unwrap_err();
@@ -70,6 +76,7 @@ fn any_settings() -> impl Strategy<Value = Settings> {
                 nonconvexity,
                 paper,
                 iterations,
+                ..Settings::default()
             }
         },
     )
@@ -84,14 +91,20 @@ proptest! {
         samples in prop_oneof![1..40usize, 40..700usize],
         size in select(vec![1.0, 1e-44, f32::MAX]),
         every in select(vec![1, 50, 1000]),
+        stray in any::<Option<bool>>(),
+        further in prop::collection::vec(select(vec![Hz(37.0), Hz(190.0), Order(3.1), Order(0.9), Order(1e-9)]), 0..3),
+        rpm in prop::array::uniform3(select(vec![0.0, 1.0, 900.0, 1800.0, 3500.0])),
     ) {
         let sample = |index: usize| if index.is_multiple_of(every) { size * ((index * index) as f32).cos() } else { 0.0 };
         let signal = Signal::new((0..samples).map(sample).collect(), 1000.0).unwrap();
+        let profile = SpeedProfile::from_speeds(&[0.0, 0.1, 0.4], &rpm, Origin::Table).unwrap();
+        let settings = Settings { stray, further_faults: further, ..settings }.on_shaft(&profile, signal.span_s());
         match extract(&signal, &settings, &Control::default()) {
             Ok(result) => {
                 let (spectrum, map) = (&result.frequency_profile.amplitudes, &result.coefficients.magnitudes);
                 let all = [result.extracted.samples(), spectrum, map, &result.time_profile.values].concat();
                 prop_assert!(all.iter().all(|value| value.is_finite()) && result.kept_energy.is_finite());
+                prop_assert!(result.parts.iter().chain(&result.stray).all(|part| part.kept_energy.is_finite()));
                 prop_assert!(result.history.iter().all(|step| step.cost.is_finite()));
             }
             Err(error) => prop_assert!(error.to_string().contains(';'), "{error}"),

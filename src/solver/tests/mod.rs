@@ -1,9 +1,14 @@
 mod bad_input;
+mod competing;
 mod defaults;
 mod long_records;
 mod outputs;
+mod parts;
 mod plain;
+mod plain_parts;
 mod published;
+mod scene;
+mod varying_speed;
 
 use super::{Extraction, Settings, extract};
 use crate::simulate::{Kind, Recipe, Simulated};

@@ -7,7 +7,7 @@ use num_complex::Complex64;
 use rustfft::{Fft, FftPlanner};
 
 /// Frame after frame, each of L bins.
-type Coefficients = Vec<Complex64>;
+pub type Coefficients = Vec<Complex64>;
 
 pub struct Plain {
     window: Vec<f64>,
@@ -15,6 +15,9 @@ pub struct Plain {
     inverse: Arc<dyn Fft<f64>>,
     /// The frame offsets of the mask's ones.
     pub mask: Vec<usize>,
+    /// For a bent mask, the offsets of its ones in the group that starts at a frame. `mask` then gives their number
+    /// and the furthest that they reach.
+    pub bent: Option<Box<dyn Fn(isize) -> Vec<usize>>>,
     pub k1: usize,
     pub penalty: &'static str,
     /// For the groups that start at each of the L bins.
@@ -30,6 +33,7 @@ impl Plain {
             forward: planner.plan_fft_forward(fft),
             inverse: planner.plan_fft_inverse(fft),
             mask,
+            bent: None,
             k1: 2,
             penalty: "abs",
             lambda: vec![lambda; fft],
@@ -37,7 +41,7 @@ impl Plain {
         }
     }
 
-    fn analyse(&self, signal: &[f64]) -> Coefficients {
+    pub fn analyse(&self, signal: &[f64]) -> Coefficients {
         let (hop, fft) = (self.window.len() / 2, self.forward.len());
         let mut frames = vec![Complex64::ZERO; (signal.len().div_ceil(hop) + 1) * fft];
         for (index, frame) in frames.chunks_mut(fft).enumerate() {
@@ -49,7 +53,7 @@ impl Plain {
         frames
     }
 
-    fn synthesise(&self, mut frames: Coefficients, samples: usize) -> Vec<f64> {
+    pub fn synthesise(&self, mut frames: Coefficients, samples: usize) -> Vec<f64> {
         let (hop, mut signal) = (self.window.len() / 2, vec![0.0; samples]);
         self.inverse.process(&mut frames);
         for (index, frame) in frames.chunks(self.inverse.len()).enumerate() {
@@ -63,7 +67,7 @@ impl Plain {
     }
 
     /// λ·r for each coefficient. `on_group` is shown the λ, norm and a of every group.
-    fn weights(
+    pub fn weights(
         &self,
         u: &Coefficients,
         nonconvexity: f64,
@@ -72,12 +76,17 @@ impl Plain {
     ) -> Vec<f64> {
         let (fft, reach) = (self.forward.len(), self.mask[self.mask.len() - 1]);
         let (mut weights, mut members) = (vec![0.0; u.len()], Vec::new());
-        for last_frame in 0..u.len() / fft + reach {
+        let mut holders = vec![0; u.len() / fft];
+        for first_frame in -(reach as isize)..holders.len() as isize {
+            let offsets = self.bent.as_ref().map_or(self.mask.clone(), |bent| bent(first_frame));
+            let frames = offsets.iter().filter_map(|&offset| offset.checked_add_signed(first_frame));
+            let frames: Vec<usize> = frames.filter(|&frame| frame < holders.len()).collect();
+            frames.iter().for_each(|&frame| holders[frame] += 1);
             for (first_bin, &lambda) in self.lambda.iter().enumerate() {
                 members.clear();
-                for frame in self.mask.iter().filter_map(|offset| (last_frame + offset).checked_sub(reach)) {
+                for frame in &frames {
                     let bins = (first_bin..first_bin + self.k1).map(|bin| if bin < fft { bin } else { bin - fft });
-                    members.extend(bins.map(|bin| frame * fft + bin).filter(|&index| index < u.len()));
+                    members.extend(bins.map(|bin| frame * fft + bin));
                 }
                 let t = (members.iter().map(|&index| u[index].norm_sqr()).sum::<f64>() + epsilon).sqrt();
                 let a = nonconvexity / (lambda * (self.k1 * self.mask.len()) as f64);
@@ -91,7 +100,9 @@ impl Plain {
                 on_group(lambda, t, a);
             }
         }
-        weights
+        // Under a bent mask some frames are in more groups than others.
+        let even = |(index, weight): (usize, f64)| weight * self.mask.len() as f64 / f64::from(holders[index / fft]);
+        weights.into_iter().enumerate().map(even).collect()
     }
 
     /// The extracted signal, and the cost as each iteration began, with `penalty_value` for φ(t; a).

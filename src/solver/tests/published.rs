@@ -9,7 +9,7 @@ use crate::solver::extract::Problem;
 use crate::solver::kernel::mirrored;
 use crate::solver::{Penalty, extract_with};
 
-fn instruction_sets() -> Vec<Arch> {
+pub(super) fn instruction_sets() -> Vec<Arch> {
     #[cfg(target_arch = "x86_64")]
     let older = pulp::x86::V3::try_new().map(Arch::V3);
     #[cfg(not(target_arch = "x86_64"))]
@@ -82,7 +82,15 @@ proptest! {
 
 #[test]
 fn many_tiles_and_long_windows_follow_the_plain_iterates() {
-    for (window, fft, duration_s) in [(16, 128, 1.1), (256, 512, 3.0), (1024, 1030, 12.0)] {
+    for (window, fft, duration_s) in [
+        (16, 128, 1.1),
+        (64, 64, 0.5),
+        (64, 192, 0.5),
+        (96, 200, 0.5),
+        (128, 512, 1.0),
+        (256, 512, 3.0),
+        (1024, 1030, 12.0),
+    ] {
         let signal = simulated(Kind::Outer, 1, duration_s).measured;
         let settings = paper(signal.rate_hz() / (2.6 * window as f64), window, fft);
         let penalty = Some(Penalty::Abs);
@@ -93,7 +101,8 @@ fn many_tiles_and_long_windows_follow_the_plain_iterates() {
 #[test]
 fn the_quicker_iteration_with_a_lambda_for_each_bin_reaches_the_plain_minimum() {
     let (signal, settings) = faulty(Kind::Inner, 1, 0.1);
-    let (mean, settings) = (crate::dsp::mean(signal.samples()) as f32, Settings { debias: Some(false), ..settings });
+    let (mean, settings) =
+        (crate::dsp::mean(signal.samples()) as f32, Settings { debias: Some(false), stray: Some(false), ..settings });
     let problem = Problem::new(Arch::new(), &signal, &settings, &Control::default()).unwrap();
     let result = run(&signal, &settings);
     let (used, by_bin) = (&result.settings, &problem.thresholds.lambda);

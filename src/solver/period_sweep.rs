@@ -1,0 +1,60 @@
+//! Kept energy against the fault frequency.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use rayon::prelude::*;
+
+use super::{FaultRate, Settings, extract};
+use crate::{Control, Error, Result, Signal};
+
+/// Each frequency is this many times the one before. A mask still holds a train that is half a step off.
+const STEP: f64 = 1.03;
+const MOST_STEPS: usize = 200;
+/// Each frequency is tried on so many of its periods from the middle of the signal.
+const EXCERPT_PERIODS: f64 = 32.0;
+/// The longest excerpt, which bounds the time that slow rates take.
+const MOST_SAMPLES: usize = 1 << 17;
+
+/// How much is kept at each frequency. A train of impacts shows at its own rate, and at whole fractions of it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct PeriodSweep {
+    /// The frequency at the mean speed and the share of the energy kept there, by rising frequency.
+    pub points: Vec<[f64; 2]>,
+}
+
+/// Extracts one fault from an excerpt at frequencies across `band_hz`, and at each of `also_hz`.
+///
+/// Of the faults in `settings` only the kind matters: if the first is an order, so is each that is tried. Frequencies
+/// that the settings do not suit are left out.
+pub fn period_sweep(
+    signal: &Signal,
+    settings: &Settings,
+    band_hz: [f64; 2],
+    also_hz: &[f64],
+    control: &Control,
+) -> Result<PeriodSweep> {
+    let samples = signal.samples().len();
+    let shaft_hz = settings.fault_order.and(settings.mean_hz(FaultRate::Order(1.0)));
+    let fault = |hz: f64| shaft_hz.map_or(FaultRate::Hz(hz), |shaft_hz| FaultRate::Order(hz / shaft_hz));
+    let width = band_hz[1] / band_hz[0];
+    let steps = (width.log(STEP).ceil() as usize).clamp(1, MOST_STEPS);
+    let grid = (0..=steps).map(|step| band_hz[0] * width.powf(step as f64 / steps as f64));
+    let mut tried_hz: Vec<f64> = grid.chain(also_hz.iter().copied()).collect();
+    tried_hz.sort_by(f64::total_cmp);
+    tried_hz.dedup();
+
+    let done = AtomicUsize::new(0);
+    let point = |&hz: &f64| {
+        let length = ((EXCERPT_PERIODS * signal.rate_hz() / hz) as usize).clamp(1, MOST_SAMPLES).min(samples);
+        let excerpt = signal.part((samples - length) / 2..(samples + length) / 2);
+        let extraction = extract(&excerpt, &settings.with_faults(&[fault(hz)]), &control.silent());
+        control.report((done.fetch_add(1, Relaxed) + 1) as f32 / tried_hz.len() as f32);
+        match extraction {
+            Ok(extraction) => Some(Ok([hz, extraction.kept_energy])),
+            Err(Error::Cancelled) => Some(Err(Error::Cancelled)),
+            Err(_) => None,
+        }
+    };
+    Ok(PeriodSweep { points: tried_hz.par_iter().filter_map(point).collect::<Result<_>>()? })
+}
