@@ -62,6 +62,7 @@ pub use dsp::spectrogram::Spectrogram;
 /// What the program and the benchmarks need of the private modules. Any release may change it.
 #[doc(hidden)]
 pub mod internals {
+    pub use crate::analysis::speed::timing::{diagnose_following, tacho_of};
     pub use crate::formats::{ImportOptions, read as read_bytes, write_signals};
     #[cfg(feature = "gui")]
     pub use crate::gui::Workbench;

@@ -20,6 +20,8 @@ pub struct Assessment {
     pub warnings: Vec<Notice>,
     /// Why there is no verdict, and what would help.
     pub obstacle: Option<Notice>,
+    /// The mean of a speed that was followed. The diagnosis gives its frequencies at this speed.
+    pub followed_rpm: Option<f64>,
     pub channel: String,
     pub rate_hz: f64,
     pub samples: usize,
@@ -53,13 +55,18 @@ pub fn assess(loaded: &Loaded, described: &Machine, detail: Detail, control: &Co
     let verdict_share = if detail == Detail::Verdict { 1.0 } else { 0.4 };
     let machine = described.or_speed(loaded.speed_rpm);
     let speed_source = if described.speed_rpm.is_some() { SpeedSource::Given } else { SpeedSource::File };
-    let Examination { diagnosis, warnings, obstacle } =
-        diagnosis::examine(&loaded.signal, &machine, &Context { speed_source }, &control.part(0.0, verdict_share))?;
+    let Examination { diagnosis, warnings, obstacle } = diagnosis::examine(
+        &loaded.signal,
+        &machine,
+        &Context { speed_source, followed: loaded.speed_against(described) },
+        &control.part(0.0, verdict_share),
+    )?;
     let assessment = Assessment {
         warnings: loaded.warnings.iter().cloned().chain(warnings).collect(),
         diagnosis,
         obstacle,
         machine,
+        followed_rpm: loaded.speed.as_ref().filter(|speed| speed.judged_s.is_some()).map(|speed| speed.mean_rpm),
         channel: loaded.channel.clone(),
         rate_hz: loaded.signal.rate_hz(),
         samples: loaded.signal.samples().len(),
@@ -72,7 +79,7 @@ pub fn assess(loaded: &Loaded, described: &Machine, detail: Detail, control: &Co
 
 /// The machine at the speed at which its lines are marked. Finding that speed takes a diagnosis.
 pub fn marked_machine(loaded: &Loaded, described: &Machine, control: &Control) -> Result<Machine> {
-    if described.or_speed(loaded.speed_rpm).speed_rpm.is_none() {
+    if described.or_speed(loaded.speed_rpm).speed_rpm.is_none() && loaded.speed.is_none() {
         return Ok(described.clone());
     }
     Ok(assess(loaded, described, Detail::Verdict, control)?.marked_machine())
@@ -104,7 +111,7 @@ impl Assessment {
     /// Adds the extractions to a verdict that is there already. `loaded` must be what was assessed.
     pub fn with_extractions(mut self, loaded: &Loaded, control: &Control) -> Result<Self> {
         let warned = self.diagnosis.warnings.len();
-        diagnosis::add_extractions(&mut self.diagnosis, &loaded.signal, control)?;
+        diagnosis::add_extractions_along(&mut self.diagnosis, &loaded.signal, loaded.speed.as_ref(), control)?;
         self.warnings.extend(self.diagnosis.warnings[warned..].iter().map(Notice::from));
         Ok(self)
     }
@@ -112,7 +119,10 @@ impl Assessment {
     /// The rates of the faults that were found, or else the strongest repetition rate, or else the clearest race's line.
     pub fn suggestion(&self) -> Option<Suggestion> {
         let Diagnosis { candidates, lines, stopped, .. } = &self.diagnosis;
-        let rate = |hz: f64| FaultRate::Hz(rounded_hz(hz));
+        let rate = |hz: f64| match self.followed_rpm {
+            Some(rpm) => FaultRate::Order(rounded_hz(60.0 * hz / rpm)),
+            None => FaultRate::Hz(rounded_hz(hz)),
+        };
         // Lines too faint to call a fault are shown only when there is nothing else.
         let is_shown =
             |(index, (condition, _)): &(usize, (&Condition, _))| *index == 0 || condition.kind != ConditionKind::Faint;

@@ -2,7 +2,7 @@
 
 use super::{Assessment, Loaded, caption};
 use crate::base::text::significant;
-use crate::diagnosis::{Finding, evidence_spectrum};
+use crate::diagnosis::{Finding, Followed, evidence_spectrum};
 use crate::dsp::decimate::min_max;
 use crate::plot::{Axis, Figure, Ink, Marker, Plot, Series, Stroke};
 use crate::{Control, Result, Signal};
@@ -13,7 +13,7 @@ const COLUMNS: usize = 1500;
 impl Assessment {
     /// A plot for each condition that rests on impacts. `loaded` must be what was assessed.
     pub fn evidence_figure(&self, file_name: &str, loaded: &Loaded, control: &Control) -> Result<Figure> {
-        let plot = |(_, finding)| evidence_plot(&loaded.signal, finding, &control.silent());
+        let plot = |(_, finding)| evidence_plot(&loaded.signal, loaded.speed.as_ref(), finding, &control.silent());
         Ok(Figure {
             title: self.diagnosis.summary.clone(),
             plots: self.impacts().map(plot).collect::<Result<_>>()?,
@@ -30,8 +30,13 @@ impl Assessment {
 /// The envelope spectrum that a finding rests on, with its harmonics and sidebands marked.
 ///
 /// `signal` must be the one that was diagnosed.
-pub fn evidence_plot(signal: &Signal, finding: &Finding, control: &Control) -> Result<Plot> {
-    let envelope = evidence_spectrum(signal, finding, control)?;
+pub fn evidence_plot(
+    signal: &Signal,
+    followed: Option<&Followed>,
+    finding: &Finding,
+    control: &Control,
+) -> Result<Plot> {
+    let envelope = evidence_spectrum(signal, followed, finding, control)?;
     let shown = finding.harmonics.last().map_or(0, |&last| last).clamp(3, MOST_HARMONICS_SHOWN);
     let highest_hz = ((f64::from(shown) + 0.6) * finding.found_hz).min(envelope.highest_hz);
     let index =
@@ -69,7 +74,11 @@ pub fn evidence_plot(signal: &Signal, finding: &Finding, control: &Control) -> R
             "Envelope spectrum of the measured signal, {low_hz:.0}–{high_hz:.0} Hz{}",
             if finding.prewhitened { ", prewhitened" } else { "" }
         ),
-        x: Axis::new("Frequency", "Hz", [0.0, highest_hz]),
+        x: Axis::new(
+            followed.map_or("Frequency".into(), |it| Followed::axis_name(it.mean_rpm)),
+            "Hz",
+            [0.0, highest_hz],
+        ),
         y: Axis::new("Modulation depth", "%", [0.0, 1.2 * tallest(0.05 * highest_hz, highest_hz).max(1.0)]),
         series,
         markers: markers.collect(),

@@ -32,7 +32,7 @@ impl Illustration {
         let Some(Suggestion { faults, why }) = assessment.suggestion() else {
             return measured_alone(machine, &loaded, "there is no frequency to extract at", control);
         };
-        let settings = solver::Settings::default().with_faults(&faults);
+        let settings = loaded.following(&solver::Settings::default().with_faults(&faults), machine);
         let extraction = match solver::extract(&loaded.signal, &settings, &control.part(0.0, 0.8)) {
             // The verdict stands without an extraction, so the report does too.
             Err(error) if error.is_refusal() => {
@@ -55,7 +55,7 @@ impl Illustration {
 fn measured_alone(machine: &Machine, loaded: &Loaded, cause: &str, control: &Control) -> Result<Illustration> {
     /// Sets the ranges of the axes where there is no speed.
     const USUAL_HZ: f64 = 100.0;
-    let measured = Measured::new(loaded.signal.clone(), control)?;
+    let measured = Measured::of(loaded, control)?;
     let scene = Scene {
         measured: &measured,
         extracted: None,

@@ -13,6 +13,7 @@ mod period_sweep;
 mod results;
 mod scene;
 mod source;
+pub mod speed;
 mod statement;
 mod stft_map;
 

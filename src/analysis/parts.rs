@@ -157,6 +157,9 @@ impl Loaded {
     /// `settings` with the speed that their orders follow on this signal, if any speed is known.
     pub fn following(&self, settings: &Settings, described: &Machine) -> Settings {
         let span_s = self.signal.span_s();
+        if let Some(followed) = self.speed.as_ref().filter(|followed| followed.judged_s.is_some()) {
+            return settings.on_shaft_about(&followed.profile, span_s, followed.mean_rpm);
+        }
         let steady = described.or_speed(self.speed_rpm).speed_rpm.map(|rpm| SpeedProfile::steady(rpm, span_s));
         steady.map_or_else(|| settings.clone(), |profile| settings.on_shaft(&profile, span_s))
     }

@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
+use super::Loaded;
 use super::parts::NOTHING_KEPT;
+use crate::diagnosis::Followed;
 use crate::dsp::decimate::Extremes;
-use crate::dsp::{Spectrum, amplitude_spectrum, envelope_spectrum, mean, rms};
+use crate::dsp::{Spectrum, amplitude_spectrum, envelope, envelope_spectrum, mean, rms};
 use crate::plot::Ink;
 use crate::project::PartId;
 use crate::solver::{Extraction, TimeProfile};
@@ -93,17 +95,32 @@ pub struct Measured {
     pub rms: f64,
     pub envelope: Lines,
     pub spectrum: Lines,
+    /// The mean speed, if the spectra were taken in shaft angle. Their frequencies are those at this speed.
+    pub in_angle_rpm: Option<f64>,
 }
 
 impl Measured {
-    pub fn new(signal: Signal, control: &Control) -> Result<Self> {
+    pub fn of(loaded: &Loaded, control: &Control) -> Result<Self> {
+        Self::along(loaded.signal.clone(), loaded.speed.as_ref(), control)
+    }
+
+    pub(super) fn along(signal: Signal, speed: Option<&Followed>, control: &Control) -> Result<Self> {
+        let in_angle_rpm = speed.filter(|speed| speed.running(&signal).is_some()).map(|speed| speed.mean_rpm);
         let samples = signal.samples();
         let offset = Some(mean(samples)).filter(|mean| mean.abs() > NEGLIGIBLE_OFFSET * rms(samples)).unwrap_or(0.0);
         let centre = |&sample: &f32| (f64::from(sample) - offset).clamp(f32::MIN.into(), f32::MAX.into()) as f32;
         let centred =
             if offset == 0.0 { signal.clone() } else { signal.with_samples(samples.iter().map(centre).collect()) };
-        let [envelope, spectrum] = spectra(&signal, control)?;
-        Ok(Self { rms: rms(centred.samples()), centred: Waveform::new(centred), signal, offset, envelope, spectrum })
+        let [envelope, spectrum] = spectra(&signal, speed, control)?;
+        Ok(Self {
+            rms: rms(centred.samples()),
+            centred: Waveform::new(centred),
+            signal,
+            offset,
+            envelope,
+            spectrum,
+            in_angle_rpm,
+        })
     }
 }
 
@@ -116,8 +133,8 @@ pub struct Traces {
 }
 
 impl Traces {
-    fn new(signal: &Signal, control: &Control) -> Result<Self> {
-        let [envelope, spectrum] = spectra(signal, control)?;
+    fn new(signal: &Signal, speed: Option<&Followed>, control: &Control) -> Result<Self> {
+        let [envelope, spectrum] = spectra(signal, speed, control)?;
         Ok(Self { waveform: Waveform::new(signal.clone()), envelope, spectrum })
     }
 }
@@ -146,14 +163,16 @@ pub struct Layer<'a> {
 }
 
 impl Extracted {
-    pub fn new(extraction: Extraction, control: &Control) -> Result<Self> {
+    /// With its spectra in shaft angle, if the speed was followed.
+    pub fn along(extraction: Extraction, speed: Option<&Followed>, control: &Control) -> Result<Self> {
         let is_drawn = |id, kept_energy| {
             if id == PartId::Strays { kept_energy > NOTHING_KEPT } else { extraction.parts.len() > 1 }
         };
         let drawn: Vec<_> = extraction.all_parts().filter(|(id, part)| is_drawn(*id, part.kept_energy)).collect();
         let share = 1.0 / (drawn.len() + 1) as f32;
-        let traces =
-            |step: usize, signal| Traces::new(signal, &control.part(step as f32 * share, (step + 1) as f32 * share));
+        let traces = |step: usize, signal| {
+            Traces::new(signal, speed, &control.part(step as f32 * share, (step + 1) as f32 * share))
+        };
         let whole = traces(0, &extraction.extracted)?;
         let parts =
             (1..).zip(drawn).map(|(step, (id, part))| Ok((id, traces(step, &part.signal)?))).collect::<Result<_>>()?;
@@ -217,7 +236,15 @@ impl Layer<'_> {
 }
 
 /// Of the envelope and of the signal itself.
-fn spectra(signal: &Signal, control: &Control) -> Result<[Lines; 2]> {
+fn spectra(signal: &Signal, speed: Option<&Followed>, control: &Control) -> Result<[Lines; 2]> {
+    if let Some((speed, run)) = speed.and_then(|speed| Some((speed, speed.running(signal)?))) {
+        // The envelope is taken in time, where the resonances stand still.
+        let [envelope, spectrum] = [run.with_samples(envelope(run.samples())), run].map(|series| {
+            let steadied = speed.steadied(&series)?;
+            amplitude_spectrum(steadied.samples(), steadied.rate_hz(), &control.silent())
+        });
+        return Ok([envelope?, spectrum?].map(Lines::new));
+    }
     let envelope = envelope_spectrum(signal.samples(), signal.rate_hz(), &control.part(0.0, 0.6))?;
     let spectrum = amplitude_spectrum(signal.samples(), signal.rate_hz(), &control.part(0.6, 1.0))?;
     Ok([envelope, spectrum].map(Lines::new))

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::base::notice::Notice;
+use crate::diagnosis::Followed;
 use crate::formats::{self, Channel, Recording, Selection};
 use crate::project::Source;
 use crate::{Control, Error, Result, Signal};
@@ -14,6 +15,9 @@ pub struct Loaded {
     pub channel: String,
     pub sha256: String,
     pub speed_rpm: Option<f64>,
+    /// The speed through the signal, if it was followed, and the pulses in a turn that it was counted with.
+    pub speed: Option<Followed>,
+    pub pulses: Option<u32>,
     pub started: Option<jiff::civil::DateTime>,
     /// The file's, the selection's and the units'.
     pub warnings: Vec<Notice>,
@@ -37,8 +41,19 @@ impl Source {
             .get(wanted.map_or(recording.default_channel(), |wanted| recording.find_channel(wanted).ok())?)
     }
 
+    /// The signal as [`Self::select`] gives it, with its speed followed, or with a note on a channel that could give it.
+    pub fn load(&self, recording: &Recording, control: &Control) -> Result<Loaded> {
+        let mut loaded = self.select(recording)?;
+        loaded.speed = self.follow(recording, &mut loaded, control)?;
+        if loaded.speed.is_none() {
+            loaded.warnings.extend(super::speed::offer(recording, &loaded.channel));
+        }
+        Ok(loaded)
+    }
+
     /// The chosen channel and range, in the chosen unit.
     pub fn select(&self, recording: &Recording) -> Result<Loaded> {
+        let recording = &*self.without_speed_channel(recording);
         let selected = recording.select(&self.selection)?;
         let mut warnings = [&recording.warnings[..], &recording.ambiguities, &selected.warnings].concat();
         Ok(Loaded {
@@ -46,6 +61,8 @@ impl Source {
             channel: recording.channels[selected.channel].name.clone(),
             sha256: recording.checksum.clone(),
             speed_rpm: recording.speed_rpm,
+            speed: None,
+            pulses: self.speed.pulses,
             started: recording.started,
             warnings,
         })

@@ -11,7 +11,7 @@ use crate::{Control, Signal};
 fn analysed(signal: Signal, settings: &Settings) -> (Measured, Extracted) {
     let control = Control::default();
     let extraction = extract(&signal, settings, &control).unwrap();
-    (Measured::new(signal, &control).unwrap(), Extracted::new(extraction, &control).unwrap())
+    (Measured::along(signal, None, &control).unwrap(), Extracted::along(extraction, None, &control).unwrap())
 }
 
 fn example() -> Signal {

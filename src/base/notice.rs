@@ -60,6 +60,16 @@ pub enum Setting {
     Speed,
     SpeedTolerance,
     Bearing,
+    /// The channel of a tachometer's pulses, and how many of them come in a turn.
+    Tacho(Option<String>),
+    Pulses(Option<u32>),
+    /// A channel of speeds, and the factor that makes rpm of a measured speed.
+    SpeedChannel(Option<String>),
+    SpeedScale,
+    SpeedFile,
+    /// The lowest and the highest rpm between which the speed is followed in the vibration.
+    SpeedRange(Option<[f64; 2]>),
+    TrackOrder,
 }
 
 impl Notice {
@@ -173,6 +183,17 @@ impl Setting {
             Self::Speed => "the speed".into(),
             Self::SpeedTolerance => "the speed's tolerance".into(),
             Self::Bearing => "the bearing".into(),
+            Self::Tacho(None) => "the tachometer's channel".into(),
+            Self::Tacho(Some(channel)) => format!("{channel} as the tachometer"),
+            Self::Pulses(None) => "the pulses a turn".into(),
+            Self::Pulses(Some(count)) => format!("{count} as the pulses a turn"),
+            Self::SpeedChannel(None) => "the channel of speeds".into(),
+            Self::SpeedChannel(Some(channel)) => format!("{channel} as the channel of speeds"),
+            Self::SpeedScale => "the speed's scale".into(),
+            Self::SpeedFile => "the table of speeds".into(),
+            Self::SpeedRange(None) => "the range of speeds".into(),
+            Self::SpeedRange(Some([low, high])) => format!("a range of {low} to {high} rpm"),
+            Self::TrackOrder => "the strong order".into(),
         }
     }
 }

@@ -98,8 +98,12 @@ impl Settings {
 
     /// A short word that differs when the settings do.
     pub fn id(&self) -> String {
-        let Source { import, selection, units, .. } = &self.source;
-        let facts = serde_json::json!([import, selection, units, self.machine, self.extractions]);
+        let Source { import, selection, units, speed, .. } = &self.source;
+        let mut facts = serde_json::json!([import, selection, units, self.machine, self.extractions]);
+        // A steady speed adds nothing, so that rows from before a speed could change keep their word.
+        if !speed.is_default() {
+            facts = serde_json::json!([facts, format!("{speed:?}")]);
+        }
         // The letter keeps a spreadsheet from reading it as a number.
         format!("s{:.10x}", Sha256::digest(facts.to_string()))
     }
@@ -127,7 +131,7 @@ impl Job {
                 "the file has changed since its project was saved; open the project to relink it",
             ));
         }
-        source.select(&recording)
+        source.load(&recording, control)
     }
 
     fn diagnose(&self, purpose: Purpose, control: &Control) -> Result<Record> {
@@ -135,9 +139,17 @@ impl Job {
         let detail = Detail::with_extractions(self.settings.extractions);
         let assessment = assess(&loaded, &self.settings.machine, detail, control)?;
         let searched = loaded.signal.part(loaded.signal.indices(assessment.diagnosis.searched_s));
+        let searched = match loaded.speed.as_ref().filter(|it| it.judged_s.is_some() && purpose == Purpose::Trend) {
+            Some(followed) => followed.steadied(&searched)?,
+            None => searched,
+        };
         let envelope = match purpose {
             Purpose::Verdicts => Spectrum::default(),
-            Purpose::Trend => coarse_envelope(&searched, &assessment.machine, control)?,
+            Purpose::Trend => coarse_envelope(
+                &searched,
+                &assessment.machine.or_speed(loaded.speed.as_ref().and(assessment.marked_machine().speed_rpm)),
+                control,
+            )?,
         };
         Ok(Record { assessment, sha256: loaded.sha256, started: loaded.started, envelope })
     }

@@ -4,6 +4,7 @@ use clap::ValueEnum;
 use clap::builder::PossibleValue;
 
 use super::batch::Format;
+use crate::analysis::speed::SpeedPlot;
 use crate::methods::Method;
 use crate::project::{Acceleration, Pane};
 use crate::simulate::Kind;
@@ -35,6 +36,16 @@ choices!(Pane {
     Envelope => "envelope" | "spectrum": "The envelope spectrum, or the plain one",
     Stft => "stft",
     Profile => "profile",
+});
+
+choices!(SpeedPlot {
+    Speed => "speed",
+    Spectrogram => "spectrogram": "With the tracked orders drawn on it",
+    OrderMap => "order-map",
+    Spectrum => "spectrum": "In orders, with the machine's lines",
+    Envelope => "envelope": "The envelope spectrum in orders",
+    Average => "average": "One turn of the shaft",
+    Residual => "residual": "That turn without the mesh",
 });
 
 choices!(Format {

@@ -100,7 +100,7 @@ pub fn run(arguments: &CompareArgs) -> Result<()> {
     arguments.figure.check()?;
     arguments.input.check_outputs(&project.recording, None, arguments.out.iter().chain(&arguments.figure.figure))?;
     let recording = arguments.input.open(&project.recording)?;
-    let loaded = project.recording.select(&recording)?;
+    let loaded = console::with_progress("Following the speed", |control| project.recording.load(&recording, control))?;
     let truth_of = |name: &String| comparison::truth(name, &project.recording, &recording, &loaded);
     let truth = arguments.truth.as_ref().map(truth_of).transpose()?;
     drop(recording);

@@ -199,8 +199,8 @@ impl ExtractArgs {
         extraction: &Extraction,
         control: &Control,
     ) -> Result<()> {
-        let measured = Measured::new(loaded.signal.clone(), control)?;
-        let extracted = Extracted::new(extraction.clone(), control)?;
+        let measured = Measured::of(loaded, control)?;
+        let extracted = Extracted::along(extraction.clone(), loaded.speed.as_ref(), control)?;
         let machine = marked_machine(loaded, &project.machine, control)?;
         let scene = Scene::of(&measured, &extracted, &machine, &project.view);
         let mut figure = scene.figure(&project.recording.file_name(), loaded, control)?;

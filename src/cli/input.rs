@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 
 use super::console;
+use super::speed::SpeedSourceArgs;
 use crate::analysis::Loaded;
 use crate::files::atomic;
 use crate::formats::Recording;
@@ -70,6 +71,8 @@ pub struct ReadArgs {
     /// How many threads to compute on [default: one a core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
+    #[command(flatten)]
+    pub speed: SpeedSourceArgs,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -96,7 +99,8 @@ pub fn overrule<T: Clone>(setting: &mut Option<T>, flag: &Option<T>) {
 }
 
 impl ReadArgs {
-    pub fn apply(&self, Source { import, selection, units, .. }: &mut Source) {
+    pub fn apply(&self, Source { import, selection, units, speed, .. }: &mut Source) {
+        self.speed.apply(speed);
         overrule(&mut selection.channel, &self.channel);
         overrule(&mut selection.rate_hz, &self.fs);
         overrule(&mut selection.start_s, &self.start);
@@ -160,7 +164,8 @@ impl InputArgs {
 
     /// [`Self::open`], and the chosen signal of it.
     pub fn load(&self, source: &Source) -> Result<Loaded> {
-        source.select(&self.open(source)?)
+        let recording = self.open(source)?;
+        console::with_progress("Following the speed", |control| source.load(&recording, control))
     }
 
     /// Fails, before any long work, when an output is an input or is named twice.
@@ -170,6 +175,6 @@ impl InputArgs {
         catalogue: Option<&PathBuf>,
         outputs: impl IntoIterator<Item = &'a PathBuf>,
     ) -> Result<()> {
-        atomic::check_outputs(outputs, [&self.file, &source.path].into_iter().chain(catalogue))
+        atomic::check_outputs(outputs, [&self.file].into_iter().chain(source.files()).chain(catalogue))
     }
 }

@@ -15,6 +15,7 @@ mod report;
 mod reproduce;
 mod settings;
 mod simulate;
+mod speed;
 mod wording;
 
 #[cfg(test)]
@@ -50,11 +51,13 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     /// List the channels of a recording
-    Info(info::InfoArgs),
+    Info(Box<info::InfoArgs>),
     /// Say which part is failing, and why
     Diagnose(Box<diagnose::DiagnoseArgs>),
     /// Extract the impacts that repeat at a fault frequency
     Extract(Box<extract::ExtractArgs>),
+    /// Follow a changing speed, and draw the signal in orders
+    Speed(Box<speed::SpeedArgs>),
     /// Hold the extraction beside five established methods
     Compare(Box<compare::CompareArgs>),
     /// Write the figures and tables of the method's paper
@@ -81,6 +84,7 @@ pub fn run(window: Option<OpenWindow>) -> ExitCode {
         Some(Command::Info(arguments)) => info::run(&arguments).map(done),
         Some(Command::Diagnose(arguments)) => diagnose::run(&arguments).map(done),
         Some(Command::Extract(arguments)) => extract::run(&arguments).map(done),
+        Some(Command::Speed(arguments)) => speed::run(&arguments).map(done),
         Some(Command::Compare(arguments)) => compare::run(&arguments).map(done),
         Some(Command::Reproduce(arguments)) => reproduce::run(&arguments).map(done),
         Some(Command::Batch(arguments)) => batch::run(&arguments),

@@ -15,6 +15,7 @@ use crate::{Error, Result};
 const EXAMPLES: &str = "\
 Examples:
   salma simulate inner --seed 7 --duration 10 --out inner.wav
+  salma simulate outer --rpm-range 900:2100 --pulses 1 --duration 5 --out run-up.wav
   salma simulate example1 --out example1.csv
   salma simulate run-to-failure --records 60 --out life/";
 
@@ -40,6 +41,12 @@ pub struct SimulateArgs {
     /// A factor on the noise
     #[arg(long, value_name = "X", default_value_t = 1.0, allow_negative_numbers = true)]
     noise: f64,
+    /// The speed at the start and at the end, for a run-up or a coast-down
+    #[arg(long, value_name = "FROM:TO", value_parser = |typed: &str| super::figure::pair(typed, ':'))]
+    rpm_range: Option<[f64; 2]>,
+    /// Add a tachometer's channel with so many pulses a turn, after the others
+    #[arg(long, value_name = "N")]
+    pulses: Option<u32>,
     /// How many records a run to failure has, twelve hours apart
     #[arg(long, value_name = "N", default_value_t = 40, value_parser = clap::value_parser!(u32).range(4..=100_000))]
     records: u32,
@@ -55,12 +62,13 @@ pub fn run(arguments: &SimulateArgs) -> Result<()> {
         rate_hz: arguments.fs.unwrap_or(usual.rate_hz),
         severity: arguments.severity,
         noise: arguments.noise,
+        ramp_rpm: arguments.rpm_range,
         ..usual
     };
     let out = &arguments.out;
     let simulated = match recipe.kind {
-        Kind::RunToFailure => write_run(recipe, arguments.records, out)?,
-        _ => check_signal_path(out).and_then(|()| write(recipe.run()?, out))?,
+        Kind::RunToFailure => write_run(recipe, arguments.records, arguments.pulses, out)?,
+        _ => check_signal_path(out).and_then(|()| write(recipe.run()?, arguments.pulses, out))?,
     };
     let bearing = recipe.kind.bearing();
     if arguments.json {
@@ -85,20 +93,25 @@ pub fn run(arguments: &SimulateArgs) -> Result<()> {
             .map(|&hz| format!("impacts at {} Hz", significant(hz, 5))),
     );
     facts.extend(simulated.speed_rpm.map(|rpm| format!("{rpm} rpm")));
+    facts.extend(
+        recipe.ramp_rpm.map(|[from, to]| format!("both on average while the speed goes from {from} to {to} rpm")),
+    );
     facts.extend(bearing.map(|name| format!("bearing {name}")));
     facts.extend((recipe.kind == Kind::GearTooth).then(|| format!("{GEAR_TEETH} teeth")));
     console::print(&format!("Simulated {}: {}", out.display(), facts.join(", ")))
 }
 
-fn write(simulated: Simulated, path: &Path) -> Result<Simulated> {
-    let signals = [("noisy", &simulated.measured), ("clean", &simulated.clean)];
-    let is_sound = has_extension(path, "wav");
-    write_signals(path, &signals[..if is_sound { 1 } else { 2 }])?;
+fn write(simulated: Simulated, pulses: Option<u32>, path: &Path) -> Result<Simulated> {
+    let tacho = pulses.map(|per_turn| simulated.tacho(per_turn)).transpose()?;
+    let mut signals = vec![("noisy", &simulated.measured)];
+    signals.extend((!has_extension(path, "wav")).then_some(("clean", &simulated.clean)));
+    signals.extend(tacho.as_ref().map(|tacho| ("tacho", tacho)));
+    write_signals(path, &signals)?;
     Ok(simulated)
 }
 
 /// Gives back the last record of the running machine.
-fn write_run(recipe: Recipe, records: u32, folder: &Path) -> Result<Simulated> {
+fn write_run(recipe: Recipe, records: u32, pulses: Option<u32>, folder: &Path) -> Result<Simulated> {
     let count = records as usize;
     let last_running = recipe.run_to_failure(count - 2, count)?;
     let times = jiff::civil::datetime(2025, 1, 1, 6, 0, 0, 0).series(12.hours()).take(count);
@@ -108,7 +121,7 @@ fn write_run(recipe: Recipe, records: u32, folder: &Path) -> Result<Simulated> {
     console::with_progress("Simulating", |control| {
         paths.iter().enumerate().try_for_each(|(index, path)| {
             control.report(index as f32 / count as f32);
-            write(recipe.run_to_failure(index, count)?, path).map(drop)
+            write(recipe.run_to_failure(index, count)?, pulses.filter(|_| index + 1 < count), path).map(drop)
         })
     })?;
     Ok(last_running)

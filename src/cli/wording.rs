@@ -3,6 +3,7 @@
 use crate::Error;
 use crate::base::notice::{Notice, Setting};
 use crate::base::text::significant;
+use crate::project::shell;
 
 /// The cause, and the remedy as flags.
 pub fn message(notice: impl Into<Notice>) -> String {
@@ -37,5 +38,18 @@ pub fn flag(setting: &Setting) -> String {
         Setting::Speed => "--rpm".into(),
         Setting::SpeedTolerance => "--speed-tolerance".into(),
         Setting::Bearing => "--bearing".into(),
+        Setting::Tacho(None) => "--tacho".into(),
+        Setting::Tacho(Some(channel)) => format!("--tacho {}", shell::line(std::slice::from_ref(channel))),
+        Setting::Pulses(None) => "--pulses".into(),
+        Setting::Pulses(Some(count)) => format!("--pulses {count}"),
+        Setting::SpeedChannel(None) => "--speed-channel".into(),
+        Setting::SpeedChannel(Some(channel)) => {
+            format!("--speed-channel {}", shell::line(std::slice::from_ref(channel)))
+        }
+        Setting::SpeedScale => "--speed-scale".into(),
+        Setting::SpeedFile => "--speed-file".into(),
+        Setting::SpeedRange(None) => "--rpm-range".into(),
+        Setting::SpeedRange(Some([low, high])) => format!("--rpm-range {low}:{high}"),
+        Setting::TrackOrder => "--track-order".into(),
     }
 }

@@ -55,6 +55,10 @@ fn without_condition(reason: Option<Reason>) -> &'static str {
              measure again."
         }
         Some(Reason::Borderline) => "The signs are too weak to call a fault; measure again to see whether they grow.",
+        Some(Reason::SpeedNotFollowed) => {
+            "The speed is not known well enough to judge; follow it with a tachometer or within a range, or measure at a \
+             steady speed."
+        }
         Some(Reason::Ambiguous) => {
             "The impacts fit a fault and a harmless cause alike; record for longer or at another speed."
         }

@@ -8,10 +8,11 @@ use num_complex::Complex32;
 use realfft::{RealFftPlanner, RealToComplex};
 use rustfft::{Fft, FftPlanner};
 
-use super::drift::Drift;
+use super::angle::Warp;
 use crate::Signal;
 use crate::dsp::parabola_shift;
-use crate::dsp::stats::{mean, median, median_in_place};
+pub use crate::dsp::stats::running_median;
+use crate::dsp::stats::{mean, median};
 
 /// Two tones beat in the envelope as a fault would. Cut to this many times their surroundings, they rule no band.
 const TONE_LIMIT: f32 = 8.0;
@@ -44,7 +45,13 @@ pub struct Carrier {
     pub lines: Vec<Complex32>,
     magnitudes: Vec<f32>,
     floor: Vec<f32>,
+    /// The sample that the lines are scaled by.
+    peak: f64,
     pub duration_s: f64,
+    /// What is done to each envelope to make up for a speed that changes.
+    pub warp: Option<Warp>,
+    /// The factors by which the mains' frequency seems changed once that is done.
+    pub mains_factors: Vec<f64>,
 }
 
 /// A stretch of the carrier's lines and how they are weighted.
@@ -96,7 +103,20 @@ impl Carrier {
         lines.pop();
         let magnitudes: Vec<f32> = lines.iter().map(|line| line.norm_sqr().sqrt().max(1e-12)).collect();
         let floor = running_median(&magnitudes, |_| (lines.len() / FLOOR_STRETCHES).max(FEWEST_FLOOR_LINES));
-        Self { lines, magnitudes, floor, duration_s: samples.len() as f64 / signal.rate_hz() }
+        let duration_s = samples.len() as f64 / signal.rate_hz();
+        Self { lines, magnitudes, floor, peak, duration_s, warp: None, mains_factors: vec![1.0] }
+    }
+
+    /// The part of the signal that a hard cut of its tones takes off, with faded ends.
+    pub fn tones(&self) -> Vec<f32> {
+        let fft = RealFftPlanner::new().plan_fft_inverse(2 * self.lines.len());
+        let (mut lines, mut tones) = (fft.make_input_vec(), fft.make_output_vec());
+        for at in 1..self.lines.len() {
+            let excess = (1.0 - TONE_LIMIT * self.floor[at] / self.magnitudes[at]).max(0.0);
+            lines[at] = self.lines[at] * (excess * (self.peak / tones.len() as f64) as f32);
+        }
+        fft.process(&mut lines, &mut tones).expect("the first and the last line are zero");
+        tones
     }
 
     /// Half-overlapping bands, plain and prewhitened, in groups of one width from the widest down.
@@ -152,15 +172,15 @@ impl Carrier {
         loose.filter(|loose| loose.1 > CLEARLY_MORE * hard.1).unwrap_or(hard)
     }
 
-    pub fn envelope(&self, band: &Band, demodulator: &Demodulator, drift: Option<&Drift>) -> Envelope {
+    pub fn envelope(&self, band: &Band, demodulator: &Demodulator) -> Envelope {
         let (mut envelope, kurtosis) = if band.prewhitened {
             self.demodulate(band, demodulator, |at| (self.magnitudes[at] / self.floor[at]).min(WHITENED_TONE_LIMIT))
         } else {
             self.demodulate_without_tones(band, demodulator)
         };
         let length = envelope.len();
-        if let Some(drift) = drift {
-            envelope = drift.at_even_angles(&envelope);
+        if let Some(warp) = &self.warp {
+            envelope = warp.apply(envelope);
         }
         let level = mean(interior(&envelope)).max(1e-30) as f32;
         let scale = 2.0 / (WINDOW_MEAN * length as f32);
@@ -299,23 +319,6 @@ fn fade(values: &mut [f32], share: f32) {
     }
 }
 
-/// The medians of consecutive windows, joined by straight lines. `width` gives the window that starts at an index.
-pub fn running_median(values: &[f32], width: impl Fn(usize) -> usize) -> Vec<f32> {
-    let mut smooth = Vec::with_capacity(values.len());
-    let (mut start, mut previous, mut window) = (0, None, Vec::new());
-    while start < values.len() {
-        let end = if start + width(start) * 3 / 2 > values.len() { values.len() } else { start + width(start) };
-        window.clear();
-        window.extend_from_slice(&values[start..end]);
-        let median = median_in_place(&mut window) as f32;
-        let (from, count) = (previous.unwrap_or(median), (start + end) / 2 - smooth.len());
-        smooth.extend((0..count).map(|n| from + (median - from) * n as f32 / count as f32));
-        (start, previous) = (end, Some(median));
-    }
-    smooth.resize(values.len(), previous.unwrap_or(0.0));
-    smooth
-}
-
 #[cfg(test)]
 pub mod tests {
     use std::f64::consts::TAU;
@@ -328,7 +331,7 @@ pub mod tests {
     fn whole_band(track: Track) -> Envelope {
         let carrier = Carrier::new(&Signal::new(track.samples, track.rate_hz).unwrap());
         let band = &carrier.bands()[0][0];
-        carrier.envelope(band, &Demodulator::new(band), None)
+        carrier.envelope(band, &Demodulator::new(band))
     }
 
     /// The envelope of 8 s of noise whose size follows `size(time_s)`.
@@ -359,7 +362,7 @@ pub mod tests {
         track.add_tone(4000.0, 10.0, &mut random);
         let carrier = Carrier::new(&Signal::new(track.samples, track.rate_hz).unwrap());
         let band = carrier.band([0.0, 6000.0], true).unwrap();
-        let depth = carrier.envelope(&band, &Demodulator::new(&band), None).depth_squared(70.0).sqrt();
+        let depth = carrier.envelope(&band, &Demodulator::new(&band)).depth_squared(70.0).sqrt();
         assert!((depth - 0.4).abs() < 0.04, "{depth}");
     }
 

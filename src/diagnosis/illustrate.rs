@@ -1,10 +1,11 @@
 //! What lets a reader see a finding: its envelope spectrum and the impacts themselves.
 
-use super::bands::{Carrier, Demodulator};
-use super::drift::Drift;
+use super::angle::{self, Followed, Warp};
+use super::bands::{Carrier, Demodulator, Envelope};
+use super::comb::score;
 use super::{Diagnosis, ExtractionSummary, Finding, record};
 use crate::dsp::largest_magnitude;
-use crate::solver::{Settings, extract};
+use crate::solver::{FaultRate, Settings, extract};
 use crate::{Control, Error, Result, Signal};
 
 /// An extraction covers so many samples, or so many periods if they are longer.
@@ -15,13 +16,28 @@ const EXTRACTED_PERIODS: f64 = 24.0;
 ///
 /// `signal` must be the one that was diagnosed. An extraction that cannot be made becomes a warning.
 pub fn add_extractions(diagnosis: &mut Diagnosis, signal: &Signal, control: &Control) -> Result<()> {
+    add_extractions_along(diagnosis, signal, None, control)
+}
+
+/// [`add_extractions`] with the masks bent to the speed that the diagnosis followed, if it followed one.
+pub fn add_extractions_along(
+    diagnosis: &mut Diagnosis,
+    signal: &Signal,
+    followed: Option<&Followed>,
+    control: &Control,
+) -> Result<()> {
     let searched = signal.part(signal.indices(diagnosis.searched_s));
     let share = 1.0 / diagnosis.findings.len().max(1) as f32;
     for (index, finding) in diagnosis.findings.iter_mut().enumerate() {
         let length = EXTRACTED_SAMPLES.max((EXTRACTED_PERIODS / finding.found_hz * signal.rate_hz()) as usize);
         let stretch = record::loudest_stretch(&searched, length, control)?;
         let control = control.part(index as f32 * share, (index + 1) as f32 * share);
-        match extract(&stretch, &Settings::new(finding.found_hz), &control) {
+        let steady = Settings::new(finding.found_hz);
+        let bent = followed.map(|followed| {
+            let order = FaultRate::Order(60.0 * finding.found_hz / followed.mean_rpm);
+            steady.with_faults(&[order]).on_shaft(&followed.profile, stretch.span_s())
+        });
+        match extract(&stretch, &bent.unwrap_or(steady), &control) {
             Ok(extraction) => {
                 finding.extraction = Some(ExtractionSummary {
                     fault_freq_hz: finding.found_hz,
@@ -50,17 +66,34 @@ pub struct EvidenceSpectrum {
 /// The envelope spectrum that a finding rests on.
 ///
 /// `signal` must be the one that was diagnosed.
-pub fn evidence_spectrum(signal: &Signal, finding: &Finding, control: &Control) -> Result<EvidenceSpectrum> {
+pub fn evidence_spectrum(
+    signal: &Signal,
+    followed: Option<&Followed>,
+    finding: &Finding,
+    control: &Control,
+) -> Result<EvidenceSpectrum> {
     let foreign = || Error::input("the finding does not belong to this signal; diagnose it again");
     let stretch = signal.part(signal.indices(finding.searched_s));
     if stretch.samples().len() < super::FEWEST_SAMPLES {
         return Err(foreign());
     }
-    let carrier = Carrier::new(&stretch);
-    let band = carrier.band(finding.band_hz, finding.prewhitened).ok_or_else(foreign)?;
-    let drift = if finding.drift_corrected { Drift::measure(&stretch, control)? } else { None };
+    let carriers = match followed {
+        Some(followed) => angle::carriers(&stretch, &followed.profile, control)?.into(),
+        None => {
+            let mut carrier = Carrier::new(&stretch);
+            let drift = if finding.drift_corrected { crate::speed::drift(&stretch, control)? } else { None };
+            carrier.warp = drift.map(|(profile, _)| Warp::along(&profile, stretch.span_s(), carrier.duration_s));
+            vec![carrier]
+        }
+    };
     control.check()?;
-    let envelope = carrier.envelope(&band, &Demodulator::new(&band), drift.as_ref());
+    let envelope_of = |carrier: &Carrier| {
+        carrier.band(finding.band_hz, finding.prewhitened).map(|band| carrier.envelope(&band, &Demodulator::new(&band)))
+    };
+    let clarity =
+        |envelope: &Envelope| score(finding.harmonics.iter().map(|&n| envelope.ratio(f64::from(n) * finding.found_hz)));
+    let envelope =
+        carriers.iter().filter_map(envelope_of).max_by(|a, b| clarity(a).total_cmp(&clarity(b))).ok_or_else(foreign)?;
 
     let percent = |power: &[f32]| power.iter().map(|it| 100.0 * it.sqrt()).collect();
     Ok(EvidenceSpectrum {

@@ -3,11 +3,11 @@
 // A record passes through these in turn: `record` chooses a stretch, `gather` has `bands` demodulate it and `survey`
 // search the envelopes, `judge` sorts what was found, and `detectors` conclude.
 mod advice;
+mod angle;
 mod bands;
 mod bursts;
 mod comb;
 mod detectors;
-mod drift;
 mod gather;
 mod illustrate;
 mod judge;
@@ -22,8 +22,9 @@ mod wording;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use angle::Followed;
 pub use illustrate::add_extractions;
-pub(crate) use illustrate::evidence_spectrum;
+pub(crate) use illustrate::{add_extractions_along, evidence_spectrum};
 pub use levels::Levels;
 pub use outcome::*;
 
@@ -40,6 +41,8 @@ const FEWEST_SAMPLES: usize = 256;
 pub(crate) struct Context {
     /// Where the machine's speed came from.
     pub speed_source: SpeedSource,
+    /// The speed through the signal, if it was followed. It takes the place of the machine's.
+    pub followed: Option<Followed>,
 }
 
 /// A diagnosis, with its warnings and its obstacle as notices that each front end can word for itself.
@@ -67,28 +70,45 @@ pub(crate) fn examine(signal: &Signal, machine: &Machine, context: &Context, con
     machine.validate()?;
     let mut warnings = Vec::new();
     let levels = Levels::measure(signal, machine.iso_class, &mut warnings, control)?;
-    let stretch = record::stretch_to_search(signal, machine.speed_hz(), control)?;
-    warnings.extend(record::partial_search(signal, &stretch));
-    if machine.speed_rpm.is_none() && (machine.bearing.is_some() || !machine.gears.is_empty()) {
+    let followed = context.followed.as_ref();
+    let machine = &followed.map_or_else(|| machine.clone(), |followed| followed.machine(machine));
+    let running = followed.and_then(|it| it.running(signal)).unwrap_or_else(|| signal.clone());
+    let stretch = match followed.and_then(|followed| followed.judged_s) {
+        Some(judged_s) => signal.part(signal.indices(judged_s)),
+        None => record::stretch_to_search(signal, machine.speed_hz(), control)?,
+    };
+    warnings.extend(record::partial_search(&running, &stretch));
+    if followed.is_none() && machine.speed_rpm.is_none() && (machine.bearing.is_some() || !machine.gears.is_empty()) {
         let cause = "without the speed the bearing and the gears have no frequencies";
         warnings.push(Notice::doubt(cause).remedy("give {}", [Setting::Speed]));
     }
     let mut diagnosis = Diagnosis::unjudged(machine, levels, stretch.span_s());
     diagnosis.speed =
         machine.speed_rpm.map(|rpm| Speed::steady(rpm, context.speed_source, machine.tolerance_percent()));
-    let conclusion = if let Some(doubt) = detectors::unfit_to_search(stretch.samples()) {
+    let untrusted = || followed.and_then(|followed| detectors::speed::untrusted(followed, &diagnosis.levels));
+    let conclusion = if let Some(doubt) = detectors::unfit_to_search(stretch.samples()).or_else(untrusted) {
         doubt.into()
     } else {
         warnings.extend(record::clipping(stretch.samples()).map(Notice::doubt));
-        let (carrier, survey) = gather::gather(&stretch, machine, &mut warnings, control)?;
+        let (carrier, survey) = match followed {
+            Some(followed) => gather::gather_along(&stretch, &followed.profile, machine, control)?,
+            None => gather::gather(&stretch, machine, &mut warnings, control)?,
+        };
         let lines = machine.lines();
         let judge = Judge::new(machine, &lines, &survey, &carrier, diagnosis.searched_s);
         let (duration_s, rate_hz) = (stretch.duration_s(), stretch.rate_hz());
         let case = Case { machine, levels: &diagnosis.levels, duration_s, rate_hz, judge: &judge };
-        let conclusion = detectors::too_short_to_name(&case).map_or_else(|| detectors::conclude(&case), Into::into);
+        let mut conclusion = detectors::too_short_to_name(&case).map_or_else(|| detectors::conclude(&case), Into::into);
+        match followed {
+            Some(followed) => detectors::speed::heed_lost_stretches(&mut conclusion, signal, followed, &mut warnings),
+            None => {
+                detectors::speed::heed_movement(&mut conclusion, &stretch, machine.speed_rpm, survey.drift, control)?
+            }
+        }
         (diagnosis.candidates, diagnosis.lines) = (judge.candidates(), judge.readings);
         conclusion
     };
+    diagnosis.speed = diagnosis.speed.map(|speed| followed.map_or(speed, |followed| followed.described(speed)));
     let obstacle = diagnosis.take_in(conclusion, machine);
     diagnosis.warnings = warnings.iter().map(Notice::to_string).collect();
     control.report(1.0);

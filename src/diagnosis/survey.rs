@@ -5,7 +5,6 @@ use rayon::prelude::*;
 use super::bands::{Band, Carrier, Demodulator, Envelope, LINE_WIDTH};
 use super::bursts::{BurstTest, Bursts};
 use super::comb::{Comb, Target};
-use super::drift::Drift;
 use crate::machine::{Line, Machine, SLIP, Source};
 use crate::{Control, Result};
 
@@ -33,29 +32,31 @@ pub struct Survey {
     /// The highest of the wide bands: plain, then prewhitened.
     pub kurtosis: [f64; 2],
     pub drift_corrected: bool,
+    /// As [`Carrier::mains_factors`].
+    pub mains_factors: Vec<f64>,
+    /// The share by which a speed that was taken as steady was found to drift.
+    pub drift: f64,
 }
 
 impl Survey {
-    pub fn of(
-        carrier: &Carrier,
-        rate_hz: f64,
-        machine: &Machine,
-        drift: Option<&Drift>,
-        control: &Control,
-    ) -> Result<Self> {
+    pub fn of(carrier: &Carrier, rate_hz: f64, machine: &Machine, control: &Control) -> Result<Self> {
         let (groups, lines) = (carrier.bands(), &machine.lines());
         let bands = groups.iter().map(Vec::len).sum::<usize>() as f64;
         let targets: Vec<Target> = lines.iter().map(|line| target(line, lines, bands * lines.len() as f64)).collect();
         let races_hz: Vec<f64> = lines.iter().filter(|line| line.source.is_race()).map(|line| line.hz).collect();
         let burst_test = hz_of(lines, Source::BallDefect)
             .and_then(|hz| BurstTest::new(hz, &races_hz, carrier.duration_s, rate_hz, bands));
-        let mut all =
-            Self { at_lines: vec![Vec::new(); lines.len()], drift_corrected: drift.is_some(), ..Self::default() };
+        let mut all = Self {
+            at_lines: vec![Vec::new(); lines.len()],
+            drift_corrected: carrier.warp.is_some(),
+            mains_factors: carrier.mains_factors.clone(),
+            ..Self::default()
+        };
         for (halvings, group) in groups.iter().enumerate() {
             let demodulator = Demodulator::new(&group[0]);
             let in_band = |band: &Band| {
                 control.check()?;
-                let envelope = carrier.envelope(band, &demodulator, drift);
+                let envelope = carrier.envelope(band, &demodulator);
                 control.check()?;
                 Ok(Self {
                     at_lines: targets.iter().map(|target| target.find(&envelope, COMBS_A_LINE)).collect(),

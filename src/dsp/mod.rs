@@ -2,8 +2,6 @@
 
 pub mod decimate;
 mod envelope;
-// Shaft angles do not reach all of it yet.
-#[allow(dead_code)]
 pub mod resample;
 pub mod spectrogram;
 mod spectrum;

@@ -166,15 +166,26 @@ pub fn at_steps(samples: &[f32], step: f64, count: usize, kernel: &impl Kernel, 
 ///
 /// Whatever the step at that place would fold is cut first, up to a step of [`LONGEST_STEP`].
 pub fn along(samples: &[f32], count: usize, place: impl Fn(f64) -> f64 + Sync) -> Vec<f32> {
-    /// So many values share one step and one kernel.
+    along_with(samples, count, place, kernel_for)
+}
+
+/// [`along`] with the kernel that `kernel_for(step)` gives.
+pub fn along_with<K: Kernel + 'static>(
+    samples: &[f32],
+    count: usize,
+    place: impl Fn(f64) -> f64 + Sync,
+    kernel_for: impl Fn(f64) -> &'static K + Sync,
+) -> Vec<f32> {
+    /// So many values share one kernel, and have their places on one parabola.
     const RUN: usize = 32;
     let mut values = vec![0.0; count];
     values.par_chunks_mut(RUN).with_min_len(256).enumerate().for_each(|(run, values)| {
-        let [from, to] = [0, values.len()].map(|index| place((run * RUN + index) as f64));
-        let step = (to - from) / values.len() as f64;
+        let length = values.len() as f64;
+        let [from, middle, to] = [0.0, length / 2.0, length].map(|index| place((run * RUN) as f64 + index));
+        let (step, bend) = ((to - from) / length, 2.0 * (from + to - 2.0 * middle) / (length * length));
         let kernel = kernel_for(step);
-        for (value, index) in values.iter_mut().zip(0..) {
-            *value = value_at(samples, from + f64::from(index) * step, kernel, Ends::Hold);
+        for (value, index) in values.iter_mut().zip((0..).map(f64::from)) {
+            *value = value_at(samples, from + index * (step + bend * (index - length)), kernel, Ends::Hold);
         }
     });
     values

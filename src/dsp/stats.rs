@@ -43,6 +43,23 @@ pub fn mad_sigma(samples: &[f32]) -> f64 {
     median_in_place(&mut deviations) / NORMAL_MAD
 }
 
+/// The medians of consecutive windows, joined by straight lines. `width` gives the window that starts at an index.
+pub fn running_median(values: &[f32], width: impl Fn(usize) -> usize) -> Vec<f32> {
+    let mut smooth = Vec::with_capacity(values.len());
+    let (mut start, mut previous, mut window) = (0, None, Vec::new());
+    while start < values.len() {
+        let end = if start + width(start) * 3 / 2 > values.len() { values.len() } else { start + width(start) };
+        window.clear();
+        window.extend_from_slice(&values[start..end]);
+        let median = median_in_place(&mut window) as f32;
+        let (from, count) = (previous.unwrap_or(median), (start + end) / 2 - smooth.len());
+        smooth.extend((0..count).map(|n| from + (median - from) * n as f32 / count as f32));
+        (start, previous) = (end, Some(median));
+    }
+    smooth.resize(values.len(), previous.unwrap_or(0.0));
+    smooth
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

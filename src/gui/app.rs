@@ -142,6 +142,7 @@ impl Workbench {
             sweep: self.tab == Tab::Extraction && self.shows_aids(&self.context),
             evidence: self.tab == Tab::Diagnosis,
             cross_check: self.tab == Tab::CrossChecks,
+            speed_view: self.tab == Tab::Speed,
             mid_edit,
         };
         if let Some(session) = &mut self.session {

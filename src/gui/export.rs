@@ -225,7 +225,7 @@ impl Workbench {
     pub(super) fn check_export(&self, export: &Export) -> Result<()> {
         let path = export.path();
         figure::extension(&path, "file", export.what.extensions())?;
-        let open = self.session.iter().flat_map(|session| session.file.iter().chain([&session.project.recording.path]));
+        let open = self.session.iter().flat_map(|session| session.file.iter().chain(session.project.recording.files()));
         let listed = self
             .route
             .iter()

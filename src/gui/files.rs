@@ -198,6 +198,10 @@ impl Workbench {
                 (opening.origin, opening.asks) = (Origin::Unsaved, false);
             }
             (Purpose::Open | Purpose::Folder, ..) => self.open(&path),
+            (Purpose::SpeedTable, ..) => {
+                let speed = project::SpeedChoice { file: Some(path), ..Default::default() };
+                self.session.iter_mut().for_each(|session| session.project.recording.speed = speed.clone());
+            }
             (Purpose::Catalogue, ..) => self.load_catalogue(path),
             (Purpose::SaveProject, ..) if project::is_project(&path) => self.save_project(path),
             (Purpose::SaveProject, ..) => {
@@ -237,7 +241,9 @@ fn system_dialog(purpose: Purpose, suggestion: &Path) -> Option<PathBuf> {
     let dialog = rfd::FileDialog::new().set_title(purpose.title());
     match purpose {
         Purpose::Folder => dialog.set_directory(suggestion).pick_folder(),
-        Purpose::Open | Purpose::Relink | Purpose::Catalogue => dialog.set_directory(suggestion).pick_file(),
+        Purpose::Open | Purpose::Relink | Purpose::Catalogue | Purpose::SpeedTable => {
+            dialog.set_directory(suggestion).pick_file()
+        }
         Purpose::SaveProject | Purpose::Export => {
             let name = suggestion.file_name().unwrap_or_default().to_string_lossy();
             dialog.set_directory(suggestion.parent().unwrap_or(suggestion)).set_file_name(name).save_file()
@@ -252,6 +258,7 @@ impl Purpose {
             Self::Folder => "Open a folder as a trend",
             Self::Relink => "Find the recording",
             Self::Catalogue => "Add a list of bearings",
+            Self::SpeedTable => "Open a table of speeds",
             Self::SaveProject => "Save the project",
             Self::Export => "Export",
         }

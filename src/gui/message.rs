@@ -6,6 +6,7 @@ use super::commands::Command;
 use super::dialogs::Dialog;
 use super::export::Export;
 use super::memory::Preferences;
+use super::session::SpeedOptions;
 use super::tabs::Zoom;
 use crate::machine::Machine;
 use crate::methods::{Method, Options};
@@ -48,6 +49,7 @@ pub enum Message {
     Zoom(usize, Option<Zoom>),
     ShowFinding(usize),
     CrossCheck(Method, Options),
+    SpeedView(SpeedOptions),
     Trend(super::route::Request),
     Export(Export),
     /// All of the tab's plots, or one.
@@ -65,6 +67,7 @@ pub enum Purpose {
     /// The recording of the project that is being opened.
     Relink,
     Catalogue,
+    SpeedTable,
     SaveProject,
     /// The path in the export dialog.
     Export,

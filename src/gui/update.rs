@@ -180,6 +180,7 @@ impl Session {
                 self.reframe();
             }
             Message::Notes(notes) => self.project.notes = notes,
+            Message::SpeedView(options) => self.speed_view.options = options,
             Message::CrossCheck(method, options) => (self.checks.method, self.checks.options) = (method, options),
             _ => unreachable!("the workbench takes every other message"),
         }

@@ -27,6 +27,17 @@ pub fn control(setting: &Setting) -> String {
         Setting::Speed => "“Speed”".into(),
         Setting::SpeedTolerance => "“Tolerance”".into(),
         Setting::Bearing => "“Bearing”".into(),
+        Setting::Tacho(None) => "“Tachometer”".into(),
+        Setting::Pulses(None) => "“Pulses a turn”".into(),
+        Setting::SpeedChannel(None) => "“Speed channel”".into(),
+        Setting::SpeedScale => "“Scale”".into(),
+        Setting::SpeedFile => "“Speed table”".into(),
+        Setting::SpeedRange(None) => "“Speed range”".into(),
+        Setting::TrackOrder => "“Strong order”".into(),
+        Setting::Tacho(Some(_))
+        | Setting::Pulses(Some(_))
+        | Setting::SpeedChannel(Some(_))
+        | Setting::SpeedRange(Some(_)) => setting.in_words(),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Acceleration, Project, Source, shell};
+use super::{Acceleration, Project, Source, SpeedChoice, shell};
 use crate::formats::Selection;
 use crate::machine::{Bearing, Catalogue, Geometry, Kinematics, Machine};
 use crate::solver::{FaultRate, Settings};
@@ -30,8 +30,6 @@ impl Project {
 impl Command {
     /// The paths are made absolute, so that the line can be run from any folder.
     pub fn on<'a>(subcommand: &str, paths: impl IntoIterator<Item = &'a Path>) -> Self {
-        let whole =
-            |path: &Path| std::path::absolute(path).unwrap_or_else(|_| path.into()).to_string_lossy().into_owned();
         Self(["salma".into(), subcommand.into()].into_iter().chain(paths.into_iter().map(whole)).collect())
     }
 
@@ -62,7 +60,7 @@ impl Command {
 
     /// Adds the flags that say how a recording is read.
     #[must_use]
-    pub fn reading(self, Source { import, selection, units, .. }: &Source) -> Self {
+    pub fn reading(self, Source { import, selection, units, speed, .. }: &Source) -> Self {
         let Selection { channel, rate_hz, start_s, duration_s } = selection;
         let convert_to = units.convert_to.map(|unit| if unit == Acceleration::G { "g" } else { "m/s2" });
         let values = [
@@ -79,7 +77,20 @@ impl Command {
             ("sensitivity", text(&units.sensitivity_mv_per_g)),
             ("convert-to", text(&convert_to)),
         ];
-        self.with(values).with_switch("fill-gaps", import.fill_gaps)
+        self.with(values).with_switch("fill-gaps", import.fill_gaps).following(speed)
+    }
+
+    fn following(self, speed: &SpeedChoice) -> Self {
+        let values = [
+            ("tacho", text(&speed.tacho)),
+            ("pulses", text(&speed.pulses)),
+            ("speed-channel", text(&speed.channel)),
+            ("speed-file", speed.file.as_deref().map(whole)),
+            ("speed-scale", text(&speed.scale)),
+            ("rpm-range", speed.range_rpm.map(|[low, high]| format!("{low}:{high}"))),
+            ("track-order", text(&speed.track_order)),
+        ];
+        self.with(values).with(speed.pins.iter().map(|pin| ("pin", Some(format!("{}:{}", pin.time_s, pin.rpm)))))
     }
 
     /// Adds the flags that describe a machine.
@@ -131,6 +142,10 @@ fn bearing_flag(bearing: &Bearing) -> (&'static str, Option<String>) {
             ("orders", Some(given.collect::<Vec<_>>().join(",")))
         }
     }
+}
+
+fn whole(path: &Path) -> String {
+    std::path::absolute(path).unwrap_or_else(|_| path.into()).to_string_lossy().into_owned()
 }
 
 fn text(value: &Option<impl ToString>) -> Option<String> {

@@ -4,8 +4,9 @@ mod catalogue;
 mod command;
 pub mod migration;
 mod paths;
-mod shell;
+pub mod shell;
 mod source;
+mod speed;
 mod units;
 mod view;
 
@@ -20,6 +21,7 @@ use serde::{Deserialize, Serialize};
 pub use self::command::Command;
 use self::migration::VERSION;
 pub use self::source::Source;
+pub use self::speed::{SpeedChoice, SpeedFrom};
 pub use self::units::{Acceleration, Units};
 pub(crate) use self::view::confine;
 pub use self::view::{Cursors, FrequencyUnit, Pane, PartId, Ranges, View};
@@ -63,7 +65,7 @@ impl Project {
         let read = std::fs::File::open(path).and_then(|file| file.take(MOST_BYTES).read_to_end(&mut bytes));
         read.map_err(|source| Error::reading(path, source))?;
         let mut project = Self::parse(&bytes).map_err(|cause| Error::input(format!("{} {cause}", path.display())))?;
-        project.recording.path = paths::resolved(&project.recording.path, path);
+        project.recording.files_mut().for_each(|file| *file = paths::resolved(file, path));
         Ok(project)
     }
 
@@ -87,9 +89,11 @@ impl Project {
 
     pub fn save(&self, path: &Path) -> Result<()> {
         Self::check_path(path)?;
-        atomic::refuse_input(path, [&self.recording.path])?;
+        atomic::refuse_input(path, self.recording.files())?;
         let mut project = self.clone();
-        project.recording.path = paths::relative(&self.recording.path, path)?.into();
+        for file in project.recording.files_mut() {
+            *file = paths::relative(file, path)?.into();
+        }
         let text = serde_json::to_string_pretty(&Versioned { salma_project: VERSION, project });
         atomic::write(path, (text.expect("the path is Unicode") + "\n").as_bytes())
     }

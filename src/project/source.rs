@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::Units;
+use super::{SpeedChoice, Units};
 use crate::formats::{ImportOptions, Selection};
 
 /// All that it takes to get the same signal again.
@@ -20,11 +20,23 @@ pub struct Source {
     pub selection: Selection,
     #[serde(default)]
     pub units: Units,
+    /// Where the speed comes from, if it changes.
+    #[serde(default, skip_serializing_if = "SpeedChoice::is_default")]
+    pub speed: SpeedChoice,
 }
 
 impl Source {
     pub fn new(path: impl Into<PathBuf>) -> Self {
         Self { path: path.into(), ..Self::default() }
+    }
+
+    /// Every file that is read: the recording, and any table of speeds.
+    pub fn files(&self) -> impl Iterator<Item = &PathBuf> + Clone {
+        [&self.path].into_iter().chain(&self.speed.file)
+    }
+
+    pub fn files_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
+        [&mut self.path].into_iter().chain(&mut self.speed.file)
     }
 
     pub fn file_name(&self) -> String {

@@ -12,6 +12,7 @@ mod tests;
 use std::path::Path;
 
 use self::document::Document;
+use crate::analysis::speed::{SpeedPlot, SpeedScene};
 use crate::analysis::{Assessment, Illustration, Loaded};
 use crate::files::atomic;
 use crate::plot::Plot;
@@ -34,14 +35,18 @@ pub struct Subject<'a> {
 struct Case<'a> {
     subject: Subject<'a>,
     illustration: Illustration,
-    /// The spectrum that each finding rests on.
+    /// The spectrum that each finding rests on, and the speed if it was followed.
     evidence: Vec<Plot>,
 }
 
 impl<'a> Case<'a> {
     fn new(subject: Subject<'a>, control: &Control) -> Result<Self> {
-        let Subject { loaded, assessment, tuned, .. } = subject;
-        let evidence = assessment.evidence_figure("", loaded, &control.part(0.0, 0.1))?.plots;
+        let Subject { project, loaded, assessment, tuned } = subject;
+        let mut evidence = assessment.evidence_figure("", loaded, &control.part(0.0, 0.1))?.plots;
+        if loaded.speed_summary().is_some() {
+            let scene = SpeedScene::new(loaded, &project.machine, &project.recording.speed);
+            evidence.extend(scene.figure("", &[SpeedPlot::Speed, SpeedPlot::OrderMap], &control.silent())?.plots);
+        }
         let automatic = || Illustration::of(assessment, loaded, &control.part(0.1, 1.0));
         Ok(Self { subject, evidence, illustration: tuned.cloned().map_or_else(automatic, Ok)? })
     }
@@ -59,7 +64,7 @@ pub fn check_path(path: &Path) -> Result<()> {
 /// Writes the report on one recording, as PDF or HTML by the end of the name.
 pub fn save(path: &Path, subject: Subject, notes: &str, control: &Control) -> Result<()> {
     check_path(path)?;
-    atomic::refuse_input(path, [&subject.project.recording.path])?;
+    atomic::refuse_input(path, subject.project.recording.files())?;
     let case = Case::new(subject, &control.part(0.0, 0.7))?;
     write(path, &recording::document(&case, notes), &control.part(0.7, 1.0))
 }

@@ -6,6 +6,8 @@ use rand::{Rng, SeedableRng};
 
 use super::ingredients::{Random, Resonance, Track, gaussian, impact_times_s};
 use super::{GEAR_TEETH, Kind, Recipe};
+use crate::Result;
+use crate::speed::{Origin, SpeedProfile};
 
 const SPEED_RPM: f64 = 1750.0;
 const SHAFT_HZ: f64 = SPEED_RPM / 60.0;
@@ -25,6 +27,7 @@ pub(super) struct Made {
     pub background: Vec<f32>,
     pub fault_hz: Option<f64>,
     pub speed_rpm: Option<f64>,
+    pub profile: Option<SpeedProfile>,
     pub unit: Option<&'static str>,
 }
 
@@ -33,12 +36,16 @@ struct Workshop {
     clean: Track,
     background: Track,
     random: Random,
+    /// The speed, where it changes. Faults and tones are laid out in the time of a shaft at [`SPEED_RPM`], and this
+    /// moves them to where the real shaft has the same angle.
+    ramp: Option<SpeedProfile>,
 }
 
-pub(super) fn make(recipe: &Recipe) -> Made {
+pub(super) fn make(recipe: &Recipe) -> Result<Made> {
     let track = || Track::silent(recipe.samples(), recipe.rate_hz);
-    let mut shop =
-        Workshop { recipe: *recipe, clean: track(), background: track(), random: Random::seed_from_u64(recipe.seed) };
+    let ramp_of = |rpm: [f64; 2]| SpeedProfile::from_speeds(&[0.0, recipe.duration_s], &rpm, Origin::Table);
+    let (ramp, random) = (recipe.ramp_rpm.map(ramp_of).transpose()?, Random::seed_from_u64(recipe.seed));
+    let mut shop = Workshop { recipe: *recipe, clean: track(), background: track(), random, ramp };
     let (fault_hz, speed_rpm, unit) = match recipe.kind {
         Kind::Example1 => (Some(shop.example1()), None, None),
         Kind::Rub => {
@@ -64,7 +71,15 @@ pub(super) fn make(recipe: &Recipe) -> Made {
             (shop.bearing_fault(), Some(SPEED_RPM), Some("g"))
         }
     };
-    Made { clean: shop.clean.samples, background: shop.background.samples, fault_hz, speed_rpm, unit }
+    let mean_rpm = recipe.ramp_rpm.map(|[from_rpm, to_rpm]| (from_rpm + to_rpm) / 2.0);
+    Ok(Made {
+        clean: shop.clean.samples,
+        background: shop.background.samples,
+        fault_hz: fault_hz.map(|hz| hz * mean_rpm.map_or(1.0, |rpm| rpm / SPEED_RPM)),
+        speed_rpm: mean_rpm.or(speed_rpm),
+        profile: shop.ramp,
+        unit,
+    })
 }
 
 impl Workshop {
@@ -98,7 +113,7 @@ impl Workshop {
     /// Shaft tones and coloured noise, in g.
     fn running_motor(&mut self) {
         for (order, amplitude) in [(1.0, 0.04), (2.0, 0.025), (3.0, 0.015), (14.0, 0.05), (37.0, 0.06)] {
-            self.background.add_tone(order * SHAFT_HZ, amplitude, &mut self.random);
+            self.add_order(order, amplitude);
         }
         let noise = self.recipe.noise;
         self.background.add_white_noise(0.11 * noise, &mut self.random);
@@ -119,7 +134,7 @@ impl Workshop {
             Kind::Cage => (cage_hz, SHAFT_HZ, 0.0, 1.5),
             _ => return None,
         };
-        for at_s in impact_times_s(fault_hz, 0.005, self.clean.duration_s(), &mut self.random) {
+        for at_s in impact_times_s(fault_hz, 0.005, self.steady_duration_s(), &mut self.random) {
             let load = 1.0 + load_depth * (TAU * load_hz * at_s).cos();
             self.strike(at_s, size * load);
         }
@@ -129,11 +144,11 @@ impl Workshop {
     /// The knocks are no fault, so they belong to the background.
     fn two_faults(&mut self) {
         let duration_s = self.clean.duration_s();
-        for at_s in impact_times_s(TWO_FAULTS_HZ[0], 0.005, duration_s, &mut self.random) {
+        for at_s in impact_times_s(TWO_FAULTS_HZ[0], 0.005, self.steady_duration_s(), &mut self.random) {
             self.strike(at_s, 1.1);
         }
         // The inner race is heard through the shaft, which favours the lower resonance.
-        for at_s in impact_times_s(TWO_FAULTS_HZ[1], 0.005, duration_s, &mut self.random) {
+        for at_s in impact_times_s(TWO_FAULTS_HZ[1], 0.005, self.steady_duration_s(), &mut self.random) {
             let load = 1.0 + 0.5 * (TAU * SHAFT_HZ * at_s).cos();
             self.strike_modes(at_s, 1.1 * load, [0.25, 1.0]);
         }
@@ -145,19 +160,41 @@ impl Workshop {
 
     fn gear_tooth(&mut self) {
         for (harmonic, amplitude) in [(1.0, 0.2), (2.0, 0.1), (3.0, 0.05)] {
-            self.background.add_tone(harmonic * f64::from(GEAR_TEETH) * SHAFT_HZ, amplitude, &mut self.random);
+            self.add_order(harmonic * f64::from(GEAR_TEETH), amplitude);
         }
-        for at_s in impact_times_s(SHAFT_HZ, 0.0, self.clean.duration_s(), &mut self.random) {
+        for at_s in impact_times_s(SHAFT_HZ, 0.0, self.steady_duration_s(), &mut self.random) {
             self.strike(at_s, 1.2);
         }
     }
 
+    /// How long a shaft at [`SPEED_RPM`] takes for the turns of the record.
+    fn steady_duration_s(&self) -> f64 {
+        let duration_s = self.clean.duration_s();
+        self.ramp.as_ref().map_or(duration_s, |ramp| ramp.turns_at(duration_s) / SHAFT_HZ)
+    }
+
+    /// A tone that keeps to the shaft, and grows with its speed.
+    fn add_order(&mut self, order: f64, amplitude: f64) {
+        let Some(ramp) = &self.ramp else {
+            return self.background.add_tone(order * SHAFT_HZ, amplitude, &mut self.random);
+        };
+        let phase = self.random.random_range(0.0..TAU);
+        self.background.add_throughout(|time_s| {
+            amplitude * ramp.rpm_at(time_s) / SPEED_RPM * (TAU * order * ramp.turns_at(time_s) + phase).sin()
+        });
+    }
+
+    /// A blow at a time of the steady shaft. It is the harder, the faster the real one turns.
     fn strike(&mut self, at_s: f64, size: f64) {
         self.strike_modes(at_s, size, [1.0, 0.5]);
     }
 
     /// `shares` says how strongly each resonance of the housing rings.
     fn strike_modes(&mut self, at_s: f64, size: f64, shares: [f64; 2]) {
+        let (at_s, size) = self.ramp.as_ref().map_or((at_s, size), |ramp| {
+            let at_s = ramp.time_at(at_s * SHAFT_HZ);
+            (at_s, size * ramp.rpm_at(at_s) / SPEED_RPM)
+        });
         let amplitude = self.recipe.severity * size * (1.0 + 0.1 * gaussian(&mut self.random));
         for (resonance, share) in HOUSING.into_iter().zip(shares) {
             self.clean.add_ring(at_s, resonance, share * amplitude);

@@ -8,10 +8,13 @@ mod tests;
 
 use serde::Serialize;
 
+use crate::speed::SpeedProfile;
 use crate::{Error, Result, Signal};
 
 /// More would not fit in the memory of an ordinary machine.
 const MOST_SAMPLES: f64 = 200e6;
+/// Up to here the tones of the machine stay under half of the lowest sample rate.
+const MOST_RAMP_RPM: f64 = 4000.0;
 
 /// The simulated bearing is a 6205: nine balls of 7.94 mm on a 39.04 mm pitch circle.
 pub const BEARING: &str = "SKF 6205-2RS JEM";
@@ -74,6 +77,8 @@ pub struct Recipe {
     pub severity: f64,
     /// A factor on the noise.
     pub noise: f64,
+    /// The speed at the start and at the end, of a machine with a bearing. Its resonances stay where they are.
+    pub ramp_rpm: Option<[f64; 2]>,
 }
 
 /// A simulated measurement with the part of it that the fault caused.
@@ -85,6 +90,33 @@ pub struct Simulated {
     pub fault_hz: Option<f64>,
     pub second_fault_hz: Option<f64>,
     pub speed_rpm: Option<f64>,
+    /// The true speed, where it changes. The rate of the impacts and the speed above are then their means.
+    pub(crate) profile: Option<SpeedProfile>,
+}
+
+impl Simulated {
+    /// The channel of a tachometer on the shaft, in volts, with so many square pulses in a turn.
+    pub(crate) fn tacho(&self, per_turn: u32) -> Result<Signal> {
+        const VOLTS: f64 = 5.0;
+        /// The share of the time between two pulses that one lasts, and that each of its edges takes.
+        const WIDTH: f64 = 0.2;
+        const EDGE: f64 = 0.02;
+        let Some(rpm) = self.speed_rpm else {
+            return Err(Error::input("this kind has no shaft for a tachometer to sit on; choose a machine"));
+        };
+        let profile = self.profile.clone().unwrap_or_else(|| SpeedProfile::steady(rpm, self.measured.span_s()));
+        let top_hz = profile.range_rpm(self.measured.span_s())[1] / 60.0;
+        let most = (WIDTH * self.measured.rate_hz() / top_hz / 2.0).floor();
+        if !(1.0..=most).contains(&f64::from(per_turn)) {
+            return Err(Error::input(format!("the sample rate cannot hold {per_turn} pulses a turn; use 1 to {most}")));
+        }
+        let volts = |index: usize| {
+            let from_middle = (f64::from(per_turn) * profile.turns_at(self.measured.time_s(index))).fract() - 0.5;
+            (VOLTS * ((WIDTH / 2.0 - from_middle.abs()) / EDGE + 0.5).clamp(0.0, 1.0)) as f32
+        };
+        let samples = (0..self.measured.samples().len()).map(volts).collect();
+        Ok(self.measured.with_samples(samples).with_unit(Some("V".into())))
+    }
 }
 
 impl Recipe {
@@ -95,7 +127,7 @@ impl Recipe {
             Kind::Rub => (0.5, 15_000.0),
             _ => (2.0, 12_000.0),
         };
-        Self { kind, seed, duration_s, rate_hz, severity: 1.0, noise: 1.0 }
+        Self { kind, seed, duration_s, rate_hz, severity: 1.0, noise: 1.0, ramp_rpm: None }
     }
 
     /// Record `index` of `count` in the life of a bearing: healthy for half of it, then an outer-race
@@ -114,7 +146,7 @@ impl Recipe {
     /// Makes the signal.
     pub fn run(&self) -> Result<Simulated> {
         self.validate()?;
-        let made = machines::make(self);
+        let made = machines::make(self)?;
         let measured = made.background.iter().zip(&made.clean).map(|(background, clean)| background + clean).collect();
         let signal =
             |samples| Ok::<_, Error>(Signal::new(samples, self.rate_hz)?.with_unit(made.unit.map(String::from)));
@@ -124,6 +156,7 @@ impl Recipe {
             fault_hz: made.fault_hz,
             second_fault_hz: (self.kind == Kind::TwoFaults).then_some(machines::TWO_FAULTS_HZ[1]),
             speed_rpm: made.speed_rpm,
+            profile: made.profile,
         })
     }
 
@@ -149,6 +182,17 @@ impl Recipe {
                 "a duration of {} s cannot be simulated; use between one sample and {longest_s} s",
                 self.duration_s
             )));
+        }
+        if let Some([from_rpm, to_rpm]) = self.ramp_rpm {
+            let is_possible = |rpm| (0.0..=MOST_RAMP_RPM).contains(&rpm);
+            if self.kind.bearing().is_none() || self.kind == Kind::RunToFailure {
+                return Err(Error::input("the speed of this kind cannot change; choose a single record of a bearing"));
+            }
+            if !(is_possible(from_rpm) && is_possible(to_rpm) && from_rpm + to_rpm >= 1.0) {
+                return Err(Error::input(format!(
+                    "a ramp from {from_rpm} to {to_rpm} rpm cannot be simulated; use 0 to {MOST_RAMP_RPM} rpm, not both 0"
+                )));
+            }
         }
         match [("severity", self.severity), ("noise", self.noise)]
             .into_iter()

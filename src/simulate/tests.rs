@@ -51,7 +51,19 @@ fn absurd_recipes_are_refused() {
             Recipe { rate_hz: value, ..usual },
             Recipe { severity: value, ..usual },
             Recipe { noise: value, ..usual },
+            Recipe { ramp_rpm: Some([1000.0, value]), ..usual },
         ];
         assert!(recipes.iter().all(|recipe| recipe.run().is_err()), "{value}");
     }
+}
+
+#[test]
+fn in_a_run_up_the_impacts_keep_their_order_and_the_tachometer_counts_the_turns() {
+    let made = Recipe { ramp_rpm: Some([900.0, 2100.0]), ..Recipe::new(Kind::Outer, 1) }.run().unwrap();
+    let volts = made.tacho(3).unwrap();
+    assert_eq!(volts.samples().array_windows().filter(|[before, after]| *before < 2.5 && *after >= 2.5).count(), 150);
+    let sizes = made.clean.with_samples(crate::dsp::envelope(made.clean.samples()));
+    let orders = crate::speed::order_spectrum(&sizes, &made.profile.unwrap(), 10.0, &Control::default()).unwrap();
+    let order = orders.peak_within([2.0, 6.0]).unwrap().hz;
+    assert!((order / 3.5848 - 1.0).abs() < 0.005 && (made.fault_hz.unwrap() / 25.0 / order - 1.0).abs() < 0.002);
 }

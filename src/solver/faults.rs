@@ -58,8 +58,7 @@ pub(crate) struct Shaft {
 }
 
 impl Shaft {
-    fn new(profile: &SpeedProfile, [from_s, to_s]: [f64; 2]) -> Self {
-        let mean_rpm = profile.mean_rpm([from_s, to_s]);
+    fn new(profile: &SpeedProfile, [from_s, to_s]: [f64; 2], mean_rpm: f64) -> Self {
         let time_s = |piece: usize| from_s + (to_s - from_s) * piece as f64 / SPEED_PIECES as f64;
         let speeds = (0..SPEED_PIECES).map(|piece| profile.mean_rpm([time_s(piece), time_s(piece + 1)]) / mean_rpm);
         let [lowest, highest] = speeds.fold([1.0_f64; 2], |[low, high], speed| [low.min(speed), high.max(speed)]);
@@ -94,7 +93,12 @@ impl Settings {
 
     /// The same settings on a signal that covers `span_s`, with the speed that turns orders into frequencies.
     pub(crate) fn on_shaft(&self, profile: &SpeedProfile, span_s: [f64; 2]) -> Self {
-        Self { shaft: Some(Shaft::new(profile, span_s)), ..self.clone() }.with_faults(&self.faults())
+        self.on_shaft_about(profile, span_s, profile.mean_rpm(span_s))
+    }
+
+    /// [`Self::on_shaft`] with another speed for the mean, such as that of the stretch in which the shaft runs.
+    pub(crate) fn on_shaft_about(&self, profile: &SpeedProfile, span_s: [f64; 2], mean_rpm: f64) -> Self {
+        Self { shaft: Some(Shaft::new(profile, span_s, mean_rpm)), ..self.clone() }.with_faults(&self.faults())
     }
 
     /// The same settings on a shaft whose speed goes evenly from one `rpm` to the other, for benchmarks.

@@ -106,6 +106,22 @@ impl SpeedProfile {
         Self { knots: self.knots.iter().enumerate().map(knot).collect(), ..*self }
     }
 
+    /// The same profile, lost outside a span that holds all its knots.
+    #[must_use]
+    pub fn known_only_within(&self, [from_s, to_s]: [f64; 2]) -> Self {
+        let knot = |time_s: f64, confidence| Knot {
+            time_s,
+            turns: self.turns_at(time_s),
+            hz: self.rpm_at(time_s) / 60.0,
+            confidence,
+        };
+        // Beyond its ends a profile is as sure as in its outermost gaps, so each end gets a gap that is lost.
+        let length_s = to_s - from_s;
+        let before = [knot(from_s - length_s, 0.0), knot(from_s, self.knots[0].confidence)];
+        let after = [knot(to_s, 0.0), knot(to_s + length_s, 0.0)];
+        Self { knots: before.into_iter().chain(self.knots.iter().copied()).chain(after).collect(), ..*self }
+    }
+
     /// The profile of a shaft that turns `ratio` times as fast.
     #[must_use]
     pub fn geared(&self, ratio: f64) -> Self {

@@ -24,6 +24,8 @@ pub(crate) fn loaded(recipe: Recipe) -> Loaded {
         channel: "DE".into(),
         sha256: "ab".repeat(32),
         speed_rpm: None,
+        speed: None,
+        pulses: None,
         started: None,
         warnings: Vec::new(),
     }

@@ -9,6 +9,7 @@ mod program;
 mod released;
 mod report;
 mod reproduce;
+mod speed;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};

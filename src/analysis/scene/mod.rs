@@ -217,8 +217,8 @@ pub fn figure_of(
     view: &View,
     control: &Control,
 ) -> Result<Figure> {
-    let measured = Measured::new(loaded.signal.clone(), &control.part(0.0, 0.45))?;
-    let extracted = Extracted::new(extraction.clone(), &control.part(0.45, 0.9))?;
+    let measured = Measured::of(loaded, &control.part(0.0, 0.45))?;
+    let extracted = Extracted::along(extraction.clone(), loaded.speed.as_ref(), &control.part(0.45, 0.9))?;
     Scene::of(&measured, &extracted, machine, view).figure(file_name, loaded, &control.part(0.9, 1.0))
 }
 

@@ -4,6 +4,7 @@ use super::{HARMONICS_SHOWN, HEADROOM, HEADROOM_WITH_LINES, Scene, amplitudes};
 use crate::analysis::stft_map::{decibel_unit, decibels};
 use crate::analysis::{Layer, Lines};
 use crate::base::text::significant;
+use crate::diagnosis::Followed;
 use crate::dsp::Peak;
 use crate::plot::{Axis, Ink, Marker, Plot, PointLabel, Series};
 use crate::project::FrequencyUnit;
@@ -74,9 +75,11 @@ impl Scene<'_> {
         };
         let mut markers = [self.cursor_markers(band_hz), self.machine_markers(band_hz)].concat();
         markers.iter_mut().for_each(|marker| marker.x *= per_hz);
+        let mean_rpm = self.measured.in_angle_rpm.filter(|_| unit != FrequencyUnit::Orders);
+        let x_name = mean_rpm.map_or("Frequency".into(), Followed::axis_name);
         Plot {
             title: if view.plain_spectrum { "Spectrum" } else { "Envelope spectrum" }.into(),
-            x: Axis::new("Frequency", unit.symbol(), band_hz.map(|hz| hz * per_hz)),
+            x: Axis::new(x_name, unit.symbol(), band_hz.map(|hz| hz * per_hz)),
             y: Axis::new("Peak amplitude", amplitude_unit, amplitudes(view.ranges.spectrum_amplitude, automatic)),
             series,
             markers,

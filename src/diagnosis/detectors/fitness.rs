@@ -47,7 +47,7 @@ pub fn rate_too_low(case: &Case) -> Vec<Detection> {
     }))
 }
 
-fn near_silent(sign: String) -> Doubt {
+pub fn near_silent(sign: String) -> Doubt {
     Doubt::new(Reason::NearSilent, format!("near-silent, as {sign}; the machine is stopped or the sensor is off"))
 }
 

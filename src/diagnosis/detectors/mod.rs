@@ -3,6 +3,7 @@
 mod bursts;
 mod doubts;
 mod fitness;
+pub mod speed;
 mod trains;
 
 use super::judge::Judge;

@@ -29,8 +29,9 @@ impl Judge<'_> {
         let supplies_hz = self.machine.mains_hz.map_or(vec![50.0, 60.0], |hz| vec![hz]);
         supplies_hz.into_iter().find_map(|mains_hz| {
             // The field pulls twice a cycle, hum beats at even multiples, and a three-phase rectifier fires six times.
+            let as_seen = |factor: &f64| self.is_multiple(hz, factor * mains_hz, MAINS_TOLERANCE);
             let multiple =
-                self.is_multiple(hz, mains_hz, MAINS_TOLERANCE).filter(|it| [1.0, 2.0, 4.0, 6.0].contains(it))?;
+                self.survey.mains_factors.iter().filter_map(as_seen).find(|it| [1.0, 2.0, 4.0, 6.0].contains(it))?;
             Some(wording::multiple(multiple, &format!("{mains_hz} Hz mains")))
         })
     }

@@ -92,6 +92,8 @@ pub enum Reason {
     Borderline,
     /// The evidence fits a fault and something else equally well.
     Ambiguous,
+    /// The speed changes and was not followed, or was lost, or its source cannot be trusted.
+    SpeedNotFollowed,
 }
 
 /// One fault and the evidence for it.
@@ -120,7 +122,7 @@ pub struct Finding {
     pub band_hz: [f64; 2],
     /// Whether the spectrum was flattened first.
     pub prewhitened: bool,
-    /// Whether the drift of the speed was taken out first.
+    /// Whether a drift or a change of the speed was taken out first.
     pub drift_corrected: bool,
     /// Whether the impacts come in bursts, which makes humps instead of lines in the envelope spectrum.
     pub intermittent: bool,

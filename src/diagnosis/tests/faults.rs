@@ -227,9 +227,9 @@ fn the_evidence_plot_has_its_peaks_under_its_markers() {
     let diagnosis = run(&signal, &motor());
     let saved = serde_json::to_string(&diagnosis).unwrap();
     assert_eq!(serde_json::from_str::<Diagnosis>(&saved).unwrap(), diagnosis);
-    let plot = evidence_plot(&signal, &diagnosis.findings[0], &Control::default()).unwrap();
+    let plot = evidence_plot(&signal, None, &diagnosis.findings[0], &Control::default()).unwrap();
     let peak = plot.series[0].points.iter().max_by(|a, b| a[1].total_cmp(&b[1])).unwrap();
     assert!((peak[0] - plot.markers[0].x).abs() < 1.0 && peak[1] < plot.y.range[1]);
     assert!(plot.markers[0].label.starts_with("BPFI 158") && plot.series[2].name == "Sidebands (shaft)");
-    assert!(evidence_plot(&signal.part(0..100), &diagnosis.findings[0], &Control::default()).is_err());
+    assert!(evidence_plot(&signal.part(0..100), None, &diagnosis.findings[0], &Control::default()).is_err());
 }

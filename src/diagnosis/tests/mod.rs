@@ -3,6 +3,7 @@
 mod fault_free;
 mod faults;
 mod modulated;
+mod moving;
 mod outcome;
 mod unfit;
 

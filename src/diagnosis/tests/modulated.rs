@@ -34,7 +34,7 @@ fn a_flaw_that_is_struck_in_a_small_part_of_each_turn_is_named() {
                 sidebands.found_hz.len() > 12 && (60.0 * sidebands.spacing_hz - 1750.0).abs() < 2.0,
                 "{sidebands:?}"
             );
-            let plot = evidence_plot(&signal, &diagnosis.findings[0], &Control::default()).unwrap();
+            let plot = evidence_plot(&signal, None, &diagnosis.findings[0], &Control::default()).unwrap();
             let dots = &plot.series[2].points;
             assert!(dots.len() > 12 && dots.iter().all(|dot| dot[0] <= plot.x.range[1]));
         }

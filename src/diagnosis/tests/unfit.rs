@@ -107,7 +107,7 @@ proptest! {
         let saved = serde_json::to_string(&diagnosis).unwrap();
         prop_assert_eq!(&serde_json::from_str::<Diagnosis>(&saved).unwrap(), &diagnosis);
         for finding in &diagnosis.findings {
-            prop_assert!(evidence_plot(&signal, finding, &Control::default()).is_ok());
+            prop_assert!(evidence_plot(&signal, None, finding, &Control::default()).is_ok());
         }
     }
 }

@@ -10,14 +10,16 @@ use crate::gui::controls::{Field, choice, hint, named, number, problem, row};
 use crate::gui::message::{Message, Outbox};
 use crate::gui::session::Session;
 use crate::machine::{GearStage, IsoClass, Machine, NamedFrequency};
+use crate::project::SpeedFrom;
 
 const MOST_CANDIDATES: usize = 4;
 
 pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox) {
     out.edit(&session.project.machine, Message::Machine, |machine, out| {
         out.edit(&state.memory.preferences, Message::Preferences, |preferences, _| {
-            speed_row(ui, &mut machine.speed_rpm, &mut preferences.speed_in_hz, session.recording.speed_rpm);
+            speed_row(ui, &mut machine.speed_rpm, &mut preferences.speed_in_hz, session);
         });
+        super::speed::show(ui, session, out);
         speed_found(ui, session, &mut machine.speed_rpm);
         super::bearing::show(ui, &mut machine.bearing, &state.catalogue, out);
         if let Err(error) = machine.validate() {
@@ -29,7 +31,7 @@ pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox)
     });
 }
 
-fn speed_row(ui: &mut Ui, speed_rpm: &mut Option<f64>, in_hz: &mut bool, in_file_rpm: Option<f64>) {
+fn speed_row(ui: &mut Ui, speed_rpm: &mut Option<f64>, in_hz: &mut bool, session: &Session) {
     row(
         ui,
         "Speed",
@@ -38,8 +40,11 @@ fn speed_row(ui: &mut Ui, speed_rpm: &mut Option<f64>, in_hz: &mut bool, in_file
             let per_rpm = if *in_hz { 1.0 / 60.0 } else { 1.0 };
             let shown = speed_rpm.map(|rpm| rpm * per_rpm);
             let mut typed = shown;
-            let empty =
-                in_file_rpm.map_or("unknown".into(), |rpm| format!("{} (the file's)", significant(rpm * per_rpm, 5)));
+            let empty = match session.recording.speed_rpm {
+                _ if session.project.recording.speed.from() != SpeedFrom::Steady => "it changes".into(),
+                Some(rpm) => format!("{} (the file's)", significant(rpm * per_rpm, 5)),
+                None => "unknown".into(),
+            };
             Field::new("Shaft speed", &empty, ui.available_width() - 66.0).number(ui, &mut typed);
             if typed != shown {
                 *speed_rpm = typed.map(|speed| speed / per_rpm);
@@ -52,7 +57,9 @@ fn speed_row(ui: &mut Ui, speed_rpm: &mut Option<f64>, in_hz: &mut bool, in_file
 /// The speed that the diagnosis used or, where none is given, a button for each likely one.
 fn speed_found(ui: &mut Ui, session: &Session, speed_rpm: &mut Option<f64>) {
     let Some(found) = session.assessment.latest().map(|found| &found.diagnosis) else { return };
-    if let Some(speed) = found.speed.filter(|speed| speed.source == SpeedSource::Signal) {
+    if let Some(speed) =
+        found.speed.filter(|speed| speed.source == SpeedSource::Signal && session.project.recording.speed.is_default())
+    {
         hint(ui, format!("Using {speed}."));
     }
     if !found.likely_rpm.is_empty() {

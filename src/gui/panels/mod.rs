@@ -11,6 +11,7 @@ mod menu;
 mod overview;
 mod parts;
 mod signal;
+mod speed;
 
 use eframe::egui::{self, CentralPanel, Id, Panel, Ui};
 

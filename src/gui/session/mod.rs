@@ -5,6 +5,7 @@ mod faults;
 mod history;
 mod maps;
 mod solving;
+mod speed;
 mod sweeps;
 
 use std::path::PathBuf;
@@ -14,6 +15,7 @@ use std::time::Duration;
 pub use self::checks::CrossChecks;
 pub use self::history::{History, same_but_for_view};
 pub use self::solving::{Request, Solved};
+pub use self::speed::{Page, SpeedOptions, SpeedView};
 use self::sweeps::{Subject, Sweeps};
 use self::{maps::Maps, solving::Solving};
 use super::jobs::{Progress, Same, Slot, Worker};
@@ -48,6 +50,7 @@ pub struct Needs {
     pub sweep: bool,
     pub evidence: bool,
     pub cross_check: bool,
+    pub speed_view: bool,
     /// A drag or some typing is under way.
     pub mid_edit: bool,
 }
@@ -74,6 +77,7 @@ pub struct Session {
     chosen_fault: usize,
     pub sweeps: Sweeps,
     pub checks: CrossChecks,
+    pub speed_view: SpeedView,
     pub pinned: Option<Arc<Solved>>,
     pub framing: Framing,
     solving: Solving,
@@ -97,6 +101,7 @@ impl Session {
             chosen_fault: 0,
             sweeps: Sweeps::default(),
             checks: CrossChecks::default(),
+            speed_view: SpeedView::default(),
             pinned: None,
             framing: Framing::new(project.settings.typical_hz()),
             solving: Solving::default(),
@@ -133,6 +138,9 @@ impl Session {
         if let Some((input, visible_s)) = self.input.current().zip(visible_s) {
             self.maps.advance(worker, input, self.solving.shown(), &self.project.view, visible_s);
         }
+        // Until the diagnosis has found the true speed, plots at the given one would only be drawn again.
+        let is_due = needs.speed_view && self.assessment.progress().is_none();
+        self.speed_view.advance(worker, self.input.current().filter(|_| is_due), &self.project, &self.machine);
         let (chosen_fault, machine, middle_hz) = (self.chosen_fault(), &self.machine, self.framing.fault_hz);
         let subject =
             request.filter(|_| needs.sweep).map(|request| Subject { request, chosen_fault, machine, middle_hz });
@@ -154,12 +162,14 @@ impl Session {
         }
         let recording = self.recording.clone();
         self.input.want(worker, self.project.recording.clone(), move |source, control| {
-            let loaded = source.select(&recording)?;
-            Ok(Input { measured: Measured::new(loaded.signal.clone(), control)?, loaded })
+            let loaded = source.load(&recording, &control.part(0.0, 0.5))?;
+            Ok(Input { measured: Measured::of(&loaded, control)?, loaded })
         });
 
         let (recording, mut source) = (self.recording.clone(), self.project.recording.clone());
         (source.selection.start_s, source.selection.duration_s, source.units) = (None, None, Default::default());
+        (source.selection.channel, source.speed) =
+            (source.channel_in(&recording).map(|channel| channel.name.clone()), Default::default());
         self.whole.poll();
         self.whole.want(worker, source, move |source, _| Ok(Waveform::new(source.select(&recording)?.signal)));
     }
@@ -262,6 +272,7 @@ impl Session {
             ("Reading the signal", self.input.progress().or(self.whole.progress())),
             ("Extracting", self.solving.progress()),
             ("Diagnosing", self.assessment.progress().or(self.evidence.progress())),
+            ("Drawing the orders", self.speed_view.drawing.progress()),
             ("Cross-checking", self.checks.result.progress()),
             ("Drawing the STFT", self.maps.progress()),
         ];

@@ -108,5 +108,9 @@ fn solve(request: Request, part: Option<Range<usize>>, control: &Control) -> Res
         Some(indices) => solver::extract_part(signal, indices, settings, &solving)?,
         None => solver::extract(signal, settings, &solving)?,
     };
-    Ok(Solved { extracted: Extracted::new(extraction, &control.part(0.92, 1.0))?, request, is_whole })
+    Ok(Solved {
+        extracted: Extracted::along(extraction, request.input.loaded.speed.as_ref(), &control.part(0.92, 1.0))?,
+        request,
+        is_whole,
+    })
 }

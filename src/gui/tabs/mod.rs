@@ -1,9 +1,10 @@
-//! The four views of the middle of the window.
+//! The views of the middle of the window.
 
 mod cross_checks;
 mod cursors;
 mod diagnosis;
 mod extraction;
+mod speed;
 mod trend;
 
 use eframe::egui::{self, Align2, Id, Rect, Ui, pos2, vec2};
@@ -23,10 +24,11 @@ pub enum Tab {
     Diagnosis,
     CrossChecks,
     Trend,
+    Speed,
 }
 
 impl Tab {
-    pub const ALL: [Self; 4] = [Self::Extraction, Self::Diagnosis, Self::CrossChecks, Self::Trend];
+    pub const ALL: [Self; 5] = [Self::Extraction, Self::Diagnosis, Self::CrossChecks, Self::Trend, Self::Speed];
 }
 
 /// The ranges of x and y as zoomed, and as they were. It lapses when the plot's own x range changes.
@@ -41,6 +43,7 @@ pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox)
         Tab::Extraction => extraction::show(ui, state, session, out),
         Tab::Diagnosis => diagnosis::show(ui, state, session, out),
         Tab::CrossChecks => cross_checks::show(ui, state, session, out),
+        Tab::Speed => speed::show(ui, state, session, out),
         Tab::Trend => trend::show(ui, state, session, out),
     }
 }
@@ -51,6 +54,7 @@ pub fn figure(state: &Workbench) -> Option<Figure> {
         Tab::Extraction => None,
         Tab::Diagnosis => diagnosis::figure(state, state.session.as_ref()?),
         Tab::CrossChecks => cross_checks::figure(state.session.as_ref()?),
+        Tab::Speed => speed::figure(state.session.as_ref()?),
         Tab::Trend => Some(state.route.as_ref()?.timeline.latest()?.figure.clone()),
     }?;
     for (place, plot) in figure.plots.iter_mut().enumerate() {
@@ -64,6 +68,7 @@ pub fn is_stale(state: &Workbench) -> bool {
     match (state.tab, &state.session, &state.route) {
         (Tab::Diagnosis, Some(session), _) => session.evidence.current().is_none(),
         (Tab::CrossChecks, Some(session), _) => session.checks.result.current().is_none(),
+        (Tab::Speed, Some(session), _) => session.speed_view.drawing.current().is_none(),
         (Tab::Trend, _, Some(route)) => route.progress().is_some() || route.failure().is_some(),
         _ => false,
     }

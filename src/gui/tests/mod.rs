@@ -4,6 +4,7 @@ mod agreement;
 mod faults;
 mod files;
 mod plots;
+mod speed;
 mod tuning;
 
 use std::path::{Path, PathBuf};

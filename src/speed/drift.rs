@@ -1,10 +1,12 @@
-//! How the speed moves within a record, read from the lines that consecutive segments share.
+//! How a nearly steady speed drifts within a record, read from the lines that consecutive segments share.
 
-use super::bands::running_median;
+use super::{Origin, SpeedProfile};
+use crate::dsp::stats::running_median;
 use crate::dsp::{Spectrum, amplitude_spectrum, envelope_spectrum};
 use crate::{Control, Result, Signal};
 
 const SHORTEST_SEGMENT_S: f64 = 0.5;
+const FEWEST_SEGMENT_SAMPLES: usize = 256;
 const MOST_SEGMENTS: usize = 8;
 /// Lines are used from so many cycles a segment, where they are precise, to where drift smears them away.
 const CYCLES: [f64; 2] = [15.0, 1500.0];
@@ -18,58 +20,36 @@ const SMALLEST_RANGE: f64 = 0.002;
 const LEAST_SUPPORT: f64 = 2.5;
 const LEAST_LEAD: f64 = 1.0;
 
-/// The speed in the middle of each segment, relative to its mean.
-#[derive(Clone, Debug)]
-pub struct Drift(Vec<f64>);
-
-impl Drift {
-    /// `None` if the speed is steady, or if the record has no lines to tell by.
-    pub fn measure(signal: &Signal, control: &Control) -> Result<Option<Self>> {
-        let segments = ((signal.duration_s() / SHORTEST_SEGMENT_S) as usize).min(MOST_SEGMENTS);
-        if segments < 2 || signal.samples().len() < 256 * segments {
-            return Ok(None);
+/// The speed of a shaft whose mean is taken as one turn a second, and by what share of that its range is wide.
+///
+/// `None` if the speed is steady, or if the record has no lines to tell by.
+pub fn drift(signal: &Signal, control: &Control) -> Result<Option<(SpeedProfile, f64)>> {
+    let segments = ((signal.duration_s() / SHORTEST_SEGMENT_S) as usize).min(MOST_SEGMENTS);
+    if segments < 2 || signal.samples().len() < FEWEST_SEGMENT_SAMPLES * segments {
+        return Ok(None);
+    }
+    let (mut speeds, mut previous) = (vec![1.0], None);
+    for segment in signal.samples().chunks_exact(signal.samples().len() / segments) {
+        // At a rate of one segment, frequencies are cycles a segment.
+        let (rate, silent) = (segment.len() as f64, control.silent());
+        let spectra = [amplitude_spectrum(segment, rate, &silent)?, envelope_spectrum(segment, rate, &silent)?];
+        let lines = spectra.map(|spectrum| clear_lines(&spectrum));
+        if let Some(earlier) = &previous {
+            speeds.push(speeds[speeds.len() - 1] * change(earlier, &lines).exp());
         }
-        let (mut speeds, mut previous) = (vec![1.0], None);
-        for segment in signal.samples().chunks_exact(signal.samples().len() / segments) {
-            // At a rate of one segment, frequencies are cycles a segment.
-            let (rate, silent) = (segment.len() as f64, control.silent());
-            let spectra = [amplitude_spectrum(segment, rate, &silent)?, envelope_spectrum(segment, rate, &silent)?];
-            let lines = spectra.map(|spectrum| clear_lines(&spectrum));
-            if let Some(earlier) = &previous {
-                speeds.push(speeds[speeds.len() - 1] * change(earlier, &lines).exp());
-            }
-            previous = Some(lines);
-        }
-        let mean = speeds.iter().sum::<f64>() / speeds.len() as f64;
-        let drift = Self(speeds.into_iter().map(|speed| speed / mean).collect());
-        Ok((drift.range() >= SMALLEST_RANGE).then_some(drift))
+        previous = Some(lines);
     }
-
-    /// The highest speed less the lowest, as a share of the mean.
-    pub fn range(&self) -> f64 {
-        let speeds = (0..=4 * self.0.len()).map(|step| self.speed(step as f64 / (4 * self.0.len()) as f64));
-        let (low, high) = speeds.fold((f64::MAX, f64::MIN), |(low, high), speed| (low.min(speed), high.max(speed)));
-        high - low
-    }
-
-    /// At a share of the record; straight between the segments' middles and beyond the outer ones.
-    fn speed(&self, share: f64) -> f64 {
-        let place = share * self.0.len() as f64 - 0.5;
-        let before = (place as usize).min(self.0.len() - 2);
-        self.0[before] + (self.0[before + 1] - self.0[before]) * (place - before as f64)
-    }
-
-    /// Values that span the record at even times, taken again at even angles of the shaft.
-    pub fn at_even_angles(&self, values: &[f32]) -> Vec<f32> {
-        let (last, mut place) = (values.len() - 1, 0.0_f64);
-        let next = |_| {
-            let before = (place as usize).min(last);
-            let value = values[before] + (values[last.min(before + 1)] - values[before]) * place.fract() as f32;
-            place += 1.0 / self.speed(place / values.len() as f64);
-            value
-        };
-        (0..values.len()).map(next).collect()
-    }
+    // The speed runs straight between the segments' middles, and on to the ends of the record.
+    let mean = speeds.iter().sum::<f64>() / segments as f64;
+    let beyond = |outer: usize, inner: usize| 1.5 * speeds[outer] - 0.5 * speeds[inner];
+    let all = [&[beyond(0, 1)][..], &speeds, &[beyond(segments - 1, segments - 2)]].concat();
+    let share = |knot: usize| ((knot as f64 - 0.5) / segments as f64).clamp(0.0, 1.0);
+    let times_s: Vec<f64> = (0..all.len()).map(|knot| signal.start_s() + share(knot) * signal.duration_s()).collect();
+    let rpm: Vec<f64> = all.iter().map(|speed| 60.0 * speed / mean).collect();
+    let profile = SpeedProfile::from_speeds(&times_s, &rpm, Origin::Signal)?;
+    let [low_rpm, high_rpm] = profile.range_rpm(signal.span_s());
+    let range = (high_rpm - low_rpm) / 60.0;
+    Ok((range >= SMALLEST_RANGE).then_some((profile, range)))
 }
 
 /// The frequencies of the peaks that stand highest over their surroundings.
