@@ -7,7 +7,7 @@ use super::timing::{self, Break, Timing};
 use super::{Channel, ImportOptions, Recording, names};
 use crate::base::notice::{Notice, Setting};
 use crate::base::text::significant;
-use crate::{Control, Result};
+use crate::{Control, Result, units};
 
 /// Time with no stated unit is taken as seconds, and without remark when that gives a rate in this range.
 const USUAL_RATES_HZ: std::ops::RangeInclusive<f64> = 200.0..=2e6;
@@ -52,7 +52,7 @@ pub fn is_named_time(name: &str, unit_s: Option<f64>, values: &[f64]) -> bool {
 
 /// Seconds in the unit of a time column, from its stated unit or its name.
 pub fn unit_s(name: &str, unit: Option<&str>) -> Option<f64> {
-    unit.and_then(names::seconds_in).or_else(|| names::seconds_in_name(name))
+    unit.and_then(units::seconds_in).or_else(|| names::seconds_in_name(name))
 }
 
 /// Unix time shows its unit by its size.

@@ -1,7 +1,8 @@
 //! Bounds-checked reading of binary headers and of runs of numbers.
 
 use super::limits;
-use crate::{Control, Error, Result};
+use super::refusal::damaged;
+use crate::{Control, Result};
 
 /// Samples decoded between two looks at the cancel flag.
 pub const BLOCK: usize = 1 << 18;
@@ -144,11 +145,6 @@ impl<'a> Run<'a> {
     pub fn samples(&self, control: &Control) -> Result<Vec<f32>> {
         self.collect(|value| value as f32, control)
     }
-}
-
-/// The error for a file that breaks its format's rules.
-pub fn damaged(format: &str, how: impl std::fmt::Display) -> Error {
-    Error::input(format!("the {format} file is damaged: {how}; copy or export it again"))
 }
 
 /// The unread part of a header.

@@ -4,6 +4,7 @@ use super::names::{self, among};
 use super::timing;
 use crate::base::notice::{Notice, Setting};
 use crate::base::text::significant;
+use crate::units;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Fact {
@@ -38,7 +39,7 @@ pub fn fact(name: &str, value: f64, unit: Option<&str>) -> Option<Fact> {
     let (base, unit_in_name) = names::split_unit(name);
     let mut words = names::words(base);
     let ends_in_unit = words.len() > 1 && !among(&words.concat(), RATES);
-    let suffix = words.pop_if(|last| ends_in_unit && (hertz_in(last).is_some() || names::seconds_in(last).is_some()));
+    let suffix = words.pop_if(|last| ends_in_unit && (hertz_in(last).is_some() || units::seconds_in(last).is_some()));
     let unit = unit.or(unit_in_name).or(suffix.as_deref());
     let key = words.concat();
     let is_in = |list: &str| list.split(' ').any(|entry| key == entry || (entry.len() > 9 && key.ends_with(entry)));
@@ -48,15 +49,17 @@ pub fn fact(name: &str, value: f64, unit: Option<&str>) -> Option<Fact> {
         return match unit {
             None if is_in(RATES) => Some(Fact::RateHz(value)),
             None => Some(step(1.0)),
-            Some(unit) => hertz_in(unit).map(|hz| Fact::RateHz(value * hz)).or(names::seconds_in(unit).map(step)),
+            Some(unit) => hertz_in(unit).map(|hz| Fact::RateHz(value * hz)).or(units::seconds_in(unit).map(step)),
         };
     }
-    let in_rpm = unit.is_some_and(|unit| among(&unit.to_lowercase(), "rpm 1/min r/min u/min"));
+    let in_rpm = unit.is_some_and(|unit| units::quantity_of(unit) == Some(units::Quantity::Speed));
     let is_speed = among(&key, "speed shaftspeed rotationspeed rotationalspeed motorspeed shaftrate drehzahl");
     if words.iter().any(|word| among(word, "max min rated limit")) {
         None
     } else if key.ends_with("rpm") || in_rpm {
-        Some(Fact::SpeedRpm(value))
+        Some(Fact::SpeedRpm(
+            value * unit.and_then(|unit| units::Unit::of(unit)?.rpm()).filter(|_| in_rpm).unwrap_or(1.0),
+        ))
     } else if is_speed {
         unit.and_then(hertz_in).map(|hz| Fact::SpeedRpm(value * hz * 60.0))
     } else {
@@ -65,10 +68,7 @@ pub fn fact(name: &str, value: f64, unit: Option<&str>) -> Option<Fact> {
 }
 
 fn hertz_in(unit: &str) -> Option<f64> {
-    let unit = unit.trim().to_lowercase();
-    let is_hertz = |rest: &str| among(rest, "hz s/s sa/s sps 1/s samples/s samples/sec samples/second samples");
-    let scaled = |(prefix, scale): (&str, f64)| unit.strip_prefix(prefix).filter(|rest| is_hertz(rest)).map(|_| scale);
-    [("", 1.0), ("k", 1e3), ("m", 1e6), ("g", 1e9)].into_iter().find_map(scaled)
+    units::Unit::of(unit)?.rate_hz()
 }
 
 /// The facts that hold for one channel, the most telling first.

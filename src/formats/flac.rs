@@ -1,7 +1,7 @@
 //! FLAC, scaled to ±1 like integer WAV.
 
-use super::binary::damaged;
 use super::limits::{self, Budget};
+use super::refusal::{damaged, unsupported};
 use super::{Channel, Recording};
 use crate::{Control, Error, Result};
 
@@ -17,20 +17,20 @@ pub fn recognises(head: &[u8]) -> bool {
     matches!(untagged(head), [b'f', b'L', b'a', b'C', 0 | 0x80, ..])
 }
 
-fn refusal(error: claxon::Error) -> Error {
+fn refused(error: claxon::Error) -> Error {
     match error {
         claxon::Error::Unsupported(what) => {
-            Error::input(format!("this kind of FLAC cannot be read ({what}); save it as WAV"))
+            unsupported(format!("this kind of FLAC cannot be read ({what}); save it as WAV"))
         }
         other => damaged(FORMAT, other),
     }
 }
 
 pub fn read(bytes: &[u8], control: &Control) -> Result<Recording> {
-    let mut stream = claxon::FlacReader::new(untagged(bytes)).map_err(refusal)?;
+    let mut stream = claxon::FlacReader::new(untagged(bytes)).map_err(refused)?;
     let info = stream.streaminfo();
     if info.bits_per_sample > 24 {
-        return Err(refusal(claxon::Error::Unsupported("more than 24 bits")));
+        return Err(refused(claxon::Error::Unsupported("more than 24 bits")));
     }
     let (stated, full_scale) = (info.samples.unwrap_or(0), 2f32.powi(info.bits_per_sample as i32 - 1));
     limits::check_samples(stated)?;
@@ -42,7 +42,7 @@ pub fn read(bytes: &[u8], control: &Control) -> Result<Recording> {
         let block = match frames.read_next_or_eof(buffer) {
             Ok(Some(block)) if block.channels() == info.channels => block,
             Ok(None) if count >= stated => break,
-            Err(error) if count == 0 => return Err(refusal(error)),
+            Err(error) if count == 0 => return Err(refused(error)),
             // Tags may follow the last frame.
             Err(_) if count == stated => break,
             _ => {

@@ -1,6 +1,7 @@
 //! How much a file may ask for. Claims are checked before anything is allocated.
 
-use crate::{Error, Result};
+use super::refusal::over_limit;
+use crate::Result;
 
 pub const MAX_FILE_BYTES: u64 = 32 << 30;
 pub const MAX_SAMPLES: u64 = 500_000_000;
@@ -13,7 +14,7 @@ const MAX_RATIO: u64 = 100;
 /// Fails when a channel would be longer than the limit.
 pub fn check_samples(count: u64) -> Result<()> {
     if count > MAX_SAMPLES {
-        return Err(Error::input(format!(
+        return Err(over_limit(format!(
             "a channel has {count} samples and the limit is {MAX_SAMPLES}; split the recording"
         )));
     }
@@ -22,7 +23,7 @@ pub fn check_samples(count: u64) -> Result<()> {
 
 pub fn check_channels(count: usize) -> Result<()> {
     if count > MAX_CHANNELS {
-        return Err(Error::input(format!(
+        return Err(over_limit(format!(
             "the file has more than {MAX_CHANNELS} channels; save the ones you need to a file of their own"
         )));
     }
@@ -31,7 +32,7 @@ pub fn check_channels(count: usize) -> Result<()> {
 
 pub fn check_depth(depth: usize) -> Result<()> {
     if depth > MAX_DEPTH {
-        return Err(Error::input(format!(
+        return Err(over_limit(format!(
             "variables are nested more than {MAX_DEPTH} deep; save the signal as a variable of its own"
         )));
     }
@@ -41,7 +42,7 @@ pub fn check_depth(depth: usize) -> Result<()> {
 /// Rows far shorter than their table is wide must not take memory out of proportion to the text.
 pub fn check_cells(cells: usize, text_bytes: usize) -> Result<()> {
     if cells > 4 * text_bytes + (1 << 20) {
-        return Err(Error::input("most rows have far fewer cells than the first; give every row all its columns"));
+        return Err(over_limit("most rows have far fewer cells than the first; give every row all its columns"));
     }
     Ok(())
 }
@@ -50,7 +51,7 @@ pub fn check_cells(cells: usize, text_bytes: usize) -> Result<()> {
 pub fn reserve<T>(items: &mut Vec<T>, more: usize) -> Result<()> {
     items.try_reserve(more).map_err(|_| {
         let megabytes = more.saturating_mul(size_of::<T>()) >> 20;
-        Error::input(format!("there is no memory for another {megabytes} MB; close other programs or split the file"))
+        over_limit(format!("there is no memory for another {megabytes} MB; close other programs or split the file"))
     })
 }
 
@@ -76,7 +77,7 @@ impl Budget {
     pub fn spend(&mut self, bytes: u64) -> Result<()> {
         self.spent = self.spent.saturating_add(bytes);
         if self.spent > self.allowed {
-            return Err(Error::input(format!(
+            return Err(over_limit(format!(
                 "the file unpacks to at least {} MB and the limit for its size is {} MB; save it without compression",
                 self.spent >> 20,
                 self.allowed >> 20

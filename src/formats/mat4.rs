@@ -1,6 +1,7 @@
 //! MATLAB's level 4 files: matrices one after another, each with a header of five numbers.
 
-use super::binary::{Cursor, Number, Order, Run, damaged, label};
+use super::binary::{Cursor, Number, Order, Run, label};
+use super::refusal::damaged;
 use super::variables::Variables;
 use super::{ImportOptions, Recording};
 use crate::{Control, Result};

@@ -2,9 +2,10 @@
 
 use std::io::{self, Read};
 
-use super::binary::{Cursor, Number, Order, Run, damaged, label};
+use super::binary::{Cursor, Number, Order, Run, label};
 use super::limits::{self, Budget};
 use super::recording::printable;
+use super::refusal::damaged;
 use super::variables::Variables;
 use super::{ImportOptions, Recording};
 use crate::{Control, Error, Result};

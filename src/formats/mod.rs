@@ -15,6 +15,7 @@ mod names;
 mod npy;
 mod options;
 mod recording;
+mod refusal;
 mod resample;
 mod rounding;
 mod select;
@@ -136,7 +137,7 @@ fn load(path: &Path, control: &Control) -> Result<Vec<u8>> {
         let known = size.max(bytes.len() as u64);
         if known > limits::MAX_FILE_BYTES {
             let (size, limit) = (known >> 20, limits::MAX_FILE_BYTES >> 20);
-            return Err(Error::input(format!(
+            return Err(refusal::over_limit(format!(
                 "the file has {size} MB and the limit is {limit} MB; split the recording"
             )));
         }
@@ -179,10 +180,10 @@ fn as_text(bytes: Vec<u8>, label: Option<&str>, control: &Control) -> Result<enc
 fn unknown_format(bytes: &[u8]) -> Error {
     let what = match bytes {
         [0x1f, 0x8b, ..] | [b'P', b'K', 3, 4, ..] | [b'7', b'z', 0xbc, ..] | [b'R', b'a', b'r', b'!', ..] => {
-            return Error::input("the file is an archive; unpack it and open the recording inside");
+            return refusal::unsupported("the file is an archive; unpack it and open the recording inside");
         }
         [0xd0, 0xcf, 0x11, 0xe0, ..] => {
-            return Error::input("the file is an old or encrypted Office document; save it as xlsx or CSV");
+            return refusal::unsupported("the file is an old or encrypted Office document; save it as xlsx or CSV");
         }
         [b'I', b'D', b'3', ..] | [b'O', b'g', b'g', b'S', ..] | [_, _, _, _, b'f', b't', b'y', b'p', ..] => {
             "compressed sound or video"
@@ -192,7 +193,7 @@ fn unknown_format(bytes: &[u8]) -> Error {
         }
         _ => "in no known format",
     };
-    Error::input(format!("the file is {what}; use WAV, FLAC, MAT, UFF, TDMS, LVM, NPY, xlsx or delimited text"))
+    refusal::unsupported(format!("the file is {what}; use WAV, FLAC, MAT, UFF, TDMS, LVM, NPY, xlsx or delimited text"))
 }
 
 fn read_text(bytes: Vec<u8>, options: &ImportOptions, control: &Control) -> Result<Recording> {

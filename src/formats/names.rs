@@ -1,5 +1,7 @@
 //! What the names and units in a file say about the numbers under them.
 
+use crate::units::{Quantity, Unit, quantity_of, seconds_in};
+
 /// The lower-case words of a name, parted at punctuation, digits and camelCase.
 pub fn words(name: &str) -> Vec<String> {
     let mut words = vec![String::new()];
@@ -26,36 +28,16 @@ fn has_word(name: &str, list: &str) -> bool {
     words(name).iter().any(|word| among(word, list))
 }
 
-/// The length of a time unit in seconds.
-pub fn seconds_in(unit: &str) -> Option<f64> {
-    const UNITS: [(&str, f64); 8] = [
-        ("s sec secs second seconds sek sekunde sekunden seg с сек 秒", 1.0),
-        ("ms msec msecs millis millisec millisecond milliseconds мс 毫秒", 1e-3),
-        ("us µs μs usec usecs µsec μsec micros microsec microsecond microseconds мкс 微秒", 1e-6),
-        ("ns nsec nsecs nanos nanosec nanosecond nanoseconds", 1e-9),
-        ("ps", 1e-12),
-        ("min mins minute minutes", 60.0),
-        ("h hr hour hours", 3600.0),
-        ("d day days", 86400.0),
-    ];
-    let unit = unit.trim().trim_end_matches('.').to_lowercase();
-    UNITS.iter().find(|(spellings, _)| among(&unit, spellings)).map(|(_, seconds)| *seconds)
-}
-
 /// Units that are safe to read off the end of a name such as `accel_g`.
 const SUFFIX_UNITS: &str = "g mg mv pa hz khz rpm mm um µm μm ips mil mils";
-const OTHER_UNITS: &str = "v a n m kn nm ma uv µv kpa mpa bar psi db rad deg degc k w kw in gs g's gn volt volts \
-                           newton newtons counts lsb eu a.u. ue µe -";
 
 pub fn is_unit(text: &str) -> bool {
+    let is_known = Unit::of(text).is_some();
     let text = text.trim().to_lowercase();
     let compound = text.len() <= 14 && text.contains(['/', '^', '²', '°', '%']) && !text.contains(':');
     let compound = compound && text.split(|letter: char| !letter.is_alphabetic()).all(|word| word.len() <= 4);
     let is_channel_path = text.contains("/ai");
-    (compound && !is_channel_path)
-        || among(&text, SUFFIX_UNITS)
-        || among(&text, OTHER_UNITS)
-        || seconds_in(&text).is_some()
+    (compound && !is_channel_path) || is_known
 }
 
 /// Parts "Accel (g)", "Accel [g]", "Accel / g", "Accel in g" or "accel_g" into name and unit.
@@ -104,7 +86,7 @@ pub fn is_counter(name: &str) -> bool {
 
 pub fn is_vibration(name: &str, unit: Option<&str>) -> bool {
     let by_name = |word: &String| word == "acc" || ["accel", "vib", "beschl"].iter().any(|stem| word.starts_with(stem));
-    let by_unit = |unit: &str| among(&unit.to_lowercase(), "g mg m/s² m/s^2 m/s2 mm/s in/s ips");
+    let by_unit = |unit: &str| matches!(quantity_of(unit), Some(Quantity::Acceleration | Quantity::Velocity));
     words(name).iter().any(by_name) || unit.is_some_and(by_unit)
 }
 

@@ -1,10 +1,11 @@
 //! NumPy's NPY: one array of plain numbers, or of records whose fields are the channels.
 
-use super::binary::{Cursor, Number, Order, Run, damaged};
+use super::binary::{Cursor, Number, Order, Run};
 use super::recording::printable;
+use super::refusal::{damaged, unsupported};
 use super::variables::Variables;
 use super::{ImportOptions, Recording};
-use crate::{Control, Error, Result};
+use crate::{Control, Result};
 
 const FORMAT: &str = "NPY";
 
@@ -55,7 +56,7 @@ fn shape(text: &str) -> Option<Vec<usize>> {
 fn fields(description: &str) -> Result<Vec<Field<'_>>> {
     let unusable = || {
         let kind = printable(description.split(", 'fortran_order'").next().unwrap_or_default());
-        Error::input(format!("the NPY array is of type {kind}; save it as plain real numbers, such as float32"))
+        unsupported(format!("the NPY array is of type {kind}; save it as plain real numbers, such as float32"))
     };
     let mut parts = description.split('\'');
     if !parts.next().is_some_and(|opening| opening.starts_with('[')) {

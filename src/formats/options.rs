@@ -2,8 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::names;
-use crate::{Error, Result};
+use crate::{Error, Result, units};
 
 /// Overrides for reading a file. The default detects everything.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -28,7 +27,7 @@ impl ImportOptions {
     /// Seconds in the time unit that was given.
     pub(super) fn time_unit_s(&self) -> Result<Option<f64>> {
         let known = |unit: &String| {
-            names::seconds_in(unit)
+            units::seconds_in(unit)
                 .ok_or_else(|| Error::input(format!("\"{unit}\" is not a time unit; use s, ms, us, ns, min, h or d")))
         };
         self.time_unit.as_ref().map(known).transpose()

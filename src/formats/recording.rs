@@ -166,7 +166,7 @@ impl Recording {
     pub(super) fn finish(mut self, control: &Control) -> Result<Self> {
         self.channels.retain(|channel| !channel.samples.is_empty());
         if self.channels.is_empty() {
-            return Err(Error::input(format!(
+            return Err(super::refusal::malformed(format!(
                 "the {} file has a header but no values; record or export it again",
                 self.format
             )));

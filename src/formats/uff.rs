@@ -1,11 +1,12 @@
 //! The Universal File Format: time records in datasets 58 (text) and 58b (binary).
 
 use super::axis::{Axis, Stamps};
-use super::binary::{Number, Order, Run, damaged, label};
+use super::binary::{Number, Order, Run, label};
 use super::recording::{LineNumbers, counted, listed, printable};
+use super::refusal::{damaged, unsupported};
 use super::series::Series;
 use super::{Channel, ImportOptions, Recording, clock, names, timing};
-use crate::{Control, Error, Result};
+use crate::{Control, Result, units};
 
 const FORMAT: &str = "UFF";
 const HEADER_LINES: usize = 11;
@@ -189,7 +190,7 @@ fn read_binary(rest: &mut &[u8], header: &Header, form: &[f64], control: &Contro
     let &[order, floats, _, stated, ..] = form else { return Err(damaged(FORMAT, "a 58b line is incomplete")) };
     let is_wanted = header.other_content().is_none();
     if is_wanted && (floats == 1.0 || floats == 3.0) {
-        return Err(Error::input("the UFF file has DEC or IBM floats; export it as text or with IEEE floats"));
+        return Err(unsupported("the UFF file has DEC or IBM floats; export it as text or with IEEE floats"));
     }
     let order = if order == 2.0 { Order::Big } else { Order::Little };
     let number = if header.is_double { Number::F64 } else { Number::F32 };
@@ -243,7 +244,7 @@ pub fn read(bytes: &[u8], options: &ImportOptions, control: &Control) -> Result<
         }
     }
     if recording.channels.is_empty() && !others.is_empty() {
-        return Err(Error::input(format!(
+        return Err(unsupported(format!(
             "the UFF file holds only {}, and no time record; export the time signal as dataset 58",
             listed(others.into_iter().map(str::to_owned))
         )));
@@ -283,7 +284,7 @@ fn add_record(
         values.truncate(header.count);
     }
     times.truncate(values.len());
-    let unit_s = names::seconds_in(&header.step_unit()).unwrap_or(1.0);
+    let unit_s = units::seconds_in(&header.step_unit()).unwrap_or(1.0);
     let mut axis = if header.is_even || options.ignores_time() {
         Axis::stated(Some(timing::rate_of_step(header.step * unit_s)))
     } else {

@@ -6,9 +6,10 @@ use super::axis::{self, Axis, Stamps};
 use super::binary::{BLOCK, Run};
 use super::facts::{self, Fact, Facts};
 use super::recording::{LineNumbers, listed, printable};
+use super::refusal::unsupported;
 use super::series::Series;
 use super::{Channel, ImportOptions, Recording, limits, names};
-use crate::{Control, Error, Result};
+use crate::{Control, Result};
 
 const SHORTEST_VECTOR: usize = 3;
 /// A matrix is channels when its longer side is at least this, and its shorter at most `WIDEST_MATRIX`.
@@ -217,7 +218,7 @@ impl<'a> Variables<'a> {
     pub fn finish(mut self) -> Result<Recording> {
         if self.series.is_empty() {
             let found = if self.skipped.is_empty() { "nothing".into() } else { listed(self.skipped.into_iter()) };
-            return Err(Error::input(format!(
+            return Err(unsupported(format!(
                 "the {} file holds no signal, only {found}; save the signal as a real vector or matrix",
                 self.recording.format
             )));

@@ -1,8 +1,9 @@
 //! WAV in its RIFF, RIFX and RF64 containers. Integers are scaled to ±1 and floats kept as they are.
 
-use super::binary::{BLOCK, Cursor, Number, Order, Run, damaged, label};
+use super::binary::{BLOCK, Cursor, Number, Order, Run, label};
+use super::refusal::{damaged, unsupported};
 use super::{Channel, Recording, clock, limits};
-use crate::{Control, Error, Result};
+use crate::{Control, Result};
 
 const FORMAT: &str = "WAV";
 /// The header's rate is a whole number, so a comment that starts like this carries the exact one.
@@ -109,7 +110,7 @@ fn read_layout(mut chunk: Cursor) -> Result<Layout> {
         (7, 1) => Coding::MuLaw,
         (1 | 3 | 6 | 7, _) => return Err(damaged(FORMAT, format!("{channels} channels in {frame_bytes} bytes"))),
         _ => {
-            return Err(Error::input(format!(
+            return Err(unsupported(format!(
                 "the WAV file is compressed (format {tag:#06x}), which blurs impacts; record it as PCM or float"
             )));
         }

@@ -5,9 +5,9 @@ use std::io::Cursor;
 
 use calamine::{DataRef, Reader, Xlsx};
 
-use super::binary::damaged;
 use super::limits::Budget;
 use super::recording::printable;
+use super::refusal::damaged;
 use super::table::metadata::Metadata;
 use super::table::{self, TablePreview};
 use super::{ImportOptions, Recording};

@@ -8,9 +8,10 @@ use std::io::Read;
 
 use hdf5_pure::{AttrValue, Chunk, Dataset, Datatype, DatatypeByteOrder, File, FormatError, Group, Layout, Object};
 
-use super::binary::{Number, Order, Run, damaged};
+use super::binary::{Number, Order, Run};
 use super::limits::{self, Budget};
 use super::recording::printable;
+use super::refusal::damaged;
 use super::variables::{Array, Variables};
 use super::{ImportOptions, Recording};
 use crate::{Control, Error, Result};

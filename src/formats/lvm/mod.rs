@@ -6,14 +6,14 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use self::track::{Segment, Track};
-use super::binary::damaged;
 use super::recording::{LineNumbers, printable};
+use super::refusal::damaged;
 use super::series::Series;
 use super::table::cell::{self, Mark};
 use super::table::split::{Cells, Line, Lines};
 use super::{ImportOptions, Recording, clock, limits, names};
 use crate::base::notice::{Notice, Setting};
-use crate::{Control, Result};
+use crate::{Control, Result, units};
 
 const FORMAT: &str = "LVM";
 
@@ -46,7 +46,7 @@ impl<'a> Tags<'a> {
             clock_s: self.text("Time", column).and_then(|time| clock::seconds_of_day(time.as_bytes())),
             samples: self.number("Samples", column).unwrap_or(0.0) as usize,
             unit: text("Y_Unit_Label").and_then(|unit| names::stated_unit(&unit)),
-            x_unit_s: text("X_Unit_Label").and_then(|unit| names::seconds_in(&unit)).unwrap_or(1.0),
+            x_unit_s: text("X_Unit_Label").and_then(|unit| units::seconds_in(&unit)).unwrap_or(1.0),
             other_dimension: text("X_Dimension").filter(|dimension| !names::among(dimension, "Time Unknown")),
         }
     }

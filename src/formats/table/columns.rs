@@ -9,7 +9,7 @@ use crate::formats::axis::{self, Axis, Stamps};
 use crate::formats::recording::{LineNumbers, listed, printable};
 use crate::formats::series::Series;
 use crate::formats::{Channel, ImportOptions, Recording, clock, facts, names, timing};
-use crate::{Control, Error, Result};
+use crate::{Control, Error, Result, units};
 
 pub struct Column {
     /// Empty where the table has none.
@@ -40,7 +40,7 @@ impl Column {
     }
 
     fn has_other_unit(&self) -> bool {
-        self.unit.as_deref().is_some_and(|unit| names::is_unit(unit) && names::seconds_in(unit).is_none())
+        self.unit.as_deref().is_some_and(|unit| names::is_unit(unit) && units::seconds_in(unit).is_none())
     }
 }
 
@@ -207,7 +207,7 @@ impl Table {
 
 fn evident_role(column: &Column, options: &ImportOptions) -> Role {
     let values = column.values.judged();
-    let has_time_unit = column.unit.as_deref().and_then(names::seconds_in).is_some();
+    let has_time_unit = column.unit.as_deref().and_then(units::seconds_in).is_some();
     let is_named_time = has_time_unit || (names::is_time(column.bare_name()) && !column.has_other_unit());
     let has_unit = column.unit_s().is_some() || options.time_unit.is_some() || values[0] > 9e8;
     let is_plainly_time = is_named_time && names::words(column.bare_name()).len() <= 1 && column.bare_name() != "T";

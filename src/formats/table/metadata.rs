@@ -6,6 +6,7 @@ use super::split::Lines;
 use crate::base::notice::{Notice, Setting};
 use crate::formats::facts::{self, Fact, Facts};
 use crate::formats::{clock, names};
+use crate::units;
 
 #[derive(Clone, Default)]
 pub struct Metadata {
@@ -133,7 +134,7 @@ impl Metadata {
             "unit" | "units" | "verticalunits" | "verticalunit" | "yunit" | "einheit" if is_single => {
                 self.unit = names::stated_unit(value);
             }
-            "horizontalunits" | "horizontalunit" | "timeunit" | "xunit" => self.time_unit_s = names::seconds_in(value),
+            "horizontalunits" | "horizontalunit" | "timeunit" | "xunit" => self.time_unit_s = units::seconds_in(value),
             "date" | "datum" | "startdate" | "time" | "zeit" | "start" | "starttime" | "started" | "datetime"
             | "timestamp" | "recorded" | "triggertime" => {
                 let with_date = || clock::date_time(&format!("{} {value}", self.date.as_ref()?));

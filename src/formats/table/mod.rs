@@ -18,6 +18,7 @@ use self::layout::{Field, Row};
 use self::metadata::Metadata;
 use self::split::{Line, Lines};
 use super::recording::{counted, printable};
+use super::refusal::malformed;
 use super::series::Series;
 use super::{ImportOptions, Recording, clock, limits};
 use crate::base::notice::{Notice, Setting};
@@ -168,7 +169,7 @@ impl<'a> Head<'a> {
             && body.iter().all(is_whole)
             && body.iter().any(has_fraction)
         {
-            return Err(Error::input(format!(
+            return Err(malformed(format!(
                 "commas both part the cells and mark decimals in \"{}\" at line {}; export the table with semicolons",
                 printable(clipped(first.line.text)),
                 first.line.number
@@ -188,9 +189,9 @@ impl<'a> Head<'a> {
 
     fn no_values(&self) -> Error {
         match self.rows.first().map(|row| printable(&row.line.text[..row.line.text.floor_char_boundary(60)])) {
-            None => Error::input("the file is empty; record or export it again"),
+            None => malformed("the file is empty; record or export it again"),
             Some(first) if self.rows.len() <= 3 => {
-                Error::input(format!("the file has a header (\"{first}\") but no values; record or export it again"))
+                malformed(format!("the file has a header (\"{first}\") but no values; record or export it again"))
             }
             Some(first) => Notice::unusable(format!("the text that starts \"{first}\" has no rows of values"))
                 .remedy("if it is a table, give its {} and {}", [Setting::Separator, Setting::Encoding])

@@ -12,9 +12,10 @@ use self::segments::{Contents, Kind, Piece};
 use super::axis::{self, Axis, Stamps};
 use super::facts::{Fact, Facts};
 use super::recording::{LineNumbers, listed, printable};
+use super::refusal::unsupported;
 use super::series::Series;
 use super::{Channel, ImportOptions, Recording, names, timing};
-use crate::{Control, Error, Result};
+use crate::{Control, Result, units};
 
 const FORMAT: &str = "TDMS";
 
@@ -71,7 +72,7 @@ fn split_path(path: &str) -> (&str, String, String) {
 
 pub fn read(bytes: &[u8], options: &ImportOptions, control: &Control) -> Result<Recording> {
     if bytes.starts_with(b"TDSh") {
-        return Err(Error::input("the file is only the index of a TDMS file; open the .tdms file beside it"));
+        return Err(unsupported("the file is only the index of a TDMS file; open the .tdms file beside it"));
     }
     let mut tracks: Vec<Track> = Vec::new();
     let mut count = |piece: Piece| {
@@ -148,7 +149,7 @@ fn unit_of(name: &str, track: &Track, properties: &Properties, recording: &mut R
 fn waveform_rate_hz(name: &str, properties: &Properties, has_other: bool, recording: &mut Recording) -> Option<f64> {
     let step = properties.number("wf_increment").filter(|step| *step > 0.0 && !(*step == 1.0 && has_other))?;
     let unit = properties.text("wf_xunit_string").and_then(names::stated_unit);
-    let unit_s = unit.as_deref().and_then(names::seconds_in);
+    let unit_s = unit.as_deref().and_then(units::seconds_in);
     if let Some(unit) = unit.filter(|_| unit_s.is_none()) {
         let unit = printable(&unit);
         recording.warn(format!("{name} runs over {unit} and not over time, so it is hardly a recording"));

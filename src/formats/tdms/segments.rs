@@ -4,8 +4,9 @@ use std::collections::HashMap;
 
 use super::FORMAT;
 use super::properties::{self, Properties};
-use crate::formats::binary::{Cursor, Number, Order, Run, damaged, label};
+use crate::formats::binary::{Cursor, Number, Order, Run, label};
 use crate::formats::limits;
+use crate::formats::refusal::damaged;
 use crate::{Control, Result};
 
 const LEAD_IN_BYTES: usize = 28;

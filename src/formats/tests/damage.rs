@@ -177,6 +177,17 @@ fn claims_past_the_file_or_the_limits_are_refused() {
 }
 
 #[test]
+fn refusals_have_their_kinds() {
+    use crate::base::notice::Kind;
+    let kind = |bytes: &[u8]| try_read(bytes).unwrap_err().notice().kind;
+    assert_eq!(kind(&fixture("columns.npy")[..200]), Kind::Malformed);
+    assert_eq!(kind(&fixture("adpcm.wav")), Kind::Unsupported);
+    let mut flac = fixture("i16.flac");
+    flac[22..26].fill(0xff);
+    assert_eq!(kind(&flac), Kind::OverLimit);
+}
+
+#[test]
 fn every_reader_can_be_cancelled() {
     let control = Control::default();
     control.cancel();
