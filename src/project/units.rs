@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::base::notice::{Notice, Setting};
-use crate::units::{GRAVITY_MM_S2, Motion};
+use crate::units::{self, GRAVITY_MM_S2, Motion, Quantity, Unit};
 use crate::{Error, Result, Signal};
 
 /// What a channel's numbers mean. The default takes the file's word.
@@ -52,11 +52,7 @@ impl Acceleration {
 impl Units {
     /// Millivolts in one of `unit`, if it is a voltage.
     pub fn millivolts_in(unit: &str) -> Option<f64> {
-        match unit.trim().to_lowercase().as_str() {
-            "v" | "volt" | "volts" => Some(1000.0),
-            "mv" | "millivolt" | "millivolts" => Some(1.0),
-            _ => None,
-        }
+        units::millivolts_in(unit)
     }
 
     pub fn apply(&self, signal: Signal, warnings: &mut Vec<Notice>) -> Result<Signal> {
@@ -67,20 +63,13 @@ impl Units {
             factor = voltage_in_g(unit.as_deref(), sensitivity, warnings)?;
             unit = Some("g".into());
         }
-        let acceleration = unit.as_deref().and_then(Acceleration::named);
-        match (acceleration, self.convert_to) {
-            (Some(from), to) => {
-                let to = to.unwrap_or(from);
-                factor *= from.in_millimetres_per_second_squared() / to.in_millimetres_per_second_squared();
-                unit = Some(to.symbol().into());
-            }
-            (None, Some(to)) => {
-                let from = unit.as_deref().unwrap_or("an unknown unit");
-                let refusal = Notice::unusable(format!("a signal in {from} cannot be converted to {}", to.symbol()));
-                let words = "say that it is in g or m/s2 with {}, or give the sensor's {}";
-                return Err(refusal.remedy(words, [Setting::Unit, Setting::Sensitivity]).into());
-            }
-            (None, None) => {}
+        let known = unit.as_deref().and_then(Unit::of);
+        let target = self.convert_to.or(unit.as_deref().and_then(Acceleration::named));
+        if let Some(to) = target {
+            let from = known.and_then(|known| known.size_as(Quantity::Acceleration));
+            let from = from.ok_or_else(|| inconvertible(unit.as_deref(), known, to))?;
+            factor *= from / to.in_millimetres_per_second_squared();
+            unit = Some(to.symbol().into());
         }
         if factor == 1.0 {
             return Ok(signal.with_unit(unit));
@@ -88,6 +77,19 @@ impl Units {
         let scaled = signal.samples().iter().map(|&sample| (f64::from(sample) * factor) as f32).collect();
         Ok(Signal::new(scaled, signal.rate_hz())?.starting_at(signal.start_s()).with_unit(unit))
     }
+}
+
+/// Why a signal has no value in the unit `to`. A unit that is known must not be relabelled to get one.
+fn inconvertible(unit: Option<&str>, known: Option<Unit>, to: Acceleration) -> Error {
+    let from = unit.unwrap_or("an unknown unit");
+    let refusal = Notice::unusable(format!("a signal in {from} cannot be converted to {}", to.symbol()));
+    match known.map(|known| known.quantity) {
+        Some(Quantity::Voltage) => refusal.remedy("give the sensor's {}", [Setting::Sensitivity]),
+        Some(Quantity::Other) | None => refusal
+            .remedy("say which unit it is in with {}, or give the sensor's {}", [Setting::Unit, Setting::Sensitivity]),
+        Some(_) => refusal.ending_in(", as it is no acceleration; leave it as it is"),
+    }
+    .into()
 }
 
 /// How many g one of `unit` stands for.
@@ -137,6 +139,15 @@ mod tests {
             for spelling in spellings {
                 assert_eq!(one(Some(spelling), metric.clone()).unwrap(), (wanted, "m/s²".into(), 0), "{spelling}");
             }
+        }
+    }
+
+    #[test]
+    fn any_acceleration_is_converted_by_its_own_size() {
+        let to_g = Units { convert_to: Some(Acceleration::G), ..Units::default() };
+        for (spelling, in_g) in [("mg", 1e-3), ("µg", 1e-6), ("Gal", 0.01 / 9.80665), ("in/s^2", 0.0254 / 9.80665)] {
+            assert_eq!(one(Some(spelling), to_g.clone()).unwrap(), (in_g as f32, "g".into(), 0), "{spelling}");
+            assert_eq!(one(Some(spelling), Units::default()).unwrap(), (1.0, spelling.into(), 0));
         }
     }
 
