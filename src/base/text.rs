@@ -25,6 +25,29 @@ pub fn parse_number(typed: &str) -> Option<f64> {
     plain.parse().ok().filter(|value: &f64| value.is_finite())
 }
 
+/// A speed in rpm or a sample rate as people type it. These run into thousands, so "1,750" is not 1.75.
+///
+/// "1.750" and "25.600" may be either, and give `None`.
+pub fn parse_amount(typed: &str) -> Option<f64> {
+    let typed = typed.trim();
+    let ungrouped = |mark: char| {
+        let is_digit = |letter: char| letter.is_ascii_digit();
+        let (whole, fraction) = typed.split_at(typed.find(|it| it != mark && !is_digit(it)).unwrap_or(typed.len()));
+        let (first, rest) = whole.split_once(mark)?;
+        let is_grouped =
+            (1..=3).contains(&first.len()) && !first.starts_with('0') && rest.split(mark).all(|it| it.len() == 3);
+        let is_fraction =
+            fraction.is_empty() || (fraction.starts_with(['.', ',']) && fraction[1..].chars().all(is_digit));
+        (is_grouped && is_fraction).then(|| parse_number(&(whole.replace(mark, "") + fraction)))?
+    };
+    match (ungrouped('.'), parse_number(typed)) {
+        (Some(_), Some(decimal)) => Some(decimal).filter(|decimal| *decimal >= 10.0 && !typed.ends_with("00")),
+        (by_points, decimal) => {
+            [',', ' ', '\'', '’', '\u{a0}', '\u{202f}'].into_iter().find_map(ungrouped).or(by_points).or(decimal)
+        }
+    }
+}
+
 /// Spreadsheets write UTF-8 or UTF-16 with a mark, or a Windows code page without.
 pub fn from_spreadsheet(bytes: &[u8]) -> Cow<'_, str> {
     let unmarked = if str::from_utf8(bytes).is_ok() { encoding_rs::UTF_8 } else { encoding_rs::WINDOWS_1252 };
@@ -98,6 +121,15 @@ mod tests {
         for typed in ["1,234.5", "inf", "NaN", ""] {
             assert_eq!(parse_number(typed), None);
         }
+    }
+
+    #[test]
+    fn an_amount_may_group_its_thousands() {
+        for typed in ["1,750", "1 750", "1'750", "1\u{a0}750", "1,750.0", "1.750,0", "1750,0", "1750", "1.75e3"] {
+            assert_eq!(parse_amount(typed), Some(1750.0), "{typed}");
+        }
+        assert_eq!(["29,5", "0,125", "24.667"].map(parse_amount), [29.5, 0.125, 24.667].map(Some));
+        assert_eq!(["1.750", "1.485", "25.600", "1,75,0", "1,750 rpm"].map(parse_amount), [None; 5]);
     }
 
     #[test]

@@ -4,7 +4,7 @@ use eframe::egui::{self, Align, Layout, Response, RichText, TextEdit, Ui, Widget
 
 use super::{theme, wording};
 use crate::base::notice::Notice;
-use crate::base::text::{parse_number, significant};
+use crate::base::text::{parse_amount, parse_number, significant};
 
 pub const LABEL_WIDTH: f32 = 84.0;
 /// The digits that a field shows.
@@ -95,10 +95,19 @@ impl<'a> Field<'a> {
 
     /// A number that may be left out.
     pub fn number(self, ui: &mut Ui, value: &mut Option<f64>) -> Response {
+        self.parsed(ui, value, parse_number)
+    }
+
+    /// A speed in rpm or a sample rate, in which a comma may group thousands.
+    pub fn amount(self, ui: &mut Ui, value: &mut Option<f64>) -> Response {
+        self.parsed(ui, value, parse_amount)
+    }
+
+    fn parsed(self, ui: &mut Ui, value: &mut Option<f64>, parse: fn(&str) -> Option<f64>) -> Response {
         let shown = value.map(|value| significant(value, 9)).unwrap_or_default();
-        let (response, typed) = self.edit(ui, shown, |typed| parse_number(typed).is_some());
+        let (response, typed) = self.edit(ui, shown.clone(), |typed| typed == shown || parse(typed).is_some());
         if let Some(typed) = typed {
-            *value = parse_number(&typed);
+            *value = parse(&typed);
         }
         response
     }
@@ -123,7 +132,7 @@ impl<'a> Field<'a> {
         let is_due = if self.commit == Commit::AsTyped { response.changed() } else { response.lost_focus() };
         if !is_usable(&typed) {
             response =
-                response.on_hover_text("This is not a number, so it is not used. Type one such as 12,5 or 12.5.");
+                response.on_hover_text("This is no plain number, so it is not used. Type one such as 1750 or 12.5.");
         }
         if response.has_focus() || !is_usable(&typed) {
             ui.data_mut(|data| data.insert_temp(id, typed.clone()));

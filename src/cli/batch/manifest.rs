@@ -8,13 +8,16 @@ use clap::{Args, Command, FromArgMatches};
 
 use super::SettingsArgs;
 use super::jobs::refused;
-use crate::base::text::{from_spreadsheet, parse_number};
+use crate::base::text::{from_spreadsheet, parse_amount, parse_number};
 use crate::batch::{self, Job, Settings};
 use crate::cli::console;
 use crate::{Error, Result};
 
 /// These columns together make `--orders`.
 const ORDERS: [&str; 4] = ["bpfo", "bpfi", "bsf", "ftf"];
+
+/// These columns run into thousands.
+const AMOUNTS: [&str; 2] = ["rpm", "fs"];
 
 /// What a column gives.
 #[derive(PartialEq)]
@@ -30,11 +33,9 @@ enum Column {
 pub fn read(path: &Path, common: &Arc<Settings>, catalogue: Option<&Path>) -> Result<Vec<Job>> {
     let bytes = std::fs::read(path).map_err(|source| Error::reading(path, source))?;
     let text = from_spreadsheet(&bytes);
-    let mut table = csv::ReaderBuilder::new()
-        .delimiter(batch::separator_of(&text))
-        .flexible(true)
-        .trim(csv::Trim::All)
-        .from_reader(text.as_bytes());
+    let separator = batch::separator_of(&text);
+    let mut table =
+        csv::ReaderBuilder::new().delimiter(separator).flexible(true).trim(csv::Trim::All).from_reader(text.as_bytes());
     let unusable = |cause: &dyn std::fmt::Display| Error::input(format!("the manifest {} {cause}", path.display()));
     let unreadable = |error: csv::Error| unusable(&format!("is no CSV ({error}); save it as CSV"));
     let mut flags = SettingsArgs::augment_args(Command::new("manifest").no_binary_name(true).disable_help_flag(true));
@@ -67,13 +68,13 @@ pub fn read(path: &Path, common: &Arc<Settings>, catalogue: Option<&Path>) -> Re
             continue;
         }
         let name = cells.get(file_column).unwrap_or_default();
-        let settings = match arguments(&columns, &cells) {
+        let settings = match arguments(&columns, &cells, separator) {
             _ if name.is_empty() => Err("the file's name is missing; fill it in".into()),
             // A decimal comma without quotes would shift every later setting.
             _ if cells.iter().skip(columns.len()).any(|cell| !cell.is_empty()) => {
                 Err("there are more cells than columns; put quotes around values with commas".into())
             }
-            words => known.entry(words).or_insert_with_key(&mut settings).clone(),
+            words => words.and_then(|words| known.entry(words).or_insert_with_key(&mut settings).clone()),
         };
         let (file, line) = (folder.join(name), cells.position().map_or(0, csv::Position::line));
         jobs.push(match settings {
@@ -96,10 +97,14 @@ fn column(title: &str, flags: &Command) -> Column {
 }
 
 /// A row as it would be typed.
-fn arguments(columns: &[Column], cells: &csv::StringRecord) -> Vec<String> {
+fn arguments(columns: &[Column], cells: &csv::StringRecord, separator: u8) -> Result<Vec<String>, String> {
     let (mut words, mut orders) = (Vec::new(), Vec::new());
     for (column, cell) in columns.iter().zip(cells).filter(|(_, cell)| !cell.is_empty()) {
-        let value = if parse_number(cell).is_some() { cell.replace(',', ".") } else { cell.into() };
+        let value = match column {
+            Column::Flag(name) if AMOUNTS.contains(&name.as_str()) => amount(name, cell, separator)?,
+            _ if parse_number(cell).is_some() => cell.replace(',', "."),
+            _ => cell.into(),
+        };
         match (column, cell.to_lowercase().as_str()) {
             (Column::File | Column::Unknown, _) | (Column::Switch(_), "no" | "false" | "0") => {}
             (Column::Switch(name), "yes" | "true" | "1") => words.push(format!("--{name}")),
@@ -108,7 +113,19 @@ fn arguments(columns: &[Column], cells: &csv::StringRecord) -> Vec<String> {
         }
     }
     words.extend((!orders.is_empty()).then(|| format!("--orders={}", orders.join(","))));
-    words
+    Ok(words)
+}
+
+/// A speed or a rate without its grouping. Where commas part the cells, a point is decimal and a comma groups;
+/// elsewhere "1,750" and "1.750" may each be either.
+fn amount(name: &str, cell: &str, separator: u8) -> Result<String, String> {
+    match (parse_amount(cell), parse_number(cell)) {
+        (amount, Some(decimal)) if amount != Some(decimal) && separator != b',' => Err(format!(
+            "{name} \"{cell}\" may be {decimal} or {}; write it as one of these",
+            cell.replace(['.', ','], "")
+        )),
+        (amount, decimal) => Ok(amount.or(decimal).map_or(cell.into(), |value| value.to_string())),
+    }
 }
 
 fn parse(words: &[String], flags: &mut Command) -> Result<SettingsArgs, String> {
@@ -120,4 +137,21 @@ fn parse(words: &[String], flags: &mut Command) -> Result<SettingsArgs, String> 
         first_paragraph.map(str::trim).collect::<Vec<_>>().join(" ")
     };
     parsed.map_err(gist)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_comma_in_a_speed_is_never_taken_for_a_decimal_mark_unasked() {
+        let columns = [Column::Flag("rpm".into()), Column::Flag("fs".into()), Column::Order("bpfo".into())];
+        let typed = |cells: [&str; 3], separator| arguments(&columns, &cells.into_iter().collect(), separator);
+        let plain = ["--rpm=1750", "--fs=25600", "--orders=bpfo=3.585"].map(String::from).to_vec();
+        assert_eq!(typed(["1,750", "25,600", "3.585"], b','), Ok(plain.clone()));
+        assert_eq!(typed(["1 750", "25.600,0", "3,585"], b';'), Ok(plain));
+        for speed in ["1,750", "1.750"] {
+            assert!(typed([speed, "", ""], b';').unwrap_err().contains("may be 1.75 or 1750"));
+        }
+    }
 }

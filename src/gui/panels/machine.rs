@@ -45,7 +45,8 @@ fn speed_row(ui: &mut Ui, speed_rpm: &mut Option<f64>, in_hz: &mut bool, session
                 Some(rpm) => format!("{} (the file's)", significant(rpm * per_rpm, 5)),
                 None => "unknown".into(),
             };
-            Field::new("Shaft speed", &empty, ui.available_width() - 66.0).number(ui, &mut typed);
+            let read = if *in_hz { Field::number } else { Field::amount };
+            read(Field::new("Shaft speed", &empty, ui.available_width() - 66.0), ui, &mut typed);
             if typed != shown {
                 *speed_rpm = typed.map(|speed| speed / per_rpm);
             }

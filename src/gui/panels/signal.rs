@@ -9,6 +9,7 @@ use crate::gui::message::{Message, Outbox};
 use crate::gui::remedies;
 use crate::gui::session::Session;
 use crate::project::{Acceleration, Source, Units};
+use crate::units::{Quantity, quantity_of};
 
 const USUAL_UNITS: [&str; 5] = ["g", "m/s²", "mm/s", "V", "mV"];
 
@@ -25,7 +26,7 @@ pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
             "Samples a second. Every frequency shown is only as right as this. Leave it empty to take the file's.";
         row(ui, "Sample rate", tooltip, |ui| {
             let hint = stored_hz.as_deref().unwrap_or("required");
-            Field::new("Rate in Hz", hint, ui.available_width() - 24.0).number(ui, &mut source.selection.rate_hz);
+            Field::new("Rate in Hz", hint, ui.available_width() - 24.0).amount(ui, &mut source.selection.rate_hz);
             ui.label("Hz");
         });
         row(
@@ -76,7 +77,7 @@ fn unit_rows(ui: &mut Ui, units: &mut Units, in_file: Option<&str>) {
         if units.stored != before {
             (units.sensitivity_mv_per_g, units.convert_to) = (None, None);
         }
-        let is_acceleration = units.stored.as_deref().or(in_file).and_then(Acceleration::named).is_some();
+        let is_acceleration = units.stored.as_deref().or(in_file).and_then(quantity_of) == Some(Quantity::Acceleration);
         if is_acceleration || units.sensitivity_mv_per_g.is_some() || units.convert_to.is_some() {
             let targets = Acceleration::ALL.map(|unit| (Some(unit), format!("show {}", unit.symbol())));
             choice(
