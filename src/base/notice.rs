@@ -51,6 +51,8 @@ pub enum Setting {
     /// A column's number, or "none".
     TimeColumn(Option<String>),
     TimeUnit,
+    /// How the waveforms lie in a table, such as "across".
+    Shape(String),
     Separator,
     Encoding,
     /// Whether the decimal mark is a comma.
@@ -174,6 +176,7 @@ impl Setting {
             Self::TimeColumn(None) => "the time column".into(),
             Self::TimeColumn(Some(column)) => format!("the time column as {column}"),
             Self::TimeUnit => "the time unit".into(),
+            Self::Shape(shape) => format!("the shape as {shape}"),
             Self::Separator => "separator".into(),
             Self::Encoding => "the encoding".into(),
             Self::DecimalComma(true) => "the comma as decimal mark".into(),

@@ -8,7 +8,7 @@ use super::console;
 use super::speed::SpeedSourceArgs;
 use crate::analysis::Loaded;
 use crate::files::atomic;
-use crate::formats::Recording;
+use crate::formats::{Recording, Shape};
 use crate::project::{self, Project};
 use crate::project::{Acceleration, Source};
 use crate::{Error, Result};
@@ -65,6 +65,10 @@ pub struct ReadArgs {
     /// The unit of that column: s, ms, us, ns, min, h or d
     #[arg(long, value_name = "UNIT")]
     time_unit: Option<String>,
+    /// How the waveforms lie: a channel in each of the columns or rows, one waveform across or down them, or
+    /// turns:N for N sensors that take turns
+    #[arg(long, value_name = "SHAPE")]
+    shape: Option<Shape>,
     /// Bridge gaps and missing values with straight lines
     #[arg(long)]
     fill_gaps: bool,
@@ -113,6 +117,7 @@ impl ReadArgs {
         overrule(&mut import.decimal_comma, &self.decimal.map(|mark| mark == DecimalMark::Comma));
         overrule(&mut import.time_column, &self.time_column);
         overrule(&mut import.time_unit, &self.time_unit);
+        overrule(&mut import.shape, &self.shape);
         import.fill_gaps |= self.fill_gaps;
     }
 

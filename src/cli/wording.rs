@@ -29,6 +29,7 @@ pub fn flag(setting: &Setting) -> String {
         Setting::TimeColumn(None) => "--time-column".into(),
         Setting::TimeColumn(Some(column)) => format!("--time-column {column}"),
         Setting::TimeUnit => "--time-unit".into(),
+        Setting::Shape(shape) => format!("--shape {shape}"),
         Setting::Separator => "--separator".into(),
         Setting::Encoding => "--encoding".into(),
         Setting::DecimalComma(true) => "--decimal comma".into(),

@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
-use super::recording::LineNumbers;
+use super::content::Content;
+use super::recording::{LineNumbers, printable};
 use super::timing::{self, Break, Timing};
-use super::{Channel, ImportOptions, Recording, names};
+use super::{Channel, ImportOptions, Recording, facts, names};
 use crate::base::notice::{Notice, Setting};
 use crate::base::text::significant;
+use crate::units::Quantity;
 use crate::{Control, Result, units};
 
 /// Time with no stated unit is taken as seconds, and without remark when that gives a rate in this range.
@@ -23,6 +25,42 @@ pub struct Stamps {
     pub values: Vec<f64>,
     /// Seconds in their unit, where the file says.
     pub unit_s: Option<f64>,
+    /// More than one where a stamp is that of the first of a run of samples.
+    pub samples_a_stamp: usize,
+}
+
+impl Stamps {
+    pub fn new(name: impl Into<String>, values: Vec<f64>, unit_s: Option<f64>) -> Self {
+        Self { name: name.into(), values, unit_s, samples_a_stamp: 1 }
+    }
+}
+
+/// Whether two rates are both known, and more than a hundredth apart.
+pub fn differ(first_hz: Option<f64>, second_hz: Option<f64>) -> bool {
+    first_hz.zip(second_hz).is_some_and(|(first_hz, second_hz)| (first_hz / second_hz - 1.0).abs() > 0.01)
+}
+
+/// What to say of a channel that had to be given one of several times.
+pub fn guessed_time(channel: &str, time: &str) -> Notice {
+    Notice::doubt(format!("the file has several times, and {channel} is taken to lie on {time}"))
+        .remedy("if it does not, give {}", [Setting::TimeColumn(None)])
+}
+
+/// What a channel holds whose samples lie `step` apart in a `unit` that is no time, and what to say of that.
+pub fn other_axis(name: &str, step: f64, unit: &str) -> (Content, Option<Notice>) {
+    match units::Unit::of(unit) {
+        Some(unit) if unit.quantity == Quantity::Angle => {
+            (Content::Waveform, Some(facts::by_angle(1.0 / (step * unit.size))))
+        }
+        _ if names::is_frequency(unit, Some(unit)) => (Content::Spectrum, None),
+        _ => {
+            let cause = format!("{name} runs over {} and not over time, so it has no rate", printable(unit));
+            (
+                Content::Waveform,
+                Some(Notice::doubt(cause).remedy("if it is a waveform, give {}", [Setting::SampleRate])),
+            )
+        }
+    }
 }
 
 /// What a time column or a counter says about the channels that it belongs to.
@@ -56,7 +94,7 @@ pub fn unit_s(name: &str, unit: Option<&str>) -> Option<f64> {
 }
 
 /// Unix time shows its unit by its size.
-fn epoch_unit_s(stamp: f64) -> Option<f64> {
+pub fn epoch_unit_s(stamp: f64) -> Option<f64> {
     [1.0, 1e-3, 1e-6, 1e-9].into_iter().find(|unit_s| (9e8..4.2e9).contains(&(stamp * unit_s)))
 }
 
@@ -97,6 +135,7 @@ impl Axis {
             }
             return Ok(axis);
         };
+        let timing = timing.subdivided(stamps.samples_a_stamp);
         let agrees =
             |rate_hz: f64, within: f64| stated_hz.is_some_and(|stated| (stated / rate_hz - 1.0).abs() <= within);
         let unit_s = options.time_unit_s()?.or(stamps.unit_s).or_else(|| epoch_unit_s(stamps.values[0]));
@@ -117,6 +156,11 @@ impl Axis {
         axis.rate_hz = if agrees(rate_hz, 2.0 * timing.tolerance) { stated_hz } else { Some(rate_hz) };
         axis.timing = Some(Arc::new(timing));
         Ok(axis)
+    }
+
+    /// Whether the stamps gave a rate beyond doubt.
+    pub fn is_sound(&self) -> bool {
+        self.timing.is_some() && self.ambiguities.is_empty()
     }
 
     /// Lower is better, for choosing among time columns that stand side by side.

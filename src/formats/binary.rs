@@ -133,6 +133,26 @@ impl<'a> Run<'a> {
         text
     }
 
+    /// The rows of a matrix of characters, which is stored column by column.
+    pub fn text_rows(&self, sides: &[usize]) -> Vec<String> {
+        const MOST_CODES: usize = 4096;
+        let rows = sides.first().copied().unwrap_or(1);
+        if rows <= 1 || self.len() > MOST_CODES || rows > self.len() {
+            return vec![self.text()];
+        }
+        let mut letters = Vec::new();
+        match str::from_utf8(self.bytes) {
+            Ok(text) if self.stride == 1 => letters.extend(text.chars()),
+            _ => self.number.for_each(self.order, self.bytes, self.stride, |code| {
+                letters.push(char::from_u32(code as u32).unwrap_or(' '));
+            }),
+        }
+        let row = |row: usize| {
+            letters.iter().skip(row).step_by(rows).collect::<String>().trim_matches([' ', '\0']).to_owned()
+        };
+        (0..rows).map(row).collect()
+    }
+
     pub fn collect(&self, convert: impl Fn(f64) -> f32, control: &Control) -> Result<Vec<f32>> {
         let mut samples = limits::channel_of(self.len())?;
         for block in self.bytes.chunks(self.stride.saturating_mul(BLOCK)) {

@@ -143,6 +143,20 @@ pub fn date_time(text: &str) -> Option<DateTime> {
     midnight.checked_add(jiff::SignedDuration::from_micros((stamp.of_day_s * 1e6).round() as i64)).ok()
 }
 
+/// Seconds after the first of some counts of ticks, and the date of that one if they count from 1970.
+///
+/// The first is taken off in whole numbers, since a float would lose the nanoseconds.
+pub fn seconds_of_ticks(ticks: impl Iterator<Item = i64>, tick_s: f64) -> (Vec<f64>, Option<DateTime>) {
+    const NO_TIME: i64 = i64::MIN;
+    let mut first = None;
+    let after_first = |tick: i64| {
+        if tick == NO_TIME { f64::NAN } else { tick.wrapping_sub(*first.get_or_insert(tick)) as f64 * tick_s }
+    };
+    let seconds = ticks.map(after_first).collect();
+    let since = first.map(|first| jiff::SignedDuration::from_micros((first as f64 * (tick_s * 1e6)).round() as i64));
+    (seconds, since.and_then(|since| jiff::civil::date(1970, 1, 1).at(0, 0, 0, 0).checked_add(since).ok()))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -44,7 +44,7 @@ impl<'a> Grid<'a> {
             _ => None,
         });
         let mut stretches = Vec::new();
-        let mut next = 0u64;
+        let mut next = channel.lead as u64;
         let gaps_after = breaks.iter().map(|at| at.missing.unwrap_or(0)).chain([0]);
         for (stored, gap) in
             timing::stretches(breaks.iter().map(|at| at.index), samples.len()).into_iter().zip(gaps_after)
@@ -59,8 +59,10 @@ impl<'a> Grid<'a> {
         Self { samples, stamps, stretches }
     }
 
-    pub fn len(&self) -> u64 {
-        self.stretches.last().map_or(0, |last| last.positions.end)
+    /// From the first position with a sample to past the last.
+    pub fn span(&self) -> Range<u64> {
+        let ends = self.stretches.first().zip(self.stretches.last());
+        ends.map_or(0..0, |(first, last)| first.positions.start..last.positions.end)
     }
 
     pub fn is_as_stored(&self) -> bool {
@@ -102,8 +104,8 @@ impl<'a> Grid<'a> {
     }
 
     pub fn longest_unbroken(&self) -> Range<u64> {
-        let mut from = 0;
-        let spoiled = self.faults().map(|(_, spoiled)| spoiled).chain(std::iter::once(self.len()..self.len()));
+        let Range { start: mut from, end } = self.span();
+        let spoiled = self.faults().map(|(_, spoiled)| spoiled).chain(std::iter::once(end..end));
         let between = spoiled.map(|spoiled| std::mem::replace(&mut from, spoiled.end)..spoiled.start);
         between.max_by_key(|whole| whole.end.saturating_sub(whole.start)).unwrap_or_default()
     }

@@ -6,10 +6,21 @@ use crate::Result;
 pub const MAX_FILE_BYTES: u64 = 32 << 30;
 pub const MAX_SAMPLES: u64 = 500_000_000;
 pub const MAX_CHANNELS: usize = 10_000;
+/// A matrix that is wider than this both ways is an image or frames, and hardly channels.
+pub const WIDEST_MATRIX: usize = 1024;
 pub const MAX_DEPTH: usize = 32;
 /// Any file may unpack to this much, and a larger one to `MAX_RATIO` times its size.
 const FREE_UNPACKED_BYTES: u64 = 256 << 20;
 const MAX_RATIO: u64 = 100;
+
+pub fn check_file_size(bytes: u64) -> Result<()> {
+    if bytes > MAX_FILE_BYTES {
+        // Rounding up keeps a file that is only just too large from seeming to fit.
+        let (size, limit) = (bytes.div_ceil(1 << 20), MAX_FILE_BYTES >> 20);
+        return Err(over_limit(format!("the file has {size} MB and the limit is {limit} MB; split the recording")));
+    }
+    Ok(())
+}
 
 /// Fails when a channel would be longer than the limit.
 pub fn check_samples(count: u64) -> Result<()> {
@@ -64,6 +75,7 @@ pub fn channel_of<T>(count: usize) -> Result<Vec<T>> {
 }
 
 /// What a compressed file may still unpack to.
+#[derive(Clone)]
 pub struct Budget {
     allowed: u64,
     spent: u64,
@@ -74,12 +86,16 @@ impl Budget {
         Self { allowed: (bytes.len() as u64 * MAX_RATIO).clamp(FREE_UNPACKED_BYTES, MAX_FILE_BYTES), spent: 0 }
     }
 
+    pub fn left(&self) -> u64 {
+        self.allowed.saturating_sub(self.spent)
+    }
+
     pub fn spend(&mut self, bytes: u64) -> Result<()> {
         self.spent = self.spent.saturating_add(bytes);
         if self.spent > self.allowed {
             return Err(over_limit(format!(
                 "the file unpacks to at least {} MB and the limit for its size is {} MB; save it without compression",
-                self.spent >> 20,
+                self.spent.div_ceil(1 << 20),
                 self.allowed >> 20
             )));
         }

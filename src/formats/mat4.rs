@@ -2,7 +2,7 @@
 
 use super::binary::{Cursor, Number, Order, Run, label};
 use super::refusal::damaged;
-use super::variables::Variables;
+use super::variables::{Size, Variables};
 use super::{ImportOptions, Recording};
 use crate::{Control, Result};
 
@@ -47,9 +47,9 @@ pub fn read(bytes: &[u8], options: &ImportOptions, control: &Control) -> Result<
         let size = (sides[0] as u64 * sides[1] as u64).saturating_mul((number.size() as u64) << u8::from(is_complex));
         let values = Run::packed(cursor.take(size)?, number, cursor.order);
         match class {
-            1 => variables.add_text(&name, &values.text()),
+            1 => variables.add_texts(&name, values.text_rows(&sides)),
             2 => variables.skip(&name, "sparse"),
-            _ if is_complex => variables.skip(&name, "complex"),
+            _ if is_complex => variables.leave_out(&name, "complex", Size::Of(sides[0] * sides[1])),
             _ => variables.add_array(&name, &sides, values)?,
         }
         rest = cursor.rest;

@@ -6,12 +6,11 @@ use super::binary::{Cursor, Number, Order, Run, label};
 use super::limits::{self, Budget};
 use super::recording::printable;
 use super::refusal::damaged;
-use super::variables::Variables;
-use super::{ImportOptions, Recording};
+use super::variables::{Size, Variables};
+use super::{ImportOptions, Recording, names};
 use crate::{Control, Error, Result};
 
 const FORMAT: &str = "MAT 5";
-pub const OBJECT: &str = "an object such as a table or string";
 const HEADER_BYTES: usize = 128;
 const BLOCK_BYTES: u64 = 1 << 20;
 const MATRIX: u32 = 14;
@@ -23,12 +22,11 @@ pub fn recognises(head: &[u8]) -> bool {
     matches!(head.get(124..HEADER_BYTES), Some(b"\x00\x01IM" | b"\x01\x00MI")) && !head[..4].contains(&0)
 }
 
-pub fn read(bytes: &[u8], options: &ImportOptions, control: &Control) -> Result<Recording> {
+pub fn read(bytes: &[u8], mut budget: Budget, options: &ImportOptions, control: &Control) -> Result<Recording> {
     let order = if bytes.get(126) == Some(&b'M') { Order::Big } else { Order::Little };
     let mut file = Cursor::new(bytes, order, FORMAT);
     file.take(HEADER_BYTES as u64)?;
     let mut variables = Variables::new(FORMAT, options, control);
-    let mut budget = Budget::for_file(bytes);
     while file.rest.iter().any(|byte| *byte != 0) {
         let share_done = |rest: &[u8]| 1.0 - rest.len() as f32 / bytes.len() as f32;
         let from = share_done(file.rest);
@@ -53,6 +51,14 @@ pub fn read(bytes: &[u8], options: &ImportOptions, control: &Control) -> Result<
         }
     }
     variables.finish()
+}
+
+/// Notes an object of MATLAB's, whose insides are not documented.
+pub fn leave_out_object(path: &str, class: &str, variables: &mut Variables) {
+    let may_hold_signal =
+        names::among(class, "table timetable timeseries tscollection") || class.starts_with("Simulink");
+    let size = if may_hold_signal { Size::Unknown } else { Size::Irrelevant };
+    variables.leave_out(path, &format!("a {} object", printable(class)), size);
 }
 
 fn broken(error: io::Error) -> Error {
@@ -172,13 +178,18 @@ impl<'a> Stream<'a> {
             1 => (1..=count).try_for_each(|index| self.member(&format!("{path}{{{index}}}"), depth, variables))?,
             2 => self.fields(path, count, depth, variables)?,
             3 => self.element(|_class_name| ()).and_then(|()| self.fields(path, count, depth, variables))?,
-            4 if self.position < self.end => variables.add_text(path, &self.element(|codes| codes.text())?),
+            4 if self.position < self.end => variables.add_texts(path, self.element(|codes| codes.text_rows(&sides))?),
             5 => variables.skip(path, "sparse"),
-            6..=15 if flags & COMPLEX != 0 => variables.skip(path, "complex"),
+            6..=15 if flags & COMPLEX != 0 => variables.leave_out(path, "complex", Size::Of(count)),
             6..=15 if flags & LOGICAL != 0 => variables.skip(path, "logical"),
             6..=15 if count == 0 => variables.skip(path, "empty"),
             6..=15 => self.values(path, &sides, count, variables)?,
-            17 => variables.skip(path, OBJECT),
+            // The name of the type system stands before that of the class.
+            17 => leave_out_object(
+                path,
+                &self.element(|_| ()).and_then(|()| self.element(|class| class.text()))?,
+                variables,
+            ),
             _ => variables.skip(path, "not numbers"),
         }
         self.skip_rest()

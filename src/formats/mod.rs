@@ -1,12 +1,16 @@
 //! Reading recordings and writing signals. A format is recognised by its content, never by its name.
 
+mod archive;
 mod axis;
 mod binary;
 mod clock;
+mod content;
 mod facts;
 mod flac;
 mod grid;
 mod hdf5;
+mod json;
+mod likeness;
 mod limits;
 mod lvm;
 mod mat4;
@@ -25,6 +29,7 @@ mod tdms;
 #[cfg(test)]
 mod tests;
 mod timing;
+mod tree;
 mod uff;
 mod variables;
 mod wav;
@@ -32,12 +37,14 @@ mod write;
 mod xlsx;
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
 
 use sha2::{Digest, Sha256};
 
-pub use self::options::ImportOptions;
+use self::archive::Zip;
+use self::limits::Budget;
+pub use self::options::{ImportOptions, Shape};
 pub use self::recording::{Channel, Recording};
 pub use self::select::Selection;
 pub use self::table::TablePreview;
@@ -54,22 +61,28 @@ const HEAD_BYTES: u64 = 1 << 16;
 /// Workbooks up to this size are opened just to preview them.
 const PREVIEW_BYTES: u64 = 1 << 28;
 
+/// A gzipped file may lie in a zip.
+const MOST_WRAPPINGS: usize = 2;
+
 type Recogniser = fn(&[u8]) -> bool;
-/// Readers own the bytes, since some of them work in place.
-type Reader = fn(Vec<u8>, &ImportOptions, &Control) -> Result<Recording>;
+/// Readers own the bytes, since some of them work in place. The budget is what they may unpack.
+type Reader = fn(Vec<u8>, Budget, &ImportOptions, &Control) -> Result<Recording>;
 
 /// The reader for a file that announces its format in its first bytes.
 fn reader_for(head: &[u8]) -> Option<Reader> {
+    let workbook: Reader = |bytes, budget, options, control| xlsx::read(&bytes, budget, options, control);
     let readers: [(Recogniser, Reader); _] = [
-        (wav::recognises, |bytes, _, control| wav::read(&bytes, control)),
-        (flac::recognises, |bytes, _, control| flac::read(&bytes, control)),
-        (npy::recognises, |bytes, options, control| npy::read(&bytes, options, control)),
-        (tdms::recognises, |bytes, options, control| tdms::read(&bytes, options, control)),
-        (mat5::recognises, |bytes, options, control| mat5::read(&bytes, options, control)),
-        (xlsx::recognises, |bytes, options, control| xlsx::read(&bytes, options, control)),
-        (mat4::recognises, |bytes, options, control| mat4::read(&bytes, options, control)),
-        (hdf5::recognises, hdf5::read),
-        (uff::recognises, |bytes, options, control| uff::read(&bytes, options, control)),
+        (wav::recognises, |bytes, _, _, control| wav::read(&bytes, control)),
+        (flac::recognises, |bytes, budget, _, control| flac::read(&bytes, budget, control)),
+        (npy::recognises, |bytes, _, options, control| npy::read(&bytes, options, control)),
+        (tdms::recognises, |bytes, _, options, control| tdms::read(&bytes, options, control)),
+        (mat5::recognises, |bytes, budget, options, control| mat5::read(&bytes, budget, options, control)),
+        (xlsx::recognises, workbook),
+        (xlsx::is_old_office, workbook),
+        (mat4::recognises, |bytes, _, options, control| mat4::read(&bytes, options, control)),
+        // An archive may hold an HDF5 file as it is, with the signature in one of its places.
+        (|head| hdf5::recognises(head) && !archive::is_zip(head), hdf5::read),
+        (uff::recognises, |bytes, _, options, control| uff::read(&bytes, options, control)),
     ];
     readers.into_iter().find(|(recognises, _)| recognises(head)).map(|(_, reader)| reader)
 }
@@ -87,32 +100,89 @@ pub fn read(bytes: &[u8], options: &ImportOptions, control: &Control) -> Result<
 fn parse(bytes: Vec<u8>, options: &ImportOptions, control: &Control) -> Result<Recording> {
     options.time_unit_s()?;
     let checksum = checksum(&bytes, &control.part(0.0, 0.1))?;
-    let reader = reader_for(&bytes).unwrap_or(read_text);
-    let recording = reader(bytes, options, &control.part(0.1, 0.95))?.finish(control)?;
+    let budget = Budget::for_file(&bytes);
+    let recording = unwrap_and_read(bytes, budget, 0, options, &control.part(0.1, 0.95))?;
+    if let Some(shape) = options.shape.filter(|shape| !recording.has_shapes() && *shape != Shape::Columns) {
+        let refusal = Notice::unusable(format!("a {} file says itself how its channels lie", recording.format));
+        return Err(refusal.remedy("leave out {}", [shape.setting()]).into());
+    }
+    let recording = recording.finish(options, control)?;
     control.report(1.0);
     Ok(Recording { checksum, fill_gaps: options.fill_gaps, ..recording })
 }
 
+/// Takes the file out of its gzip or zip, if it is in one. All that is unpacked counts against one `budget`.
+fn unwrap_and_read(
+    bytes: Vec<u8>,
+    mut budget: Budget,
+    depth: usize,
+    options: &ImportOptions,
+    control: &Control,
+) -> Result<Recording> {
+    if let Some(reader) = reader_for(&bytes) {
+        return reader(bytes, budget, options, control);
+    }
+    let inner = if archive::is_gzip(&bytes) && depth < MOST_WRAPPINGS {
+        archive::gunzip(&bytes, &mut budget, control)?
+    } else if archive::is_zip(&bytes) && depth < MOST_WRAPPINGS {
+        let mut zip = Zip::open(&bytes)?;
+        if npy::is_npz(&zip) {
+            return npy::read_npz(&mut zip, budget, options, control);
+        } else if zip.has("mimetype") || zip.has("[Content_Types].xml") {
+            return Err(refusal::unsupported("this kind of Office document is not supported; save it as xlsx or CSV"));
+        }
+        let index = zip.only_recording(HEAD_BYTES, starts_recording)?;
+        zip.read(index, &mut budget, control)?
+    } else {
+        return read_text(bytes, options, control);
+    };
+    drop(bytes);
+    let mut recording = unwrap_and_read(inner.bytes, budget, depth + 1, options, control)?;
+    if inner.is_cut {
+        recording.warn_cut_off("its packed stream has no end");
+    }
+    Ok(recording)
+}
+
 /// Whether a file is worth opening, judged by its first bytes: false for documents, images and the like.
 pub fn looks_like_recording(path: &Path) -> bool {
-    let is_table = |head: &[u8]| {
-        let decoded = as_text(head.to_vec(), None, &Control::default());
-        decoded.is_ok_and(|decoded| lvm::recognises(decoded.body()) || table::has_values(decoded.body()))
+    let Some(head) = head_of(path, HEAD_BYTES) else { return false };
+    if archive::is_zip(&head) && !xlsx::recognises(&head) {
+        // The directory of a zip is at its end. Opening a large one will tell what it holds.
+        let Some(whole) = head_of(path, PREVIEW_BYTES).filter(|it| (it.len() as u64) < PREVIEW_BYTES) else {
+            return true;
+        };
+        let holds_one = |mut zip: Zip| {
+            npy::is_npz(&zip) || zip.recordings(HEAD_BYTES, starts_recording).is_ok_and(|it| it.len() == 1)
+        };
+        return Zip::open(&whole).is_ok_and(holds_one);
+    }
+    // An old Office file is more often a letter than a workbook, so only its name can speak for it.
+    starts_recording(&head) && !xlsx::is_old_office(&head)
+}
+
+fn starts_recording(head: &[u8]) -> bool {
+    let head = if archive::is_gzip(head) { &archive::gunzip_head(head, HEAD_BYTES) } else { head };
+    let has_values = |text: &str| match text.trim_start().starts_with('{') {
+        true => json::has_values(text),
+        false => lvm::recognises(text) || table::has_values(text) || json::has_values(text),
     };
-    head_of(path, HEAD_BYTES).is_some_and(|head| reader_for(&head).is_some() || is_table(&head))
+    let is_text = || as_text(head.to_vec(), None, &Control::default()).is_ok_and(|decoded| has_values(decoded.body()));
+    !tdms::is_index(head) && (reader_for(head).is_some() || is_text())
 }
 
 /// The first rows of a text table or a workbook as `options` would have them read, whether or not [`open`]
 /// succeeds. `None` for other formats.
 pub fn preview(path: &Path, options: &ImportOptions) -> Option<TablePreview> {
     let head = head_of(path, 16 * HEAD_BYTES)?;
-    if xlsx::recognises(&head) {
+    if xlsx::recognises(&head) || xlsx::is_old_office(&head) {
         return xlsx::preview(&head_of(path, PREVIEW_BYTES)?, options);
     }
+    let head = if archive::is_gzip(&head) { archive::gunzip_head(&head, 16 * HEAD_BYTES) } else { head };
     let decode = |label| as_text(head.clone(), label, &Control::default()).ok();
     let decoded =
         decode(options.encoding.as_deref()).or_else(|| decode(None)).filter(|_| reader_for(&head).is_none())?;
-    table::preview(decoded.body(), decoded.encoding, options)
+    table::preview(Some(decoded.body()).filter(|text| !json::is_surely_json(text))?, decoded.encoding, options)
 }
 
 fn head_of(path: &Path, count: u64) -> Option<Vec<u8>> {
@@ -134,26 +204,42 @@ fn load(path: &Path, control: &Control) -> Result<Vec<u8>> {
     loop {
         control.check()?;
         // A pipe states no size.
-        let known = size.max(bytes.len() as u64);
-        if known > limits::MAX_FILE_BYTES {
-            let (size, limit) = (known >> 20, limits::MAX_FILE_BYTES >> 20);
-            return Err(refusal::over_limit(format!(
-                "the file has {size} MB and the limit is {limit} MB; split the recording"
-            )));
-        }
+        limits::check_file_size(size.max(bytes.len() as u64))?;
         let is_first = bytes.is_empty();
         let block = if is_first { HEAD_BYTES } else { BLOCK_BYTES as u64 };
         if (file.by_ref().take(block).read_to_end(&mut bytes).map_err(failed)? as u64) < block {
             return Ok(bytes);
         }
-        // A video or a disk image is refused before it is loaded.
-        if is_first && reader_for(&bytes).is_none() && !xlsx::is_zip(&bytes) {
-            as_text(bytes.clone(), None, control)?;
+        if is_first {
+            check_head(&bytes, path, size, control)?;
         }
         let left =
             size.checked_sub(bytes.len() as u64).map_or(BLOCK_BYTES, |left| left.try_into().unwrap_or(usize::MAX));
         limits::reserve(&mut bytes, left)?;
         control.report(bytes.len() as f32 / size as f32);
+    }
+}
+
+/// Refuses a video, a disk image or an array past the limit before it is loaded.
+fn check_head(head: &[u8], path: &Path, size: u64, control: &Control) -> Result<()> {
+    let has_at = |place: u64, recognises: Recogniser| {
+        let mut start = [0; 16];
+        let mut read = |mut file: File| file.seek(SeekFrom::Start(place)).and_then(|_| file.read_exact(&mut start));
+        place < size && File::open(path).and_then(&mut read).is_ok() && recognises(&start)
+    };
+    if npy::recognises(head) {
+        npy::check_head(head)
+    } else if wav::recognises(head) {
+        wav::check_head(head, size)
+    } else if reader_for(head).is_some() || archive::is_zip(head) || archive::is_gzip(head) {
+        Ok(())
+    } else {
+        // A long tag or a block of the user's may stand before the format's own start.
+        let starts_later = || {
+            flac::tag_length(head).is_some_and(|length| has_at(length as u64, flac::recognises))
+                || hdf5::signature_places().any(|place| has_at(place, hdf5::recognises))
+        };
+        as_text(head.to_vec(), None, control).map(drop).or_else(|refusal| starts_later().then_some(()).ok_or(refusal))
     }
 }
 
@@ -168,6 +254,10 @@ fn checksum(bytes: &[u8], control: &Control) -> Result<String> {
 }
 
 fn as_text(bytes: Vec<u8>, label: Option<&str>, control: &Control) -> Result<encoding::Decoded> {
+    const TAR_MARK_AT: usize = 257;
+    if bytes.get(TAR_MARK_AT..).is_some_and(|rest| rest.starts_with(b"ustar")) {
+        return Err(unsupported_archive());
+    }
     let start = bytes[..bytes.len().min(16)].to_vec();
     let decoded = encoding::decode(bytes, label, control)?;
     let text = decoded.body();
@@ -177,14 +267,20 @@ fn as_text(bytes: Vec<u8>, label: Option<&str>, control: &Control) -> Result<enc
     Ok(decoded)
 }
 
+fn unsupported_archive() -> Error {
+    refusal::unsupported(
+        "the file is an archive of a kind that is not supported; unpack it and open the recording inside",
+    )
+}
+
 fn unknown_format(bytes: &[u8]) -> Error {
     let what = match bytes {
         [0x1f, 0x8b, ..] | [b'P', b'K', 3, 4, ..] | [b'7', b'z', 0xbc, ..] | [b'R', b'a', b'r', b'!', ..] => {
-            return refusal::unsupported("the file is an archive; unpack it and open the recording inside");
+            return unsupported_archive();
         }
-        [0xd0, 0xcf, 0x11, 0xe0, ..] => {
-            return refusal::unsupported("the file is an old or encrypted Office document; save it as xlsx or CSV");
-        }
+        [b'B', b'Z', b'h', ..] | [0xfd, b'7', b'z', ..] | [0x28, 0xb5, 0x2f, 0xfd, ..] => return unsupported_archive(),
+        [b'P', b'A', b'R', b'1', ..] => "Parquet, which is not supported",
+        [b'C', b'D', b'F', 1 | 2 | 5, ..] => "netCDF 3, which is not supported",
         [b'I', b'D', b'3', ..] | [b'O', b'g', b'g', b'S', ..] | [_, _, _, _, b'f', b't', b'y', b'p', ..] => {
             "compressed sound or video"
         }
@@ -193,19 +289,21 @@ fn unknown_format(bytes: &[u8]) -> Error {
         }
         _ => "in no known format",
     };
-    refusal::unsupported(format!("the file is {what}; use WAV, FLAC, MAT, UFF, TDMS, LVM, NPY, xlsx or delimited text"))
+    refusal::unsupported(format!(
+        "the file is {what}; use WAV, FLAC, MAT, HDF5, UFF, TDMS, LVM, NPY, JSON, Excel or delimited text"
+    ))
 }
 
 fn read_text(bytes: Vec<u8>, options: &ImportOptions, control: &Control) -> Result<Recording> {
     let decoded = as_text(bytes, options.encoding.as_deref(), control)?;
-    let (text, mut recording) = (decoded.body(), Recording::of("text"));
-    if lvm::recognises(text) {
-        recording = lvm::read(text, options, control)?;
+    let text = decoded.body();
+    let mut recording = if lvm::recognises(text) {
+        lvm::read(text, options, control)?
     } else if uff::recognises(text.as_bytes()) {
-        recording = uff::read(text.as_bytes(), options, control)?;
+        uff::read(text.as_bytes(), options, control)?
     } else {
-        table::read(text, Default::default(), &mut recording, options, control)?;
-    }
+        json::read(text, options, control).unwrap_or_else(|| table::read_any(text, options, control))?
+    };
     if decoded.is_guess {
         let guess = Notice::new(Kind::Note, format!("the text is read as {}", decoded.encoding));
         recording.warn(guess.remedy("if names look wrong, give {}", [Setting::Encoding]));

@@ -2,21 +2,63 @@
 
 use crate::units::{Quantity, Unit, quantity_of, seconds_in};
 
-/// The lower-case words of a name, parted at punctuation, digits and camelCase.
-pub fn words(name: &str) -> Vec<String> {
-    let mut words = vec![String::new()];
-    let mut after_lower = false;
+/// The lower-case words and the numbers of a name, parted at punctuation and camelCase.
+pub fn tokens(name: &str) -> Vec<String> {
+    let (mut tokens, mut last) = (Vec::<String>::new(), ' ');
     for letter in name.chars().take(200) {
-        if !letter.is_alphabetic() || (after_lower && letter.is_uppercase()) {
-            words.push(String::new());
+        let goes_on = match letter.is_ascii_digit() {
+            true => last.is_ascii_digit(),
+            false => last.is_alphabetic() && !(last.is_lowercase() && letter.is_uppercase()),
+        };
+        if letter.is_alphabetic() || letter.is_ascii_digit() {
+            match tokens.last_mut().filter(|_| goes_on) {
+                Some(token) => token.extend(letter.to_lowercase()),
+                None => tokens.push(letter.to_lowercase().collect()),
+            }
         }
-        if let Some(word) = words.last_mut().filter(|_| letter.is_alphabetic()) {
-            word.extend(letter.to_lowercase());
-        }
-        after_lower = letter.is_lowercase();
+        last = letter;
     }
-    words.retain(|word| !word.is_empty());
+    tokens
+}
+
+/// The tokens without the numbers.
+pub fn words(name: &str) -> Vec<String> {
+    let mut words = tokens(name);
+    words.retain(|word| !word.starts_with(|first: char| first.is_ascii_digit()));
     words
+}
+
+/// Whether a word only says that a channel is meant, and not which.
+pub fn is_filler(word: &str) -> bool {
+    among(word, "ch chan channel channels kanal of for the no head header info meta metadata config settings")
+}
+
+/// Whether the words of a `subject`, such as the "acc" of `fs_acc`, all stand in a channel's `name`.
+pub fn is_about(subject: &[String], name: &[String]) -> bool {
+    let is_same = |word: &String, other: &String| {
+        let (short, long) = if word.len() < other.len() { (word, other) } else { (other, word) };
+        word == other
+            || (short.len() >= 3 && short.starts_with(char::is_alphabetic) && long.starts_with(short.as_str()))
+    };
+    // A word that the subject has twice, as `Data1_AI_1` has the 1, must stand in the name twice.
+    let stands_as_often = |word: &String| {
+        name.iter().filter(|other| is_same(word, other)).count() >= subject.iter().filter(|it| *it == word).count()
+    };
+    !subject.is_empty() && subject.iter().all(stands_as_often)
+}
+
+/// Which of several times the `signal` is tied to by its name, as `acc_2` is to `time_2`.
+pub fn partner<'a>(signal: &str, times: impl Iterator<Item = &'a str>) -> Option<usize> {
+    let name = tokens(signal);
+    let subject = |time: &str| {
+        let mut words = tokens(split_unit(time).0);
+        words.retain(|word| {
+            !is_plainly_time(word) && !is_filler(word) && !among(word, "stamp stamps vec vector axis column")
+        });
+        words
+    };
+    let fitting = times.map(subject).enumerate().filter(|(_, subject)| is_about(subject, &name));
+    fitting.min_by_key(|(_, subject)| usize::MAX - subject.len()).map(|(index, _)| index)
 }
 
 /// Whether `word` is in a list parted by spaces.
@@ -24,12 +66,12 @@ pub fn among(word: &str, list: &str) -> bool {
     list.split(' ').any(|entry| entry == word)
 }
 
-fn has_word(name: &str, list: &str) -> bool {
+pub fn has_word(name: &str, list: &str) -> bool {
     words(name).iter().any(|word| among(word, list))
 }
 
 /// Units that are safe to read off the end of a name such as `accel_g`.
-const SUFFIX_UNITS: &str = "g mg mv pa hz khz rpm mm um µm μm ips mil mils";
+const SUFFIX_UNITS: &str = "g mg ug µg μg gal mv pa hz khz rpm mm um µm μm ips mil mils db mps2";
 
 pub fn is_unit(text: &str) -> bool {
     let is_known = Unit::of(text).is_some();
@@ -72,7 +114,50 @@ pub fn is_time(name: &str) -> bool {
     const TIME: &str = "time times timestamp timestamps datetime elapsed epoch clock uptime tout zeit zeitstempel \
                         uhrzeit temps tiempo tempo tijd tid czas čas aika время 时间 時間 時刻 시간";
     let alone = words(name).concat();
-    has_word(name, TIME) || among(&alone, "t ts tt tvec") || (alone.len() > 1 && seconds_in(&alone).is_some())
+    // A capital T before another word is a temperature.
+    let is_short = name.starts_with("t_") || name.ends_with("_t");
+    has_word(name, TIME)
+        || is_short
+        || among(&alone, "t ts tt tvec")
+        || (alone.len() > 1 && seconds_in(&alone).is_some())
+}
+
+/// Whether the name speaks of time and nothing else.
+pub fn is_plainly_time(name: &str) -> bool {
+    words(name).len() == 1 && is_time(name) && name != "T"
+}
+
+/// Whether the name or the unit is that of a spectrum's axis.
+pub fn is_frequency(name: &str, unit: Option<&str>) -> bool {
+    let is_named =
+        has_word(name, "freq freqs frequency frequencies frequenz fréquence frecuencia order orders частота 频率")
+            || among(&words(name).concat(), "f hz");
+    let by_unit = |unit: &str| quantity_of(unit) == Some(Quantity::Frequency) || unit.eq_ignore_ascii_case("cpm");
+    (is_named || unit.is_some_and(by_unit)) && !has_word(name, "speed shaft motor drive inverter rotation tacho")
+}
+
+/// Whether a column of this name says which sensor a row is from.
+pub fn is_key(name: &str) -> bool {
+    const KEYS: &str = "channel chan ch kanal sensor axis achse direction tag signal variable name id device node \
+                        source field measurement point location position number no nr index type";
+    let words = tokens(name);
+    words.iter().all(|word| among(word, KEYS)) && words.iter().any(|word| !among(word, "number no nr index"))
+}
+
+/// Whether a name says that its value is a unit.
+pub fn is_unit_label(name: &str) -> bool {
+    among(
+        &words(name).concat(),
+        "unit units einheit unité uom eu engineeringunit engineeringunits unitstring yunit yunits",
+    )
+}
+
+/// Whether the names of columns tell no sensors apart: they are missing, all the same, or only count places.
+pub fn are_places(names: &[&str]) -> bool {
+    let stem = words(names.first().unwrap_or(&"")).concat();
+    let is_repeated = names.iter().all(|name| *name == names[0]);
+    let counts_places = among(&stem, "s v d y val value values sample data col column") || stem.is_empty();
+    is_repeated || (counts_places && names.iter().all(|name| name.is_empty() || words(name).concat() == stem))
 }
 
 /// Seconds in the unit that a time column's name carries, as in `timeMs` or `micros`.
@@ -93,8 +178,9 @@ pub fn is_vibration(name: &str, unit: Option<&str>) -> bool {
 /// Whether the channel is one of those that are recorded beside a vibration signal.
 pub fn is_side_channel(name: &str, unit: Option<&str>) -> bool {
     const SIDE: &str = "rpm speed tach tacho tachometer keyphasor encoder trigger temp temperature label class \
-                        status flag marker drehzahl temperatur";
-    has_word(name, SIDE) || unit.is_some_and(|unit| among(&unit.to_lowercase(), "rpm hz °c °f degc"))
+                        status flag marker drehzahl temperatur force load torque hammer current";
+    let by_unit = |unit: &str| among(&unit.to_lowercase(), "rpm hz °c °f degc n kn lbf kgf");
+    has_word(name, SIDE) || unit.is_some_and(by_unit)
 }
 
 #[cfg(test)]

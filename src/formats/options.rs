@@ -1,7 +1,11 @@
 //! What a user can say about a file that does not say it itself.
 
+use std::fmt;
+use std::str::FromStr;
+
 use serde::{Deserialize, Serialize};
 
+use crate::base::notice::Setting;
 use crate::{Error, Result, units};
 
 /// Overrides for reading a file. The default detects everything.
@@ -21,6 +25,89 @@ pub struct ImportOptions {
     pub time_unit: Option<String>,
     /// Bridge gaps and missing values with straight lines instead of refusing a range that holds them.
     pub fill_gaps: bool,
+    /// How the waveforms lie in a table or a matrix. It also says that they are waveforms, and no spectra.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shape: Option<Shape>,
+}
+
+/// How waveforms lie in rows and columns.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+#[non_exhaustive]
+pub enum Shape {
+    /// A channel in each column.
+    Columns,
+    /// A channel in each row.
+    Rows,
+    /// One waveform, along each row and on into the next.
+    Across,
+    /// One waveform, down each column and on into the next.
+    Down,
+    /// So many sensors take turns, row by row.
+    Turns(usize),
+}
+
+impl Shape {
+    const MOST_TURNS: usize = 64;
+
+    /// This shape as the remedy of a notice.
+    pub(super) fn setting(self) -> Setting {
+        Setting::Shape(self.to_string())
+    }
+
+    /// The same shape with rows and columns exchanged.
+    pub(super) fn transposed(self) -> Self {
+        match self {
+            Self::Columns => Self::Rows,
+            Self::Rows => Self::Columns,
+            Self::Across => Self::Down,
+            Self::Down => Self::Across,
+            turns => turns,
+        }
+    }
+}
+
+impl fmt::Display for Shape {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Columns => formatter.write_str("columns"),
+            Self::Rows => formatter.write_str("rows"),
+            Self::Across => formatter.write_str("across"),
+            Self::Down => formatter.write_str("down"),
+            Self::Turns(count) => write!(formatter, "turns:{count}"),
+        }
+    }
+}
+
+impl FromStr for Shape {
+    type Err = String;
+
+    fn from_str(typed: &str) -> Result<Self, String> {
+        let word = typed.trim().to_lowercase();
+        let count = word.strip_prefix("turns:").and_then(|count| count.parse().ok());
+        let turns = count.filter(|count| (2..=Self::MOST_TURNS).contains(count)).map(Self::Turns);
+        let plain = [Self::Columns, Self::Rows, Self::Across, Self::Down].into_iter().find(|it| it.to_string() == word);
+        plain.or(turns).ok_or_else(|| {
+            format!(
+                "\"{typed}\" is no shape; use columns, rows, across, down, or turns:2 to turns:{}",
+                Self::MOST_TURNS
+            )
+        })
+    }
+}
+
+impl TryFrom<String> for Shape {
+    type Error = String;
+
+    fn try_from(word: String) -> Result<Self, String> {
+        word.parse()
+    }
+}
+
+impl From<Shape> for String {
+    fn from(shape: Shape) -> Self {
+        shape.to_string()
+    }
 }
 
 impl ImportOptions {

@@ -3,9 +3,10 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use super::content::{self, Content};
 use super::timing::{Spacing, Timing};
-use super::{limits, names};
-use crate::base::notice::Notice;
+use super::{ImportOptions, limits, names};
+use crate::base::notice::{Kind, Notice};
 use crate::base::text::significant;
 use crate::{Control, Error, Result};
 
@@ -27,6 +28,8 @@ pub struct Recording {
     /// What had to be guessed, for the user to confirm.
     pub ambiguities: Vec<Notice>,
     pub(super) fill_gaps: bool,
+    /// An array that could not be used and dwarfs all that could, so that no channel is taken unasked.
+    pub(super) larger_unread: Option<Notice>,
 }
 
 /// One series of values, as stored: gaps and jitter are left to [`Recording::select`].
@@ -44,6 +47,13 @@ pub struct Channel {
     pub unit: Option<String>,
     /// Time, a counter or another ramp, which is never the default.
     pub(super) is_axis: bool,
+    /// Whether the file says, apart from the name and the unit, that it is vibration or that it is not.
+    pub(super) is_vibration: Option<bool>,
+    pub(super) content: Content,
+    /// What the words around it call it, if that is no waveform.
+    pub(super) mention: Option<Content>,
+    /// The missing values that were trimmed off its start. Time counts from the first of them.
+    pub(super) lead: usize,
     pub(super) timing: Option<Arc<Timing>>,
     pub(super) lines: Arc<LineNumbers>,
 }
@@ -60,12 +70,20 @@ impl LineNumbers {
         }
     }
 
+    pub fn line(&self, index: usize) -> Option<usize> {
+        self.0[..self.0.partition_point(|(row, _)| *row <= index)].last().map(|(row, line)| line + (index - row))
+    }
+
+    /// The lines of these rows alone.
+    pub fn of_rows(&self, rows: &[usize]) -> Self {
+        let mut picked = Self::default();
+        rows.iter().filter_map(|row| self.line(*row)).enumerate().for_each(|(row, line)| picked.note(row, line));
+        picked
+    }
+
     /// "line 12" in a table and "sample 11" elsewhere.
     pub fn place(&self, index: usize) -> String {
-        match self.0[..self.0.partition_point(|(row, _)| *row <= index)].last() {
-            Some((row, line)) => format!("line {}", line + (index - row)),
-            None => format!("sample {}", index + 1),
-        }
+        self.line(index).map_or_else(|| format!("sample {}", index + 1), |line| format!("line {line}"))
     }
 }
 
@@ -81,10 +99,34 @@ impl Channel {
         (energy / count.max(1) as f64).sqrt()
     }
 
+    /// Where in the file the sample at `index` stands.
+    pub(super) fn place(&self, index: usize) -> String {
+        self.lines.place(self.lead + index)
+    }
+
+    /// Drops the missing values at both ends, and says so.
+    fn trim(&mut self) -> Option<Notice> {
+        let count = self.samples.len();
+        let first = self.samples.iter().position(|sample| sample.is_finite())?;
+        let kept = first..self.samples.iter().rposition(|sample| sample.is_finite())? + 1;
+        let start = (kept.start > 0).then(|| format!("before {}", self.place(kept.start)));
+        let end = (kept.end < count).then(|| format!("from {} on", self.place(kept.end)));
+        let ends = Some(start.into_iter().chain(end).collect::<Vec<_>>()).filter(|ends| !ends.is_empty())?;
+        let samples = Arc::make_mut(&mut self.samples);
+        samples.truncate(kept.end);
+        samples.drain(..kept.start);
+        (self.lead, self.timing) = (kept.start, self.timing.as_ref().map(|timing| Arc::new(timing.within(&kept))));
+        let trimmed = counted(count - kept.len(), "sample");
+        Some(Notice::new(
+            Kind::Note,
+            format!("{} has no values {}, so it is trimmed by {trimmed}", self.name, ends.join(" or ")),
+        ))
+    }
+
     fn missing_values(&self) -> Option<String> {
         let first = self.samples.iter().position(|sample| !sample.is_finite())?;
         let count = self.samples[first..].iter().filter(|sample| !sample.is_finite()).count();
-        Some(format!("{} has no usable value at {}{}", self.name, self.lines.place(first), and_more(count)))
+        Some(format!("{} has no usable value at {}{}", self.name, self.place(first), and_more(count)))
     }
 
     fn timing_faults(&self, timing: &Timing) -> Vec<String> {
@@ -92,13 +134,13 @@ impl Channel {
         let gaps = || timing.breaks.iter().filter_map(|at| Some((at.index, at.missing?)));
         if let Some((index, missing)) = gaps().next() {
             let length = self.rate_hz.map(|rate_hz| format!(" ({} s)", significant(missing as f64 / rate_hz, 4)));
-            let (place, more) = (self.lines.place(index), and_more(gaps().count()));
+            let (place, more) = (self.place(index), and_more(gaps().count()));
             let missing = counted(missing as usize, "sample");
             faults.push(format!("there is a gap of {missing}{} before {place}{more}", length.unwrap_or_default()));
         }
         let reversals = || timing.breaks.iter().filter(|at| at.missing.is_none());
         if let Some(first) = reversals().next() {
-            let (place, more) = (self.lines.place(first.index), and_more(reversals().count()));
+            let (place, more) = (self.place(first.index), and_more(reversals().count()));
             faults.push(format!("time repeats or runs backwards at {place}{more}"));
         }
         match timing.spacing {
@@ -111,7 +153,7 @@ impl Channel {
                 "the time stamps are coarse and stray by up to {} samples near {}, where samples may have been lost; \
                  they are taken as evenly spaced",
                 significant(2.0 * worst_steps, 2),
-                self.lines.place(worst_index)
+                self.place(worst_index)
             )),
         }
         faults
@@ -147,6 +189,11 @@ impl Recording {
         Self { format, ..Self::default() }
     }
 
+    /// Whether the format leaves it open how the waveforms lie in its rows and columns.
+    pub fn has_shapes(&self) -> bool {
+        !names::among(self.format, "WAV FLAC UFF TDMS LVM")
+    }
+
     pub(super) fn add(&mut self, channel: Channel) -> Result<()> {
         limits::check_channels(self.channels.len() + 1)?;
         limits::check_samples(channel.samples.len() as u64)?;
@@ -163,7 +210,7 @@ impl Recording {
     }
 
     /// Does what every reader needs done last: names, numbers and the faults of the channels.
-    pub(super) fn finish(mut self, control: &Control) -> Result<Self> {
+    pub(super) fn finish(mut self, options: &ImportOptions, control: &Control) -> Result<Self> {
         self.channels.retain(|channel| !channel.samples.is_empty());
         if self.channels.is_empty() {
             return Err(super::refusal::malformed(format!(
@@ -171,12 +218,15 @@ impl Recording {
                 self.format
             )));
         }
+        content::judge(&mut self.channels);
         // Axes go last, so that channel 1 is a signal.
         self.channels.sort_by_key(|channel| channel.is_axis && channel.number == 0);
         self.name_channels();
         let mut faults = Vec::new();
-        for channel in &self.channels {
+        for channel in &mut self.channels {
             control.check()?;
+            self.warnings.extend(channel.trim());
+            channel.content = if options.shape.is_some() { Content::Waveform } else { channel.content };
             faults.extend(channel.missing_values());
         }
         for same_timing in
@@ -186,6 +236,10 @@ impl Recording {
             faults.extend(channel.timing.iter().flat_map(|timing| channel.timing_faults(timing)));
         }
         self.warnings.extend(faults.into_iter().map(Notice::doubt));
+        if let Some(channel) = self.default_channel().map(|index| &self.channels[index]) {
+            let doubt = || content::doubt(channel).filter(|_| options.shape.is_none());
+            self.warnings.splice(..0, channel.content.refusal(&channel.name).or_else(doubt));
+        }
         for notes in [&mut self.warnings, &mut self.ambiguities] {
             keep_few(notes);
         }
@@ -228,9 +282,10 @@ impl Recording {
             let second = other_than(&[first]);
             // Two levels are a switch or a tachometer's pulses.
             let flatness = (second.is_none(), other_than(&[first, second]).is_none());
-            let is_vibration = names::is_vibration(name, unit);
+            let is_vibration = channel.is_vibration.unwrap_or_else(|| names::is_vibration(name, unit));
+            let is_side = channel.is_vibration == Some(false) || names::is_side_channel(name, unit);
             let is_stray = channel.samples.len() < longest / if is_vibration { 100 } else { 2 };
-            (flatness, is_stray, !is_vibration, !is_vibration && names::is_side_channel(name, unit))
+            (flatness, channel.content != Content::Waveform, is_stray, !is_vibration, !is_vibration && is_side)
         };
         signals().min_by_key(|(_, channel)| drawbacks(channel)).map(|(index, _)| index)
     }

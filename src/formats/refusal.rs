@@ -23,3 +23,9 @@ pub fn unsupported(message: impl Into<String>) -> Error {
 pub fn over_limit(message: impl Into<String>) -> Error {
     Notice::new(Kind::OverLimit, message).into()
 }
+
+/// Runs a decoder of another crate that is known to panic on some damaged files.
+pub fn guarded<T>(format: &str, decode: impl FnOnce() -> crate::Result<T>) -> crate::Result<T> {
+    let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(decode));
+    outcome.unwrap_or_else(|_| Err(damaged(format, "it cannot be decoded")))
+}

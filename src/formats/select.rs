@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::grid::Grid;
 use super::recording::counted;
-use super::{Channel, Recording};
+use super::{Channel, Recording, names};
 use crate::base::notice::{Kind, Notice, Setting};
 use crate::base::text::significant;
 use crate::{Error, Result, Signal};
@@ -50,14 +50,19 @@ impl Recording {
             None => self.announce_default(&mut warnings)?,
         };
         let channel = &self.channels[index];
+        if let Some(refusal) = channel.content.refusal(&channel.name) {
+            return Err(refusal.into());
+        }
         let rate_hz = choose_rate(channel.rate_hz, selection.rate_hz, &mut warnings)?;
         let grid = Grid::of(channel);
-        let range = choose_range(selection, grid.len(), rate_hz, &mut warnings)?;
+        let range = choose_range(selection, grid.span(), rate_hz, &mut warnings)?;
         let start_s = range.start as f64 / rate_hz;
         let signal = match grid.first_fault(range.clone(), self.fill_gaps) {
             Some(fault) => return Err(refusal(channel, &grid, fault, rate_hz)),
             None if grid.is_as_stored() => {
-                Signal::shared(channel.samples.clone(), rate_hz)?.part(range.start as usize..range.end as usize)
+                let whole =
+                    Signal::shared(channel.samples.clone(), rate_hz)?.starting_at(channel.lead as f64 / rate_hz);
+                whole.part(range.start as usize - channel.lead..range.end as usize - channel.lead)
             }
             None => {
                 let (samples, filled) = grid.samples(range)?;
@@ -78,6 +83,16 @@ impl Recording {
                 .remedy("to use one anyway, give {} with one of ", [Setting::Channel])
                 .ending_in(&self.channel_list())
         })?;
+        let default = &self.channels[index];
+        if let Some(unread) =
+            self.larger_unread.as_ref().filter(|_| !names::is_vibration(&default.name, default.unit.as_deref()))
+        {
+            let refusal = Notice::new(Kind::Unsupported, unread.cause.clone());
+            return Err(refusal
+                .remedy("to use a smaller one, give {} with one of ", [Setting::Channel])
+                .ending_in(&self.channel_list())
+                .into());
+        }
         if self.channels.iter().filter(|channel| !channel.is_axis).count() > 1 {
             let taken = Notice::new(Kind::Note, format!("took channel {}", self.channels[index].name));
             warnings.push(taken.remedy("choose another with {}: ", [Setting::Channel]).ending_in(&self.channel_list()));
@@ -97,10 +112,16 @@ fn choose_rate(stored_hz: Option<f64>, given_hz: Option<f64>, warnings: &mut Vec
     Ok(rate_hz)
 }
 
-fn choose_range(selection: &Selection, count: u64, rate_hz: f64, warnings: &mut Vec<Notice>) -> Result<Range<u64>> {
+fn choose_range(
+    selection: &Selection,
+    span: Range<u64>,
+    rate_hz: f64,
+    warnings: &mut Vec<Notice>,
+) -> Result<Range<u64>> {
+    let count = span.end;
     let length = significant(count as f64 / rate_hz, 6);
     let start_s = selection.start_s.unwrap_or(0.0);
-    let start = (start_s * rate_hz).round() as u64;
+    let start = ((start_s * rate_hz).round() as u64).max(span.start);
     if start_s.is_nan() || start_s < 0.0 || start >= count {
         return Err(Error::input(format!(
             "the start, {} s, is outside the recording; choose one from 0 to under {length} s",
@@ -126,7 +147,7 @@ fn choose_range(selection: &Selection, count: u64, rate_hz: f64, warnings: &mut 
 fn refusal(channel: &Channel, grid: &Grid, fault: super::grid::Fault, rate_hz: f64) -> Error {
     use super::grid::Kind;
     let bridge = ("bridge it with {}", vec![Setting::FillGaps]);
-    let (place, at) = (channel.lines.place(fault.index), significant(fault.position as f64 / rate_hz, 6));
+    let (place, at) = (channel.place(fault.index), significant(fault.position as f64 / rate_hz, 6));
     let (what, (otherwise, mut settings)) = match fault.kind {
         Kind::Value => {
             let value = if channel.samples[fault.index].is_nan() { "empty or NaN" } else { "infinite or too large" };

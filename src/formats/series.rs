@@ -21,7 +21,42 @@ impl From<Vec<f64>> for Series {
     }
 }
 
+impl FromIterator<f64> for Series {
+    fn from_iter<I: IntoIterator<Item = f64>>(values: I) -> Self {
+        let mut series = Self::default();
+        values.into_iter().for_each(|value| series.push(value));
+        series
+    }
+}
+
 impl Series {
+    /// One series of several: a value of each in turn if they are `interleaved`, or else each after the last.
+    pub fn joined(parts: &[&Self], interleaved: bool) -> Self {
+        let rows = parts.iter().map(|part| part.len()).max().unwrap_or(0);
+        let mut whole: Self = match interleaved {
+            true => (0..rows).flat_map(|row| parts.iter().map(move |part| part.get(row))).collect(),
+            false => parts.iter().flat_map(|part| part.iter().take(part.filled_len())).collect(),
+        };
+        whole.trim();
+        whole
+    }
+
+    /// The value at `index`, or NaN past the end.
+    pub fn get(&self, index: usize) -> f64 {
+        let later = || self.narrow.get(index).map_or(f64::NAN, |value| f64::from(*value));
+        self.precise.get(index).copied().unwrap_or_else(later)
+    }
+
+    pub fn convert(&mut self, convert: impl Fn(f64) -> f64) {
+        self.precise.iter_mut().for_each(|value| *value = convert(*value));
+        self.narrow.iter_mut().for_each(|value| *value = convert(f64::from(*value)) as f32);
+    }
+
+    /// The length without the empty values at the end.
+    pub fn filled_len(&self) -> usize {
+        self.len() - self.iter().rev().take_while(|value| value.is_nan()).count()
+    }
+
     pub fn len(&self) -> usize {
         self.precise.len().max(self.narrow.len())
     }
@@ -75,7 +110,7 @@ impl Series {
 
     /// Drops the empty values at the end.
     pub fn trim(&mut self) {
-        self.truncate(self.len() - self.iter().rev().take_while(|value| value.is_nan()).count());
+        self.truncate(self.filled_len());
     }
 
     /// The values to judge the series by: all of them, unless the first have shown it to be a signal.

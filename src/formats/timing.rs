@@ -42,6 +42,32 @@ impl Timing {
     pub fn rate_hz(&self, unit_s: f64) -> f64 {
         roundest(1.0 / (self.step * unit_s), self.tolerance)
     }
+
+    /// The timing of the samples, where each stamp is that of the first of `count`.
+    pub fn subdivided(self, count: usize) -> Self {
+        if count == 1 {
+            return self;
+        }
+        let widened = |at: Break| Break { index: at.index * count, missing: at.missing.map(|it| it * count as u64) };
+        let breaks = self.breaks.into_iter().map(widened).collect();
+        Self { step: self.step / count as f64, breaks, spacing: Spacing::Even, ..self }
+    }
+
+    /// The timing of the samples in `kept` alone.
+    pub fn within(&self, kept: &Range<usize>) -> Self {
+        let inner = self.breaks.iter().filter(|at| kept.start < at.index && at.index < kept.end);
+        let spacing = match &self.spacing {
+            Spacing::Even => Spacing::Even,
+            Spacing::Jittered { stamps, worst_steps } => Spacing::Jittered {
+                stamps: stamps.iter().skip(kept.start).copied().collect(),
+                worst_steps: *worst_steps,
+            },
+            Spacing::Unsteady { worst_index, worst_steps } => {
+                Spacing::Unsteady { worst_index: worst_index.saturating_sub(kept.start), worst_steps: *worst_steps }
+            }
+        };
+        Self { breaks: inner.map(|at| Break { index: at.index - kept.start, ..*at }).collect(), spacing, ..*self }
+    }
 }
 
 /// The rate of a sample interval that may have been rounded to six digits.
@@ -96,7 +122,7 @@ pub fn is_ramp<T: Copy + Into<f64>>(values: &[T]) -> bool {
     rising.len() >= 2 && (regular * 10 >= rising.len() * 9 || is_straight(values)) && falls_seldom
 }
 
-fn median(values: &mut [f64]) -> f64 {
+pub fn median(values: &mut [f64]) -> f64 {
     if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by((values.len() - 1) / 2, f64::total_cmp).1 }
 }
 

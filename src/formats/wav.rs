@@ -65,6 +65,23 @@ pub fn read(bytes: &[u8], control: &Control) -> Result<Recording> {
     Ok(recording)
 }
 
+/// Fails if the start of a file of `file_bytes` shows channels that are past the limit.
+pub fn check_head(head: &[u8], file_bytes: u64) -> Result<()> {
+    /// What the chunks beside the samples may take.
+    const OTHER_BYTES: u64 = 1 << 28;
+    let order = if head.starts_with(b"RIFX") { Order::Big } else { Order::Little };
+    let chunk = memchr::memmem::find(head, b"fmt ").and_then(|at| head.get(at + 8..));
+    let Some(layout) = chunk.and_then(|chunk| read_layout(Cursor::new(chunk, order, FORMAT)).ok()) else {
+        return Ok(());
+    };
+    let frames = |bytes: u64| bytes / (layout.channels * layout.sample_bytes) as u64;
+    if frames(file_bytes.saturating_sub(OTHER_BYTES)) > limits::MAX_SAMPLES {
+        limits::check_samples(frames(file_bytes))
+    } else {
+        Ok(())
+    }
+}
+
 /// Chunks are padded to an even length, but not by every writer.
 fn skip_padding(file: &mut Cursor, size: u64) {
     if size % 2 == 1 && !starts_chunk(file.rest) {

@@ -1,13 +1,14 @@
-//! Excel workbooks. Each sheet becomes tab-separated text with its rows in place, and is read as a table.
+//! Excel workbooks, xlsx and xls. Each sheet becomes tab-separated text with its rows in place, and is read as a table.
 
 use std::fmt::Write;
 use std::io::Cursor;
 
-use calamine::{DataRef, Reader, Xlsx};
+use calamine::{Data, DataRef, Reader, Xls, XlsError, XlsOptions, Xlsx};
 
+use super::archive::{self, Zip};
 use super::limits::Budget;
 use super::recording::printable;
-use super::refusal::damaged;
+use super::refusal::{damaged, guarded, unsupported};
 use super::table::metadata::Metadata;
 use super::table::{self, TablePreview};
 use super::{ImportOptions, Recording};
@@ -15,10 +16,10 @@ use crate::base::notice::{Kind, Notice};
 use crate::{Control, Result};
 
 const FORMAT: &str = "xlsx";
+const OLD_FORMAT: &str = "xls";
 
-pub fn is_zip(head: &[u8]) -> bool {
-    head.starts_with(b"PK\x03\x04")
-}
+/// The name and the text of each sheet.
+type Sheets = Vec<(String, String)>;
 
 /// Whether an archive, or its start, names a part of a workbook.
 pub fn recognises(bytes: &[u8]) -> bool {
@@ -27,49 +28,98 @@ pub fn recognises(bytes: &[u8]) -> bool {
             |signature: &[u8], distance: usize| at >= distance && bytes[at - distance..].starts_with(signature);
         follows(b"PK\x03\x04", 30) || follows(b"PK\x01\x02", 46)
     };
-    is_zip(bytes) && memchr::memmem::find_iter(bytes, b"xl/").any(is_name)
+    archive::is_zip(bytes) && memchr::memmem::find_iter(bytes, b"xl/").any(is_name)
 }
 
-/// What the archive's directory says that its parts unpack to. The unpacker holds each part to its word.
-fn unpacked_bytes(bytes: &[u8]) -> u64 {
-    let entries = memchr::memmem::find_iter(bytes, b"PK\x01\x02").filter_map(|at| bytes[at..].first_chunk::<46>());
-    // Packed data can hold the signature by chance, but hardly with a known method after it.
-    let entries = entries.filter(|entry| matches!(entry[10..12], [0 | 8, 0]));
-    let sizes = entries.map(|entry| u32::from_le_bytes([entry[24], entry[25], entry[26], entry[27]]));
-    sizes.map(|size| if size == u32::MAX { u64::MAX } else { size.into() }).fold(0, u64::saturating_add)
+/// Whether the file is one of Office before 2007, which may be a workbook.
+pub fn is_old_office(head: &[u8]) -> bool {
+    head.starts_with(b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1")
 }
 
-/// The name and the text of each sheet, down to row `rows`.
-fn sheets(bytes: &[u8], rows: u32, control: &Control) -> Result<Vec<(String, String)>> {
+/// The text of a sheet, which grows cell by cell.
+#[derive(Default)]
+struct Sheet {
+    text: String,
+    /// The row and the column of the last cell.
+    at: (u32, u32),
+}
+
+impl Sheet {
+    fn put(&mut self, (row, column): (u32, u32), value: &DataRef, budget: &mut Budget) -> Result<()> {
+        if *value == DataRef::Empty {
+            return Ok(());
+        }
+        if (row, column) <= self.at && !self.text.is_empty() {
+            return Err(damaged(FORMAT, format_args!("the cells of row {} are out of order", u64::from(row) + 1)));
+        }
+        let (down, across) = (row - self.at.0, if row == self.at.0 { column - self.at.1 } else { column });
+        budget.spend(u64::from(down) + u64::from(across))?;
+        self.text.extend(std::iter::repeat_n('\n', down as usize).chain(std::iter::repeat_n('\t', across as usize)));
+        let before = self.text.len();
+        write_cell(&mut self.text, value);
+        self.at = (row, column);
+        budget.spend((self.text.len() - before) as u64)
+    }
+}
+
+/// The sheets down to row `rows`.
+fn sheets(bytes: &[u8], rows: u32, mut budget: Budget, control: &Control) -> Result<Sheets> {
+    if is_old_office(bytes) {
+        return guarded(OLD_FORMAT, || old_sheets(bytes, budget, control));
+    }
     let broken = |error: calamine::XlsxError| damaged(FORMAT, printable(&error.to_string()));
-    Budget::for_file(bytes).spend(unpacked_bytes(bytes))?;
-    let (mut workbook, mut budget) = (Xlsx::new(Cursor::new(bytes)).map_err(broken)?, Budget::for_file(bytes));
+    let zip = Zip::open(bytes)?;
+    if zip.has("xl/workbook.bin") {
+        return Err(unsupported("binary workbooks (xlsb) are not supported; save it as xlsx or CSV"));
+    }
+    budget.clone().spend(zip.stated_bytes())?;
+    let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(broken)?;
     let (names, mut sheets) = (workbook.sheet_names(), Vec::new());
     for (index, name) in names.iter().enumerate() {
         let mut cells = match workbook.worksheet_cells_reader(name) {
             Err(calamine::XlsxError::NotAWorksheet(_)) => continue,
             other => other.map_err(broken)?,
         };
-        let (last_row, mut text, mut at) = (cells.dimensions().end.0, String::new(), (0, 0));
+        let (last_row, mut sheet) = (cells.dimensions().end.0, Sheet::default());
         while let Some(cell) = cells.next_cell().map_err(broken)?.filter(|cell| cell.get_position().0 < rows) {
             control.check()?;
-            let (row, column) = cell.get_position();
-            if *cell.get_value() == DataRef::Empty {
-                continue;
-            }
-            if (row, column) <= at && !text.is_empty() {
-                return Err(damaged(FORMAT, format_args!("the cells of row {} are out of order", u64::from(row) + 1)));
-            }
-            let (down, across) = (row - at.0, if row == at.0 { column - at.1 } else { column });
-            budget.spend(u64::from(down) + u64::from(across))?;
-            text.extend(std::iter::repeat_n('\n', down as usize).chain(std::iter::repeat_n('\t', across as usize)));
-            let before = text.len();
-            write_cell(&mut text, cell.get_value());
-            budget.spend((text.len() - before) as u64)?;
-            at = (row, column);
+            sheet.put(cell.get_position(), cell.get_value(), &mut budget)?;
+            let row = cell.get_position().0;
             control.report((index as f32 + row as f32 / last_row.max(row) as f32) / names.len() as f32);
         }
-        sheets.push((printable(name), text + "\n"));
+        sheets.push((printable(name), sheet.text + "\n"));
+    }
+    Ok(sheets)
+}
+
+fn old_sheets(bytes: &[u8], mut budget: Budget, control: &Control) -> Result<Sheets> {
+    let broken = |error: XlsError| match error {
+        // Another document, and an encrypted xlsx, have no stream of that name.
+        _ if matches!(error, XlsError::Password) || error.to_string().contains("not found") => {
+            unsupported("the file is an encrypted workbook or another Office document; save it as xlsx or CSV")
+        }
+        other => damaged(OLD_FORMAT, printable(&other.to_string())),
+    };
+    // Each sheet is held whole, with its empty cells.
+    let mut limits = XlsOptions::default();
+    limits.max_cells = budget.left() as usize / size_of::<Data>();
+    let mut workbook = Xls::new_with_options(Cursor::new(bytes), limits).map_err(broken)?;
+    let mut sheets = Vec::new();
+    for name in workbook.sheet_names() {
+        control.check()?;
+        let (cells, mut sheet) = (workbook.worksheet_range(&name).map_err(broken)?, Sheet::default());
+        let (top, left) = cells.start().unwrap_or_default();
+        for (row, column, value) in cells.used_cells() {
+            let value = match value {
+                Data::Int(whole) => DataRef::Int(*whole),
+                Data::Float(number) => DataRef::Float(*number),
+                Data::DateTime(stamp) => DataRef::DateTime(*stamp),
+                Data::Error(error) => DataRef::Error(error.clone()),
+                other => DataRef::String(other.to_string()),
+            };
+            sheet.put((top + row as u32, left + column as u32), &value, &mut budget)?;
+        }
+        sheets.push((printable(&name), sheet.text + "\n"));
     }
     Ok(sheets)
 }
@@ -112,22 +162,23 @@ fn with_tabs(options: &ImportOptions) -> ImportOptions {
 }
 
 /// The sheets with values, or else the fullest one, and what the others say about the recording.
-fn sort_sheets(mut sheets: Vec<(String, String)>) -> (Vec<(String, String)>, Metadata) {
+fn sort_sheets(mut sheets: Sheets) -> (Sheets, Metadata) {
     let mut tables: Vec<_> = sheets.extract_if(.., |(_, text)| table::has_values(text)).collect();
     if tables.is_empty() {
         let fullest = (0..sheets.len()).max_by_key(|index| sheets[*index].1.bytes().filter(u8::is_ascii_digit).count());
         tables.extend(fullest.map(|index| sheets.remove(index)));
     }
     let mut metadata = Metadata::default();
+    metadata.has_fixed_cells = true;
     for (_, text) in &sheets {
         metadata.read_notes(text);
     }
     (tables, metadata)
 }
 
-pub fn read(bytes: &[u8], options: &ImportOptions, control: &Control) -> Result<Recording> {
-    let (tables, notes) = sort_sheets(sheets(bytes, u32::MAX, &control.part(0.0, 0.9))?);
-    let (mut recording, mut refusal) = (Recording::of(FORMAT), None);
+pub fn read(bytes: &[u8], budget: Budget, options: &ImportOptions, control: &Control) -> Result<Recording> {
+    let (tables, notes) = sort_sheets(sheets(bytes, u32::MAX, budget, &control.part(0.0, 0.9))?);
+    let (mut recording, mut refusal) = (Recording::of(if is_old_office(bytes) { OLD_FORMAT } else { FORMAT }), None);
     for (name, text) in &tables {
         let before = recording.channels.len();
         match table::read(text, notes.clone(), &mut recording, &with_tabs(options), &control.silent()) {
@@ -148,6 +199,6 @@ pub fn read(bytes: &[u8], options: &ImportOptions, control: &Control) -> Result<
 }
 
 pub fn preview(bytes: &[u8], options: &ImportOptions) -> Option<TablePreview> {
-    let (tables, _) = sort_sheets(sheets(bytes, 2000, &Control::default()).ok()?);
+    let (tables, _) = sort_sheets(sheets(bytes, 2000, Budget::for_file(bytes), &Control::default()).ok()?);
     table::preview(&tables.first()?.1, "UTF-8", &with_tabs(options))
 }

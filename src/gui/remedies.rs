@@ -3,6 +3,7 @@
 use eframe::egui::Ui;
 
 use crate::base::notice::{Notice, Setting};
+use crate::gui::wording::shape_in_words;
 use crate::project::Source;
 
 /// A button for each setting of the notice that a click can make in `source`.
@@ -38,6 +39,13 @@ fn offer(setting: &Setting, source: &Source) -> Option<(String, Source)> {
         Setting::DecimalComma(is_comma) => {
             mended.import.decimal_comma = Some(*is_comma);
             format!("Take the {} as decimal mark", if *is_comma { "comma" } else { "point" })
+        }
+        Setting::Shape(word) => {
+            let shape = word.parse().ok()?;
+            mended.import.shape = Some(shape);
+            // The channels have other names now.
+            mended.selection.channel = None;
+            format!("Read as {}", shape_in_words(shape))
         }
         _ => return None,
     };

@@ -2,10 +2,21 @@
 
 use crate::base::notice::{Notice, Setting};
 use crate::base::text;
+use crate::formats::Shape;
 
 /// The cause and the remedy as a sentence.
 pub fn sentence(notice: impl Into<Notice>) -> String {
     text::sentence(&notice.into().worded(control))
+}
+
+pub fn shape_in_words(shape: Shape) -> String {
+    match shape {
+        Shape::Columns => "channels in columns".into(),
+        Shape::Rows => "channels in rows".into(),
+        Shape::Across => "one waveform, across".into(),
+        Shape::Down => "one waveform, down".into(),
+        Shape::Turns(count) => format!("{count} sensors in turn"),
+    }
 }
 
 pub fn control(setting: &Setting) -> String {
@@ -18,6 +29,7 @@ pub fn control(setting: &Setting) -> String {
         Setting::TimeColumn(None) => "“Time column”".into(),
         Setting::TimeColumn(Some(column)) => format!("“Time column” as {column}"),
         Setting::TimeUnit => "“Time unit”".into(),
+        Setting::Shape(shape) => format!("“Shape” as “{}”", shape.parse().map(shape_in_words).unwrap_or_default()),
         Setting::Separator => "“Separator”".into(),
         Setting::Encoding => "“Encoding”".into(),
         Setting::DecimalComma(true) => "“Decimal mark” as comma".into(),

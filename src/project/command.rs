@@ -73,6 +73,7 @@ impl Command {
             ("decimal", import.decimal_comma.map(|comma| if comma { "comma" } else { "point" }.into())),
             ("time-column", text(&import.time_column)),
             ("time-unit", text(&import.time_unit)),
+            ("shape", text(&import.shape)),
             ("unit", text(&units.stored)),
             ("sensitivity", text(&units.sensitivity_mv_per_g)),
             ("convert-to", text(&convert_to)),

@@ -107,11 +107,6 @@ impl Unit {
         (self.quantity == quantity).then_some(self.size)
     }
 
-    /// Samples a second, if the unit can be that of a sample rate.
-    pub fn rate_hz(self) -> Option<f64> {
-        self.size_as(Quantity::Frequency).or(self.size_as(Quantity::SampleRate))
-    }
-
     /// Turns a minute, if the unit can be that of a shaft's speed.
     pub fn rpm(self) -> Option<f64> {
         self.size_as(Quantity::Speed).or(self.size_as(Quantity::Frequency).map(|hz| hz * 60.0))

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use crate::base::notice::{Notice, Setting};
 use crate::base::text::significant;
 use crate::formats::axis::{self, Axis, Stamps};
+use crate::formats::content::Content;
 use crate::formats::recording::{LineNumbers, counted};
 use crate::formats::series::Series;
 use crate::formats::timing::{self, Break};
@@ -133,8 +134,7 @@ pub fn add_all(
     for (owner, values) in xs.into_iter().filter(|(owner, _)| !tracks[*owner].restarts) {
         let track = &tracks[owner];
         let stated_hz = track.stated_hz().filter(|_| !track.is_step_coarse() && track.segment.step != Some(1.0));
-        let stamps =
-            Stamps { name: "X_Value".into(), values: values.into_precise(), unit_s: Some(track.segment.x_unit_s) };
+        let stamps = Stamps::new("X_Value", values.into_precise(), Some(track.segment.x_unit_s));
         let count = stamps.values.len();
         axes.insert(owner, (track.segment.step, count, Axis::of_time(stamps, stated_hz, lines, options, control)?));
     }
@@ -154,8 +154,10 @@ pub fn add_all(
         };
         let unit = track.segment.unit.or_else(|| names::split_unit(&track.name).1.map(str::to_owned));
         let is_axis = axis::is_ramp_or_count(track.values.judged());
+        let is_spectrum = track.segment.other_dimension.is_some_and(|it| names::is_frequency(&it, None));
+        let content = if is_spectrum { Content::Spectrum } else { Content::Waveform };
         let channel = Channel::new(track.name, track.values.into_samples(control)?, None);
-        axis.add(Channel { unit, is_axis, lines: lines.clone(), ..channel }, recording)?;
+        axis.add(Channel { unit, is_axis, content, lines: lines.clone(), ..channel }, recording)?;
     }
     Ok(())
 }

@@ -1,11 +1,11 @@
 //! The one pass over all the rows of a table.
 
 use super::cell::{self, Kind};
-use super::layout::Field;
+use super::layout::{self, Field};
 use super::split::{Cells, Line, Lines};
 use crate::formats::recording::{LineNumbers, and_more, counted, printable};
 use crate::formats::series::Series;
-use crate::formats::{clock, limits};
+use crate::formats::{clock, limits, names};
 use crate::{Control, Result};
 
 /// Rows at the end with words among their numbers are totals, if there are no more than this.
@@ -37,6 +37,8 @@ enum Outcome {
     Mixed,
     /// More or fewer cells than the other rows, so that it is unclear which is which.
     Misaligned,
+    /// Fewer cells between blanks, which is sound only where the columns end at different rows.
+    Short,
     Words,
     Blank,
 }
@@ -55,6 +57,8 @@ pub struct Reader<'a> {
     pub separator: u8,
     /// Cells from here on belong to no column.
     pub width: usize,
+    /// Up to this line, cells beyond the width are remarks, and leave the others in their places.
+    pub last_line_with_extras: usize,
     /// The lines above the values, to know them again in files that were joined.
     pub above: &'a [&'a str],
 }
@@ -72,6 +76,7 @@ impl Reader<'_> {
             let value = match field.kind {
                 Kind::Clock => clock::seconds_of_day(cell.as_bytes()),
                 Kind::Date => clock::is_date(cell.as_bytes()).then_some(0.0),
+                Kind::Measured => cell::number_in(cell, field.unit.as_deref().unwrap_or_default(), field.mark),
                 _ => cell::number(cell, field.mark),
             };
             *slot = value.unwrap_or(f64::NAN);
@@ -88,7 +93,8 @@ impl Reader<'_> {
             (0, 0) if line.text == "\"\"" => Outcome::Values,
             (0, 0) if !line.text.contains(char::is_alphanumeric) => Outcome::Blank,
             (0, _) => Outcome::Words,
-            _ if is_long || (is_short && self.separator == b' ' && words == 0) => Outcome::Misaligned,
+            _ if is_long && line.number > self.last_line_with_extras => Outcome::Misaligned,
+            (_, 0) if is_short && self.separator == b' ' => Outcome::Short,
             (_, 0) => Outcome::Values,
             _ => Outcome::Mixed,
         }
@@ -163,6 +169,9 @@ struct Growing {
     sound_rows: usize,
     waiting: Tally,
     waiting_words: Vec<usize>,
+    /// Short rows with their lines, and the words for the first of them.
+    waiting_short: Vec<(usize, Vec<f64>)>,
+    first_short: String,
     passed_over: Tally,
     unreadable: Tally,
     misaligned: Tally,
@@ -180,6 +189,8 @@ impl Growing {
             sound_rows: 0,
             waiting,
             waiting_words,
+            waiting_short: Vec::new(),
+            first_short: String::new(),
             passed_over,
             unreadable,
             misaligned,
@@ -194,7 +205,7 @@ impl Growing {
     /// Checks the limits, and reserves what the rest of the text is likely to need.
     fn make_room(&mut self, bytes_left: usize) -> Result<()> {
         let rows = self.rows();
-        limits::check_cells(rows * self.series.len(), self.text_bytes)?;
+        limits::check_cells((rows + self.waiting_short.len()) * self.series.len(), self.text_bytes)?;
         let likely = (rows as f64 * bytes_left as f64 / (self.text_bytes - bytes_left).max(1) as f64) as usize;
         let likely = likely.min(bytes_left / self.series.len().max(1));
         self.series.iter_mut().try_for_each(|series| series.make_room(rows + likely))
@@ -217,7 +228,17 @@ impl Growing {
     #[inline]
     fn take(&mut self, outcome: Outcome, line: Line, row: &mut [f64]) {
         let quoted = || printable(&line.text[..line.text.floor_char_boundary(60)]);
+        let wrong_count = || format!("the number of cells is wrong in \"{}\" at line {}", quoted(), line.number);
+        if !self.waiting_short.is_empty() && !matches!(outcome, Outcome::Short | Outcome::Blank | Outcome::Words) {
+            self.take_short(false);
+        }
         match outcome {
+            Outcome::Short => {
+                if self.waiting_short.is_empty() {
+                    self.first_short = wrong_count();
+                }
+                return self.waiting_short.push((line.number, row.to_vec()));
+            }
             Outcome::Blank => return self.pass_over(line, "an empty row"),
             Outcome::Words => {
                 self.waiting_words.push(line.number);
@@ -228,8 +249,7 @@ impl Growing {
             }
             Outcome::Misaligned => {
                 row.fill(f64::NAN);
-                self.misaligned
-                    .add(1, || format!("the number of cells is wrong in \"{}\" at line {}", quoted(), line.number));
+                self.misaligned.add(1, wrong_count);
             }
             Outcome::Mixed => {
                 self.unreadable.add(1, || format!("\"{}\" is not all numbers at line {}", quoted(), line.number))
@@ -243,13 +263,49 @@ impl Growing {
         for line_number in std::mem::take(&mut self.waiting_words).into_iter().filter(|_| row.len() == 1) {
             self.push(line_number, &[f64::NAN]);
         }
+        let is_sound = outcome == Outcome::Values || (outcome == Outcome::Mixed && !self.is_summary(line, row));
         self.push(line.number, row);
-        if outcome == Outcome::Values {
+        if is_sound {
             self.sound_rows = self.rows();
         }
     }
 
+    /// Whether the values of a row are of a size with those of the rows before it.
+    fn is_like_the_last(&self, row: &[f64]) -> bool {
+        const ROWS_COMPARED: usize = 256;
+        let is_like = |(series, value): (&Series, &f64)| {
+            value.is_nan() || layout::is_among(*value, series.iter().rev().take(ROWS_COMPARED))
+        };
+        self.series.iter().zip(row).all(is_like)
+    }
+
+    /// Whether a row with a word among its numbers is one of totals, which have that word first.
+    #[cold]
+    fn is_summary(&self, line: Line, row: &[f64]) -> bool {
+        const TOTALS: &str = "total sum mean average avg max maximum min minimum rms std stdev peak summe mittelwert";
+        row[0].is_nan() && (names::has_word(line.text, TOTALS) || !self.is_like_the_last(row))
+    }
+
+    /// Adds the short rows, as they are or as rows without values.
+    #[cold]
+    fn take_short(&mut self, are_sound: bool) {
+        let (rows, first) = (std::mem::take(&mut self.waiting_short), std::mem::take(&mut self.first_short));
+        if !are_sound {
+            self.misaligned.add(rows.len(), || first);
+        }
+        for (line_number, mut row) in rows {
+            if !are_sound {
+                row.fill(f64::NAN);
+            }
+            self.push(line_number, &row);
+        }
+        self.sound_rows = if are_sound { self.rows() } else { self.sound_rows };
+    }
+
     fn finish(mut self) -> Body {
+        if let Some((_, row)) = self.waiting_short.first() {
+            self.take_short(self.is_like_the_last(row));
+        }
         let mut warnings = Vec::new();
         let footer = self.rows() - self.sound_rows;
         if (1..=LONGEST_FOOTER).contains(&footer) && self.sound_rows > 0 {

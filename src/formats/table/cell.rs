@@ -1,6 +1,7 @@
 //! What one cell of a table holds.
 
 use crate::formats::{clock, names};
+use crate::units::{Quantity, Unit};
 
 /// The decimal mark of a column. It only decides cells like "1,234"; all others speak for themselves.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -17,6 +18,8 @@ pub enum Kind {
     /// NaN, N/A and their like.
     Missing,
     Number,
+    /// A number with its unit, in a column of such.
+    Measured,
     Clock,
     Date,
     Text,
@@ -40,7 +43,7 @@ impl Kind {
     }
 
     pub fn is_value(self) -> bool {
-        matches!(self, Self::Number | Self::Clock | Self::Date)
+        matches!(self, Self::Number | Self::Measured | Self::Clock | Self::Date)
     }
 }
 
@@ -68,6 +71,35 @@ pub fn number(cell: &str, mark: Mark) -> Option<f64> {
     plain.or_else(|| unusual_number(cell, mark))
 }
 
+/// The digits and the unit of a cell such as "0.5 ms".
+pub fn split_measure(cell: &str) -> (&str, &str) {
+    let is_exponent = |at: usize| {
+        cell[at..].starts_with(['e', 'E'])
+            && cell[at + 1..].starts_with(|it: char| it.is_ascii_digit() || "+-".contains(it))
+    };
+    let ends_number =
+        |(at, letter): &(usize, char)| !(letter.is_ascii_digit() || "+-−.,".contains(*letter) || is_exponent(*at));
+    let (digits, unit) = cell.split_at(cell.char_indices().find(ends_number).map_or(cell.len(), |(at, _)| at));
+    (digits, unit.trim())
+}
+
+/// The number in a cell that ends in a known unit, and that unit as it is spelt.
+pub fn measure(cell: &str, mark: Mark) -> Option<(f64, &str)> {
+    let (digits, unit) = split_measure(cell);
+    Some((number(digits, mark)?, unit)).filter(|_| Unit::of(unit).is_some())
+}
+
+/// The number in a cell, in the `unit` of its column. An oscilloscope may go from "900 µs" on to "1 ms".
+pub fn number_in(cell: &str, unit: &str, mark: Mark) -> Option<f64> {
+    let (digits, own) = split_measure(cell);
+    let value = number(digits, mark)?;
+    if own == unit || own.is_empty() {
+        return Some(value);
+    }
+    let (own, wanted) = (Unit::of(own)?, Unit::of(unit).filter(|unit| unit.quantity != Quantity::Other)?);
+    Some(value * own.size_as(wanted.quantity)? / wanted.size)
+}
+
 /// The mark that the cell proves to be decimal, if it does.
 pub fn proven_mark(cell: &str) -> Option<Mark> {
     let as_point = number(cell, Mark::Point)?;
@@ -87,7 +119,8 @@ fn undressed(cell: &str) -> String {
         cell.trim_matches(['\u{feff}', '\u{200b}']).trim().chars().map(|c| narrow(c).unwrap_or(c)).collect();
     // A whole number in brackets is more likely a label.
     if !cell.contains(['.', ',']) {
-        return cell;
+        // A printout puts a colon after the index of each row.
+        return cell.strip_suffix(':').unwrap_or(&cell).to_owned();
     }
     let negative = cell.strip_prefix('(').and_then(|open| open.strip_suffix(')')).or(cell.strip_suffix('-'));
     negative.map_or_else(|| cell.trim_matches(['[', ']']).to_owned(), |digits| format!("-{digits}"))

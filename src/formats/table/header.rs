@@ -1,6 +1,6 @@
 //! The names and units above the columns of a table.
 
-use super::cell::Kind;
+use super::cell::{self, Kind, Mark};
 use super::layout::Row;
 use super::metadata;
 use super::split::Cells;
@@ -19,14 +19,20 @@ pub struct Header {
 impl Header {
     /// Finds the header among the rows `above` the values, whose first row is `first` and which fill `columns`.
     pub fn find(above: &[Row], first: &Row, columns: &[usize], separator: u8) -> Self {
-        let mut header = Self::default();
+        let (mut header, mut best_score) = (Self::default(), None);
+        let mut is_over_units = false;
         for (distance, row) in above.iter().rev().filter(|row| !row.cells.is_empty()).take(REACH).enumerate() {
-            let cells = cells_of(row, first, separator);
+            let (key, cells) = cells_of(row, first, separator);
             let over_values = || columns.iter().map(|column| cells.get(*column).map_or("", String::as_str));
             let filled = || over_values().filter(|cell| !cell.is_empty());
+            // Only the rows of one block compete with the nearest that may be the names.
+            let is_in_block = (columns.len() > 1 && cells.len() == header.names.len()) || best_score < Some(0);
+            if best_score.is_some() && !is_in_block {
+                break;
+            }
             let is_unit =
                 |cell: &str| names::is_unit(cell) || (cell.starts_with(['(', '[']) && cell.ends_with([')', ']']));
-            let mostly_units = filled().filter(|cell| is_unit(cell)).count() * 2 >= filled().count().max(1);
+            let share_of_units = filled().filter(|cell| is_unit(cell)).count() as f64 / filled().count().max(1) as f64;
             // Numbers are names only where they count channels.
             let numbers: Vec<_> =
                 filled().filter(|cell| Kind::of(cell).is_value()).map(|cell| cell.parse::<u16>().ok()).collect();
@@ -37,21 +43,30 @@ impl Header {
             let is_rule = filled().all(|cell| cell.chars().all(|letter| "-=_*".contains(letter)));
             let lacks = over_values().filter(|cell| cell.is_empty()).count();
             let covers = lacks == 0 || (cells.len() > 1 && lacks * 2 <= columns.len());
-            let is_metadata = cells.len() <= 3 && metadata::is_statement(row.line.text);
+            let is_metadata = (cells.len() <= 3 || !numbers.is_empty()) && metadata::is_statement(row.line.text);
             let ends_in_value =
                 |cell: &str| cell.rsplit_once([',', ';']).is_some_and(|(_, end)| Kind::of(end).is_value());
-            if columns.len() == 1 && (is_metadata || filled().any(ends_in_value)) {
+            if columns.len() == 1 && filled().any(ends_in_value)
+                || columns.len() == 1 && is_metadata && header.units.is_empty()
+            {
                 break;
             }
             if is_rule || is_metadata || !are_labels {
                 continue;
             }
-            if mostly_units && header.units.is_empty() {
-                header.units = cells;
+            let are_units = key == Key::Units || share_of_units >= if best_score > Some(1) { 1.0 } else { 0.5 };
+            if are_units && header.units.is_empty() {
+                (header.units, is_over_units) = (cells, true);
             } else if covers {
-                header.names = cells;
-                return header;
+                let score = score(key, &filled().collect::<Vec<_>>(), std::mem::take(&mut is_over_units));
+                // Over two columns, an earlier row is as likely a key and its value.
+                if Some(score) > best_score || (Some(score) == best_score && columns.len() > 2) {
+                    (header.names, best_score) = (cells, Some(score));
+                }
             }
+        }
+        if best_score.is_some() {
+            return header;
         }
         // With nothing above them, "s, g" or "a, n" are the names.
         if !header.units.iter().all(|unit| unit.is_empty() || unit.starts_with(['(', '['])) {
@@ -60,6 +75,12 @@ impl Header {
             header.units.iter_mut().filter(|unit| !is_unit(unit)).for_each(String::clear);
         }
         header
+    }
+
+    /// Whether the row is that of the names or of the units.
+    pub fn is_from(&self, row: &Row) -> bool {
+        let stands_in_row = |cell: &String| row.line.text.contains(cell.as_str());
+        [&self.names, &self.units].iter().any(|cells| !cells.is_empty() && cells.iter().all(stands_in_row))
     }
 
     pub fn name(&self, column: usize) -> &str {
@@ -72,8 +93,47 @@ impl Header {
     }
 }
 
-/// The cells of a row that may be the header, lined up with the `first` row of values.
-fn cells_of(row: &Row, first: &Row, separator: u8) -> Vec<String> {
+/// What the first cell of a row says that the others are.
+#[derive(Clone, Copy, PartialEq)]
+enum Key {
+    None,
+    Names,
+    Units,
+    Other,
+}
+
+impl Key {
+    fn of(cell: &str) -> Self {
+        const NAMES: &str = "headers columns fields name names channelname channelnames signalname title";
+        const OTHERS: &str = "coupling range serial serialnumber sensortype type model operator comment comments \
+                              description sensitivity filter direction location quantity input inputmode";
+        match names::words(cell).concat() {
+            key if names::among(&key, NAMES) => Self::Names,
+            _ if names::is_unit_label(cell) => Self::Units,
+            key if names::among(&key, OTHERS) || cell.ends_with([':', '=']) => Self::Other,
+            _ => Self::None,
+        }
+    }
+}
+
+/// How much a row of a header looks like the names of the columns, rather than their settings.
+fn score(key: Key, cells: &[&str], is_over_units: bool) -> i32 {
+    let is_setting =
+        |cell: &&&str| cell.contains(": ") || cell.contains('=') || cell::measure(cell, Mark::Either).is_some();
+    let signs = [
+        (key == Key::Names, 4),
+        (cells.first().is_some_and(|first| names::is_plainly_time(names::split_unit(first).0)), 3),
+        (is_over_units, 2),
+        (cells.iter().filter(|cell| names::is_vibration(cell, None)).count() > 1, 1),
+        (cells.windows(2).any(|pair| pair[0] == pair[1]), -2),
+        (key == Key::Other, -4),
+        (cells.iter().filter(is_setting).count() * 2 >= cells.len().max(1), -6),
+    ];
+    signs.into_iter().filter(|(holds, _)| *holds).map(|(_, points)| points).sum()
+}
+
+/// The cells of a row that may be the header, lined up with the `first` row of values, and without their key.
+fn cells_of(row: &Row, first: &Row, separator: u8) -> (Key, Vec<String>) {
     let text = row.line.text;
     let is_marked =
         row.line.is_comment() && !text.trim_start()[1..].starts_with(separator as char) || separator == b' ';
@@ -85,14 +145,20 @@ fn cells_of(row: &Row, first: &Row, separator: u8) -> Vec<String> {
     for cell in &mut cells {
         *cell = cell.trim().to_owned();
     }
-    if cells.len() > first.cells.len() && names::among(&names::words(&cells[0]).concat(), "headers columns fields") {
+    let filled = cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
+    cells.truncate(filled.max(first.cells.len()));
+    let key = cells.first().filter(|_| cells.len() > 1).map_or(Key::None, |cell| Key::of(cell));
+    if key != Key::None && cells.len() > first.cells.len() {
         cells.remove(0);
+    } else if matches!(key, Key::Names | Key::Units) && first.kind(0).is_value() {
+        // The key stands over the time.
+        cells[0].clear();
     }
     // R writes no name over its row numbers.
     if cells.len() + 1 == first.cells.len() && first.line.text.starts_with("\"1\"") {
         cells.insert(0, String::new());
     }
-    cells
+    (key, cells)
 }
 
 /// Where blanks part the cells, names may hold blanks too: the first way of cutting that gives `count` is taken.

@@ -43,6 +43,7 @@ pub fn choose(head: &[Line], options: &ImportOptions) -> Result<(u8, Option<Noti
 /// How many bytes of the lines are values or the separators after them.
 fn explained(lines: &[&Line], separator: u8) -> usize {
     let of_cell = |cell: &str| match Kind::of(cell) {
+        Kind::Text if separator != b' ' && cell::measure(cell, Mark::Either).is_some() => cell.len(),
         Kind::Text | Kind::Empty => 0,
         // Two numbers are likelier than one with a space in it.
         Kind::Number if cell.contains(' ') => cell.len(),

@@ -4,12 +4,14 @@ use super::cell::{self, Kind, Mark};
 use super::columns::Column;
 use super::layout::{self, Row};
 use super::split::{Cells, Lines};
+use crate::formats::limits;
 use crate::formats::series::Series;
-use crate::formats::{limits, names};
 use crate::{Control, Result};
 
 /// Rows with at least this many values are channels, when there are fewer rows than that.
 const LONG_ROW: usize = 32;
+/// The most cells that may describe a row before its values.
+const LONGEST_LEAD: usize = 4;
 
 /// Whether the channels run along the rows. `head` is the first rows of `text`.
 pub fn is_sideways(head: &[Row], text: &str, separator: u8) -> bool {
@@ -20,7 +22,7 @@ pub fn is_sideways(head: &[Row], text: &str, separator: u8) -> bool {
             && row.cells.len() >= values
     });
     let is_alone = head.iter().filter(|row| row.value_columns().len() > 1).count() == 1;
-    let starts_soon = widest.kind(0).is_value() || widest.kind(1).is_value();
+    let starts_soon = (0..=if values >= LONG_ROW { LONGEST_LEAD } else { 1 }).any(|at| widest.kind(at).is_value());
     let rows = || Lines::new(text).filter(|line| !line.text.trim().is_empty()).take(width).count();
     !has_names && starts_soon && (values >= LONG_ROW || (is_alone && values >= 3)) && rows() < width
 }
@@ -37,7 +39,12 @@ pub fn read(
     let mut lines = Lines::new(text);
     while let Some(line) = lines.next() {
         let mut cells = Cells::new(line.text, separator).peekable();
-        let name = cells.next_if(|first| Kind::of(first) == Kind::Text).unwrap_or_default();
+        // Words, a date or the time of the record may stand before its numbers.
+        let lead = cells.clone().take(LONGEST_LEAD + 1).position(|cell| Kind::of(cell) == Kind::Number);
+        let lead = lead.unwrap_or(usize::from(cells.peek().is_some_and(|first| Kind::of(first) == Kind::Text)));
+        let is_words = |cell: &&str| !matches!(Kind::of(cell), Kind::Empty | Kind::Missing);
+        let lead = cells.clone().take(lead).collect::<Vec<_>>().iter().rposition(is_words).map_or(0, |last| last + 1);
+        let name = cells.by_ref().take(lead).collect::<Vec<_>>().join(" ");
         let kinds: Vec<Kind> = cells.clone().take(LONG_ROW).map(Kind::of).filter(|kind| kind.is_value()).collect();
         if line.is_comment() || kinds.len() < 3 {
             read_other(line.text);
@@ -58,8 +65,7 @@ pub fn read(
             values.push(value.unwrap_or(f64::NAN));
         }
         values.trim();
-        let unit = names::split_unit(name).1.map(str::to_owned);
-        columns.push(Column { name: name.to_owned(), unit, number: columns.len() + 1, kind: kinds[0], values });
+        columns.push(Column::new(&name, columns.len() + 1, kinds[0], values));
         control.report(1.0 - lines.rest.len() as f32 / text.len() as f32);
     }
     Ok(columns)

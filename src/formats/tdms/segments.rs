@@ -10,6 +10,8 @@ use crate::formats::refusal::damaged;
 use crate::{Control, Result};
 
 const LEAD_IN_BYTES: usize = 28;
+/// Earlier properties count against the limit on channels at this rate.
+const PROPERTIES_A_CHANNEL: usize = 16;
 const HAS_METADATA: u8 = 1 << 1;
 const NEW_OBJECT_LIST: u8 = 1 << 2;
 const INTERLEAVED: u8 = 1 << 5;
@@ -79,6 +81,8 @@ struct Index {
 pub struct Object {
     pub path: String,
     pub properties: Properties,
+    /// The properties as they were before each change of the rate, the unit or the scale.
+    pub earlier: Vec<Properties>,
     index: Option<Index>,
     has_values: bool,
     is_listed: bool,
@@ -114,11 +118,13 @@ pub struct Contents {
     by_path: HashMap<String, usize>,
     /// The objects of the current segment, in the order of their values.
     listed: Vec<usize>,
+    /// How many earlier properties are kept in all.
+    kept_properties: usize,
 }
 
 impl Contents {
-    /// Goes through the file and hands all values to `visit`, in order.
-    pub fn walk(bytes: &[u8], visit: Visit, control: &Control) -> Result<Self> {
+    /// Goes through the file and hands all values to `visit`, in order, with their channel as it then stands.
+    pub fn walk(bytes: &[u8], visit: &mut dyn FnMut(Piece, &Object) -> Result<()>, control: &Control) -> Result<Self> {
         let (mut contents, mut rest) = (Self::default(), bytes);
         while !rest.is_empty() && contents.cut.is_none() {
             control.check()?;
@@ -147,7 +153,11 @@ impl Contents {
             if flags & HAS_METADATA != 0 {
                 contents.read_metadata(segment.on(metadata), flags & NEW_OBJECT_LIST != 0)?;
             }
-            contents.read_values(segment, flags & INTERLEAVED != 0, is_whole, visit)?;
+            let mut with_object = |piece: Piece| {
+                let object = &contents.objects[piece.object];
+                visit(piece, object)
+            };
+            contents.read_values(segment, flags & INTERLEAVED != 0, is_whole, &mut with_object)?;
         }
         Ok(contents)
     }
@@ -179,7 +189,13 @@ impl Contents {
             if !std::mem::replace(&mut object.is_listed, true) {
                 self.listed.push(index);
             }
-            properties::read(&mut metadata, &mut object.properties)?;
+            let later = properties::read(&mut metadata)?;
+            if object.index.is_some() && object.properties.are_overturned_by(&later) {
+                self.kept_properties += object.properties.len();
+                limits::check_channels(self.kept_properties / PROPERTIES_A_CHANNEL)?;
+                object.earlier.push(object.properties.clone());
+            }
+            object.properties.update(later);
         }
         Ok(())
     }

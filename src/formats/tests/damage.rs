@@ -14,8 +14,8 @@ use crate::Error;
 
 /// One file of every layout.
 static SPECIMENS: LazyLock<Vec<(String, Vec<u8>)>> = LazyLock::new(|| {
-    let names =
-        std::fs::read_dir(fixture_folder()).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
+    let entries = std::fs::read_dir(fixture_folder()).unwrap().map(Result::unwrap);
+    let names = entries.filter(|entry| entry.path().is_file()).map(|entry| entry.file_name().into_string().unwrap());
     let mut files: Vec<_> =
         names.filter(|name| !name.ends_with(".py")).map(|name| (name.clone(), fixture(&name))).collect();
     files.sort();
@@ -30,14 +30,32 @@ static SPECIMENS: LazyLock<Vec<(String, Vec<u8>)>> = LazyLock::new(|| {
         ("row.csv", table("x\t", COUNT, |n| a(n).to_string()).replace('\n', "\t")),
         ("one.lvm", lvm("One", &[0])),
         ("multi.lvm", lvm("Multi", &[0, 30])),
+        ("long.csv", table("t,axis,v\n", COUNT, |n| format!("{},{},{}", time_s(n / 2), ["X", "Y"][n % 2], a(n)))),
+        ("sparse.csv", table("t,a,b\n", COUNT, |n| format!("{} s,{},{}", time_s(n), a(n), ["0.5", ""][n % 2]))),
+        ("pairs.csv", table("t a t a\n", COUNT, |n| format!("{} {} {} {}", time_s(n), a(n), time_s(n + COUNT), b(n)))),
+        (
+            "wrapped.csv",
+            table("Load: 75 RPM: 1480 (set), fs=2.56 kS/s\n", COUNT, |n| format!("{} {} {}", 2 * n, a(n), b(n))),
+        ),
+        ("log.csv", table("ready\n", COUNT, |n| format!("13:00:{:09.6} -> ax:{} g, ay={}", time_s(n), a(n), b(n)))),
+        ("cells.csv", table("t,fs,v\n", 3, |n| format!("{},2560,\"{:?}\"", time_s(20 * n), first(20, a)))),
+        ("list.csv", format!("x = array({:#?})", first(COUNT, a))),
     ];
     files.extend(texts.map(|(name, text)| (name.to_owned(), text.into_bytes())));
+    files.extend(exports::archives().map(|(name, bytes)| (name.to_owned(), bytes)));
+    files.extend(
+        shapes::json_layouts(20).into_iter().zip(1..).map(|(text, n)| (format!("{n}.json"), text.into_bytes())),
+    );
     files
 });
 
 /// Reads and selects, and gives what was said along the way.
 fn exercise(bytes: &[u8]) -> String {
-    let recording = match try_with(bytes, |options| options.fill_gaps = bytes.len().is_multiple_of(2)) {
+    let shapes = [Shape::Columns, Shape::Rows, Shape::Across, Shape::Down, Shape::Turns(3)];
+    let vary = |options: &mut ImportOptions| {
+        (options.fill_gaps, options.shape) = (bytes.len().is_multiple_of(2), shapes.get(bytes.len() % 23).copied());
+    };
+    let recording = match try_with(bytes, vary) {
         Ok(recording) => recording,
         Err(error) => return error.to_string(),
     };
@@ -101,8 +119,9 @@ proptest! {
         for (name, bytes) in SPECIMENS.iter().filter(|(name, _)| !name.ends_with(".csv") && !name.contains("scales")) {
             let kept = &bytes[..(share * bytes.len() as f64) as usize];
             let (Ok(whole), Ok(part)) = (try_read(bytes), try_read(kept)) else { continue };
+            let bits = |channel: &crate::formats::Channel| channel.samples.iter().map(|it| it.to_bits()).collect::<Vec<_>>();
             for channel in &part.channels {
-                let continued = whole.channels.iter().find(|full| full.samples.starts_with(&channel.samples));
+                let continued = whole.channels.iter().find(|full| bits(full).starts_with(&bits(channel)));
                 prop_assert!(continued.is_some(), "{name} cut to {}: {:?}", kept.len(), channel.samples);
             }
         }
@@ -192,8 +211,9 @@ fn every_reader_can_be_cancelled() {
     let control = Control::default();
     control.cancel();
     for (name, bytes) in SPECIMENS.iter().filter(|(_, bytes)| try_read(bytes).is_ok()) {
-        let reader = crate::formats::reader_for(bytes).unwrap_or(crate::formats::read_text);
-        assert!(matches!(reader(bytes.clone(), &ImportOptions::default(), &control), Err(Error::Cancelled)), "{name}");
+        let (budget, options) = (crate::formats::Budget::for_file(bytes), ImportOptions::default());
+        let outcome = crate::formats::unwrap_and_read(bytes.clone(), budget, 0, &options, &control);
+        assert!(matches!(outcome, Err(Error::Cancelled)), "{name}");
     }
 }
 

@@ -3,12 +3,14 @@
 mod awkward;
 mod binaries;
 mod damage;
+mod exports;
+mod shapes;
 mod tables;
 mod writing;
 
 use std::path::{Path, PathBuf};
 
-use super::{ImportOptions, Recording, Selection};
+use super::{ImportOptions, Recording, Selection, Shape};
 use crate::base::notice::{Notice, Setting};
 use crate::{Control, Result, Signal};
 
@@ -30,7 +32,8 @@ fn first(count: usize, series: fn(usize) -> f32) -> Vec<f32> {
 }
 
 fn fixture_folder() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/formats")
+    // Cargo runs tests in the package's folder.
+    PathBuf::from("tests/fixtures/formats")
 }
 
 fn fixture(name: &str) -> Vec<u8> {
@@ -78,6 +81,16 @@ fn assert_says(text: impl ToString, part: &str) {
 #[track_caller]
 fn assert_refused<T>(outcome: Result<T>, part: &str) {
     assert_says(outcome.err().unwrap_or_else(|| panic!("accepted, though {part}")), part);
+}
+
+/// The recording's signals are these samples at these rates, in any order.
+#[track_caller]
+fn assert_holds(way: &str, recording: &Recording, expected: &[(Vec<f32>, Option<f64>)]) {
+    let signals: Vec<_> = recording.channels.iter().filter(|channel| !channel.is_axis).collect();
+    let found: Vec<_> = signals.iter().map(|it| (&it.name, it.samples.len(), it.samples[0], it.rate_hz)).collect();
+    let has =
+        |(samples, rate_hz): &(Vec<f32>, _)| signals.iter().any(|it| (&*it.samples, it.rate_hz) == (samples, *rate_hz));
+    assert!(signals.len() == expected.len() && expected.iter().all(has), "{way}: {found:?} {}", notes(recording));
 }
 
 /// `head`, then a line for each sample.

@@ -187,13 +187,13 @@ fn what_is_left_out_is_named() {
     let counted = read(lone("2560\n"));
     assert_eq!(*counted.channels[0].samples, first(2000, a));
     assert_says(notes(&counted), "\"2560\" at line 1 is not taken as values");
-    assert_says(notes(&read(plain().replacen("\n0,", "\nca 0.0,", 1))), "at line 2 is not taken as values");
-    let with_units = |row: fn(usize) -> String| table("", 50, |index| format!("{},{} g", row(index), a(index)));
+    assert_says(notes(&read(plain().replacen("\n0,", "\nca 0.0,", 1))), "time has no time at line 2");
+    let with_units = |row: fn(usize) -> String| table("", 50, |index| format!("{},{} pcs", row(index), a(index)));
     let commas = |options: &mut ImportOptions| options.separator = Some(',');
     assert_says(notes(&try_with(with_units(|index| b(index).to_string()), commas).unwrap()), "column 2 is left out");
     assert_refused(try_read(table("t;x\n", 50, |index| format!("{};€{}", time_s(index), a(index)))), "no plain number");
     assert_says(
-        notes(&read(table("", 50, |index| format!("{:.8} s,{}", time_s(index), a(index))))),
+        notes(&read(table("", 50, |index| format!("{:.8} ticks,{}", time_s(index), a(index))))),
         "column 1 is left out",
     );
     let endless_preamble = table("", 2000, |index| format!("gain is {}", a(index))) + &plain();

@@ -5,7 +5,7 @@ use eframe::egui::{self, Context, Id, Sense, Ui, vec2};
 use super::{entered, main_button, modal};
 use crate::Error;
 use crate::base::text::significant;
-use crate::formats::{ImportOptions, Recording, TablePreview};
+use crate::formats::{ImportOptions, Recording, Shape, TablePreview};
 use crate::gui::chart::{Chart, Drag};
 use crate::gui::controls::{Field, choice, hint, problem, progress_bar, row, warning};
 use crate::gui::message::{Message, Outbox, Purpose};
@@ -13,6 +13,7 @@ use crate::gui::opening::{Opening, Trial};
 use crate::gui::panels::channel_menu;
 use crate::gui::remedies;
 use crate::gui::theme::bold;
+use crate::gui::wording::shape_in_words;
 use crate::plot::{Axis, Ink, Plot, Series};
 use crate::project::Source;
 
@@ -21,6 +22,10 @@ const ROWS_SHOWN: usize = 5;
 const COLUMNS_SHOWN: usize = 40;
 const SEPARATORS: [(char, &str); 5] =
     [(',', "comma"), (';', "semicolon"), ('\t', "tab"), (' ', "spaces"), ('|', "bar")];
+const SHAPES: [Shape; 8] = {
+    use Shape::*;
+    [Columns, Rows, Across, Down, Turns(2), Turns(3), Turns(4), Turns(6)]
+};
 const ENCODINGS: [&str; 9] =
     ["UTF-8", "UTF-16LE", "UTF-16BE", "windows-1252", "windows-1250", "windows-1251", "GBK", "Shift_JIS", "EUC-KR"];
 
@@ -107,6 +112,9 @@ fn choices(ui: &mut Ui, source: &mut Source, recording: Option<&Recording>, tabl
         // The columns have other names now.
         (source.selection.channel, source.import.time_column) = (None, None);
     }
+    if source.import.shape != before.shape {
+        source.selection.channel = None;
+    }
     is_entered
 }
 
@@ -118,7 +126,7 @@ fn signal_rows(ui: &mut Ui, source: &mut Source, recording: &Recording) -> bool 
     let is_entered = row(ui, "Sample rate", "", |ui| {
         let field = Field::new("Sample rate in Hz", &rate_hint, FIELD_WIDTH - 24.0)
             .live()
-            .number(ui, &mut source.selection.rate_hz);
+            .amount(ui, &mut source.selection.rate_hz);
         ui.label("Hz");
         let is_entered = entered(&field);
         if stored_hz.or(source.selection.rate_hz).is_none()
@@ -160,6 +168,15 @@ fn reading_rows(ui: &mut Ui, import: &mut ImportOptions, table: Option<&TablePre
         let found = import.encoding.is_none().then_some(table.encoding);
         let options = [(None, automatic(found))].into_iter().chain(words(ENCODINGS.map(String::from).into()));
         row(ui, "Encoding", "", |ui| choice(ui, "Encoding", FIELD_WIDTH, &mut import.encoding, options));
+    }
+    if recording.is_none_or(Recording::has_shapes) || import.shape.is_some() {
+        let mut shapes = SHAPES.to_vec();
+        shapes.extend(import.shape.filter(|given| !SHAPES.contains(given)));
+        let options =
+            [(None, automatic(None))].into_iter().chain(shapes.into_iter().map(|it| (Some(it), shape_in_words(it))));
+        let tooltip =
+            "How the waveforms lie in the rows and columns. “Across” reads along each row and on into the next.";
+        row(ui, "Shape", tooltip, |ui| choice(ui, "Shape", FIELD_WIDTH, &mut import.shape, options));
     }
     // A table's columns go by number, which is sure even where two have one name.
     let columns: Vec<(Option<String>, String)> = match table {

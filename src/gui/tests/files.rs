@@ -37,6 +37,20 @@ fn a_file_with_no_rate_is_asked_about_and_never_guessed() {
 }
 
 #[test]
+fn a_shape_in_doubt_is_offered_and_a_typed_comma_groups_thousands() {
+    let mut desk = Desk::on(Kind::Example1, 0.25);
+    let rows: String = (0..4000).map(|n| format!("{}.5\n", (n * n) % 101 - 50 + 500 * (n % 2))).collect();
+    std::fs::write(desk.path("turns.txt"), format!("fs = 2560\n{rows}")).unwrap();
+    open(&mut desk, "turns.txt");
+    desk.click("Read as 2 sensors in turn");
+    desk.type_into("Sample rate in Hz", "12,800");
+    desk.type_into("Shaft speed", "1,750");
+    let signal = &desk.session().input.current().unwrap().loaded.signal;
+    assert_eq!((signal.samples().len(), signal.rate_hz()), (2000, 12_800.0));
+    assert_eq!(desk.session().project.machine.speed_rpm, Some(1750.0));
+}
+
+#[test]
 fn a_file_that_cannot_be_opened_says_why_and_costs_nothing() {
     let mut desk = saved_project();
     let before = desk.session().project.clone();

@@ -1,11 +1,16 @@
 //! The Universal File Format: time records in datasets 58 (text) and 58b (binary).
 
-use super::axis::{Axis, Stamps};
+mod system;
+
+use self::system::System;
+use super::axis::{self, Axis, Stamps};
 use super::binary::{Number, Order, Run, label};
+use super::content::Content;
 use super::recording::{LineNumbers, counted, listed, printable};
 use super::refusal::{damaged, unsupported};
 use super::series::Series;
 use super::{Channel, ImportOptions, Recording, clock, names, timing};
+use crate::base::notice::{Notice, Setting};
 use crate::{Control, Result, units};
 
 const FORMAT: &str = "UFF";
@@ -135,6 +140,20 @@ impl<'a> Header<'a> {
         columns(self.lines[7], 47, 67)
     }
 
+    /// The unit of the steps, or a word for what they are steps of, unless that is time.
+    fn other_abscissa(&self) -> Option<String> {
+        let unit = names::stated_unit(&self.step_unit())
+            .filter(|unit| !names::is_time(unit) && units::seconds_in(unit).is_none());
+        let by_code = match leading_number(self.lines[7], 10) {
+            Some(17) => return unit.filter(|unit| units::Unit::of(unit).is_some()),
+            Some(18) => Some("Hz"),
+            Some(19) => Some("rpm"),
+            Some(20) => Some("orders"),
+            _ => None,
+        };
+        unit.or(by_code.map(String::from))
+    }
+
     /// The point and the direction of the measurement, such as "12 +Z".
     fn place(&self) -> Option<String> {
         let field = |from: usize, to: usize| number(self.lines[5].get(from..to)?).map(|value| value as i32);
@@ -222,8 +241,10 @@ pub fn read(bytes: &[u8], options: &ImportOptions, control: &Control) -> Result<
     let mut recording = Recording::of(FORMAT);
     let (mut others, mut places) = (Vec::new(), Vec::new());
     let mut rest = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
+    let mut system = None;
     while let Some((dataset, form)) = next_dataset(&mut rest) {
         control.check()?;
+        system = if dataset == 164 { System::read(rest) } else { system };
         control.report(1.0 - rest.len() as f32 / bytes.len() as f32);
         let header = (dataset == 58).then(|| Header::read(&mut rest)).transpose()?;
         let other = header.as_ref().map_or(Some(content_of(dataset)), Header::other_content);
@@ -239,7 +260,7 @@ pub fn read(bytes: &[u8], options: &ImportOptions, control: &Control) -> Result<
             _ => continue,
         };
         if other.is_none() {
-            add_record(&header, values, &mut recording, options, control)?;
+            add_record(&header, values, system, &mut recording, options, control)?;
             places.push(header.place());
         }
     }
@@ -269,6 +290,7 @@ fn content_of(dataset: u32) -> &'static str {
 fn add_record(
     header: &Header,
     [mut times, mut values]: Values,
+    system: Option<System>,
     recording: &mut Recording,
     options: &ImportOptions,
     control: &Control,
@@ -285,14 +307,35 @@ fn add_record(
     }
     times.truncate(values.len());
     let unit_s = units::seconds_in(&header.step_unit()).unwrap_or(1.0);
-    let mut axis = if header.is_even || options.ignores_time() {
+    let mut content = Content::Waveform;
+    let mut axis = if let Some(abscissa) = header.other_abscissa() {
+        let step = if header.is_even { header.step } else { times.get(1) - times.get(0) };
+        let notice;
+        (content, notice) = axis::other_axis(title, step, &abscissa);
+        recording.ambiguities.extend(notice);
+        Axis::stated(None)
+    } else if header.is_even || options.ignores_time() {
         Axis::stated(Some(timing::rate_of_step(header.step * unit_s)))
     } else {
-        let stamps =
-            Stamps { name: format!("the time of {title}"), values: times.into_precise(), unit_s: Some(unit_s) };
+        let stamps = Stamps::new(format!("the time of {title}"), times.into_precise(), Some(unit_s));
         Axis::of_time(stamps, None, &LineNumbers::default(), options, control)?
     };
     recording.started = recording.started.or_else(|| clock::date_time(&label(header.lines[2])));
-    let unit = names::stated_unit(&columns(header.lines[8], 47, 67));
-    axis.add(Channel { unit, ..Channel::new(name, values.into_samples(control)?, None) }, recording)
+    let kind = leading_number(header.lines[8], 10).unwrap_or(0);
+    let mut unit = names::stated_unit(&columns(header.lines[8], 47, 67));
+    if let Some(label) = &unit {
+        if let Some(due) = system.and_then(|system| system.contradicts(kind, label)) {
+            let cause =
+                format!("{title} is labelled {}, which is used, but the file's system has {due}", printable(label));
+            recording.ambiguities.push(Notice::doubt(cause).remedy("if that is wrong, give {}", [Setting::Unit]));
+        }
+    } else if let Some((implied, factor)) = system.and_then(|system| system.unit_of(kind)) {
+        values.convert(|value| value * factor);
+        unit = Some(implied);
+    }
+    // The codes 0 and 1 mean unknown and general.
+    let is_vibration =
+        (kind > 1).then(|| [system::DISPLACEMENT, system::VELOCITY, system::ACCELERATION].contains(&kind));
+    let channel = Channel::new(name, values.into_samples(control)?, None);
+    axis.add(Channel { unit, is_vibration, content, ..channel }, recording)
 }

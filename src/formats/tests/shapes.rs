@@ -1,0 +1,380 @@
+//! Text whose channels do not simply stand in columns, or that holds no waveform.
+
+use rand::{Rng, SeedableRng};
+use rand_distr::StandardNormal;
+use rand_pcg::Pcg64;
+
+use super::*;
+
+const ROWS: usize = 600;
+const RATE: Option<f64> = Some(RATE_HZ);
+
+/// A header, and how the lines under it are written.
+type Way<'a, F> = (&'a str, &'a F);
+/// A line from a time and two values.
+type Line = dyn Fn(f64, f32, f32) -> String;
+
+fn both(rate_hz: Option<f64>) -> [(Vec<f32>, Option<f64>); 2] {
+    [(first(ROWS, a), rate_hz), (first(ROWS, b), rate_hz)]
+}
+
+/// Noise through a resonance at `share` of the sample rate, in steps that text holds exactly.
+fn ringing(seed: u64, share: f64, count: usize) -> Vec<f32> {
+    let (mut random, mut last) = (Pcg64::seed_from_u64(seed), [0.0; 2]);
+    let next = |_| {
+        let feedback = 1.6 * (std::f64::consts::TAU * share).cos() * last[0] - 0.64 * last[1];
+        last = [feedback + random.sample::<f64, _>(StandardNormal), last[0]];
+        (last[0] * 64.0).round() as f32 / 64.0
+    };
+    (0..count).map(next).collect()
+}
+
+fn joined(values: &[f32], separator: &str) -> String {
+    values.iter().map(f32::to_string).collect::<Vec<_>>().join(separator)
+}
+
+fn shaped(text: &str, shape: Shape) -> Recording {
+    try_with(text, |options| options.shape = Some(shape)).unwrap()
+}
+
+#[test]
+fn sensors_that_a_column_names_are_parted() {
+    let ways: [Way<dyn Fn(usize, usize, f32) -> String>; _] = [
+        ("time,axis,value\n", &|index, turn, value| format!("{},{},{value}", time_s(index), ["X", "Y"][turn])),
+        ("", &|index, turn, value| format!("{};{};{value}", ["DE", "NDE"][turn], time_s(index))),
+        ("time,channel,value\n", &|index, turn, value| format!("{},{},{value}", time_s(index), turn + 1)),
+        ("", &|index, turn, value| format!("{} {turn} {value}", time_s(index))),
+        ("fs=2560\n", &|_, turn, value| format!("{},{value}", ["A", "B"][turn])),
+        ("n,t,id,v\n", &|index, turn, value| format!("{},{},{turn},{value}", 2 * index + turn, time_s(index))),
+        ("t,a,b\n", &|index, turn, value| format!("{},{}{value}{}", time_s(index), ["", ","][turn], [",", ""][turn])),
+    ];
+    for (head, row) in ways {
+        let line = |index, turn| row(index, turn, [a, b][turn](index));
+        let in_turns = table(head, 2 * ROWS, |at| line(at / 2, at % 2));
+        assert_holds(&line(1, 1), &read(&in_turns), &both(RATE));
+        assert_eq!(notes(&read(&in_turns)), "", "{}", line(1, 1));
+    }
+    let in_blocks = table("t,where,v,unit\n", 2 * ROWS, |at| {
+        let (index, turn) = (at % ROWS, at / ROWS);
+        format!("{},{},{},{}", time_s(index), ["motor", "fan"][turn], [a, b][turn](index), ["g", "mm/s"][turn])
+    });
+    let recording = read(in_blocks);
+    assert_holds("blocks", &recording, &both(RATE));
+    assert_eq!((names(&recording), recording.channels[1].unit.as_deref()), (vec!["motor", "fan"], Some("mm/s")));
+}
+
+#[test]
+fn a_column_of_states_parts_nothing() {
+    for (name, state) in [("state", ["ok", "warn"]), ("tacho", ["0", "1"])] {
+        let row = |index: usize| format!("{},{},{}", time_s(index), state[index / 20 % 2], a(index));
+        assert_eq!(signal(&read(table(&format!("t,{name},v\n"), ROWS, row))).samples(), first(ROWS, a));
+    }
+}
+
+#[test]
+fn sensors_that_nothing_names_are_parted_by_their_stamps_or_offered() {
+    let value = |at: usize| if at.is_multiple_of(2) { a(at / 2) } else { 4.0 * b(at / 2) };
+    let parted = |rate_hz| [(first(ROWS, a), rate_hz), (first(ROWS, |index| 4.0 * b(index)), rate_hz)];
+    let stamped = read(table("t,v\n", 2 * ROWS, |at| format!("{},{}", time_s(at / 2), value(at))));
+    assert_holds("stamped", &stamped, &parted(RATE));
+    assert_eq!(stamped.ambiguities[0].settings(), [Setting::Shape("columns".into())]);
+
+    let bare = table("", 2 * ROWS, |at| value(at).to_string());
+    assert_eq!(read(&bare).ambiguities[0].settings(), [Setting::Shape("turns:2".into())]);
+    assert_holds("chosen", &shaped(&bare, Shape::Turns(2)), &parted(None));
+    assert_eq!(notes(&shaped(&bare, Shape::Columns)), "");
+}
+
+#[test]
+fn columns_keep_rates_of_their_own() {
+    let expected = [(first(ROWS, a), RATE), (first(ROWS, b), Some(RATE_HZ / 2.0))];
+    let ways: [Way<Line>; _] = [
+        ("t1,a,t2,b\n", &|t, a, b| format!("{t},{a},{},{b}", 2.0 * t)),
+        ("", &|t, a, b| format!("{t},{a},{},{b}", 2.0 * t)),
+        ("a,time,b,time\n", &|t, a, b| format!("{a},{t},{b},{}", 2.0 * t)),
+        ("time fan,time pump,pump,fan\n", &|t, a, b| format!("{},{t},{a},{b}", 2.0 * t)),
+        ("Sample rate,2560,1280\na,b\n", &|_, a, b| format!("{a},{b}")),
+        ("a\tb\nfs: 2560 Hz\tfs: 1.28 kHz\n", &|_, a, b| format!("{a}\t{b}")),
+        ("Fan sample rate: 1280\nPump sample rate: 2560\npump,fan\n", &|_, a, b| format!("{a},{b}")),
+    ];
+    for (head, row) in ways {
+        let recording = read(table(head, ROWS, |index| row(time_s(index), a(index), b(index))));
+        assert_holds(head, &recording, &expected);
+        assert_eq!(notes(&recording), "", "{head}");
+    }
+    let slow = |index: usize| if index.is_multiple_of(4) { b(index / 4).to_string() } else { String::new() };
+    let sparse = [(first(ROWS, a), RATE), (first(ROWS / 4, b), Some(RATE_HZ / 4.0))];
+    assert_holds("timed", &read(table("t,a,b\n", ROWS, |n| format!("{},{},{}", time_s(n), a(n), slow(n)))), &sparse);
+    assert_holds("stated", &read(table("fs=2560\na,b\n", ROWS, |n| format!("{},{}", a(n), slow(n)))), &sparse);
+}
+
+#[test]
+fn a_waveform_that_is_printed_across_columns_is_joined() {
+    // The last row is short.
+    let wave = ringing(1, 0.1, 6 * 300 - 2);
+    let across = |head: &str, lead: &dyn Fn(usize) -> String| {
+        table(head, 300, |row| lead(6 * row) + &joined(wave.chunks(6).nth(row).unwrap(), " "))
+    };
+    let pairs = |place: &dyn Fn(usize, usize) -> usize| {
+        let pair = |at: usize| wave.get(at).map(|value| format!("{:.6} {value}", time_s(at)));
+        let row = |row| (0..3).filter_map(|column| pair(place(row, column))).collect::<Vec<_>>().join("  ");
+        table("Time Accel  Time Accel  Time Accel\n", 600, row)
+    };
+    for (way, text, rate_hz) in [
+        ("bare", across("", &|_| String::new()), None),
+        ("indexed", across("fs = 2560\n", &|at| format!("{at} ")), RATE),
+        ("timed", across("", &|at| format!("{:.6} ", time_s(at))), RATE),
+        ("pairs down", pairs(&|row, column| row + 600 * column), RATE),
+        ("pairs across", pairs(&|row, column| 3 * row + column), RATE),
+    ] {
+        assert_holds(way, &read(&text), &[(wave.clone(), rate_hz)]);
+        assert_says(notes(&read(&text)), "read as one waveform");
+        assert!(shaped(&text, Shape::Columns).channels.len() > 2, "{way}");
+    }
+    let down = table("", 400, |row| joined(&[0, 400, 800, 1200].map(|start| wave[start + row]), ","));
+    assert_says(notes(&read(&down)), "may be one waveform");
+    assert_holds("down", &shaped(&down, Shape::Down), &[(wave[..1600].to_vec(), None)]);
+}
+
+#[test]
+fn only_rows_that_run_on_are_joined() {
+    for seed in 0..20 {
+        let (share, width) = (0.02 + 0.023 * seed as f64, 4 + seed as usize % 5);
+        let wave = ringing(seed, share, ROWS * width);
+        let text = |cell: &dyn Fn(usize, usize) -> f32| {
+            table("", ROWS, |row| joined(&(0..width).map(|column| cell(row, column)).collect::<Vec<_>>(), "\t"))
+        };
+        let wrapped = read(text(&|row, column| wave[row * width + column]));
+        assert!(wrapped.channels.len() == 1, "{seed}");
+        // Sensors close together see much the same, or each its own.
+        let noise = ringing(seed + 100, 0.25, ROWS * width);
+        assert_eq!(read(text(&|row, column| wave[row] + noise[column * ROWS + row] / 8.0)).channels.len(), width);
+        assert_eq!(read(text(&|row, column| wave[column * ROWS + row])).channels.len(), width);
+    }
+    let phase = |row: usize, phase: f64| (std::f64::consts::TAU * (row as f64 / 50.0 - phase / 3.0)).sin() as f32;
+    assert_eq!(read(table("", ROWS, |row| joined(&[0.0, 1.0, 2.0].map(|it| phase(row, it)), ","))).channels.len(), 3);
+}
+
+#[test]
+fn a_record_in_one_cell_or_list_keeps_every_sample() {
+    let [one, two] = [a, b].map(|series| first(ROWS, series));
+    let ways: [Way<dyn Fn(&[f32]) -> String>; _] = [
+        ("point,samples\n", &|values| format!("3,{}", joined(values, ";"))),
+        ("samples,point\n", &|values| format!("{},3", joined(values, "|"))),
+        ("", &|values| format!("3,\"{}\"", joined(values, ","))),
+        ("id,data,note\n", &|values| format!("3,\"[{}]\",fine", joined(values, ", "))),
+        ("", &|values| format!("2024-02-01 13:00:01,[{}]", joined(values, ","))),
+        ("", &|values| format!("3;{}", joined(values, " ").replace('.', ","))),
+        ("", &|values| format!("2024-02-01 13:00:01,pump,{}", joined(values, ","))),
+    ];
+    for (head, row) in ways {
+        assert_holds(&row(&one[..2]), &read(format!("{head}{}\n{}\n", row(&one), row(&two))), &both(None));
+    }
+    let lines = |separator: &str| {
+        one.chunks(7).map(|it| joined(it, separator)).collect::<Vec<_>>().join(&format!("{separator}\n"))
+    };
+    for text in [
+        format!("[{}]", lines(" ")),
+        format!("x = array([{}], dtype=float32)", lines(", ")),
+        format!("const float x[600] = {{\n{}\n}};\n", lines(", ")),
+    ] {
+        assert_holds(&text[..20], &read(&text), &[(one.clone(), None)]);
+    }
+    assert_refused(try_read("[0.5 0.25 0.125 ... 0.5 0.25 0.75]"), "in place of most values");
+}
+
+#[test]
+fn packets_that_follow_on_are_joined_and_a_lost_one_is_a_gap() {
+    let wave = first(ROWS, a);
+    let packets = |lost: usize, line: &dyn Fn(f64, String) -> String| {
+        let kept = wave.chunks(40).enumerate().filter(|(index, _)| *index != lost);
+        kept.map(|(index, values)| line(time_s(40 * index), joined(values, ",")) + "\n").collect::<String>()
+    };
+    let json = |time_s: f64, list: String| format!(r#"{{"ts": {}, "fs": 2560, "samples": [{list}]}}"#, 1.7e9 + time_s);
+    let csv = "Sample rate: 2560 Hz\ntime,samples\n".to_owned()
+        + &packets(99, &|time_s, list| format!("{time_s},\"{list}\""));
+    for text in [packets(99, &json), csv] {
+        assert_holds("packets", &read(&text), &[(wave.clone(), RATE)]);
+        assert_eq!(notes(&read(&text)), "");
+    }
+    assert_refused(read(packets(3, &json)).select(&Selection::default()), "at sample 121");
+    let hourly = packets(99, &|time_s, list| json(time_s * 230_400.0, list));
+    assert_eq!((read(&hourly).channels.len(), shaped(&hourly, Shape::Across).channels.len()), (15, 1));
+}
+
+pub(super) fn json_layouts(rows: usize) -> Vec<String> {
+    let [x, y] = [a, b].map(|series| joined(&first(rows, series), ","));
+    let each = |row: &dyn Fn(usize, f64, f32, f32) -> String, joint: &str| {
+        (0..rows).map(|index| row(index, time_s(index), a(index), b(index))).collect::<Vec<_>>().join(joint)
+    };
+    let pairs = each(&|_, _, a, b| format!("[{a},{b}]"), ",");
+    let keyed = |pick: fn(f64, f32, f32) -> f64| each(&|index, t, a, b| format!(r#""{index}":{}"#, pick(t, a, b)), ",");
+    vec![
+        format!(r#"{{"x": [{x}], "y": [{y}], "sampleRate": 2560}}"#),
+        format!(r#"{{"meta": {{"fs": {{"value": 2.56, "unit": "kHz"}}}}, "data": {{"x": [{x}], "y": [{y}]}}}}"#),
+        format!(
+            r#"{{"channels": [{{"name": "x", "fs": 2560, "data": [{x}]}}, {{"name": "y", "fs": 2560, "data": [{y}]}}]}}"#
+        ),
+        format!(r#"{{"interval_ms": 0.390625, "sensors": [{{"name": "x"}}, {{"name": "y"}}], "values": [{pairs}]}}"#),
+        format!(r#"{{"fs": "2560 Hz", "data": [[{x}], [{y}]]}}"#),
+        format!("[{}]", each(&|_, t, a, b| format!(r#"{{"t": {t}, "acc": {{"x": {a}, "y": "{b}"}}}}"#), ",")),
+        format!(
+            r#"{{"time": {{{}}}, "x": {{{}}}, "y": {{{}}}}}"#,
+            keyed(|t, _, _| t),
+            keyed(|_, a, _| a.into()),
+            keyed(|_, _, b| b.into())
+        ),
+        each(&|_, t, a, b| format!("[{t}, {a}, {b}]"), "\n"),
+        each(&|_, t, a, b| format!(r#"{{"at": "2024-02-01T13:00:{t:012.9}Z", "xy": [{a}, {b}]}}"#), "\n"),
+        "{\"fs\": 2560}\n".to_owned()
+            + &each(&|_, _, a, b| format!(r#"{{"axis":"x","v":{a}}} {{"axis":"y","v":{b}}}"#), "\n"),
+    ]
+}
+
+#[test]
+fn json_in_many_layouts() {
+    for text in json_layouts(ROWS) {
+        let recording = try_read(&text).unwrap_or_else(|error| panic!("{}: {error}", &text[..60]));
+        assert_holds(&text[..60], &recording, &both(RATE));
+        assert_eq!((recording.format, notes(&recording).as_str()), ("JSON", ""), "{}", &text[..60]);
+    }
+    let holed = json_layouts(ROWS)[0].replacen(&format!(",{},", a(40)), ",NaN,", 1);
+    assert_eq!(notes(&read(holed)), "x has no usable value at sample 41");
+    let lines = &json_layouts(ROWS)[8];
+    assert_says(notes(&read(&lines[..lines.len() - 9])), "cut off");
+    assert_refused(try_read(r#"{"x": [1, 2, 3"#), "the JSON file is damaged");
+}
+
+#[test]
+fn serial_monitor_logs() {
+    let ways: [(&Line, _); _] = [
+        (&|_, a, b| format!("ax:{a},ay:{b}"), None),
+        (&|_, a, b| format!("X = {a} g\tY = {b} g"), None),
+        (&|_, a, b| format!("Accel X: {a}, Y: {b} m/s^2"), None),
+        (&|_, a, b| format!("ax={a}; ay={b}").replace('.', ","), None),
+        (&|_, a, b| format!("Sensor 1: {a}\nSensor 2: {b}"), None),
+        (&|t, a, b| format!(">t_ms:{}\n>x:{a}\n>y:{b}", 1e3 * t), RATE),
+        (&|t, a, b| format!("13:00:{t:012.9} -> {a},{b}"), RATE),
+        (&|t, a, b| format!("[13:00:{t:012.9}] x={a} y={b}"), RATE),
+    ];
+    for (line, rate_hz) in ways {
+        let recording =
+            read(table("Booting v1.2\nSensor found\n", ROWS, |index| line(time_s(index), a(index), b(index))));
+        assert_holds(&line(0.5, 0.5, 0.5), &recording, &both(rate_hz));
+        assert_eq!(notes(&recording), "", "{}", line(0.5, 0.5, 0.5));
+    }
+    let garbled = read(table("ODR: 2560 Hz\n", ROWS, |n| {
+        if n == 40 { "ax:0.ay".into() } else { format!("ax:{},ay:{}", a(n), b(n)) }
+    }));
+    assert_eq!((names(&garbled), garbled.channels[0].rate_hz), (vec!["ax", "ay"], RATE));
+    assert_refused(garbled.select(&Selection::default()), "at line 42");
+}
+
+#[test]
+fn what_is_no_waveform_gets_no_signal() {
+    let magnitudes = ringing(2, 0.2, ROWS).iter().map(|value| value.abs() + 0.01).collect::<Vec<_>>();
+    let over_hz = |head: &str| table(head, ROWS, |index| format!("{},{}", 1.25 * index as f64, magnitudes[index]));
+    let lone = |head: &str, value: fn(f32) -> f32| table(head, ROWS, |index| value(magnitudes[index]).to_string());
+    let decibels = |value: f32| 20.0 * value.log10() - 30.0;
+    let given = Selection { rate_hz: RATE, ..Selection::default() };
+    for (text, part) in [
+        (over_hz("Frequency (Hz),Amplitude (mm/s)\n"), "a spectrum"),
+        (over_hz("freq,amp\n"), "a spectrum"),
+        (over_hz("X,Y\nCPM,in/s\n"), "a spectrum"),
+        (over_hz("Order,g\n"), "a spectrum"),
+        (lone("Velocity spectrum\nSample rate: 2560\n", |value| value), "a spectrum"),
+        (lone("acc (g²/Hz)\n", |value| value), "a spectrum"),
+        (lone("level (dB)\n", decibels), "in dB"),
+        (lone("Sample Rate: 16000 Hz, dB scale\n", decibels), "in dB"),
+        (lone("Overall (mm/s RMS)\n", |value| value), "overall levels"),
+    ] {
+        assert_says(notes(&read(&text)), part);
+        assert_refused(read(&text).select(&given), part);
+        assert!(shaped(&text, Shape::Columns).select(&given).is_ok(), "{part}");
+    }
+    assert_says(notes(&read(lone("", |value| value))), "never negative");
+    for head in ["Spectrum analyser, FFT size 1024\n", "Gain: 20 dB\n", "acc (g RMS)\n"] {
+        assert_eq!(notes(&read(table(head, ROWS, |index| a(index).to_string()))), "", "{head}");
+    }
+    assert_eq!(notes(&read(table("Gain: 20 dB\n", ROWS, |index| (128.0 + 64.0 * a(index)).to_string()))), "");
+}
+
+#[test]
+fn the_names_are_found_among_several_header_rows() {
+    for head in [
+        "Time\tIn\tOut\ns\tg\tm/s²\nCoupling: IEPE\tCoupling: IEPE\tCoupling: AC\n",
+        "Time\tIn\tOut\ns\tg\tm/s²\n\tIEPE\tAC\n\t100 mV\t10 mV\n",
+        "Rig\tMotor\tPump\nTime\tIn\tOut\nRelative\tradial\taxial\ns\tg\tm/s²\n",
+        "Name\tIn\tOut\nUnit\tg\tm/s²\nCoupling\tIEPE\tAC\nSample rate\t2560\t2560\n",
+        "s\tg\tm/s²\nTime\tIn\tOut\n",
+    ] {
+        let recording = read(table(head, ROWS, |index| format!("{}\t{}\t{}", time_s(index), a(index), b(index))));
+        assert_holds(head, &recording, &both(RATE));
+        assert_eq!(
+            (names(&recording), recording.channels[1].unit.as_deref()),
+            (vec!["In", "Out"], Some("m/s²")),
+            "{head}"
+        );
+    }
+}
+
+#[test]
+fn cells_may_carry_their_unit() {
+    let scope_time = |t: f64| if t < 1e-3 { format!("{} µs", t * 1e6) } else { format!("{}ms", t * 1e3) };
+    let ways: [Way<dyn Fn(f64, f32) -> String>; _] = [
+        ("Time,acc (g)\n", &|t, a| format!("{t} sec,{a}")),
+        ("", &|t, a| format!("{t} s,{a} g")),
+        ("", &|t, a| format!("{t} s {a} g")),
+        ("t;acc\n", &|t, a| format!("{};{a}g", scope_time(t)).replace('.', ",")),
+    ];
+    for (head, row) in ways {
+        let recording = read(table(head, ROWS, |index| row(time_s(index), a(index))));
+        assert_holds(&row(0.5, 0.5), &recording, &[(first(ROWS, a), RATE)]);
+        assert_eq!((signal(&recording).unit(), notes(&recording).as_str()), (Some("g"), ""), "{}", row(0.5, 0.5));
+    }
+}
+
+#[test]
+fn a_word_in_the_last_row_costs_no_other_cell_unless_it_names_a_total() {
+    let ending = |last: &str| read(table("a,b\n", ROWS, |index| format!("{},{}", a(index), b(index))) + last);
+    assert_eq!(ending("error,0.25\n").channels[1].samples.len(), ROWS + 1);
+    assert_holds("totals", &ending("Mean,0.01\nSamples,600\n"), &both(None));
+}
+
+#[test]
+fn keys_may_stand_over_their_values_and_an_angle_is_no_time() {
+    let stacked = read(table("Load,RPM,Sample rate (kHz)\n75,1480,2.56\nacc\n", ROWS, |index| a(index).to_string()));
+    assert_eq!((stacked.speed_rpm, signal(&stacked).rate_hz()), (Some(1480.0), RATE_HZ));
+    let by_angle = read(table("Angle (deg),acc\n", ROWS, |index| format!("{},{}", 2.8125 * index as f64, a(index))));
+    assert_holds("angle", &by_angle, &[(first(ROWS, a), None)]);
+    assert_says(notes(&by_angle), "128 times a revolution");
+}
+
+#[test]
+fn a_first_row_with_more_cells_keeps_its_values() {
+    let row = |index: usize| format!("{};{} {}", time_s(index), a(index), if index == 0 { ";0.89;0.9" } else { "" });
+    let recording = read(table("", ROWS, row));
+    assert_holds("extras", &recording, &[(first(ROWS, a), RATE)]);
+    assert_says(notes(&recording), "line 1 has 2 cells more");
+}
+
+#[test]
+fn missing_values_at_the_ends_are_trimmed_and_time_keeps_its_origin() {
+    let cell = |index: usize| if (3..ROWS - 2).contains(&index) { a(index).to_string() } else { "NaN".into() };
+    let recording = read(table("t,x\n", ROWS, |index| format!("{},{}", time_s(index), cell(index))));
+    assert_says(notes(&recording), "x has no values before line 5");
+    assert_eq!((signal(&recording).samples(), signal(&recording).start_s()), (&first(ROWS - 2, a)[3..], time_s(3)));
+    let later = Selection { start_s: Some(time_s(100)), ..Selection::default() };
+    assert_eq!(recording.select(&later).unwrap().signal.samples()[0], a(100));
+}
+
+#[test]
+fn a_shape_is_saved_as_its_word_and_only_when_it_is_set() {
+    let options = ImportOptions { shape: Some(Shape::Turns(3)), ..ImportOptions::default() };
+    let json = serde_json::to_string(&options).unwrap();
+    assert_says(&json, r#""shape":"turns:3""#);
+    assert_eq!(serde_json::from_str::<ImportOptions>(&json).unwrap(), options);
+    assert!(!serde_json::to_string(&ImportOptions::default()).unwrap().contains("shape"));
+    assert!(["turns:1", "turns:65", "sideways"].iter().all(|word| word.parse::<Shape>().is_err()));
+    assert_refused(try_with(fixture("i16.wav"), |options| options.shape = Some(Shape::Down)), "says itself");
+}

@@ -1,0 +1,160 @@
+//! Nested lists and named values, as JSON holds them, sorted into variables and tables.
+
+mod packets;
+mod rows;
+
+use super::series::Series;
+use super::table::cell::{self, Kind, Mark};
+use super::variables::{Variables, joined};
+use super::{ImportOptions, Recording, clock, limits};
+use crate::{Control, Result};
+
+/// Fewer numbers in a record are the axes of one moment, and fewer records describe the channels.
+const SHORTEST_SERIES: usize = 8;
+
+pub enum Node {
+    /// NaN stands for null.
+    Number(f64),
+    Text(String),
+    Numbers(Vec<f64>),
+    List(Vec<Node>),
+    Object(Members),
+}
+
+pub type Members = Vec<(String, Node)>;
+
+impl Node {
+    /// A number, be it written as text or as a clock time in seconds.
+    fn value(&self) -> Option<(f64, Kind)> {
+        match self {
+            Self::Number(number) => Some((*number, Kind::Number)),
+            Self::Text(text) if text.is_empty() || cell::is_missing(text) => Some((f64::NAN, Kind::Number)),
+            Self::Text(text) => (cell::number(text, Mark::Either).map(|number| (number, Kind::Number)))
+                .or_else(|| Some((clock::seconds_of_day(text.as_bytes())?, Kind::Clock))),
+            _ => None,
+        }
+    }
+
+    fn text(&self) -> Option<&str> {
+        if let Self::Text(text) = self { Some(text) } else { None }
+    }
+
+    fn is_scalar(&self) -> bool {
+        matches!(self, Self::Number(_) | Self::Text(_))
+    }
+
+    /// How many items a list has.
+    fn len(&self) -> usize {
+        match self {
+            Self::Numbers(numbers) => numbers.len(),
+            Self::List(items) => items.len(),
+            _ => 0,
+        }
+    }
+
+    /// The values of a list of scalars, most of which are numbers or times.
+    fn values(&self) -> Option<Vec<f64>> {
+        let items = match self {
+            Self::Numbers(numbers) => return Some(numbers.clone()),
+            Self::List(items) if items.iter().all(Self::is_scalar) => items,
+            _ => return None,
+        };
+        let values: Vec<Option<f64>> = items.iter().map(|item| Some(item.value()?.0)).collect();
+        let is_numeric = values.iter().flatten().filter(|value| value.is_finite()).count() * 2 > values.len();
+        is_numeric.then(|| values.into_iter().map(|value| value.unwrap_or(f64::NAN)).collect())
+    }
+}
+
+pub fn read(root: Node, format: &'static str, options: &ImportOptions, control: &Control) -> Result<Recording> {
+    let mut variables = Variables::new(format, options, control);
+    add(root, "", 0, &mut variables)?;
+    variables.finish()
+}
+
+fn add(node: Node, path: &str, depth: usize, variables: &mut Variables) -> Result<()> {
+    variables.control.check()?;
+    limits::check_depth(depth)?;
+    match node {
+        Node::Number(number) => variables.add_vector(path, vec![number].into())?,
+        Node::Text(text) => variables.add_texts(path, vec![text]),
+        Node::Numbers(numbers) => variables.add_vector(path, numbers.into())?,
+        Node::List(items) => add_list(items, path, depth, variables)?,
+        // A data frame writes a column as an object whose keys count the rows.
+        Node::Object(members) if is_keyed_by_numbers(&members) => {
+            add_list(members.into_iter().map(|(_, node)| node).collect(), path, depth, variables)?;
+        }
+        Node::Object(mut members) => {
+            // What is stated beside a list is known by the time that the list is read.
+            members.sort_by_key(|(_, node)| !node.is_scalar());
+            for (name, node) in members {
+                add(node, &joined(path, &name), depth + 1, variables)?;
+            }
+        }
+    }
+    Ok(())
+}
+
+fn is_keyed_by_numbers(members: &Members) -> bool {
+    members.len() >= SHORTEST_SERIES && members.iter().all(|(key, node)| key.parse::<f64>().is_ok() && node.len() == 0)
+}
+
+fn add_list(items: Vec<Node>, path: &str, depth: usize, variables: &mut Variables) -> Result<()> {
+    if items.iter().all(|item| matches!(item, Node::Object(_))) {
+        let records = items.into_iter().filter_map(|item| if let Node::Object(it) = item { Some(it) } else { None });
+        return add_records(records.collect(), path, depth, variables);
+    }
+    let first_cell = match items.first() {
+        Some(Node::List(row)) => row.first(),
+        first => first,
+    };
+    let is_clock = first_cell.and_then(Node::value).is_some_and(|(_, kind)| kind == Kind::Clock);
+    let started = first_cell.and_then(Node::text).and_then(clock::date_time);
+    variables.recording.started = variables.recording.started.or(started);
+    if let Some(mut columns) = matrix(&items) {
+        if is_clock {
+            let mut seconds = std::mem::take(&mut columns[0]).into_precise();
+            clock::unwrap_days(&mut seconds);
+            columns[0] = seconds.into();
+        }
+        return variables.add_columns(path, columns);
+    }
+    let list = Node::List(items);
+    match (list.values(), list) {
+        (Some(mut seconds), _) if is_clock => {
+            clock::unwrap_days(&mut seconds);
+            variables.add_stamps(path, seconds)
+        }
+        (Some(values), _) => variables.add_vector(path, values.into()),
+        (None, Node::List(items)) if items.iter().all(Node::is_scalar) => {
+            variables.add_texts(path, items.iter().map(|item| item.text().unwrap_or_default().to_owned()).collect());
+            Ok(())
+        }
+        (None, Node::List(items)) => (items.into_iter().zip(1..))
+            .try_for_each(|(item, number)| add(item, &format!("{path}{{{number}}}"), depth + 1, variables)),
+        (None, _) => Ok(()),
+    }
+}
+
+/// The columns of a list of rows, if there are more rows than columns and most are equally long.
+fn matrix(rows: &[Node]) -> Option<Vec<Series>> {
+    let width = Some(rows.first()?.len()).filter(|width| (1..=rows.len().min(limits::MAX_CHANNELS)).contains(width))?;
+    (rows.iter().filter(|row| row.len() == width).count() * 10 >= rows.len() * 9).then_some(())?;
+    rows[0].values()?;
+    let mut columns = vec![Series::default(); width];
+    for row in rows {
+        let values = row.values().filter(|values| values.len() == width).unwrap_or_else(|| vec![f64::NAN; width]);
+        columns.iter_mut().zip(values).for_each(|(column, value)| column.push(value));
+    }
+    Some(columns)
+}
+
+/// A list of objects is packets of samples, the rows of a table, or a few descriptions.
+fn add_records(records: Vec<Members>, path: &str, depth: usize, variables: &mut Variables) -> Result<()> {
+    if records.iter().any(|record| packets::samples_in(record) >= SHORTEST_SERIES) {
+        for (name, record) in packets::sort(records, variables) {
+            add(Node::Object(record), &joined(path, &name), depth + 1, variables)?;
+        }
+        return Ok(());
+    }
+    rows::add(records, path, variables)
+}
