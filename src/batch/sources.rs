@@ -8,10 +8,9 @@ use crate::files::has_extension;
 use crate::{Control, Error, Result, formats};
 
 /// A file that ends like this is meant as a recording, so if it is broken that must be said.
-const RECORDINGS: [&str; 13] =
-    ["wav", "flac", "mat", "h5", "csv", "tsv", "uff", "unv", "uff58", "tdms", "lvm", "npy", "xlsx"];
-/// Text that can hold rows of numbers without being a recording.
-const DOCUMENTS: [&str; 11] = ["md", "json", "jsonl", "html", "svg", "xml", "toml", "yaml", "py", "m", "salma"];
+const RECORDINGS: &str = "wav flac mat h5 hdf5 csv tsv uff unv uff58 tdms lvm npy npz xlsx xls";
+/// Files that can hold rows of numbers without being a recording, or that are an index or a copy of one.
+const OTHERS: &str = "md html svg xml toml yaml py m ipynb salma tdms_index bak tmp part crdownload";
 
 /// What a folder holds, in natural order.
 #[derive(Clone, Debug, Default)]
@@ -50,12 +49,19 @@ pub fn list_folder(folder: &Path, recursive: bool, control: &Control) -> Result<
 
 fn is_recording(path: &Path) -> bool {
     let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let is_among = |endings: &str| endings.split(' ').any(|known| known == ending);
     // A broken link stays, to become an error row.
-    if path.exists() && !path.is_file() || DOCUMENTS.contains(&ending.as_str()) || lists_files(path) {
+    if path.exists() && !path.is_file() || is_among(OTHERS) || is_left_by_editor(path) || lists_files(path) {
         return false;
     }
     // Some loggers name a file by its time alone.
-    RECORDINGS.contains(&ending.as_str()) || ending.parse::<u32>().is_ok() || formats::looks_like_recording(path)
+    is_among(RECORDINGS) || ending.parse::<u32>().is_ok() || formats::looks_like_recording(path)
+}
+
+/// Excel keeps a `~$run.xlsx` beside an open workbook, and editors keep a `run.csv~`.
+fn is_left_by_editor(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().as_encoded_bytes();
+    name.starts_with(b"~$") || name.ends_with(b"~")
 }
 
 /// Whether a column's title says that it holds the names of files.
@@ -89,6 +95,31 @@ pub fn lists_files(path: &Path) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn what_programs_leave_beside_recordings_is_passed_over() {
+        let (folder, fixtures) = (tempfile::tempdir().unwrap(), Path::new("tests/fixtures/formats"));
+        let numbers = "0.1,\n-0.2,\n".repeat(200);
+        let json = format!("{{\"fs\": 100, \"x\": [{numbers} 0]}}");
+        let packed = std::fs::read(fixtures.join("plain.npz")).unwrap();
+        let recordings = [("a.json", json.as_bytes()), ("b.zip", &packed), ("run.tdms", b"TDSm\x0e\0\0\0")];
+        let result = json.replace("fs", "verdict");
+        let others = [
+            ("~$book.xlsx", &b"\x04user"[..]),
+            ("run.tdms_index", b"TDSh\x0e\0\0\0"),
+            ("renamed.index", b"TDSh\x0e\0\0\0"),
+            ("run.csv~", numbers.as_bytes()),
+            ("run.csv.bak", numbers.as_bytes()),
+            ("Thumbs.db", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"),
+            ("result.json", result.as_bytes()),
+            ("settings.json", b"{\"fs\": 100}"),
+        ];
+        for (name, bytes) in recordings.iter().chain(&others) {
+            std::fs::write(folder.path().join(name), bytes).unwrap();
+        }
+        let listing = list_folder(folder.path(), false, &Control::default()).unwrap();
+        assert_eq!(listing.recordings, recordings.map(|(name, _)| folder.path().join(name)));
+    }
 
     #[test]
     fn broken_recordings_stay_and_other_files_are_passed_over() {
