@@ -5,14 +5,14 @@ use super::bands::{Carrier, Demodulator, Envelope};
 use super::comb::score;
 use super::{Diagnosis, ExtractionSummary, Finding, record};
 use crate::dsp::largest_magnitude;
-use crate::solver::{FaultRate, Settings, extract};
+use crate::solver::{FaultRate, MOST_FAULTS, Settings, extract};
 use crate::{Control, Error, Result, Signal};
 
 /// An extraction covers so many samples, or so many periods if they are longer.
 const EXTRACTED_SAMPLES: usize = 1 << 16;
 const EXTRACTED_PERIODS: f64 = 24.0;
 
-/// Runs SALMA with its default settings at each finding's frequency, on the loudest part of what was searched.
+/// Runs SALMA with its default settings at the findings' frequencies together, on the loudest part of what was searched.
 ///
 /// `signal` must be the one that was diagnosed. An extraction that cannot be made becomes a warning.
 pub fn add_extractions(diagnosis: &mut Diagnosis, signal: &Signal, control: &Control) -> Result<()> {
@@ -27,29 +27,36 @@ pub fn add_extractions_along(
     control: &Control,
 ) -> Result<()> {
     let searched = signal.part(signal.indices(diagnosis.searched_s));
-    let share = 1.0 / diagnosis.findings.len().max(1) as f32;
-    for (index, finding) in diagnosis.findings.iter_mut().enumerate() {
-        let length = EXTRACTED_SAMPLES.max((EXTRACTED_PERIODS / finding.found_hz * signal.rate_hz()) as usize);
+    let share = 1.0 / diagnosis.findings.len().div_ceil(MOST_FAULTS).max(1) as f32;
+    for (index, findings) in diagnosis.findings.chunks_mut(MOST_FAULTS).enumerate() {
+        let slowest_hz = findings.iter().map(|finding| finding.found_hz).fold(f64::INFINITY, f64::min);
+        let length = EXTRACTED_SAMPLES.max((EXTRACTED_PERIODS / slowest_hz * signal.rate_hz()) as usize);
         let stretch = record::loudest_stretch(&searched, length, control)?;
+        let rate = |finding: &Finding| match followed {
+            Some(followed) => FaultRate::Order(60.0 * finding.found_hz / followed.mean_rpm),
+            None => FaultRate::Hz(finding.found_hz),
+        };
+        let settings = Settings::default().with_faults(&findings.iter().map(rate).collect::<Vec<_>>());
+        let bent = followed.map(|followed| settings.on_shaft(&followed.profile, stretch.span_s()));
         let control = control.part(index as f32 * share, (index + 1) as f32 * share);
-        let steady = Settings::new(finding.found_hz);
-        let bent = followed.map(|followed| {
-            let order = FaultRate::Order(60.0 * finding.found_hz / followed.mean_rpm);
-            steady.with_faults(&[order]).on_shaft(&followed.profile, stretch.span_s())
-        });
-        match extract(&stretch, &bent.unwrap_or(steady), &control) {
+        match extract(&stretch, &bent.unwrap_or(settings), &control) {
             Ok(extraction) => {
-                finding.extraction = Some(ExtractionSummary {
-                    fault_freq_hz: finding.found_hz,
-                    span_s: stretch.span_s(),
-                    kept_energy: extraction.kept_energy,
-                    peak: largest_magnitude(extraction.extracted.samples()).into(),
-                    iterations: extraction.iterations,
-                    converged: extraction.converged,
-                });
+                for (finding, part) in findings.iter_mut().zip(&extraction.parts) {
+                    finding.extraction = Some(ExtractionSummary {
+                        fault_freq_hz: finding.found_hz,
+                        span_s: stretch.span_s(),
+                        kept_energy: part.kept_energy,
+                        peak: largest_magnitude(part.signal.samples()).into(),
+                        iterations: extraction.iterations,
+                        converged: extraction.converged,
+                    });
+                }
             }
             Err(Error::Cancelled) => return Err(Error::Cancelled),
-            Err(error) => diagnosis.warnings.push(format!("nothing was extracted at {}: {error}", finding.label)),
+            Err(error) => {
+                let labels: Vec<&str> = findings.iter().map(|finding| finding.label.as_str()).collect();
+                diagnosis.warnings.push(format!("nothing was extracted at {}: {error}", labels.join(" and ")));
+            }
         }
     }
     Ok(())

@@ -1,9 +1,5 @@
 //! Kept energy against the fault frequency.
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-
-use rayon::prelude::*;
-
 use super::{FaultRate, Settings, extract};
 use crate::{Control, Error, Result, Signal};
 
@@ -44,17 +40,17 @@ pub fn period_sweep(
     tried_hz.sort_by(f64::total_cmp);
     tried_hz.dedup();
 
-    let done = AtomicUsize::new(0);
-    let point = |&hz: &f64| {
+    // One at a time. Queued all at once, they would keep the threads from the extraction that the user is waiting for.
+    let mut points = Vec::new();
+    for (index, &hz) in tried_hz.iter().enumerate() {
         let length = ((EXCERPT_PERIODS * signal.rate_hz() / hz) as usize).clamp(1, MOST_SAMPLES).min(samples);
         let excerpt = signal.part((samples - length) / 2..(samples + length) / 2);
-        let extraction = extract(&excerpt, &settings.with_faults(&[fault(hz)]), &control.silent());
-        control.report((done.fetch_add(1, Relaxed) + 1) as f32 / tried_hz.len() as f32);
-        match extraction {
-            Ok(extraction) => Some(Ok([hz, extraction.kept_energy])),
-            Err(Error::Cancelled) => Some(Err(Error::Cancelled)),
-            Err(_) => None,
+        match extract(&excerpt, &settings.with_faults(&[fault(hz)]), &control.silent()) {
+            Ok(extraction) => points.push([hz, extraction.kept_energy]),
+            Err(Error::Cancelled) => return Err(Error::Cancelled),
+            Err(_) => {}
         }
-    };
-    Ok(PeriodSweep { points: tried_hz.par_iter().filter_map(point).collect::<Result<_>>()? })
+        control.report((index + 1) as f32 / tried_hz.len() as f32);
+    }
+    Ok(PeriodSweep { points })
 }

@@ -169,12 +169,13 @@ impl Scene<'_> {
         let labels = notable.flat_map(profile_labels);
         // Without a floor, the crumbs left of a healthy signal would fill the plot.
         let top = self.framing.profile_top.max(0.03 * self.measured.rms);
+        let label_room = if self.extracted.is_some_and(|result| result.extraction.parts.len() > 1) { 1.7 } else { 1.4 };
         Plot {
             title: "Frequency profile".into(),
             x: Axis::new(
                 "Mean magnitude",
                 self.unit(),
-                amplitudes(self.view.ranges.profile_magnitude, [0.0, 1.4 * top]),
+                amplitudes(self.view.ranges.profile_magnitude, [0.0, label_room * top]),
             ),
             y: self.carrier_axis(),
             series: series.collect(),

@@ -27,7 +27,7 @@ pub fn faults(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbo
         ui.push_id(id.title(), |ui| {
             ui.horizontal(|ui| {
                 swatch(ui, id);
-                let button = Button::selectable(index == session.chosen_fault(), words).truncate();
+                let button = Button::new(words).selected(index == session.chosen_fault()).truncate();
                 if named(ui.add_sized([140.0, 20.0], button), &format!("Select fault {}", index + 1)).clicked() {
                     out.send(Message::ChooseFault(index));
                 }

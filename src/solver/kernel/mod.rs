@@ -7,7 +7,7 @@
 //! 3. Synthesise A·u, in the same trip through the cache (`transform`).
 //! 4. Settle the time signals: eᵢ₊₁ = (y − A·u + eᵢ)/(μ + 1) and x = A·u + eᵢ₊₁ − eᵢ (`tile`).
 //!
-//! Several parts still need only one u. Each part has a share of every coefficient, which step 1 renews.
+//! Several parts still need only one u. Each part has a share of every coefficient, which step 1 renews (`shares`).
 //!
 //! The tiles depend on the problem alone and their sums are added in order, so threads cannot change the result.
 
