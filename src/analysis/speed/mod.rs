@@ -25,6 +25,7 @@ use crate::formats::{Channel, Recording, Selection};
 use crate::machine::Machine;
 use crate::project::{Source, SpeedChoice, SpeedFrom};
 use crate::speed::{self, Origin, Search, SpeedProfile, tacho};
+use crate::units::Unit;
 use crate::{Control, Result, Signal};
 
 /// Readings of a speed come from a converter or a drive's estimate, which may be off by this much.
@@ -134,7 +135,7 @@ fn channel_named<'a>(recording: &'a Recording, name: &str) -> Result<&'a Channel
 
 /// How many rpm one of a unit is. With no unit, or one that is no speed's, the numbers are rpm.
 fn rpm_in(unit: Option<&str>) -> f64 {
-    if unit == Some("Hz") { 60.0 } else { 1.0 }
+    unit.and_then(Unit::of).and_then(Unit::rpm).unwrap_or(1.0)
 }
 
 /// Readings, which are unknown where they end long before the signal does.

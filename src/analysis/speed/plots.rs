@@ -22,6 +22,10 @@ const USUAL_TOP_ORDER: f64 = 20.0;
 const USUAL_RPM: f64 = 3000.0;
 /// Besides the shaft and the strong order, so many of the tallest lines are drawn on the spectrogram.
 const DRAWN_LINES: usize = 3;
+/// A line is drawn on the spectrogram from so many times the floor.
+const STANDS_OUT: f64 = 5.0;
+/// The colours that show on a map, whose own are blue and green.
+const INKS: [Ink; 5] = [Ink::Category(1), Ink::Category(3), Ink::Category(4), Ink::Category(5), Ink::Category(0)];
 const MOST_POINTS: usize = 8000;
 
 /// One plot of a changing speed.
@@ -227,7 +231,11 @@ impl<'a> SpeedScene<'a> {
 
     fn order_map(&self, control: &Control) -> Result<Plot> {
         let (run, profile) = self.run()?;
-        let top_order = self.shown_order(&run, &profile);
+        let (top_order, signal) = (self.shown_order(&run, &profile), &self.loaded.signal);
+        // The map goes on through a stop or a lost stretch, since that is where a track wants checking.
+        let all = stretches(&profile, signal.span_s()).into_iter();
+        let runs_s = all.filter(|(state, _)| *state == State::Running).map(|(_, run_s)| run_s);
+        let run = signal.part(signal.indices(runs_s.reduce(|first, last| [first[0], last[1]]).unwrap_or(run.span_s())));
         Ok(Plot {
             title: "Order map".into(),
             x: self.time_axis(),
@@ -260,8 +268,3 @@ impl<'a> SpeedScene<'a> {
         })
     }
 }
-
-/// A line is drawn on the spectrogram from so many times the floor.
-const STANDS_OUT: f64 = 5.0;
-/// The colours that show on a map, whose own are blue and green.
-const INKS: [Ink; 5] = [Ink::Category(1), Ink::Category(3), Ink::Category(4), Ink::Measured, Ink::Category(0)];

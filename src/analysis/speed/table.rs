@@ -7,7 +7,7 @@ use crate::base::text::significant;
 use crate::files::atomic;
 use crate::formats::{self, Channel, ImportOptions};
 use crate::speed::{Origin, SpeedProfile};
-use crate::{Control, Error, Result};
+use crate::{Control, Error, Result, units};
 
 /// The columns are known by their names, or else by their places: the time first, and the speed second.
 pub fn read(path: &Path, scale: Option<f64>, control: &Control) -> Result<SpeedProfile> {
@@ -42,7 +42,7 @@ pub fn read(path: &Path, scale: Option<f64>, control: &Control) -> Result<SpeedP
 /// By the column's unit, or by the end of its name.
 fn seconds_in(times: &Channel) -> f64 {
     let name = times.name.to_lowercase();
-    times.unit.as_deref().or(name.rsplit('_').next()).and_then(|unit| (unit == "ms").then_some(1e-3)).unwrap_or(1.0)
+    times.unit.as_deref().or(name.rsplit('_').next()).and_then(units::seconds_in).unwrap_or(1.0)
 }
 
 /// Writes `time_s`, `rpm` and `confidence` as CSV, at the profile's own knots and often enough to draw it.

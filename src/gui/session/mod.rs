@@ -138,9 +138,11 @@ impl Session {
         if let Some((input, visible_s)) = self.input.current().zip(visible_s) {
             self.maps.advance(worker, input, self.solving.shown(), &self.project.view, visible_s);
         }
-        // Until the diagnosis has found the true speed, plots at the given one would only be drawn again.
-        let is_due = needs.speed_view && self.assessment.progress().is_none();
-        self.speed_view.advance(worker, self.input.current().filter(|_| is_due), &self.project, &self.machine);
+        // A steady speed is drawn once the diagnosis has found it. One that is followed does not wait for that.
+        let is_followed = self.input.current().is_some_and(|input| input.loaded.speed.is_some());
+        let is_due = needs.speed_view && (is_followed || self.assessment.progress().is_none());
+        let machine = if is_followed { &self.project.machine } else { &self.machine };
+        self.speed_view.advance(worker, self.input.current().filter(|_| is_due), &self.project, machine);
         let (chosen_fault, machine, middle_hz) = (self.chosen_fault(), &self.machine, self.framing.fault_hz);
         let subject =
             request.filter(|_| needs.sweep).map(|request| Subject { request, chosen_fault, machine, middle_hz });

@@ -41,7 +41,7 @@ pub struct SpeedView {
 }
 
 impl SpeedView {
-    /// `machine` is at the speed at which its lines are marked.
+    /// The speed of `machine` is used if none was followed.
     pub(super) fn advance(
         &mut self,
         worker: &Worker,

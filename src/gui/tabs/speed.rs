@@ -29,7 +29,10 @@ pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox)
         ui.horizontal(|ui| option_row(ui, session, options));
     });
     let (Some(drawing), Some(figure)) = (session.speed_view.shown(), figure(session)) else {
-        return session.speed_view.drawing.failure().into_iter().for_each(|error| problem(ui, error));
+        return match session.input.failure().or(session.speed_view.drawing.failure()) {
+            Some(error) => problem(ui, error),
+            None => help(ui, "Drawing…"),
+        };
     };
     out.edit(&session.project.recording, Message::Source, |source, out| {
         out.edit(&session.project.view, Message::View, |view, out| {
