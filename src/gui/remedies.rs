@@ -2,13 +2,14 @@
 
 use eframe::egui::Ui;
 
-use crate::base::notice::{Notice, Setting};
+use crate::base::notice::{Kind, Notice, Setting};
+use crate::formats::Shape;
 use crate::gui::wording::shape_in_words;
 use crate::project::Source;
 
 /// A button for each setting of the notice that a click can make in `source`.
 pub fn buttons(ui: &mut Ui, notice: &Notice, source: &mut Source) {
-    let offers: Vec<_> = notice.settings().iter().filter_map(|setting| offer(setting, source)).collect();
+    let offers: Vec<_> = notice.settings().iter().filter_map(|setting| offer(setting, notice.kind, source)).collect();
     if !offers.is_empty() {
         ui.horizontal_wrapped(|ui| {
             for (label, mended) in offers {
@@ -21,7 +22,7 @@ pub fn buttons(ui: &mut Ui, notice: &Notice, source: &mut Source) {
 }
 
 /// The button's label, and the source as it would be after the click.
-fn offer(setting: &Setting, source: &Source) -> Option<(String, Source)> {
+fn offer(setting: &Setting, kind: Kind, source: &Source) -> Option<(String, Source)> {
     let mut mended = source.clone();
     let label = match setting {
         Setting::Range(Some([start_s, length_s])) => {
@@ -45,7 +46,13 @@ fn offer(setting: &Setting, source: &Source) -> Option<(String, Source)> {
             mended.import.shape = Some(shape);
             // The channels have other names now.
             mended.selection.channel = None;
-            format!("Read as {}", shape_in_words(shape))
+            // Only what looks like no waveform at all is refused with this remedy.
+            let overrules = kind == Kind::Unsupported && shape == Shape::Columns;
+            if overrules {
+                "It is a waveform all the same".into()
+            } else {
+                format!("Read as {}", shape_in_words(shape))
+            }
         }
         _ => return None,
     };

@@ -124,7 +124,9 @@ fn plain(text: &str) -> String {
         '⁻' | '−' => Some('-'),
         _ => Some(letter).filter(|letter| !letter.is_whitespace() && !"^*·⋅.()[]{}'’".contains(*letter)),
     };
-    lower.chars().filter_map(plain_letter).collect()
+    let plain: String = lower.chars().filter_map(plain_letter).collect();
+    // A rate "per channel" is that channel's rate.
+    plain.strip_suffix("/ch").or(plain.strip_suffix("/channel")).unwrap_or(&plain).to_owned()
 }
 
 /// What stands above and below the stroke, and the power of the latter: of "m/s2", "m/s/s" or "ms-2".
@@ -200,7 +202,7 @@ mod tests {
             ("ms|msec.|Milliseconds", Time, 1e-3),
             ("kHz|KHZ", Frequency, 1e3),
             ("1/s|s-1", Frequency, 1.0),
-            ("kSPS|kS/s|kSa/s|ksamples/sec|samples/ms", SampleRate, 1e3),
+            ("kSPS|kS/s|kS/s/ch|kSa/s|ksamples/sec|samples/ms", SampleRate, 1e3),
             ("MS/s|Msps", SampleRate, 1e6),
             ("samples/min|Samples per minute", SampleRate, 1.0 / 60.0),
             ("samples/rev|pts/rev|S/rev|per revolution", SamplesPerTurn, 1.0),

@@ -82,6 +82,10 @@ impl Table {
         if pairs().all(|pair| follows(last(pair[0]), pair[1].get(0), row_step)) {
             return Some(Shape::Down);
         }
+        if let Some(rows) = page_rows(axes[0]).filter(|rows| axes[1].get(0) > axes[0].get(rows - 1)) {
+            let step = (axes[0].get(rows - 1) - axes[0].get(0)) / (rows - 1) as f64;
+            return pairs().all(|pair| follows(pair[0].get(rows - 1), pair[1].get(0), step)).then_some(Shape::Down);
+        }
         let step = row_step / axes.len() as f64;
         let values: Vec<&[f64]> = columns.iter().skip(1).step_by(width).map(|it| it.values.judged()).collect();
         // The channels of a multiplexed converter are staggered in the same way.
@@ -118,9 +122,12 @@ impl Table {
         let (mut columns, mut samples_a_stamp) = (Vec::new(), 1);
         if let Some(width) = self.group_width() {
             let all = self.numbers();
+            // Columns that run on from the bottom of the table have a gap at most, and no pages.
+            let is_paged = |rows: &usize| order == Shape::Down && all[width].values.get(0) < all[0].values.get(*rows);
+            let page = page_rows(&all[0].values).filter(is_paged);
             for first in 0..width {
                 let parts: Vec<&Column> = all[first..].iter().step_by(width).copied().collect();
-                columns.push(join(&parts));
+                columns.push(page.map_or_else(|| join(&parts), |rows| join_by_pages(&parts, rows)));
             }
         } else if !values.is_empty() {
             samples_a_stamp = if order == Shape::Across { values.len() } else { 1 };
@@ -131,4 +138,18 @@ impl Table {
         }
         Self { samples_a_stamp, ..Self::new(columns, self.metadata, Arc::default()) }
     }
+}
+
+/// The rows of a page, if the axis jumps ahead after them, as it does over the other columns of that page.
+fn page_rows(axis: &Series) -> Option<usize> {
+    const FEWEST_ROWS: usize = 8;
+    let mean_step = (axis.get(FEWEST_ROWS - 1) - axis.get(0)) / (FEWEST_ROWS - 1) as f64;
+    (FEWEST_ROWS..axis.len()).find(|row| axis.get(*row) - axis.get(row - 1) > 4.0 * mean_step)
+}
+
+fn join_by_pages(parts: &[&Column], rows: usize) -> Column {
+    let page = |top: usize| parts.iter().flat_map(move |part| (top..top + rows).map(|row| part.values.get(row)));
+    let mut values: Series = (0..parts[0].values.len()).step_by(rows).flat_map(page).collect();
+    values.trim();
+    parts[0].with_values(values)
 }

@@ -44,7 +44,7 @@ static SPECIMENS: LazyLock<Vec<(String, Vec<u8>)>> = LazyLock::new(|| {
     files.extend(texts.map(|(name, text)| (name.to_owned(), text.into_bytes())));
     files.extend(exports::archives().map(|(name, bytes)| (name.to_owned(), bytes)));
     files.extend(
-        shapes::json_layouts(20).into_iter().zip(1..).map(|(text, n)| (format!("{n}.json"), text.into_bytes())),
+        records::json_layouts(20).into_iter().zip(1..).map(|(text, n)| (format!("{n}.json"), text.into_bytes())),
     );
     files
 });

@@ -4,6 +4,7 @@ mod awkward;
 mod binaries;
 mod damage;
 mod exports;
+mod records;
 mod shapes;
 mod tables;
 mod writing;

@@ -6,15 +6,15 @@ use rand_pcg::Pcg64;
 
 use super::*;
 
-const ROWS: usize = 600;
-const RATE: Option<f64> = Some(RATE_HZ);
+pub(super) const ROWS: usize = 600;
+pub(super) const RATE: Option<f64> = Some(RATE_HZ);
 
 /// A header, and how the lines under it are written.
-type Way<'a, F> = (&'a str, &'a F);
+pub(super) type Way<'a, F> = (&'a str, &'a F);
 /// A line from a time and two values.
-type Line = dyn Fn(f64, f32, f32) -> String;
+pub(super) type Line = dyn Fn(f64, f32, f32) -> String;
 
-fn both(rate_hz: Option<f64>) -> [(Vec<f32>, Option<f64>); 2] {
+pub(super) fn both(rate_hz: Option<f64>) -> [(Vec<f32>, Option<f64>); 2] {
     [(first(ROWS, a), rate_hz), (first(ROWS, b), rate_hz)]
 }
 
@@ -29,11 +29,11 @@ fn ringing(seed: u64, share: f64, count: usize) -> Vec<f32> {
     (0..count).map(next).collect()
 }
 
-fn joined(values: &[f32], separator: &str) -> String {
+pub(super) fn joined(values: &[f32], separator: &str) -> String {
     values.iter().map(f32::to_string).collect::<Vec<_>>().join(separator)
 }
 
-fn shaped(text: &str, shape: Shape) -> Recording {
+pub(super) fn shaped(text: &str, shape: Shape) -> Recording {
     try_with(text, |options| options.shape = Some(shape)).unwrap()
 }
 
@@ -125,6 +125,7 @@ fn a_waveform_that_is_printed_across_columns_is_joined() {
         ("indexed", across("fs = 2560\n", &|at| format!("{at} ")), RATE),
         ("timed", across("", &|at| format!("{:.6} ", time_s(at))), RATE),
         ("pairs down", pairs(&|row, column| row + 600 * column), RATE),
+        ("pairs in pages", pairs(&|row, column| row / 50 * 150 + row % 50 + 50 * column), RATE),
         ("pairs across", pairs(&|row, column| 3 * row + column), RATE),
     ] {
         assert_holds(way, &read(&text), &[(wave.clone(), rate_hz)]);
@@ -153,121 +154,6 @@ fn only_rows_that_run_on_are_joined() {
     }
     let phase = |row: usize, phase: f64| (std::f64::consts::TAU * (row as f64 / 50.0 - phase / 3.0)).sin() as f32;
     assert_eq!(read(table("", ROWS, |row| joined(&[0.0, 1.0, 2.0].map(|it| phase(row, it)), ","))).channels.len(), 3);
-}
-
-#[test]
-fn a_record_in_one_cell_or_list_keeps_every_sample() {
-    let [one, two] = [a, b].map(|series| first(ROWS, series));
-    let ways: [Way<dyn Fn(&[f32]) -> String>; _] = [
-        ("point,samples\n", &|values| format!("3,{}", joined(values, ";"))),
-        ("samples,point\n", &|values| format!("{},3", joined(values, "|"))),
-        ("", &|values| format!("3,\"{}\"", joined(values, ","))),
-        ("id,data,note\n", &|values| format!("3,\"[{}]\",fine", joined(values, ", "))),
-        ("", &|values| format!("2024-02-01 13:00:01,[{}]", joined(values, ","))),
-        ("", &|values| format!("3;{}", joined(values, " ").replace('.', ","))),
-        ("", &|values| format!("2024-02-01 13:00:01,pump,{}", joined(values, ","))),
-    ];
-    for (head, row) in ways {
-        assert_holds(&row(&one[..2]), &read(format!("{head}{}\n{}\n", row(&one), row(&two))), &both(None));
-    }
-    let lines = |separator: &str| {
-        one.chunks(7).map(|it| joined(it, separator)).collect::<Vec<_>>().join(&format!("{separator}\n"))
-    };
-    for text in [
-        format!("[{}]", lines(" ")),
-        format!("x = array([{}], dtype=float32)", lines(", ")),
-        format!("const float x[600] = {{\n{}\n}};\n", lines(", ")),
-    ] {
-        assert_holds(&text[..20], &read(&text), &[(one.clone(), None)]);
-    }
-    assert_refused(try_read("[0.5 0.25 0.125 ... 0.5 0.25 0.75]"), "in place of most values");
-}
-
-#[test]
-fn packets_that_follow_on_are_joined_and_a_lost_one_is_a_gap() {
-    let wave = first(ROWS, a);
-    let packets = |lost: usize, line: &dyn Fn(f64, String) -> String| {
-        let kept = wave.chunks(40).enumerate().filter(|(index, _)| *index != lost);
-        kept.map(|(index, values)| line(time_s(40 * index), joined(values, ",")) + "\n").collect::<String>()
-    };
-    let json = |time_s: f64, list: String| format!(r#"{{"ts": {}, "fs": 2560, "samples": [{list}]}}"#, 1.7e9 + time_s);
-    let csv = "Sample rate: 2560 Hz\ntime,samples\n".to_owned()
-        + &packets(99, &|time_s, list| format!("{time_s},\"{list}\""));
-    for text in [packets(99, &json), csv] {
-        assert_holds("packets", &read(&text), &[(wave.clone(), RATE)]);
-        assert_eq!(notes(&read(&text)), "");
-    }
-    assert_refused(read(packets(3, &json)).select(&Selection::default()), "at sample 121");
-    let hourly = packets(99, &|time_s, list| json(time_s * 230_400.0, list));
-    assert_eq!((read(&hourly).channels.len(), shaped(&hourly, Shape::Across).channels.len()), (15, 1));
-}
-
-pub(super) fn json_layouts(rows: usize) -> Vec<String> {
-    let [x, y] = [a, b].map(|series| joined(&first(rows, series), ","));
-    let each = |row: &dyn Fn(usize, f64, f32, f32) -> String, joint: &str| {
-        (0..rows).map(|index| row(index, time_s(index), a(index), b(index))).collect::<Vec<_>>().join(joint)
-    };
-    let pairs = each(&|_, _, a, b| format!("[{a},{b}]"), ",");
-    let keyed = |pick: fn(f64, f32, f32) -> f64| each(&|index, t, a, b| format!(r#""{index}":{}"#, pick(t, a, b)), ",");
-    vec![
-        format!(r#"{{"x": [{x}], "y": [{y}], "sampleRate": 2560}}"#),
-        format!(r#"{{"meta": {{"fs": {{"value": 2.56, "unit": "kHz"}}}}, "data": {{"x": [{x}], "y": [{y}]}}}}"#),
-        format!(
-            r#"{{"channels": [{{"name": "x", "fs": 2560, "data": [{x}]}}, {{"name": "y", "fs": 2560, "data": [{y}]}}]}}"#
-        ),
-        format!(r#"{{"interval_ms": 0.390625, "sensors": [{{"name": "x"}}, {{"name": "y"}}], "values": [{pairs}]}}"#),
-        format!(r#"{{"fs": "2560 Hz", "data": [[{x}], [{y}]]}}"#),
-        format!("[{}]", each(&|_, t, a, b| format!(r#"{{"t": {t}, "acc": {{"x": {a}, "y": "{b}"}}}}"#), ",")),
-        format!(
-            r#"{{"time": {{{}}}, "x": {{{}}}, "y": {{{}}}}}"#,
-            keyed(|t, _, _| t),
-            keyed(|_, a, _| a.into()),
-            keyed(|_, _, b| b.into())
-        ),
-        each(&|_, t, a, b| format!("[{t}, {a}, {b}]"), "\n"),
-        each(&|_, t, a, b| format!(r#"{{"at": "2024-02-01T13:00:{t:012.9}Z", "xy": [{a}, {b}]}}"#), "\n"),
-        "{\"fs\": 2560}\n".to_owned()
-            + &each(&|_, _, a, b| format!(r#"{{"axis":"x","v":{a}}} {{"axis":"y","v":{b}}}"#), "\n"),
-    ]
-}
-
-#[test]
-fn json_in_many_layouts() {
-    for text in json_layouts(ROWS) {
-        let recording = try_read(&text).unwrap_or_else(|error| panic!("{}: {error}", &text[..60]));
-        assert_holds(&text[..60], &recording, &both(RATE));
-        assert_eq!((recording.format, notes(&recording).as_str()), ("JSON", ""), "{}", &text[..60]);
-    }
-    let holed = json_layouts(ROWS)[0].replacen(&format!(",{},", a(40)), ",NaN,", 1);
-    assert_eq!(notes(&read(holed)), "x has no usable value at sample 41");
-    let lines = &json_layouts(ROWS)[8];
-    assert_says(notes(&read(&lines[..lines.len() - 9])), "cut off");
-    assert_refused(try_read(r#"{"x": [1, 2, 3"#), "the JSON file is damaged");
-}
-
-#[test]
-fn serial_monitor_logs() {
-    let ways: [(&Line, _); _] = [
-        (&|_, a, b| format!("ax:{a},ay:{b}"), None),
-        (&|_, a, b| format!("X = {a} g\tY = {b} g"), None),
-        (&|_, a, b| format!("Accel X: {a}, Y: {b} m/s^2"), None),
-        (&|_, a, b| format!("ax={a}; ay={b}").replace('.', ","), None),
-        (&|_, a, b| format!("Sensor 1: {a}\nSensor 2: {b}"), None),
-        (&|t, a, b| format!(">t_ms:{}\n>x:{a}\n>y:{b}", 1e3 * t), RATE),
-        (&|t, a, b| format!("13:00:{t:012.9} -> {a},{b}"), RATE),
-        (&|t, a, b| format!("[13:00:{t:012.9}] x={a} y={b}"), RATE),
-    ];
-    for (line, rate_hz) in ways {
-        let recording =
-            read(table("Booting v1.2\nSensor found\n", ROWS, |index| line(time_s(index), a(index), b(index))));
-        assert_holds(&line(0.5, 0.5, 0.5), &recording, &both(rate_hz));
-        assert_eq!(notes(&recording), "", "{}", line(0.5, 0.5, 0.5));
-    }
-    let garbled = read(table("ODR: 2560 Hz\n", ROWS, |n| {
-        if n == 40 { "ax:0.ay".into() } else { format!("ax:{},ay:{}", a(n), b(n)) }
-    }));
-    assert_eq!((names(&garbled), garbled.channels[0].rate_hz), (vec!["ax", "ay"], RATE));
-    assert_refused(garbled.select(&Selection::default()), "at line 42");
 }
 
 #[test]

@@ -118,7 +118,7 @@ fn add_list(items: Vec<Node>, path: &str, depth: usize, variables: &mut Variable
         }
         return variables.add_columns(path, columns);
     }
-    let list = Node::List(items);
+    let (list, owner) = (Node::List(items), if path.is_empty() { "list" } else { path });
     match (list.values(), list) {
         (Some(mut seconds), _) if is_clock => {
             clock::unwrap_days(&mut seconds);
@@ -130,7 +130,7 @@ fn add_list(items: Vec<Node>, path: &str, depth: usize, variables: &mut Variable
             Ok(())
         }
         (None, Node::List(items)) => (items.into_iter().zip(1..))
-            .try_for_each(|(item, number)| add(item, &format!("{path}{{{number}}}"), depth + 1, variables)),
+            .try_for_each(|(item, number)| add(item, &format!("{owner}{{{number}}}"), depth + 1, variables)),
         (None, _) => Ok(()),
     }
 }

@@ -84,7 +84,7 @@ fn welcome(ui: &mut Ui, state: &Workbench, out: &mut Outbox) {
             return progress_bar(ui, progress.fraction, 240.0);
         }
         ui.label(theme::bold("Drop a recording here").size(18.0));
-        hint(ui, "WAV, FLAC, MAT, UFF, TDMS, LVM, NPY, xlsx or text; a .salma project; or a folder");
+        hint(ui, "WAV, FLAC, MAT, HDF5, UFF, TDMS, LVM, NumPy, JSON, Excel or text; a .salma project; or a folder");
         ui.add_space(8.0);
         Command::Open.button(ui, state, out);
         if ui.button("Try a simulated sample").clicked() {
