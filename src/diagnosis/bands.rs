@@ -23,6 +23,9 @@ const WHITENED_TONE_LIMIT: f32 = 3.0;
 const LOOSE_TONE_SHARE: f32 = 0.04;
 /// The narrowest band is the whole spectrum halved so many times.
 const HALVINGS: u32 = 4;
+/// A band is broad if it spans this share of the spectrum, or if it holds that share of it and is so many hertz wide.
+const BROAD_SHARE: f64 = 0.25;
+const BROAD_HZ: f64 = 2500.0;
 const FEWEST_BAND_LINES: usize = 64;
 /// The share of the record that is faded, both ends together: before the carrier's and the envelope's transform.
 const SIGNAL_FADE: f32 = 0.1;
@@ -47,6 +50,8 @@ pub struct Carrier {
     floor: Vec<f32>,
     /// The sample that the lines are scaled by.
     peak: f64,
+    /// The sum of the floor.
+    content: f64,
     pub duration_s: f64,
     /// What is done to each envelope to make up for a speed that changes.
     pub warp: Option<Warp>,
@@ -66,8 +71,10 @@ pub struct Band {
 pub struct View {
     pub band_hz: [f64; 2],
     pub prewhitened: bool,
-    /// An impact is broad. A depth seen in less than a quarter of the spectrum counts for this share only.
+    /// A depth seen in a narrow band counts for this share only.
     pub weight: f64,
+    /// Whether the band is half of the spectrum or more.
+    pub is_wide: bool,
 }
 
 /// The spectrum of a band's envelope, relative to the envelope's mean.
@@ -104,7 +111,8 @@ impl Carrier {
         let magnitudes: Vec<f32> = lines.iter().map(|line| line.norm_sqr().sqrt().max(1e-12)).collect();
         let floor = running_median(&magnitudes, |_| (lines.len() / FLOOR_STRETCHES).max(FEWEST_FLOOR_LINES));
         let duration_s = samples.len() as f64 / signal.rate_hz();
-        Self { lines, magnitudes, floor, peak, duration_s, warp: None, mains_factors: vec![1.0] }
+        let content = mean(&floor) * floor.len() as f64;
+        Self { content, lines, magnitudes, floor, peak, duration_s, warp: None, mains_factors: vec![1.0] }
     }
 
     /// The part of the signal that a hard cut of its tones takes off, with faded ends.
@@ -172,6 +180,15 @@ impl Carrier {
         loose.filter(|loose| loose.1 > CLEARLY_MORE * hard.1).unwrap_or(hard)
     }
 
+    /// The share for which a depth counts in this band. Impacts are broad, so it is less in a narrow one.
+    fn weight(&self, band: &Band) -> f64 {
+        let of_width = band.lines.len() as f64 / self.lines.len() as f64 / BROAD_SHARE;
+        // A high sample rate adds an empty top to the spectrum, which must not make the other bands seem narrow.
+        let of_content = mean(&self.floor[band.lines.clone()]) * band.lines.len() as f64 / self.content / BROAD_SHARE;
+        let of_hertz = band.lines.len() as f64 / self.duration_s / BROAD_HZ;
+        of_width.max(of_content.min(of_hertz)).min(1.0).sqrt()
+    }
+
     pub fn envelope(&self, band: &Band, demodulator: &Demodulator) -> Envelope {
         let (mut envelope, kurtosis) = if band.prewhitened {
             self.demodulate(band, demodulator, |at| (self.magnitudes[at] / self.floor[at]).min(WHITENED_TONE_LIMIT))
@@ -198,7 +215,8 @@ impl Carrier {
         let view = View {
             band_hz: [band.lines.start, band.lines.end].map(|line| line as f64 / self.duration_s),
             prewhitened: band.prewhitened,
-            weight: (4.0 * band.lines.len() as f64 / self.lines.len() as f64).sqrt().min(1.0),
+            weight: self.weight(band),
+            is_wide: band.lines.len() >= self.lines.len() / 2,
         };
         Envelope { view, step_hz: 1.0 / (PADDING as f64 * self.duration_s), lines, power, floor, kurtosis }
     }

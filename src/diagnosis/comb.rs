@@ -11,6 +11,12 @@ use crate::dsp::stats::median_in_place;
 const STANDS_OUT: f64 = 7.0;
 /// Fewer lines than this are a smooth modulation or a beat, not impacts.
 pub const FEWEST_HARMONICS: usize = 3;
+/// The least significance of a comb that is named: one in a million, for real noise has heavier tails than a model's.
+pub const SIGNIFICANT: f64 = 6.0;
+/// Blunt harmonics count as if they were this sharp, since impacts that ring long or come from afar are blunt too.
+const LEAST_SHARPNESS: f64 = 0.5;
+/// One blow a turn has harmonics that fall evenly. Neighbours with under this share of a line's power are its sidebands.
+const SIDEBAND_SHARE: f64 = 0.85;
 const MOST_SIGNIFICANCE: f64 = 100.0;
 /// Rates closer to zero than this many steps of the spectrum are lost in the envelope's slow wander.
 const LOWEST_STEPS: f64 = 6.0;
@@ -53,8 +59,8 @@ pub struct Comb {
 pub struct Target {
     pub range_hz: [f64; 2],
     pub harmonics: usize,
-    /// The nominal spacing of the sidebands that the fault would have.
-    pub spacing_hz: Option<f64>,
+    /// The range of the spacing of the sidebands that the fault would have.
+    pub spacings_hz: Option<[f64; 2]>,
     /// A ball may strike one race harder than the other, which puts lines halfway between the harmonics.
     pub may_alternate: bool,
     /// The number of bands times the number of targets.
@@ -99,8 +105,8 @@ impl Target {
         };
         if comb.standing().len() >= 2 {
             comb.sharpness = sharpness(envelope, hz, harmonics);
-            if let Some(spacing_hz) = self.spacing_hz {
-                comb.modulation = Modulation::measure(envelope, &comb.harmonics, spacing_hz);
+            if let Some(spacings_hz) = self.spacings_hz {
+                comb.modulation = Modulation::measure(envelope, &comb.harmonics, spacings_hz);
             }
             let first_divisor = if self.may_alternate { 3 } else { 2 };
             // In a short record the sidebands blur into what looks like a slower comb.
@@ -151,16 +157,20 @@ impl Comb {
         score(self.harmonics.iter().map(|harmonic| harmonic.ratio))
     }
 
+    pub fn score_with_sidebands(&self) -> f64 {
+        self.score() + self.modulation.score
+    }
+
     /// The multiples that stand out, from 1.
     pub fn standing(&self) -> Vec<u32> {
         (1..).zip(&self.harmonics).filter(|(_, harmonic)| harmonic.stands_out()).map(|(n, _)| n).collect()
     }
 
-    /// Whether the harmonics on either side of every n-th one have on average less than `share` of its power.
-    pub fn peaks_at_every(&self, nth: usize, share: f64) -> bool {
+    /// Whether the harmonics on either side of every n-th one are on average low enough to be its sidebands.
+    pub fn peaks_at_every(&self, nth: usize) -> bool {
         let triples = self.harmonics.windows(3).skip(nth.saturating_sub(2)).step_by(nth.max(1));
         let over = |three: &[Harmonic]| {
-            share * three[1].depth_squared - (three[0].depth_squared + three[2].depth_squared) / 2.0
+            SIDEBAND_SHARE * three[1].depth_squared - (three[0].depth_squared + three[2].depth_squared) / 2.0
         };
         nth >= 2 && triples.map(over).sum::<f64>() > 0.0
     }
@@ -177,9 +187,9 @@ impl Comb {
         starts_low && !self.part_of_slower && !(2..=self.harmonics.len() / 2).any(skips)
     }
 
-    /// Whether it has the shape that impacts at its rate give.
-    pub fn is_impact_train(&self) -> bool {
-        self.standing().len() >= FEWEST_HARMONICS && self.is_own_rate()
+    /// Whether it has the shape that impacts at its rate give, and stands far above what noise could make.
+    pub fn is_significant_train(&self) -> bool {
+        self.standing().len() >= FEWEST_HARMONICS && self.is_own_rate() && self.significance() >= SIGNIFICANT
     }
 
     /// The significance without the tallest line, which any tone or beat could supply.
@@ -204,8 +214,21 @@ impl Comb {
 
     /// The depth of the harmonics with their sidebands. Impacts spread it over many, so the deepest fifth is left out.
     pub fn strength(&self) -> f64 {
-        let with_sidebands =
-            |(index, harmonic): (_, &Harmonic)| harmonic.depth_squared + self.modulation.depth_squared_around(index);
+        self.strength_with(|index| self.modulation.depth_squared_around(index))
+    }
+
+    /// The strength, as far as the harmonics peak together. Tones that beat make harmonics too, but at any phases.
+    pub fn impact_depth(&self) -> f64 {
+        self.strength() * self.sharpness.max(LEAST_SHARPNESS)
+    }
+
+    /// The strength of the harmonics alone.
+    pub fn bare_strength(&self) -> f64 {
+        self.strength_with(|_| 0.0)
+    }
+
+    fn strength_with(&self, sidebands: impl Fn(usize) -> f64) -> f64 {
+        let with_sidebands = |(index, harmonic): (_, &Harmonic)| harmonic.depth_squared + sidebands(index);
         let mut depths: Vec<f64> = self.harmonics.iter().enumerate().map(with_sidebands).collect();
         depths.sort_by(|a, b| b.total_cmp(a));
         self.view.weight * depths[(depths.len() / LEFT_OUT_ONE_IN).max(1)..].iter().sum::<f64>().sqrt()

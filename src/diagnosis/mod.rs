@@ -8,14 +8,19 @@ mod bands;
 mod bursts;
 mod comb;
 mod detectors;
+mod fitting;
 mod gather;
 mod illustrate;
 mod judge;
 mod levels;
+mod limits;
+mod mains;
 mod modulation;
 mod outcome;
 mod record;
+mod shaft;
 mod sharpness;
+mod slip;
 mod survey;
 mod wording;
 
@@ -94,6 +99,9 @@ pub(crate) fn examine(signal: &Signal, machine: &Machine, context: &Context, con
             Some(followed) => gather::gather_along(&stretch, &followed.profile, machine, control)?,
             None => gather::gather(&stretch, machine, &mut warnings, control)?,
         };
+        diagnosis.speed = diagnosis.speed.zip(survey.shaft.as_ref()).map(|(given, shaft)| shaft.speed(given));
+        diagnosis.likely_rpm = survey.likely_speeds_hz.iter().map(|hz| 60.0 * hz).collect();
+        let machine = &diagnosis.machine_as_run(machine);
         let lines = machine.lines();
         let judge = Judge::new(machine, &lines, &survey, &carrier, diagnosis.searched_s);
         let (duration_s, rate_hz) = (stretch.duration_s(), stretch.rate_hz());

@@ -2,7 +2,6 @@
 
 use super::bands::Envelope;
 use super::comb::{Harmonic, score};
-use crate::machine::SLIP;
 
 /// Noise passes this ratio to the floor on both sides of a harmonic at one place in three thousand.
 const PAIR_STANDS_OUT: f64 = 4.0;
@@ -12,11 +11,17 @@ pub const MOST_PAIRS: u32 = 6;
 const MOST_FITTED_PAIRS: u32 = 3;
 /// How much better than a whole fraction of the rate a spacing must score to rule that fraction out.
 const CLEARLY_BETTER: f64 = 4.0;
+/// A spacing that is this share away from the fraction needs no such proof.
+const PLAINLY_APART: f64 = 0.03;
+/// The spacing is sought at least this far to either side, in case a tone of another cause was taken for the shaft's.
+const LEAST_REACH: f64 = 0.012;
 
 /// The sidebands of a comb.
 #[derive(Clone, Debug, Default)]
 pub struct Modulation {
     pub spacing_hz: f64,
+    /// As a comb's, of the nearest sidebands.
+    pub score: f64,
     pairs: Vec<Pair>,
     /// Whether the record tells the comb's rate from a multiple of the spacing.
     /// If not, the sidebands may be no more than the other multiples.
@@ -34,8 +39,10 @@ struct Pair {
 }
 
 impl Modulation {
-    /// Around the harmonics of a comb, spaced by about `nominal_hz`.
-    pub fn measure(envelope: &Envelope, harmonics: &[Harmonic], nominal_hz: f64) -> Self {
+    /// Around the harmonics of a comb, with a spacing between `low_hz` and `high_hz`.
+    pub fn measure(envelope: &Envelope, harmonics: &[Harmonic], [low_hz, high_hz]: [f64; 2]) -> Self {
+        let nominal_hz = (low_hz + high_hz) / 2.0;
+        let reach = (high_hz / nominal_hz - 1.0).max(LEAST_REACH);
         let order = (harmonics[0].hz / nominal_hz).round().max(1.0);
         // A line past the middle between two harmonics may be the other one's.
         let each_side = (order as u32 / 2).clamp(1, MOST_FITTED_PAIRS);
@@ -45,15 +52,15 @@ impl Modulation {
             let of_harmonic = |harmonic| score(around(harmonic).map(|hz| envelope.ratio(hz)));
             harmonics.iter().filter(|harmonic| harmonic.stands_out()).map(of_harmonic).sum::<f64>()
         };
-        let steps = (2.0 * f64::from(each_side) * SLIP * nominal_hz / envelope.step_hz).ceil() as i32 + 2;
-        let spacings = (-steps..=steps).map(|step| nominal_hz * (1.0 + SLIP * f64::from(step) / f64::from(steps)));
+        let steps = (2.0 * f64::from(each_side) * reach * nominal_hz / envelope.step_hz).ceil() as i32 + 2;
+        let spacings = (-steps..=steps).map(|step| nominal_hz * (1.0 + reach * f64::from(step) / f64::from(steps)));
         let (spacing_hz, best) =
             spacings.map(|hz| (hz, fit(hz))).max_by(|a, b| a.1.total_cmp(&b.1)).expect("the grid has points");
-        let fraction_hz = harmonics[0].hz / order;
+        let fraction_hz = harmonics[0].hz / (harmonics[0].hz / spacing_hz).round().max(1.0);
         let is_distinct =
-            best >= fit(fraction_hz) + CLEARLY_BETTER || (fraction_hz / nominal_hz - 1.0).abs() > 1.5 * SLIP;
+            best >= fit(fraction_hz) + CLEARLY_BETTER || (fraction_hz / spacing_hz - 1.0).abs() > PLAINLY_APART;
         let spacing_hz = refined_spacing_hz(envelope, &pairs(envelope, harmonics, spacing_hz), spacing_hz);
-        Self { spacing_hz, pairs: pairs(envelope, harmonics, spacing_hz), is_distinct }
+        Self { spacing_hz, score: best, pairs: pairs(envelope, harmonics, spacing_hz), is_distinct }
     }
 
     /// Drops the sidebands that something else explains, or whose harmonic it does.
@@ -68,6 +75,11 @@ impl Modulation {
     /// Whether there are more sidebands than a stray line or two could make.
     pub fn is_plain(&self) -> bool {
         self.pairs.len() >= 2
+    }
+
+    /// Whether there are so many that their spacing can be trusted as a speed, though it was sought far and wide.
+    pub fn is_rich(&self) -> bool {
+        self.pairs.len() >= 4
     }
 
     /// Whether the sidebands show that the impacts do not keep step with what modulates them.
@@ -149,7 +161,7 @@ mod tests {
             1.0 + swell(time_s) * harmonics(time_s) + 0.1 * (TAU * stray_hz * time_s).cos()
         });
         let harmonics: Vec<Harmonic> = (1..=3).map(|n| Harmonic::at(&envelope, f64::from(n) * hz)).collect();
-        Modulation::measure(&envelope, &harmonics, 30.0)
+        Modulation::measure(&envelope, &harmonics, [29.4, 30.6])
     }
 
     /// Gives sidebands of three quarters and a half of their harmonic.

@@ -5,10 +5,12 @@ use rayon::prelude::*;
 use super::bands::{Band, Carrier, Demodulator, Envelope, LINE_WIDTH};
 use super::bursts::{BurstTest, Bursts};
 use super::comb::{Comb, Target};
-use crate::machine::{Line, Machine, SLIP, Source};
+use super::shaft::{self, Shaft};
+use super::slip::{self, BEARING_ORDERS};
+use crate::machine::{Line, Machine, Source};
 use crate::{Control, Result};
 
-/// Harmonics weighed for a fast rate, for a slow one whose impacts are sharp beside its period, and for an unknown one.
+/// Harmonics weighed for a fast rate, for a slow one whose impacts are sharp beside its period, and for any other.
 const FAST_HARMONICS: usize = 6;
 const SLOW_HARMONICS: usize = 16;
 const UNKNOWN_HARMONICS: usize = 8;
@@ -23,6 +25,9 @@ const COMBS_A_LINE: usize = 3;
 /// What the bands hold, before any judgement.
 #[derive(Default)]
 pub struct Survey {
+    /// `None` if no speed was given; the signal may then suggest some.
+    pub shaft: Option<Shaft>,
+    pub likely_speeds_hz: Vec<f64>,
     /// The best combs of each band, for each machine line.
     pub at_lines: Vec<Vec<Comb>>,
     /// Combs found without regard to the machine.
@@ -38,57 +43,81 @@ pub struct Survey {
     pub drift: f64,
 }
 
+/// What to look for in each band.
+struct Plan<'a> {
+    shaft: Option<&'a Shaft>,
+    targets: Vec<Target>,
+    burst_test: Option<BurstTest>,
+    bands: f64,
+}
+
 impl Survey {
     pub fn of(carrier: &Carrier, rate_hz: f64, machine: &Machine, control: &Control) -> Result<Self> {
-        let (groups, lines) = (carrier.bands(), &machine.lines());
+        let groups = carrier.bands();
+        let demodulated =
+            |band: &Band, demodulator: &Demodulator| control.check().map(|()| carrier.envelope(band, demodulator));
+        // 1. The envelopes of the whole spectrum help to find the shaft, which narrows the search.
+        let (whole, narrower) = groups.split_first().map_or((&[][..], &[][..]), |(whole, rest)| (whole, rest));
+        let demodulator = whole.first().map(Demodulator::new);
+        let widest = whole.par_iter().filter_map(|band| Some(demodulated(band, demodulator.as_ref()?)));
+        let widest = widest.collect::<Result<Vec<Envelope>>>()?;
+        let shaft = Shaft::find(machine, carrier, &widest);
         let bands = groups.iter().map(Vec::len).sum::<usize>() as f64;
-        let targets: Vec<Target> = lines.iter().map(|line| target(line, lines, bands * lines.len() as f64)).collect();
-        let races_hz: Vec<f64> = lines.iter().filter(|line| line.source.is_race()).map(|line| line.hz).collect();
-        let burst_test = hz_of(lines, Source::BallDefect)
-            .and_then(|hz| BurstTest::new(hz, &races_hz, carrier.duration_s, rate_hz, bands));
+        let plan = Plan::new(machine, shaft.as_ref(), carrier.duration_s, rate_hz, bands);
         let mut all = Self {
-            at_lines: vec![Vec::new(); lines.len()],
+            likely_speeds_hz: if shaft.is_none() {
+                shaft::likely_speeds_hz(machine, carrier, &widest)
+            } else {
+                Vec::new()
+            },
+            at_lines: vec![Vec::new(); plan.targets.len()],
             drift_corrected: carrier.warp.is_some(),
             mains_factors: carrier.mains_factors.clone(),
             ..Self::default()
         };
-        for (halvings, group) in groups.iter().enumerate() {
+        // 2. Each band is searched. Its envelope is dropped at once, which bounds the memory.
+        all.add(widest.into_par_iter().map(|envelope| plan.search(&envelope)).collect());
+        for (done, group) in (2..).zip(narrower) {
             let demodulator = Demodulator::new(&group[0]);
-            let in_band = |band: &Band| {
-                control.check()?;
-                let envelope = carrier.envelope(band, &demodulator);
-                control.check()?;
-                Ok(Self {
-                    at_lines: targets.iter().map(|target| target.find(&envelope, COMBS_A_LINE)).collect(),
-                    anywhere: unknown_rates(&envelope, hz_of(lines, Source::Shaft), bands),
-                    bursts: burst_test.iter().filter_map(|test| test.run(&envelope)).collect(),
-                    kurtosis: [false, true]
-                        .map(|kind| if halvings <= 1 && kind == band.prewhitened { envelope.kurtosis } else { 0.0 }),
-                    ..Self::default()
-                })
-            };
-            for found in group.par_iter().map(in_band).collect::<Result<Vec<Self>>>()? {
-                all.at_lines.iter_mut().zip(found.at_lines).for_each(|(combs, more)| combs.extend(more));
-                all.anywhere.extend(found.anywhere);
-                all.bursts.extend(found.bursts);
-                all.kurtosis = [0, 1].map(|kind| all.kurtosis[kind].max(found.kurtosis[kind]));
-            }
-            control.report((halvings + 1) as f32 / groups.len() as f32);
+            let in_band = |band: &Band| Ok(plan.search(&demodulated(band, &demodulator)?));
+            all.add(group.par_iter().map(in_band).collect::<Result<_>>()?);
+            control.report(done as f32 / groups.len() as f32);
         }
-        all.drop_false_shaft_combs(lines);
+        // 3. A race's sidebands may settle a speed that the tones left open.
+        all.shaft = shaft;
+        all.heed_sidebands(machine);
         Ok(all)
     }
 
-    /// A race's harmonics and sidebands pass for the shaft's comb if its line is near a multiple of the speed.
-    fn drop_false_shaft_combs(&mut self, lines: &[Line]) {
-        let of_races =
-            lines.iter().zip(&self.at_lines).filter(|(line, _)| line.source.is_race()).flat_map(|(_, combs)| combs);
-        let modulated = of_races.filter(|comb| comb.is_impact_train() && comb.modulation.is_out_of_step());
-        let Some(clearest) = modulated.max_by(|a, b| a.score().total_cmp(&b.score())) else { return };
-        let spacing_hz = clearest.modulation.spacing_hz;
-        let false_hz = clearest.hz / (clearest.hz / spacing_hz).round();
-        for (_, combs) in lines.iter().zip(&mut self.at_lines).filter(|(line, _)| line.source == Source::Shaft) {
-            combs.retain(|comb| (comb.hz - spacing_hz).abs() < (comb.hz - false_hz).abs());
+    fn add(&mut self, bands: Vec<Self>) {
+        for found in bands {
+            self.at_lines.iter_mut().zip(found.at_lines).for_each(|(combs, more)| combs.extend(more));
+            self.anywhere.extend(found.anywhere);
+            self.bursts.extend(found.bursts);
+            self.kurtosis = [0, 1].map(|kind| self.kurtosis[kind].max(found.kurtosis[kind]));
+        }
+    }
+
+    /// Confirms the shaft by the clearest comb with its sidebands, and drops the combs that then no longer fit a line.
+    fn heed_sidebands(&mut self, machine: &Machine) {
+        let (Some(shaft), lines) = (&mut self.shaft, machine.lines()) else { return };
+        let of_races = lines.iter().zip(&self.at_lines).filter(|(line, _)| line.source.is_race());
+        let fast = of_races.flat_map(|(_, combs)| combs).chain(&self.anywhere);
+        let modulated = fast.filter(|comb| {
+            comb.is_significant_train() && comb.modulation.is_out_of_step() && comb.modulation.is_rich()
+        });
+        let Some(race) = modulated.max_by(|a, b| a.score_with_sidebands().total_cmp(&b.score_with_sidebands())) else {
+            return;
+        };
+        if !shaft.confirm_by(race) {
+            return;
+        }
+        // The harmonics and sidebands of a race near a multiple of the speed pass for a shaft that turns at this rate.
+        let false_hz = race.hz / (race.hz / shaft.hz).round();
+        for (line, combs) in lines.iter().zip(&mut self.at_lines) {
+            let [low_hz, high_hz] = slip::window_hz(line, machine, Some(shaft));
+            let is_false = |hz: f64| line.source == Source::Shaft && (hz - false_hz).abs() <= (hz - shaft.hz).abs();
+            combs.retain(|comb| (low_hz..=high_hz).contains(&comb.hz) && !is_false(comb.hz));
         }
     }
 
@@ -98,46 +127,85 @@ impl Survey {
     }
 }
 
-pub fn hz_of(lines: &[Line], source: Source) -> Option<f64> {
-    lines.iter().find(|line| line.source == source).map(|line| line.hz)
-}
-
-fn target(line: &Line, lines: &[Line], searches: f64) -> Target {
-    // A flaw that travels through the load zone strikes harder there. So does a fixed flaw under a turning load.
-    let spacing_hz = match line.source {
-        Source::InnerRace | Source::OuterRace => hz_of(lines, Source::Shaft),
-        Source::BallDefect => hz_of(lines, Source::Cage),
-        _ => None,
-    };
-    let slow = matches!(line.source, Source::Shaft | Source::GearShaft | Source::Cage);
-    Target {
-        range_hz: [(1.0 - SLIP) * line.hz, (1.0 + SLIP) * line.hz],
-        harmonics: if slow { SLOW_HARMONICS } else { FAST_HARMONICS },
-        spacing_hz,
-        may_alternate: line.source == Source::BallDefect,
-        searches,
+impl<'a> Plan<'a> {
+    fn new(machine: &Machine, shaft: Option<&'a Shaft>, duration_s: f64, rate_hz: f64, bands: f64) -> Self {
+        let lines = machine.lines();
+        let window_hz = |line: &Line| slip::window_hz(line, machine, shaft);
+        let window_of = |source| lines.iter().find(|line| line.source == source).map(window_hz);
+        let target = |line: &Line| Target {
+            range_hz: window_hz(line),
+            harmonics: match line.source {
+                Source::Shaft | Source::GearShaft | Source::Cage => SLOW_HARMONICS,
+                _ => FAST_HARMONICS,
+            },
+            // A flaw that travels through the load zone strikes harder there. So does a fixed flaw under a turning load.
+            spacings_hz: match line.source {
+                Source::InnerRace | Source::OuterRace => window_of(Source::Shaft),
+                Source::BallDefect => window_of(Source::Cage),
+                _ => None,
+            },
+            may_alternate: line.source == Source::BallDefect,
+            searches: bands * lines.len() as f64,
+        };
+        let rates_hz = |wanted: fn(Source) -> bool| -> Vec<f64> {
+            lines.iter().filter(|line| wanted(line.source)).filter_map(|line| Some(line.order? * shaft?.hz)).collect()
+        };
+        let races_hz = rates_hz(Source::is_race);
+        let ball_hz = rates_hz(|source| source == Source::BallDefect).pop();
+        let burst_test = ball_hz.and_then(|hz| BurstTest::new(hz, &races_hz, duration_s, rate_hz, bands));
+        Self { shaft, targets: lines.iter().map(target).collect(), burst_test, bands }
     }
-}
 
-fn unknown_rates(envelope: &Envelope, shaft_hz: Option<f64>, bands: f64) -> Vec<Comb> {
-    let (power, floor) = (&envelope.power, &envelope.floor);
-    let is_line = |&at: &usize| power[at] > TALL * floor[at] && power[at] > power[at - 1] && power[at] >= power[at + 1];
-    let mut lines: Vec<usize> = (8..power.len() - 1).filter(is_line).collect();
-    lines.sort_by(|&a, &b| power[b].total_cmp(&power[a]));
-    let as_harmonic = |at: usize, harmonic: u32| {
-        let reach = 1.0 + LINE_WIDTH * at as f64;
-        let range_hz = [-reach, reach].map(|side| (at as f64 + side) * envelope.step_hz / f64::from(harmonic));
-        Target {
-            range_hz,
-            harmonics: UNKNOWN_HARMONICS,
-            spacing_hz: shaft_hz.filter(|hz| range_hz[0] > 2.0 * hz),
-            may_alternate: false,
-            searches: bands * power.len() as f64 / reach,
+    fn search(&self, envelope: &Envelope) -> Survey {
+        let is_wide_and = |prewhitened| envelope.view.is_wide && envelope.view.prewhitened == prewhitened;
+        Survey {
+            at_lines: self.targets.iter().map(|target| target.find(envelope, COMBS_A_LINE)).collect(),
+            anywhere: self.unknown_rates(envelope),
+            bursts: self.burst_test.iter().filter_map(|test| test.run(envelope)).collect(),
+            kurtosis: [false, true].map(|prewhitened| if is_wide_and(prewhitened) { envelope.kurtosis } else { 0.0 }),
+            ..Survey::default()
         }
-    };
-    let targets = lines
-        .into_iter()
-        .take(TALLEST_LINES)
-        .flat_map(|at| (1..=HIGHEST_FIRST_HARMONIC).map(move |n| as_harmonic(at, n)));
-    targets.flat_map(|target| target.find(envelope, 1)).filter(Comb::is_own_rate).collect()
+    }
+
+    /// The combs that the tallest lines belong to, whatever their rate.
+    fn unknown_rates(&self, envelope: &Envelope) -> Vec<Comb> {
+        let (power, floor) = (&envelope.power, &envelope.floor);
+        let is_line =
+            |&at: &usize| power[at] > TALL * floor[at] && power[at] > power[at - 1] && power[at] >= power[at + 1];
+        let mut lines: Vec<usize> = (8..power.len() - 1).filter(is_line).collect();
+        lines.sort_by(|&a, &b| power[b].total_cmp(&power[a]));
+        let lines_hz = || lines.iter().map(|&at| at as f64 * envelope.step_hz);
+        // The shaft's own lines are often the tallest, so as many again are taken from those that a bearing could make.
+        let of_bearing = |hz: &f64| {
+            self.shaft.is_some_and(|shaft| {
+                let turns = hz / shaft.hz;
+                turns >= *BEARING_ORDERS.start() && (turns - turns.round()).abs() * shaft.hz > envelope.step_hz
+            })
+        };
+        let tallest_hz = lines_hz().take(TALLEST_LINES).chain(lines_hz().filter(of_bearing).take(TALLEST_LINES));
+        let mut targets: Vec<Target> = Vec::new();
+        for line_hz in tallest_hz {
+            for harmonic in (1..=HIGHEST_FIRST_HARMONIC).map(f64::from) {
+                let hz = line_hz / harmonic;
+                if !targets.iter().any(|target| (target.range_hz[0]..=target.range_hz[1]).contains(&hz)) {
+                    let reach_hz = envelope.step_hz + LINE_WIDTH * line_hz;
+                    let searches = self.bands * envelope.highest_hz() / reach_hz;
+                    targets.push(self.unknown_target(hz, reach_hz / harmonic, searches));
+                }
+            }
+        }
+        targets.iter().flat_map(|target| target.find(envelope, 1)).filter(Comb::is_own_rate).collect()
+    }
+
+    /// A rate that a bearing could have is weighed as a race's line is, so that the same limits hold for it.
+    fn unknown_target(&self, hz: f64, reach_hz: f64, searches: f64) -> Target {
+        let shaft = self.shaft.filter(|shaft| hz / shaft.hz >= *BEARING_ORDERS.start());
+        Target {
+            range_hz: [hz - reach_hz, hz + reach_hz],
+            harmonics: if shaft.is_some() { FAST_HARMONICS } else { UNKNOWN_HARMONICS },
+            spacings_hz: shaft.map(|shaft| shaft.range_hz),
+            may_alternate: false,
+            searches,
+        }
+    }
 }

@@ -50,15 +50,55 @@ pub fn with_sentence(finding: Finding) -> Finding {
     Finding { sentence, ..finding }
 }
 
+/// The label of a rate that is no machine line: "3.58×".
+pub fn order(order: Option<f64>) -> String {
+    order.map_or("Impacts".into(), |order| format!("{}×", significant(order, 3)))
+}
+
+/// "at 104.6 Hz (6 harmonics), 3.59 times the speed".
+fn rate_and_order(finding: &Finding) -> String {
+    let order = finding.order.map(|order| format!(", {} times the speed", significant(order, 3)));
+    format!("at {} ({}){}", hertz(finding.found_hz), pattern(finding), order.unwrap_or_default())
+}
+
 /// The finding as one that names no part, for it is too shallow.
 pub fn as_faint(finding: Finding) -> Finding {
+    let near = finding.line.map(|_| format!(", near the {} line", finding.label)).unwrap_or_default();
     let sentence = format!(
-        "Faint impacts repeat at {} ({}), near the {} line; they are real, but too shallow to call a fault.",
-        hertz(finding.found_hz),
-        pattern(&finding),
-        finding.label
+        "Faint impacts repeat {}{near}; they are real, but too shallow to call a fault.",
+        rate_and_order(&finding)
     );
     Finding { fault: Verdict::Inconclusive, sentence, ..finding }
+}
+
+/// The finding as one of a bearing that was not given, with the first of the `bearings` that would fit.
+pub fn as_unnamed(finding: Finding, machine: &Machine, bearings: &[String]) -> Finding {
+    const MOST_NAMED: usize = 3;
+    let which = if machine.bearing.is_some() { "a bearing other than the given one" } else { "a bearing" };
+    let fits = match bearings.len() {
+        0 => String::new(),
+        1..=MOST_NAMED => format!("; it would fit {}", bearings.join(", ")),
+        _ => format!("; it would fit {} and others", bearings[..MOST_NAMED].join(", ")),
+    };
+    let sentence = format!(
+        "Impacts repeat {}, out of step with the shaft, which points to {which}{fits}.",
+        rate_and_order(&finding)
+    );
+    Finding { sentence, ..finding }
+}
+
+/// Why impacts that point to a bearing name no part of it.
+pub fn of_a_bearing(machine: &Machine, finding: &Finding) -> Notice {
+    let order = significant(finding.order.unwrap_or_default(), 3);
+    let cause = format!(
+        "a bearing fault is likely, as impacts repeat at {} ({order} times the speed)",
+        hertz(finding.found_hz)
+    );
+    match machine.bearing {
+        Some(_) => Notice::doubt(format!("{cause}, but that fits no part of the given bearing"))
+            .remedy("check {} and {}", [Setting::Speed, Setting::Bearing]),
+        None => Notice::doubt(cause).remedy("to name the part, give {}", [Setting::Bearing]),
+    }
 }
 
 /// "Inner race fault likely: 155.3 Hz, 3 harmonics, shaft sidebands".

@@ -1,7 +1,35 @@
 //! Impacts at a ball's rate that come and go.
 
 use super::{Case, Detection};
+use crate::diagnosis::bursts::Bursts;
+use crate::diagnosis::comb::Comb;
+use crate::diagnosis::limits;
+use crate::diagnosis::{Finding, Verdict, wording};
+use crate::machine::Source;
+
+/// The least strength of bursts. Their significance is a vote among blocks of the record, which needs no margin for tails.
+const DEEP: f64 = 0.3;
+const SIGNIFICANT: f64 = 3.0;
+/// Bursts are judged over two periods, which fixes their rate no better than this.
+const RATE_TOLERANCE: f64 = 0.06;
+/// Steady impacts at down to this fraction of the ball's rate resemble themselves one or two of its periods later.
+const SLOWEST_MIMIC: f64 = 3.0;
 
 pub fn damaged_ball(case: &Case) -> Vec<Detection> {
-    case.judge.bursts().map(Detection::Fault).into_iter().collect()
+    let (judge, survey) = (case.judge, case.judge.survey);
+    let Some(line) = judge.lines.iter().find(|line| line.source == Source::BallDefect) else { return Vec::new() };
+    let mimics = |comb: &Comb| {
+        judge.is_multiple(line.hz, comb.hz, RATE_TOLERANCE).is_some_and(|multiple| multiple <= SLOWEST_MIMIC)
+            && comb.is_significant_train()
+            && comb.impact_depth() >= limits::FAULT
+    };
+    let convincing = |it: &&Bursts| it.significance >= SIGNIFICANT && it.strength >= DEEP;
+    let strongest = survey.bursts.iter().filter(convincing).max_by(|a, b| a.strength.total_cmp(&b.strength));
+    let finding = strongest.filter(|_| !survey.anywhere.iter().any(mimics)).map(|bursts| Finding {
+        intermittent: true,
+        significance: bursts.significance,
+        strength: bursts.strength,
+        ..judge.bare_finding(Verdict::Ball, Some(line), bursts.hz, bursts.view)
+    });
+    finding.map(wording::with_sentence).map(Detection::Fault).into_iter().collect()
 }

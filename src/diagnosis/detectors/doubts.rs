@@ -1,34 +1,50 @@
 //! Impacts that name no part, and still keep a machine from being called sound.
 
 use super::{Case, Detection, Doubt, doubted};
+use crate::diagnosis::judge::Suspect;
+use crate::diagnosis::limits;
 use crate::diagnosis::{Condition, Reason, wording};
+use crate::machine::SLIP;
 
 /// Gaussian noise has 3. Healthy bearings under load reach about 8 in a wide band, and 14 if it is prewhitened.
 const PLAINLY_IMPULSIVE_KURTOSIS: [f64; 2] = [10.0, 17.0];
 
 /// Impacts that fit a fault and something harmless alike.
 pub fn ambiguous(case: &Case) -> Vec<Detection> {
-    doubted(case.judge.ambiguous().map(|(suspect, rival)| {
+    doubted(case.judge.suspects.iter().filter(|suspect| suspect.is_deep()).find_map(|suspect| {
+        // Only heavy slip would put a fault right on a rival that lies further from its line, which is too unlikely.
+        let line = suspect.line.filter(|line| (suspect.hz() / line.hz - 1.0).abs() <= SLIP)?;
         let why = format!(
-            "impacts repeat at {}, which fits both {} and {rival}; record for longer or at another speed",
+            "impacts repeat at {}, which fits both {} and {}; record for longer or at another speed",
             wording::hertz(suspect.hz()),
-            suspect.line.label
+            line.label,
+            suspect.rival.as_ref()?
         );
-        Doubt::new(Reason::Ambiguous, why)
+        Some(Doubt::new(Reason::Ambiguous, why))
     }))
 }
 
-/// Real lines of a race or a ball that are too shallow for a fault.
+/// Real lines at a bearing's rate that are too shallow for a fault.
 pub fn faint(case: &Case) -> Vec<Detection> {
-    let Some(suspect) = case.judge.faint() else { return Vec::new() };
-    let lines = format!("the lines at {} ({})", suspect.line.label, wording::hertz(suspect.hz()));
-    if !suspect.is_doubtful() {
-        let remark = format!("{lines} are as faint as healthy bearings show them; see whether they grow");
-        return vec![Detection::Remark(remark)];
-    }
-    let why = format!("{lines} are real but too shallow to name a fault; record again later to see whether they grow");
-    let condition = Condition::of_faint(&wording::as_faint(case.judge.finding(&suspect)));
-    vec![Detection::Condition(condition), Detection::Doubt(Doubt::new(Reason::Borderline, why))]
+    let is_own = |it: &&Suspect| !it.fault.is_slow() && it.rival.is_none();
+    let own = || case.judge.suspects.iter().filter(is_own);
+    let Some(suspect) = own().find(|it| it.comb.impact_depth() >= limits::FAINT) else {
+        let remark = own().find_map(|suspect| {
+            Some(format!(
+                "the lines at {} ({}) are no deeper than sound bearings show them",
+                suspect.line?.label,
+                wording::hertz(suspect.hz())
+            ))
+        });
+        return remark.map(Detection::Remark).into_iter().collect();
+    };
+    let finding = wording::as_faint(case.judge.finding(suspect));
+    let why = format!(
+        "the lines at {} ({}) are real but too shallow to name a fault; record again later to see whether they grow",
+        finding.label,
+        wording::hertz(finding.found_hz)
+    );
+    vec![Detection::Condition(Condition::of_faint(&finding)), Detection::Doubt(Doubt::new(Reason::Borderline, why))]
 }
 
 /// Impacts at a steady rate that fits no part.

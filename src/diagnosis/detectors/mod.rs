@@ -84,8 +84,9 @@ fn rank(detections: impl Iterator<Item = Detection>) -> Conclusion {
     let has_steady_flaw = all.findings.iter().any(|it| !it.intermittent && !it.fault.is_slow());
     let keeps_bursts = !has_steady_flaw && all.findings.iter().any(|it| it.intermittent);
     all.findings.retain(|finding| finding.intermittent == keeps_bursts);
-    if !all.findings.is_empty() {
-        all.doubt = None;
+    all.doubt = all.doubt.filter(|_| all.findings.is_empty());
+    // Beside a fault, faint lines are nothing to act on, and most often that fault's own.
+    if !all.findings.is_empty() || all.conditions.iter().any(|condition| condition.kind == ConditionKind::Bearing) {
         all.conditions.retain(|condition| condition.kind != ConditionKind::Faint);
     }
     all.conditions.splice(..0, all.findings.iter().map(Condition::of_fault));

@@ -4,7 +4,7 @@ use super::fitness::near_silent;
 use super::{Conclusion, Doubt};
 use crate::base::notice::{Notice, Setting};
 use crate::base::text::significant;
-use crate::diagnosis::{Followed, Levels, Reason, record};
+use crate::diagnosis::{Condition, Followed, Levels, Reason, Status, record};
 use crate::dsp::{mean, rms};
 use crate::speed::{State, movement, stretches};
 use crate::{Control, Result, Signal};
@@ -73,7 +73,9 @@ pub fn heed_movement(
     drift: f64,
     control: &Control,
 ) -> Result<()> {
-    let has_sharp_lines = conclusion.findings.iter().any(|it| !it.intermittent && it.significance >= SHARP_LINES);
+    let faults = conclusion.conditions.iter().filter(|condition| condition.status == Status::Act);
+    let mut impacts = faults.filter_map(Condition::impacts);
+    let has_sharp_lines = impacts.any(|it| !it.intermittent && it.significance >= SHARP_LINES);
     let is_unfit =
         conclusion.doubt.as_ref().is_some_and(|it| matches!(it.reason, Reason::NearSilent | Reason::TooShort));
     if has_sharp_lines || is_unfit {

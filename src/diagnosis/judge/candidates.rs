@@ -1,10 +1,12 @@
 //! The rates at which anything repeats, whether the machine predicts them or not.
 
 use super::rivals::RATE_TOLERANCE;
-use super::{DEEP_SLOW, DOUBTFUL, Judge, PRESENT, SIGNIFICANT, is_significant_train, reaches};
-use crate::diagnosis::comb::{Comb, FEWEST_HARMONICS};
-use crate::diagnosis::{Candidate, LineReading, wording};
-use crate::machine::{SLIP, Source};
+use super::{Judge, PRESENT};
+use crate::diagnosis::comb::{Comb, FEWEST_HARMONICS, SIGNIFICANT};
+use crate::diagnosis::limits;
+use crate::diagnosis::slip::BEARING_ORDERS;
+use crate::diagnosis::{Candidate, LineReading};
+use crate::machine::SLIP;
 
 const MOST_CANDIDATES: usize = 5;
 
@@ -16,8 +18,8 @@ impl Judge<'_> {
     /// None is a multiple of an earlier one.
     fn strongest_rates(&self) -> Vec<&Comb> {
         let mut combs: Vec<&Comb> = self.survey.anywhere.iter().filter(|comb| comb.presence() >= PRESENT).collect();
-        if combs.iter().any(|comb| is_significant_train(comb)) {
-            combs.retain(|comb| is_significant_train(comb));
+        if combs.iter().any(|comb| comb.is_significant_train()) {
+            combs.retain(|comb| comb.is_significant_train());
             combs.sort_by(|a, b| b.strength().total_cmp(&a.strength()));
         } else {
             combs.sort_by(|a, b| b.score().total_cmp(&a.score()));
@@ -48,16 +50,18 @@ impl Judge<'_> {
         let offset = |reading: &LineReading| (hz / reading.expected_hz - 1.0).abs();
         let nearest =
             self.readings.iter().filter(|it| offset(it) <= SLIP).min_by(|a, b| offset(a).total_cmp(&offset(b)));
-        let shaft = self.readings.iter().find(|reading| reading.source == Source::Shaft)?;
-        let synchronous = self.is_multiple(hz, shaft.refined_hz, 1e-3).map(|it| wording::multiple(it, &shaft.label));
-        synchronous.or_else(|| nearest.map(|reading| reading.label.clone())).or_else(|| self.mains_multiple(hz))
+        self.machine.speed_rpm?;
+        self.shaft_multiple(hz)
+            .or_else(|| nearest.map(|reading| reading.label.clone()))
+            .or_else(|| self.mains_multiple(hz))
     }
 
     /// The strongest rate with impacts as deep as a fault's, if that is more than turning and hum account for.
     pub fn unexplained(&self) -> Option<Candidate> {
         let is_deep = |comb: &&Comb| {
-            let least = if self.is_turning(comb.hz) { DEEP_SLOW } else { DOUBTFUL };
-            comb.standing().len() >= FEWEST_HARMONICS && comb.presence() >= SIGNIFICANT && reaches(comb, least)
+            let is_slow = self.order(comb.hz).is_some_and(|order| order < *BEARING_ORDERS.start());
+            let least = if is_slow || self.is_turning(comb.hz) { limits::SLOW_FAULT } else { limits::FAINT };
+            comb.standing().len() >= FEWEST_HARMONICS && comb.presence() >= SIGNIFICANT && comb.impact_depth() >= least
         };
         let rates = self.strongest_rates().into_iter().filter(|comb| !self.is_passing_or_hum(comb.hz));
         // Faster impacts that swell once a turn account for the turning rate, and not the other way round.

@@ -132,6 +132,8 @@ pub struct Finding {
     pub significance: f64,
     /// How deeply harmonics and sidebands modulate the band's envelope: about 0 for none, 1 or more for bare impacts.
     pub strength: f64,
+    /// How nearly the harmonics peak together: about 1 for impacts, 0 for tones that beat. Bursts have none.
+    pub sharpness: Option<f64>,
     /// Filled in by [`add_extractions`](super::add_extractions).
     pub extraction: Option<ExtractionSummary>,
 }

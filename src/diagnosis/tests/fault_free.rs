@@ -87,18 +87,20 @@ fn knocks(track: &mut Track, _: f64, random: &mut Random) {
     }
 }
 
-/// How often each verdict came, without and with impacts in the mix.
-type Counts = BTreeMap<(bool, Verdict), usize>;
+/// How often each status came, without and with impacts in the mix.
+type Counts = BTreeMap<(bool, &'static str), usize>;
 
-/// The verdicts on so many seeds, each with its own bearing, speed, rate, length and mix of ingredients.
-fn verdicts(seeds: Range<u64>, longest_s: f64) -> Counts {
-    let presets = Catalogue::rigs();
+/// The statuses of so many seeds, each with its own bearing, speed, rate, length and mix of ingredients.
+///
+/// The given speed is up to 4 % off, and every fourth machine has no bearing given.
+fn statuses(seeds: Range<u64>, longest_s: f64) -> Counts {
+    let sizes: Vec<_> = Catalogue::sizes().cloned().collect();
     let one = |seed| {
         let random = &mut Random::seed_from_u64(seed);
         let rate_hz = *[12_000.0, 16_000.0, 20_480.0, 25_600.0].choose(random).unwrap();
         let mut track = Track::silent((spread(1.0..longest_s, random) * rate_hz) as usize, rate_hz);
         let rpm = random.random_range(700.0..3600.0);
-        let true_hz = rpm / 60.0 * random.random_range(0.99..1.01);
+        let true_hz = rpm / 60.0 * random.random_range(0.96..1.04);
         track.add_white_noise(1.0, random);
         let mut has_impacts = false;
         for (add, strikes) in INGREDIENTS {
@@ -107,30 +109,33 @@ fn verdicts(seeds: Range<u64>, longest_s: f64) -> Counts {
                 add(&mut track, true_hz, random);
             }
         }
-        let machine =
-            Machine { speed_rpm: Some(rpm), bearing: presets.bearings().choose(random).cloned(), ..Machine::default() };
+        let machine = Machine {
+            speed_rpm: Some(rpm),
+            bearing: sizes.choose(random).filter(|_| seed % 4 != 0).cloned(),
+            ..Machine::default()
+        };
         let diagnosis = run(&signal_of(track), &machine);
-        if diagnosis.verdict.is_fault() || diagnosis.verdict != Verdict::None && !has_impacts {
+        if diagnosis.status == Status::Act || diagnosis.status != Status::Ok && !has_impacts {
             println!("seed {seed}: {}", diagnosis.summary);
         }
-        (has_impacts, diagnosis.verdict)
+        (has_impacts, diagnosis.status.key())
     };
     let mut counts = BTreeMap::new();
-    for verdict in seeds.into_par_iter().map(one).collect::<Vec<_>>() {
-        *counts.entry(verdict).or_default() += 1;
+    for status in seeds.into_par_iter().map(one).collect::<Vec<_>>() {
+        *counts.entry(status).or_default() += 1;
     }
     counts
 }
 
 fn alarms(counts: &Counts) -> usize {
-    counts.iter().filter(|((_, verdict), _)| verdict.is_fault()).map(|(_, count)| count).sum()
+    counts.iter().filter(|((_, status), _)| *status == Status::Act.key()).map(|(_, count)| count).sum()
 }
 
 #[test]
 fn sixty_fault_free_machines_raise_no_alarm() {
-    let counts = verdicts(0..60, 2.0);
+    let counts = statuses(0..60, 2.0);
     assert_eq!(alarms(&counts), 0, "{counts:?}");
-    assert!(!counts.contains_key(&(false, Verdict::Inconclusive)), "{counts:?}");
+    assert!(counts.keys().all(|&(has_impacts, status)| has_impacts || status == Status::Ok.key()), "{counts:?}");
 }
 
 #[test]
@@ -153,8 +158,8 @@ fn steady_impacts_near_the_rate_of_a_ball_are_no_bursts() {
 
 #[test]
 #[ignore = "takes a minute or two"]
-fn at_most_one_in_a_hundred_of_a_thousand_fault_free_machines_raises_an_alarm() {
-    let counts = verdicts(3000..4000, 8.0);
+fn at_most_five_of_a_thousand_fault_free_machines_raise_an_alarm() {
+    let counts = statuses(3000..4000, 8.0);
     println!("{counts:?}");
-    assert!(alarms(&counts) <= 10);
+    assert!(alarms(&counts) <= 5);
 }

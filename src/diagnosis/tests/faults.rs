@@ -44,16 +44,34 @@ fn every_simulated_fault_is_named_alone_at_its_true_frequency() {
 #[test]
 fn a_line_is_followed_through_slip_and_no_further() {
     let outer_hz = line_hz(&motor(), Source::OuterRace);
-    for factor in [0.981, 1.0, 1.019] {
-        let diagnosis = run(&signal_of(struck(2.0, &[(factor * outer_hz, 6.0)])), &motor());
+    let exact = Machine { speed_tolerance_percent: Some(0.0), ..motor() };
+    for factor in [0.951, 0.981, 1.0, 1.019] {
+        let diagnosis = run(&signal_of(struck(2.0, &[(factor * outer_hz, 6.0)])), &exact);
         assert_eq!(faults_of(&diagnosis), [Verdict::Outer]);
         assert!((diagnosis.lines[0].refined_hz / (factor * outer_hz) - 1.0).abs() < 5e-4);
     }
-    for factor in [0.5, 0.96, 1.04, 2.0, 1.0 / 3.0] {
-        let diagnosis = run(&signal_of(struck(2.0, &[(factor * outer_hz, 8.0)])), &motor());
+    for factor in [0.5, 0.93, 1.04, 2.0, 1.0 / 3.0] {
+        let diagnosis = run(&signal_of(struck(2.0, &[(factor * outer_hz, 12.0)])), &exact);
         assert_eq!(diagnosis.reason, Some(Reason::UnexplainedImpacts), "{factor}: {}", diagnosis.summary);
         assert!((diagnosis.candidates[0].hz / (factor * outer_hz) - 1.0).abs() < 1e-3, "{factor}");
+        assert_eq!(kinds_of(&diagnosis) == [ConditionKind::Bearing], factor > 0.9, "{factor}");
     }
+}
+
+#[test]
+fn a_high_sample_rate_costs_no_strength() {
+    let strength = |rate_hz: f64| {
+        let (mut track, random) = (Track::silent(2 * rate_hz as usize, rate_hz), &mut Random::seed_from_u64(3));
+        let low = Resonance { hz: 1400.0, decay_s: 0.5e-3 };
+        track.add_white_noise(0.01, random);
+        track.add_resonant_noise(low, 1.0, random);
+        for at_s in impact_times_s(line_hz(&motor(), Source::OuterRace), 0.002, 2.0, random) {
+            track.add_ring(at_s, low, 8.0);
+        }
+        run(&signal_of(track), &motor()).findings[0].strength
+    };
+    let share = strength(96e3) / strength(12e3);
+    assert!(share > 0.85, "{share}");
 }
 
 #[test]
@@ -95,7 +113,7 @@ fn two_faults_are_both_found_and_ranked() {
 fn a_real_but_shallow_line_is_no_fault() {
     let diagnosis = run(&signal_of(struck(12.0, &[(line_hz(&motor(), Source::OuterRace), 1.35)])), &motor());
     assert!(diagnosis.lines[0].significance > 10.0, "{:?}", diagnosis.lines[0]);
-    assert!(diagnosis.verdict == Verdict::None && diagnosis.summary.contains("faint"), "{diagnosis:#?}");
+    assert!(diagnosis.verdict == Verdict::None && diagnosis.summary.contains("lines at BPFO"), "{diagnosis:#?}");
 }
 
 #[test]
@@ -152,7 +170,7 @@ fn a_fault_is_found_in_one_band_under_loud_tones_and_noise() {
         track.add_tone(hz, 30.0, random);
     }
     let diagnosis = run(&signal_of(track), &motor());
-    assert_eq!(diagnosis.verdict, Verdict::Outer);
+    assert_eq!(diagnosis.verdict, Verdict::Outer, "{}", diagnosis.summary);
     let [low_hz, high_hz] = diagnosis.findings[0].band_hz;
     assert!(low_hz > 1000.0 && (low_hz..high_hz).contains(&HOUSING.hz), "{low_hz} to {high_hz}");
 }

@@ -5,6 +5,7 @@ mod faults;
 mod modulated;
 mod moving;
 mod outcome;
+mod plant;
 mod unfit;
 
 use rand::SeedableRng;
@@ -27,7 +28,7 @@ fn motor() -> Machine {
 }
 
 fn line_hz(machine: &Machine, source: Source) -> f64 {
-    survey::hz_of(&machine.lines(), source).unwrap()
+    machine.lines().iter().find(|line| line.source == source).unwrap().hz
 }
 
 fn simulated(kind: Kind, duration_s: f64) -> Signal {

@@ -97,7 +97,9 @@ fn a_race_of_a_bearing_that_was_not_given_is_no_rub() {
     for (source, _) in RACES {
         let [hz, shaft_hz] = rates_hz(&motor(), source);
         let diagnosis = run(&under_turning_load(3.0, [hz, shaft_hz], 0.4, 25.0), &speed_alone);
-        let asks = diagnosis.summary.contains(&wording::hertz(hz)) && diagnosis.summary.ends_with("give the bearing");
+        assert_eq!(kinds_of(&diagnosis), [ConditionKind::Bearing]);
+        assert!((diagnosis.conditions[0].impacts().unwrap().found_hz / hz - 1.0).abs() < 5e-4);
+        let asks = diagnosis.summary.contains("times the speed") && diagnosis.summary.ends_with("give the bearing");
         assert!(diagnosis.reason == Some(Reason::UnexplainedImpacts) && asks, "{}", diagnosis.summary);
     }
 }
@@ -143,10 +145,12 @@ fn shallow_harmonics_are_a_fault_only_if_they_peak_together() {
         let (mut track, _) = noise(4.0);
         for (index, sample) in track.samples.iter_mut().enumerate() {
             let angle = TAU * outer_hz * index as f64 / 12e3;
-            *sample *= 1.0 + (1..=6).map(f64::from).map(|n| 0.096 * (n * angle + phase(n)).cos()).sum::<f64>() as f32;
+            *sample *= 1.0 + (1..=6).map(f64::from).map(|n| 0.125 * (n * angle + phase(n)).cos()).sum::<f64>() as f32;
         }
         run(&signal_of(track), &motor())
     };
     assert_eq!(diagnosed(|n| 0.7 * n).verdict, Verdict::Outer);
-    assert_eq!(diagnosed(|n| 0.7 * n * n).reason, Some(Reason::Borderline));
+    let blunt = diagnosed(|n| 0.7 * n * n);
+    assert_eq!((blunt.reason, blunt.status), (Some(Reason::Borderline), Status::Watch));
+    assert_eq!(kinds_of(&blunt), [ConditionKind::Faint]);
 }

@@ -91,7 +91,6 @@ impl Catalogue {
     }
 
     /// One built-in bearing for each inside: a size's makers are listed apart only if they count other balls.
-    #[cfg_attr(not(test), allow(dead_code))]
     pub(crate) fn sizes() -> impl Iterator<Item = &'static Bearing> {
         let has_stand_in = |basic: &str| PRESETS.iter().any(|other| other.basic == basic && other.makers.is_some());
         let distinct = move |entry: &&Entry| entry.makers.is_some() || !has_stand_in(&entry.basic);

@@ -1,0 +1,145 @@
+//! The shaft's true speed, from a nominal one or from none.
+
+mod family;
+mod tones;
+
+use std::ops::RangeInclusive;
+
+use self::family::{Family, Spectra};
+use super::bands::{Carrier, Envelope};
+use super::comb::Comb;
+use super::{Speed, SpeedSource, mains};
+use crate::machine::Machine;
+
+/// A family with this score gives the speed. One tall tone suffices, and it might have another cause.
+const MEASURED_SCORE: f64 = 3.0;
+/// No single tone reaches this score. Such a family settles the speed, unless it has a rival.
+const SETTLED_SCORE: f64 = 8.0;
+/// A family with this share of the best one's score is its rival.
+const RIVAL_SHARE: f64 = 0.5;
+/// The search allows for this share around a settled speed, which covers the tone of a supply that was taken for it.
+const SETTLED_REACH: f64 = 0.005;
+/// A speed that is known this well is not measured again, and a measured one may pass its tolerance by as much.
+const EXACT: f64 = 0.003;
+/// No speed is known better than this share, since no machine holds it better.
+const BEST_PRECISION: f64 = 3e-4;
+/// How well the spacing of sidebands gives the speed.
+const SPACING_PRECISION: f64 = 1e-3;
+/// Without a given speed, these are sought: 120 to 15 000 rpm, and at least so many turns in the record.
+const USUAL_SPEEDS_HZ: [f64; 2] = [2.0, 250.0];
+const FEWEST_TURNS: f64 = 10.0;
+/// Most shafts turn at 480 to 3720 rpm. A family outside that is more often a bearing's, and counts for this share.
+const COMMON_SPEEDS_HZ: RangeInclusive<f64> = 8.0..=62.0;
+const UNCOMMON_SHARE: f64 = 0.3;
+const MOST_LIKELY_SPEEDS: usize = 3;
+
+/// What is known of the speed of the shaft that the user named.
+#[derive(Clone, Debug)]
+pub struct Shaft {
+    /// The likeliest speed: the given one unless the signal shows another.
+    pub hz: f64,
+    /// The speeds that the search must allow for.
+    pub range_hz: [f64; 2],
+    /// How sharply `hz` is defined, as a share of it.
+    pub precision: f64,
+    /// Other speeds that the signal supports nearly as well.
+    pub rivals_hz: Vec<f64>,
+    pub is_measured: bool,
+    is_settled: bool,
+}
+
+impl Shaft {
+    /// Seeks the shaft's tones within the machine's tolerance. `None` if the machine has no speed.
+    pub fn find(machine: &Machine, carrier: &Carrier, envelopes: &[Envelope]) -> Option<Self> {
+        let (given_hz, tolerance) = (machine.speed_hz()?, machine.tolerance_percent() / 100.0);
+        let given = Self::settled(given_hz, BEST_PRECISION);
+        if tolerance <= EXACT {
+            return Some(Self { is_measured: false, ..given });
+        }
+        let range_hz = around(given_hz, tolerance + EXACT);
+        let families = Spectra::new(carrier, envelopes, range_hz).families(|hz| mains::is_supply(machine, hz));
+        let Some(best) = families.first().filter(|best| best.score >= MEASURED_SCORE) else {
+            return Some(Self { range_hz, is_measured: false, is_settled: false, ..given });
+        };
+        let is_rival = |other: &&Family| other.score >= MEASURED_SCORE.max(RIVAL_SHARE * best.score);
+        let rivals_hz: Vec<f64> = families[1..].iter().filter(is_rival).map(|rival| rival.hz).collect();
+        let measured = Self::settled(best.hz, best.error_hz / best.hz);
+        if best.score >= SETTLED_SCORE && rivals_hz.is_empty() {
+            return Some(measured);
+        }
+        Some(Self { range_hz, rivals_hz, is_settled: false, ..measured })
+    }
+
+    fn settled(hz: f64, precision: f64) -> Self {
+        Self {
+            hz,
+            range_hz: around(hz, SETTLED_REACH),
+            precision: precision.max(BEST_PRECISION),
+            rivals_hz: Vec::new(),
+            is_measured: true,
+            is_settled: true,
+        }
+    }
+
+    /// Settles the speed by the sidebands of a race's comb, which lie exactly one turn apart, and says whether they did.
+    ///
+    /// They overrule no tones: a race's lines also lie apart by the race's rate less a whole number of turns.
+    pub fn confirm_by(&mut self, race: &Comb) -> bool {
+        let spacing_hz = race.modulation.spacing_hz;
+        let is_spacing = |hz: &f64| (spacing_hz / hz - 1.0).abs() <= SETTLED_REACH;
+        if is_spacing(&self.hz) && (self.is_measured || self.is_settled) {
+            *self = Self { is_measured: self.is_measured, ..Self::settled(self.hz, self.precision) };
+        } else if !self.is_settled && !self.is_measured {
+            *self = Self::settled(spacing_hz, SPACING_PRECISION);
+        }
+        is_spacing(&self.hz)
+    }
+
+    /// The speed to report, where `given` is what the diagnosis started from.
+    pub fn speed(&self, given: Speed) -> Speed {
+        if !self.is_measured {
+            return given;
+        }
+        // Two standard errors, or as far as the furthest rival.
+        let uncertainty =
+            self.rivals_hz.iter().map(|hz| (hz / self.hz - 1.0).abs()).fold(2.0 * self.precision, f64::max);
+        let (factor, uncertainty_percent) = (60.0 * self.hz / given.rpm, 100.0 * uncertainty);
+        if (factor - 1.0).abs() <= 2.0 * self.precision {
+            // The signal confirms the given speed, and cannot better it.
+            return Speed { uncertainty_percent, ..given };
+        }
+        Speed {
+            rpm: factor * given.rpm,
+            min_rpm: factor * given.min_rpm,
+            max_rpm: factor * given.max_rpm,
+            source: if given.source == SpeedSource::Tacho { SpeedSource::Tacho } else { SpeedSource::Signal },
+            given_rpm: matches!(given.source, SpeedSource::Given | SpeedSource::File).then_some(given.rpm),
+            uncertainty_percent,
+        }
+    }
+}
+
+/// The speeds from which `hz` is at most a share `tolerance` away, or which are at most so far from it.
+fn around(hz: f64, tolerance: f64) -> [f64; 2] {
+    [hz * (1.0 - tolerance), hz / (1.0 - tolerance)]
+}
+
+/// The speeds that the signal suggests when none is given, the likeliest first.
+pub fn likely_speeds_hz(machine: &Machine, carrier: &Carrier, envelopes: &[Envelope]) -> Vec<f64> {
+    let range_hz = [USUAL_SPEEDS_HZ[0].max(FEWEST_TURNS / carrier.duration_s), USUAL_SPEEDS_HZ[1]];
+    let mut families =
+        Spectra::new(carrier, envelopes, range_hz).families(|hz| mains::multiple(machine, hz, 0.0).is_some());
+    families.retain(|family| family.score >= MEASURED_SCORE);
+    for family in families.iter_mut().filter(|family| !COMMON_SPEEDS_HZ.contains(&family.hz)) {
+        family.score *= UNCOMMON_SHARE;
+    }
+    families.sort_by(|a, b| b.score.total_cmp(&a.score));
+    // A shaft's harmonic has a family too, so a rate gives way to a whole fraction of it that is its rival.
+    let is_harmonic = |family: &Family| {
+        families.iter().filter(|slower| slower.score >= RIVAL_SHARE * family.score).any(|slower| {
+            let multiple = family.hz / slower.hz;
+            multiple.round() >= 2.0 && (multiple / multiple.round() - 1.0).abs() <= EXACT
+        })
+    };
+    families.iter().filter(|family| !is_harmonic(family)).take(MOST_LIKELY_SPEEDS).map(|family| family.hz).collect()
+}
