@@ -108,12 +108,36 @@ fn changes(duration_s: f64) -> Vec<Duration> {
     (0..20).map(change).collect()
 }
 
+/// The Spectra view of ten minutes at 51.2 kHz.
+fn spectra() {
+    let mut window = Window::on(600.0, 51_200.0);
+    window.frame(vec![Event::Key {
+        key: egui::Key::Num6,
+        physical_key: None,
+        pressed: true,
+        repeat: false,
+        modifiers: Modifiers::NONE,
+    }]);
+    window.until(|workbench| !workbench.is_busy());
+    for what in ["spectrum", "waveform"] {
+        let plot = window.place_of(&format!("Amplitude {what} of ch1 plot"));
+        let zoom =
+            |step: f32| vec![Event::PointerMoved(plot.center()), Event::Zoom(if step < 60.0 { 0.88 } else { 1.06 })];
+        print(&format!("A frame while zooming the {what} in Spectra, 10 min at 51.2 kHz"), window.frames(zoom), 8.0);
+        window.press(plot.center(), true);
+        let pan = |step: f32| vec![Event::PointerMoved(plot.lerp_inside([0.5 + 0.003 * step, 0.5]))];
+        print("A frame while panning it", window.frames(pan), 8.0);
+        window.press(plot.center(), false);
+    }
+}
+
 fn main() {
     println!(
         "| Workbench at 1920 × 1080 | Median | 95th percentile | Median against budget |\n| --- | --- | --- | --- |"
     );
     print("From a change of λ to the settled result, 0.5 s at 12 kHz", changes(0.5), 50.0);
     print("From a change of λ to the preview, 10 s at 12 kHz", changes(10.0), 50.0);
+    spectra();
     for (name, samples) in [("10 million samples", 10e6), ("10 min at 51.2 kHz", 600.0 * 51_200.0)] {
         let mut window = Window::on(samples / 51_200.0, 51_200.0);
         let (slider, plot) = (window.place_of("λ slider"), window.place_of("Time signal plot"));

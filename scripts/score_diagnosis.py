@@ -8,6 +8,7 @@ nameplate   the speed is 2 to 4 % off, either way
 no-bearing  the speed alone
 tacho       the WAV records resampled into a run-up from 0.75 to 1.25 times the speed, with one pulse a turn
 no-tacho    the same run-ups with only a range of speeds
+reference   those of recordings/references.csv, each against a sound one: has the rotor or a bearing changed?
 
 Faulty records: right; unnamed (a bearing fault, part not given); wrong; doubted (inconclusive); cleared (no fault).
 Healthy records: quiet; unsure; alarm. The run-ups need numpy and scipy.
@@ -24,7 +25,8 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 COLUMNS = ["right", "unnamed", "wrong", "doubted", "cleared", "quiet", "unsure", "alarm", "error"]
-TRIALS = ["exact", "nameplate", "no-bearing", "tacho", "no-tacho"]
+TRIALS = ["exact", "nameplate", "no-bearing", "tacho", "no-tacho", "reference"]
+ROTOR_KINDS = {"once_per_turn", "twice_per_turn", "many_harmonics"}
 Row = dict[str, str]
 
 
@@ -47,6 +49,8 @@ def write_run_up(source: Path, row: Row, target: Path) -> None:
 def arguments(trial: str, root: Path, row: Row, seed: int, scratch: Path) -> list[object]:
     rpm = float(row["rpm"])
     signal = [root / row["file"], "--channel", row["channel"], "--fs", row["fs"], "--fill-gaps"]
+    if trial == "reference":
+        return [*signal, "--rpm", rpm, "--reference", root / row["reference"]]
     if trial == "no-bearing":
         return [*signal, "--rpm", rpm]
     orders = ["--orders", ",".join(f"{name}={row[name]}" for name in ("bpfo", "bpfi", "bsf", "ftf"))]
@@ -69,6 +73,9 @@ def said_by(binary: str, trial: str, root: Path, row: Row, seed: int) -> str:
         except (subprocess.SubprocessError, ValueError):
             return "error"
     kinds = {condition["kind"] for condition in answer.get("conditions", [])}
+    if trial == "reference":
+        found = {"rotor" if kind in ROTOR_KINDS else "bearing" for kind in kinds - {"faint"}}
+        return row["truth"] if row["truth"] in found else min(found, default="none")
     if answer["verdict"] not in ("none", "inconclusive"):
         return answer["verdict"]
     return "bearing" if "bearing" in kinds else "inconclusive" if "faint" in kinds else answer["verdict"]
@@ -85,6 +92,8 @@ def outcome(truth: str, said: str) -> str:
 
 
 def is_scored(trial: str, row: Row) -> bool:
+    if trial == "reference":
+        return True
     can_run_up = row["file"].endswith(".wav") or trial not in ("tacho", "no-tacho")
     return row["truth"] in ("none", "inner", "outer", "ball") and bool(row["bpfo"]) and can_run_up
 
@@ -114,6 +123,6 @@ if __name__ == "__main__":
     chosen = [word for word in sys.argv[3:] if word != "-v"] or ["exact"]
     if len(sys.argv) < 3 or set(chosen) - set(TRIALS):
         sys.exit(__doc__)
-    listed = Path(__file__).resolve().parent / "recordings/manifest.csv"
     for name in chosen:
+        listed = Path(__file__).resolve().parent / "recordings" / ("references.csv" if name == "reference" else "manifest.csv")
         score(sys.argv[1], listed, Path(sys.argv[2]), name, "-v" in sys.argv)

@@ -5,6 +5,7 @@ use serde_json::{Map, Value, json};
 use super::Loaded;
 use crate::base::notice::Notice;
 use crate::base::text::significant;
+use crate::diagnosis::Signature;
 use crate::diagnosis::{self, Condition, ConditionKind, Context, Diagnosis, Examination, Finding, SpeedSource};
 use crate::machine::Machine;
 use crate::solver::{FaultRate, MOST_FAULTS};
@@ -25,6 +26,11 @@ pub struct Assessment {
     pub channel: String,
     pub rate_hz: f64,
     pub samples: usize,
+    pub signature: Signature,
+    /// If it was held against a reference, the factor on that one's frequencies that lines the orders up.
+    pub reference_stretch: Option<f64>,
+    /// If all channels were judged, the assessments of the others.
+    pub others: Option<Vec<Assessment>>,
 }
 
 /// How much is worked out.
@@ -55,7 +61,7 @@ pub fn assess(loaded: &Loaded, described: &Machine, detail: Detail, control: &Co
     let verdict_share = if detail == Detail::Verdict { 1.0 } else { 0.4 };
     let machine = described.or_speed(loaded.speed_rpm);
     let speed_source = if described.speed_rpm.is_some() { SpeedSource::Given } else { SpeedSource::File };
-    let Examination { diagnosis, warnings, obstacle } = diagnosis::examine(
+    let Examination { diagnosis, signature, warnings, obstacle } = diagnosis::examine(
         &loaded.signal,
         &machine,
         &Context { speed_source, followed: loaded.speed_against(described) },
@@ -67,6 +73,9 @@ pub fn assess(loaded: &Loaded, described: &Machine, detail: Detail, control: &Co
         obstacle,
         machine,
         followed_rpm: loaded.speed.as_ref().filter(|speed| speed.judged_s.is_some()).map(|speed| speed.mean_rpm),
+        signature,
+        reference_stretch: None,
+        others: None,
         channel: loaded.channel.clone(),
         rate_hz: loaded.signal.rate_hz(),
         samples: loaded.signal.samples().len(),
@@ -143,7 +152,27 @@ impl Assessment {
     }
 
     /// The keys of a diagnosis for scripts. `word` puts each warning into the caller's words.
+    ///
+    /// Of several channels they are the most urgent one's, with the conditions of all, and each under `channels`.
     pub fn to_json(&self, word: impl Fn(&Notice) -> String) -> Map<String, Value> {
+        let mut keys = self.most_urgent().1.own_keys(&word);
+        if self.others.is_some() {
+            let with_channels = |(condition, channels)| {
+                let mut object = json!(condition);
+                object["heard_on"] = json!(channels);
+                object
+            };
+            keys["conditions"] = self.heard().into_iter().map(with_channels).collect();
+            keys["warnings"] = self.warnings.iter().map(&word).collect();
+            keys.insert(
+                "channels".into(),
+                self.channels().map(|channel| Value::Object(channel.own_keys(&word))).collect(),
+            );
+        }
+        keys
+    }
+
+    fn own_keys(&self, word: &impl Fn(&Notice) -> String) -> Map<String, Value> {
         let Value::Object(mut keys) = json!(self.diagnosis) else { unreachable!("a struct becomes an object") };
         let more = [
             ("warnings", self.warnings.iter().map(word).collect()),

@@ -14,7 +14,7 @@ pub struct Banner {
     pub tone: Tone,
     /// A few words, with no full stop.
     pub headline: String,
-    /// Whole sentences. Where there is room for one only, the first is shown.
+    /// Whole sentences. The most important come first.
     pub details: Vec<String>,
 }
 

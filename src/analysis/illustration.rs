@@ -60,6 +60,7 @@ fn measured_alone(machine: &Machine, loaded: &Loaded, cause: &str, control: &Con
         measured: &measured,
         extracted: None,
         pinned: None,
+        reference: None,
         stft: None,
         fault_hz: 0.0,
         machine,

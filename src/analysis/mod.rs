@@ -3,7 +3,9 @@
 mod assessment;
 mod bearings;
 pub mod caption;
+mod channels;
 pub mod comparison;
+mod coverage;
 pub mod cross_check;
 pub mod display;
 mod evidence;
@@ -13,22 +15,27 @@ mod period_sweep;
 mod results;
 mod scene;
 mod source;
+pub mod spectra;
 pub mod speed;
 mod statement;
 mod stft_map;
+mod survey;
 
 #[cfg(test)]
 mod tests;
 
 pub use assessment::{Assessment, Detail, Suggestion, assess, marked_machine, rounded_hz};
 pub use bearings::bearings_table;
+pub use channels::Channels;
 #[cfg(test)]
 pub use evidence::evidence_plot;
 pub use illustration::Illustration;
 pub use parts::{Columns, missing_part, write_extraction};
 pub use period_sweep::{SweepPlan, period_sweep_plot, swept_peak_hz};
 pub use results::{Extracted, Layer, Lines, Measured, Waveform, residual};
+pub use scene::EVERY_POINT;
 pub use scene::{FIGURE_COLUMNS, Framing, Scene, figure_of};
 pub use source::{Loaded, read};
 pub use statement::strength_text;
 pub use stft_map::StftMap;
+pub use survey::assess_all;

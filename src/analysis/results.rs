@@ -60,7 +60,7 @@ pub struct Lines {
 }
 
 impl Lines {
-    fn new(spectrum: Spectrum) -> Self {
+    pub fn new(spectrum: Spectrum) -> Self {
         Self { extremes: Extremes::new(&spectrum.amplitudes), spectrum }
     }
 

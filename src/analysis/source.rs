@@ -57,7 +57,7 @@ impl Source {
         let selected = recording.select(&self.selection)?;
         let mut warnings = [&recording.warnings[..], &recording.ambiguities, &selected.warnings].concat();
         Ok(Loaded {
-            signal: self.units.apply(selected.signal, &mut warnings)?,
+            signal: self.units_of(&recording.channels[selected.channel].name).apply(selected.signal, &mut warnings)?,
             channel: recording.channels[selected.channel].name.clone(),
             sha256: recording.checksum.clone(),
             speed_rpm: recording.speed_rpm,

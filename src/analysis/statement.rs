@@ -31,6 +31,11 @@ impl Condition {
             ConditionKind::Shaft => Verdict::Shaft.to_string(),
             ConditionKind::Bearing => "Bearing fault".into(),
             ConditionKind::Faint => "Faint bearing lines".into(),
+            ConditionKind::Level => "Risen high frequencies".into(),
+            ConditionKind::OncePerTurn => "High 1× vibration".into(),
+            ConditionKind::TwicePerTurn => "High 2× vibration".into(),
+            ConditionKind::ManyHarmonics => "High shaft harmonics".into(),
+            ConditionKind::Overall => "High vibration".into(),
         }
     }
 }
@@ -41,12 +46,14 @@ impl Assessment {
         self.diagnosis.conditions.first().map_or_else(|| self.diagnosis.verdict.to_string(), Condition::title)
     }
 
-    /// The status and the advice, then the verdict's summary.
+    /// The status and the advice; where it is heard; what was checked; and the verdict's summary.
     pub fn banner(&self) -> Banner {
-        let Diagnosis { status, advice, summary, .. } = &self.diagnosis;
+        let (_, leader) = self.most_urgent();
+        let Diagnosis { status, advice, summary, .. } = &leader.diagnosis;
         let is_judged = !matches!(status, Status::Unknown | Status::Stopped);
-        let headline = if is_judged { format!("{status}: {}", self.title()) } else { status.to_string() };
-        Banner { tone: status.tone(), headline, details: vec![advice.clone(), sentence(summary)] }
+        let headline = if is_judged { format!("{status}: {}", leader.title()) } else { status.to_string() };
+        let details = [Some(advice.clone()), self.where_heard(), Some(leader.coverage()), Some(sentence(summary))];
+        Banner { tone: status.tone(), headline, details: details.into_iter().flatten().collect() }
     }
 
     /// A sentence for each thing that is amiss, the most urgent first.
@@ -55,7 +62,9 @@ impl Assessment {
             [] => condition.sentence.clone(),
             bearings => format!("{} Bearings that would fit: {}.", condition.sentence, bearings.join(", ")),
         };
-        self.diagnosis.conditions.iter().map(with_bearings).collect()
+        // The advice on a level is that condition's own sentence.
+        let advice = &self.most_urgent().1.diagnosis.advice;
+        self.heard().into_iter().map(|(condition, _)| with_bearings(condition)).filter(|it| it != advice).collect()
     }
 
     /// A row for each condition that rests on impacts, in their order.
@@ -119,7 +128,7 @@ impl Assessment {
 
     /// The tables of evidence that have any rows.
     pub fn tables(&self) -> Vec<Table> {
-        let tables = [self.findings_table(), self.lines_table(), self.rates_table()];
+        let tables = [self.findings_table(), self.growth_table(), self.lines_table(), self.rates_table()];
         tables.into_iter().filter(|table| !table.rows.is_empty()).collect()
     }
 
@@ -155,18 +164,16 @@ impl Assessment {
         let levels = &self.diagnosis.levels;
         let in_unit =
             |value: f64| format!("{} {}", significant(value, 3), levels.unit.as_deref().unwrap_or("(unit not known)"));
-        let velocity = match levels.velocity_rms_mm_s {
-            Some(mm_s) => format!("{} mm/s over 10–1000 Hz", significant(mm_s, 3)),
-            None if levels.unit.is_none() => "needs the unit".into(),
+        let velocity = match levels.velocity_rms_mm_s.zip(levels.velocity_band_hz) {
+            Some((mm_s, band_hz)) => format!("{} mm/s over {} Hz", significant(mm_s, 3), band(band_hz)),
             None => "not measured".into(),
         };
-        let zone = match (levels.iso_zone.zip(self.machine.iso_class), levels.velocity_rms_mm_s) {
-            (Some((zone, class)), _) => {
+        let zone = match levels.iso_zone.zip(self.machine.iso_class) {
+            Some((zone, class)) => {
                 let [ab, bc, cd] = class.limits_mm_s();
                 format!("{zone}: {} (B begins at {ab}, C at {bc}, D at {cd} mm/s)", zone.meaning())
             }
-            (None, Some(_)) => "needs the ISO class".into(),
-            (None, None) => "needs the velocity".into(),
+            None => format!("not given: {}", self.why_no_zone().unwrap_or_default()),
         };
         vec![
             ("RMS", in_unit(levels.rms)),

@@ -12,11 +12,11 @@ use sha2::{Digest, Sha256};
 
 pub use self::names::{natural_order, time_in_name};
 pub use self::sources::{Listing, is_file_column, list_folder, lists_files, separator_of};
-use crate::analysis::{Assessment, Detail, Loaded, assess};
+use crate::analysis::{Assessment, Channels, Detail, assess_all};
 use crate::base::notice::Notice;
 use crate::dsp::{Spectrum, envelope_spectrum};
 use crate::machine::{self, Machine};
-use crate::project::{Project, Source};
+use crate::project::{Project, Scope, Source};
 use crate::{Control, Error, Result, Signal};
 
 /// Files are opened side by side only while their sizes add up to no more than this.
@@ -32,6 +32,7 @@ pub struct Settings {
     pub source: Source,
     /// Without a speed, each file's own is taken.
     pub machine: Machine,
+    pub scope: Scope,
     /// Whether each finding gets its SALMA extraction, which takes several times as long.
     pub extractions: bool,
 }
@@ -104,6 +105,10 @@ impl Settings {
         if !speed.is_default() {
             facts = serde_json::json!([facts, format!("{speed:?}")]);
         }
+        if self.scope != Scope::default() || !self.source.channel_units.is_empty() {
+            let reference = self.scope.reference.as_ref().map(|path| path.to_string_lossy());
+            facts = serde_json::json!([facts, reference, self.scope.all_channels, self.source.channel_units]);
+        }
         // The letter keeps a spreadsheet from reading it as a number.
         format!("s{:.10x}", Sha256::digest(facts.to_string()))
     }
@@ -117,10 +122,15 @@ impl Job {
 
     /// This job as a project, with automatic settings for the extraction.
     pub fn project(&self) -> Project {
-        Project { recording: self.source(), machine: self.settings.machine.clone(), ..Project::default() }
+        Project {
+            recording: self.source(),
+            machine: self.settings.machine.clone(),
+            scope: self.settings.scope.clone(),
+            ..Project::default()
+        }
     }
 
-    pub fn load(&self, control: &Control) -> Result<Loaded> {
+    pub fn load(&self, scope: &Scope, control: &Control) -> Result<Channels> {
         if let Some(refusal) = &self.refusal {
             return Err(refusal.clone().into());
         }
@@ -131,13 +141,14 @@ impl Job {
                 "the file has changed since its project was saved; open the project to relink it",
             ));
         }
-        source.load(&recording, control)
+        Channels::load(source.load(&recording, control)?, &source, &recording, scope, control)
     }
 
     fn diagnose(&self, purpose: Purpose, control: &Control) -> Result<Record> {
-        let loaded = self.load(control)?;
+        let channels = self.load(&self.settings.scope, control)?;
+        let loaded = channels.chosen();
         let detail = Detail::with_extractions(self.settings.extractions);
-        let assessment = assess(&loaded, &self.settings.machine, detail, control)?;
+        let assessment = assess_all(&channels, &self.settings.machine, detail, control)?;
         let searched = loaded.signal.part(loaded.signal.indices(assessment.diagnosis.searched_s));
         let searched = match loaded.speed.as_ref().filter(|it| it.judged_s.is_some() && purpose == Purpose::Trend) {
             Some(followed) => followed.steadied(&searched)?,
@@ -151,7 +162,7 @@ impl Job {
                 control,
             )?,
         };
-        Ok(Record { assessment, sha256: loaded.sha256, started: loaded.started, envelope })
+        Ok(Record { assessment, sha256: loaded.sha256.clone(), started: loaded.started, envelope })
     }
 }
 

@@ -5,8 +5,10 @@ use clap::builder::PossibleValue;
 
 use super::batch::Format;
 use crate::analysis::speed::SpeedPlot;
+use crate::dsp::analyser::Taper;
 use crate::methods::Method;
 use crate::project::{Acceleration, Pane};
+use crate::project::{FrequencyUnit, Shown};
 use crate::simulate::Kind;
 
 /// Gives each variant its word, then any other spellings after `|`, then its line of help after `:`.
@@ -73,4 +75,22 @@ choices!(Kind {
     Healthy => "healthy": "The same machine with no fault",
     Noise => "noise": "White noise",
     RunToFailure => "run-to-failure": "A folder of records of the same machine: healthy, then a growing outer-race fault, then stopped",
+});
+
+choices!(Shown {
+    Acceleration => "acceleration",
+    Velocity => "velocity",
+    Displacement => "displacement",
+});
+
+choices!(Taper {
+    Hann => "hann" | "hanning": "Parts close lines well",
+    FlatTop => "flat-top" | "flattop": "Reads every tone's height right",
+    Uniform => "uniform" | "rectangular": "None, for a knock that dies away within the frame",
+});
+
+choices!(FrequencyUnit {
+    Hz => "hz",
+    Cpm => "cpm",
+    Orders => "orders",
 });

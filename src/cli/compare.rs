@@ -98,7 +98,7 @@ pub fn run(arguments: &CompareArgs) -> Result<()> {
     let project = arguments.settings.project(&arguments.input)?;
     arguments.out.iter().try_for_each(|path| check_signal_path(path))?;
     arguments.figure.check()?;
-    arguments.input.check_outputs(&project.recording, None, arguments.out.iter().chain(&arguments.figure.figure))?;
+    arguments.input.check_outputs(&project, None, arguments.out.iter().chain(&arguments.figure.figure))?;
     let recording = arguments.input.open(&project.recording)?;
     let loaded = console::with_progress("Following the speed", |control| project.recording.load(&recording, control))?;
     let truth_of = |name: &String| comparison::truth(name, &project.recording, &recording, &loaded);

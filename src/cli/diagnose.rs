@@ -6,8 +6,9 @@ use super::figure::FigureArgs;
 use super::input::InputArgs;
 use super::machine::MachineArgs;
 use super::report::ReportArgs;
+use super::scope::ScopeArgs;
 use super::{console, wording};
-use crate::analysis::{Assessment, Detail, Loaded, assess, caption};
+use crate::analysis::{Assessment, Channels, Detail, assess_all, caption};
 use crate::figure::Layout;
 use crate::project::Project;
 use crate::report::{self, Subject};
@@ -19,6 +20,7 @@ Examples:
   salma diagnose fan.csv --fs 25600 --unit g --rpm 1480 --geometry 8,7.92,34.55 --iso-class 2-rigid
   salma diagnose 108.mat --channel X108_DE_time --fs 12000 --orders bpfo=3.585,bpfi=5.415,bsf=2.357,ftf=0.398 --json
   salma diagnose gearbox.tdms --speed-hz 29.2 --gears 23:41 --figure evidence.png
+  salma diagnose pump.wav --rpm 1750 --all-channels --reference last-month.wav
   salma diagnose unknown.wav        List the strongest repetition rates";
 
 #[derive(Args)]
@@ -33,6 +35,8 @@ pub struct DiagnoseArgs {
     #[command(flatten)]
     machine: MachineArgs,
     #[command(flatten)]
+    scope: ScopeArgs,
+    #[command(flatten)]
     input: InputArgs,
     #[command(flatten)]
     figure: FigureArgs,
@@ -45,6 +49,7 @@ impl DiagnoseArgs {
     pub fn project(&self) -> Result<Project> {
         let mut project = self.input.project()?;
         self.machine.apply(&mut project.machine)?;
+        self.scope.apply(&mut project.scope);
         Ok(project)
     }
 }
@@ -54,16 +59,18 @@ pub fn run(arguments: &DiagnoseArgs) -> Result<()> {
     arguments.figure.check()?;
     arguments.report.check()?;
     let outputs = [&arguments.figure.figure, &arguments.report.report].into_iter().flatten();
-    arguments.input.check_outputs(&project.recording, arguments.machine.catalogue.as_ref(), outputs)?;
+    arguments.input.check_outputs(&project, arguments.machine.catalogue.as_ref(), outputs)?;
 
-    let loaded = arguments.input.load(&project.recording)?;
+    let channels = arguments.input.load_all(&project)?;
     let detail = Detail::with_extractions(!arguments.no_extractions);
     let mut assessment =
-        console::with_progress("Diagnosing", |control| assess(&loaded, &project.machine, detail, control))?;
-    let subject = Subject { project: &project, loaded: &loaded, assessment: &assessment, tuned: None };
+        console::with_progress("Diagnosing", |control| assess_all(&channels, &project.machine, detail, control))?;
+    let subject = Subject { project: &project, channels: &channels, assessment: &assessment, tuned: None };
     arguments.report.write(&project.notes, |path, notes, control| report::save(path, subject, notes, control))?;
     if arguments.figure.figure.is_some() {
-        let figure = assessment.evidence_figure(&project.recording.file_name(), &loaded, &Control::default())?;
+        let (index, shown) = assessment.most_urgent();
+        let figure =
+            shown.evidence_figure(&project.recording.file_name(), &channels.each[index].loaded, &Control::default())?;
         if figure.plots.is_empty() {
             assessment.warnings.push("there is no finding to draw, so no figure was written".into());
         } else {
@@ -74,16 +81,20 @@ pub fn run(arguments: &DiagnoseArgs) -> Result<()> {
     if arguments.json {
         console::print_json(&assessment.to_json(|warning| wording::message(warning)))
     } else {
-        console::print(&in_words(&loaded, &assessment))
+        console::print(&in_words(&channels, &assessment))
     }
 }
 
-pub fn in_words(loaded: &Loaded, assessment: &Assessment) -> String {
-    let sentences = assessment.sentences().into_iter().zip(1..).map(|(sentence, rank)| format!("{rank}. {sentence}"));
+/// Of several channels, the evidence is that of the most urgent.
+pub fn in_words(channels: &Channels, all: &Assessment) -> String {
+    let (index, assessment) = all.most_urgent();
+    let loaded = &channels.each[index].loaded;
+    let sentences = all.sentences().into_iter().zip(1..).map(|(sentence, rank)| format!("{rank}. {sentence}"));
     let facts = [vec![("Signal", caption::of_signal(loaded))], assessment.machine_facts(), assessment.level_facts()];
-    let mut parts = vec![console::banner(&assessment.banner()), sentences.collect::<Vec<_>>().join("\n")];
+    let mut parts = vec![console::banner(&all.banner()), sentences.collect::<Vec<_>>().join("\n")];
     let remedy = assessment.obstacle.as_ref().and_then(|obstacle| obstacle.remedy_worded(wording::flag));
     parts.extend(remedy.map(|remedy| format!("For a verdict, {remedy}.")));
+    parts.extend(all.others.as_ref().map(|_| console::laid_out(&all.channels_table())));
     parts.push(console::facts(&facts.concat()));
     parts.extend(assessment.tables().iter().map(console::laid_out));
     parts.retain(|part| !part.is_empty());

@@ -165,7 +165,7 @@ impl ExtractArgs {
         self.part.filter(is_missing).map_or(Ok(()), |part| Err(missing_part(part)))?;
         let outputs =
             [&self.out, &self.residual, &self.save_project, &self.figure.figure, &self.numbers, &self.period_sweep];
-        self.input.check_outputs(&project.recording, self.machine.catalogue.as_ref(), outputs.into_iter().flatten())
+        self.input.check_outputs(project, self.machine.catalogue.as_ref(), outputs.into_iter().flatten())
     }
 
     fn write_files(

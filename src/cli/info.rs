@@ -68,7 +68,7 @@ fn describe<'a>(recording: &'a Recording, source: &'a Source) -> Result<Info<'a>
         number: channel.number,
         samples: channel.samples.len(),
         sample_rate_hz: rate_hz.or(channel.rate_hz),
-        unit: source.units.stored.as_deref().or(channel.unit.as_deref()),
+        unit: source.units_of(&channel.name).stored.as_deref().or(channel.unit.as_deref()),
         rms: channel.rms(),
     };
     Ok(Info {

@@ -6,9 +6,11 @@ use clap::{Args, ValueEnum};
 
 use super::console;
 use super::speed::SpeedSourceArgs;
+use crate::analysis::Channels;
 use crate::analysis::Loaded;
 use crate::files::atomic;
 use crate::formats::{Recording, Shape};
+use crate::project::Units;
 use crate::project::{self, Project};
 use crate::project::{Acceleration, Source};
 use crate::{Error, Result};
@@ -50,6 +52,9 @@ pub struct ReadArgs {
     /// Convert an acceleration to this unit
     #[arg(long, value_name = "UNIT")]
     convert_to: Option<Acceleration>,
+    /// One channel's own unit, sensitivity and unit to convert to, such as z=V,100; may be repeated
+    #[arg(long, value_name = "NAME=UNIT[,MV_PER_G[,TO]]", value_parser = channel_unit)]
+    channel_unit: Vec<(String, Units)>,
     /// What parts the cells of a table: a character, or comma, semicolon, tab or space
     #[arg(long, value_parser = separator)]
     separator: Option<char>,
@@ -95,6 +100,17 @@ fn separator(typed: &str) -> Result<char, &'static str> {
     }
 }
 
+fn channel_unit(typed: &str) -> Result<(String, Units), &'static str> {
+    const FORM: &str = "write the channel's name and its unit, such as z=g or z=V,100";
+    let (name, rest) = typed.rsplit_once('=').ok_or(FORM)?;
+    let mut parts = rest.splitn(3, ',').map(str::trim);
+    let mut next = || parts.next().filter(|part| !part.is_empty());
+    let stored = next().map(String::from);
+    let sensitivity_mv_per_g = next().map(str::parse).transpose().map_err(|_| FORM)?;
+    let convert_to = next().map(|unit| Acceleration::named(unit).ok_or(FORM)).transpose()?;
+    Ok((name.into(), Units { stored, sensitivity_mv_per_g, convert_to }))
+}
+
 /// Puts a flag's value, if it was given, in place of the project's.
 pub fn overrule<T: Clone>(setting: &mut Option<T>, flag: &Option<T>) {
     if flag.is_some() {
@@ -103,15 +119,18 @@ pub fn overrule<T: Clone>(setting: &mut Option<T>, flag: &Option<T>) {
 }
 
 impl ReadArgs {
-    pub fn apply(&self, Source { import, selection, units, speed, .. }: &mut Source) {
+    pub fn apply(&self, Source { import, selection, units, channel_units, speed, .. }: &mut Source) {
         self.speed.apply(speed);
         overrule(&mut selection.channel, &self.channel);
         overrule(&mut selection.rate_hz, &self.fs);
         overrule(&mut selection.start_s, &self.start);
         overrule(&mut selection.duration_s, &self.duration);
-        overrule(&mut units.stored, &self.unit);
-        overrule(&mut units.sensitivity_mv_per_g, &self.sensitivity);
-        overrule(&mut units.convert_to, &self.convert_to);
+        for units in [units].into_iter().chain(channel_units.values_mut()) {
+            overrule(&mut units.stored, &self.unit);
+            overrule(&mut units.sensitivity_mv_per_g, &self.sensitivity);
+            overrule(&mut units.convert_to, &self.convert_to);
+        }
+        channel_units.extend(self.channel_unit.iter().cloned());
         overrule(&mut import.separator, &self.separator);
         overrule(&mut import.encoding, &self.encoding);
         overrule(&mut import.decimal_comma, &self.decimal.map(|mark| mark == DecimalMark::Comma));
@@ -173,13 +192,21 @@ impl InputArgs {
         console::with_progress("Following the speed", |control| source.load(&recording, control))
     }
 
+    /// [`Self::load`], and whatever else the project's scope asks for.
+    pub fn load_all(&self, Project { recording: source, scope, .. }: &Project) -> Result<Channels> {
+        let recording = self.open(source)?;
+        console::with_progress("Reading the channels", |control| {
+            Channels::load(source.load(&recording, control)?, source, &recording, scope, control)
+        })
+    }
+
     /// Fails, before any long work, when an output is an input or is named twice.
     pub fn check_outputs<'a>(
         &self,
-        source: &Source,
+        project: &Project,
         catalogue: Option<&PathBuf>,
         outputs: impl IntoIterator<Item = &'a PathBuf>,
     ) -> Result<()> {
-        atomic::check_outputs(outputs, [&self.file].into_iter().chain(source.files()).chain(catalogue))
+        atomic::check_outputs(outputs, [&self.file].into_iter().chain(project.files()).chain(catalogue))
     }
 }

@@ -13,8 +13,10 @@ mod input;
 mod machine;
 mod report;
 mod reproduce;
+mod scope;
 mod settings;
 mod simulate;
+mod spectrum;
 mod speed;
 mod wording;
 
@@ -54,6 +56,8 @@ enum Command {
     Info(Box<info::InfoArgs>),
     /// Say which part is failing, and why
     Diagnose(Box<diagnose::DiagnoseArgs>),
+    /// Take the spectrum and the waveform as velocity, acceleration or displacement
+    Spectrum(Box<spectrum::SpectrumArgs>),
     /// Extract the impacts that repeat at a fault frequency
     Extract(Box<extract::ExtractArgs>),
     /// Follow a changing speed, and draw the signal in orders
@@ -83,6 +87,7 @@ pub fn run(window: Option<OpenWindow>) -> ExitCode {
         None => workbench(window, arguments.file).map(done),
         Some(Command::Info(arguments)) => info::run(&arguments).map(done),
         Some(Command::Diagnose(arguments)) => diagnose::run(&arguments).map(done),
+        Some(Command::Spectrum(arguments)) => spectrum::run(&arguments).map(done),
         Some(Command::Extract(arguments)) => extract::run(&arguments).map(done),
         Some(Command::Speed(arguments)) => speed::run(&arguments).map(done),
         Some(Command::Compare(arguments)) => compare::run(&arguments).map(done),

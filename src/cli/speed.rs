@@ -118,7 +118,7 @@ pub fn run(arguments: &SpeedArgs) -> Result<()> {
     arguments.machine.apply(&mut project.machine)?;
     arguments.figure.check()?;
     let outputs = [&arguments.out, &arguments.figure.figure, &arguments.numbers].into_iter().flatten();
-    arguments.input.check_outputs(&project.recording, arguments.machine.catalogue.as_ref(), outputs)?;
+    arguments.input.check_outputs(&project, arguments.machine.catalogue.as_ref(), outputs)?;
 
     let recording = arguments.input.open(&project.recording)?;
     // This command is about nothing else, so it takes the channel that others only offer.

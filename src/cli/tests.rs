@@ -4,7 +4,7 @@ use clap::Parser;
 
 use super::{Arguments, Command};
 use crate::Control;
-use crate::analysis::{Detail, assess};
+use crate::analysis::{Channels, Detail, assess};
 use crate::machine::{Bearing, Catalogue, Kinematics, Orders};
 use crate::project::Project;
 
@@ -30,7 +30,8 @@ pub fn read_back(command: crate::project::Command) -> Project {
 pub fn diagnosis_in_words(project: &Project) -> String {
     let control = Control::default();
     let loaded = project.recording.select(&project.recording.open(&control).unwrap()).unwrap();
-    super::diagnose::in_words(&loaded, &assess(&loaded, &project.machine, Detail::Extractions, &control).unwrap())
+    let assessment = assess(&loaded, &project.machine, Detail::Extractions, &control).unwrap();
+    super::diagnose::in_words(&Channels::of(loaded), &assessment)
 }
 
 #[test]
@@ -54,6 +55,9 @@ fn the_diagnose_line_gives_back_the_signal_and_the_machine() {
         let parsed = read_back(project.diagnose_command());
         project.machine.bearing =
             Some(Bearing { name: if keeps_name { bearing.name } else { String::new() }, ..bearing });
-        assert_eq!((&parsed.recording, &parsed.machine), (&project.recording, &project.machine));
+        assert_eq!(
+            (&parsed.recording, &parsed.machine, &parsed.scope),
+            (&project.recording, &project.machine, &project.scope)
+        );
     }
 }

@@ -30,6 +30,11 @@ fn on_impacts(kind: ConditionKind, impacts: &Finding) -> String {
         ConditionKind::Gear => ("a damaged gear tooth", "inspect the teeth on that shaft, and the oil for debris"),
         ConditionKind::Shaft => ("a rub or a loose part", "check the seals, guards, coupling and bolts"),
         ConditionKind::Bearing => ("a flaw in a bearing, part unknown", on_bearing),
+        ConditionKind::Level
+        | ConditionKind::OncePerTurn
+        | ConditionKind::TwicePerTurn
+        | ConditionKind::ManyHarmonics
+        | ConditionKind::Overall => return impacts.sentence.clone(),
         ConditionKind::Faint => {
             return "Faint impacts repeat at a bearing's rate, too weak to call a fault; keep running, and measure \
                     again within a month to see whether they grow."

@@ -5,15 +5,22 @@ use std::f64::consts::{PI, TAU};
 use realfft::RealFftPlanner;
 use serde::{Deserialize, Serialize};
 
-use crate::base::notice::Notice;
+use super::Speed;
+use crate::base::notice::{Notice, Setting};
 use crate::dsp::mean;
 use crate::machine::{IsoClass, Zone};
 use crate::units::Motion;
 use crate::{Control, Result, Signal};
 
-const VELOCITY_BAND_HZ: [f64; 2] = [10.0, 1000.0];
-/// Velocity is averaged over segments this long, which resolve the band's lower edge to 1 Hz.
-const SEGMENT_S: f64 = 2.0;
+/// The band of ISO 10816-3 starts lower for a shaft that is slower than this.
+const SLOW_RPM: f64 = 600.0;
+/// The speeds that the standard covers.
+const ZONED_RPM: std::ops::RangeInclusive<f64> = 120.0..=15_000.0;
+/// A zone takes so many turns, or the shaft's own line leaks out of the band.
+const TURNS_FOR_A_ZONE: f64 = 4.0;
+/// Velocity is averaged over segments of so many periods of the band's lower edge, and needs at least the second number.
+const SEGMENT_PERIODS: f64 = 20.0;
+const FEWEST_PERIODS: f64 = 2.0;
 const LONGEST_SEGMENT: usize = 1 << 20;
 /// Samples between two looks at the control.
 const BLOCK: usize = 1 << 20;
@@ -32,19 +39,24 @@ pub struct Levels {
     pub crest_factor: f64,
     /// 3 for Gaussian noise, more with impacts; 0 for a constant signal.
     pub kurtosis: f64,
-    /// Over 10–1000 Hz. Needs a unit of acceleration, velocity or displacement.
+    /// Over `velocity_band_hz`. Needs a unit of acceleration, velocity or displacement.
     pub velocity_rms_mm_s: Option<f64>,
     /// The zone of ISO 10816-3. Needs the velocity and the machine's class.
     pub iso_zone: Option<Zone>,
+    /// 10–1000 Hz, or 2–1000 Hz under 600 rpm.
+    pub velocity_band_hz: Option<[f64; 2]>,
+    /// What rules out a zone whatever the machine's class: "no unit".
+    pub no_zone_because: Option<String>,
+}
+
+/// The band over which ISO 10816-3 takes the velocity at this speed.
+pub fn velocity_band_hz(rpm: Option<f64>) -> [f64; 2] {
+    [if rpm.is_some_and(|rpm| rpm < SLOW_RPM) { 2.0 } else { 10.0 }, 1000.0]
 }
 
 impl Levels {
-    pub(super) fn measure(
-        signal: &Signal,
-        class: Option<IsoClass>,
-        warnings: &mut Vec<Notice>,
-        control: &Control,
-    ) -> Result<Self> {
+    /// All but the velocity, which depends on the speed.
+    pub(super) fn measure(signal: &Signal, control: &Control) -> Result<Self> {
         let samples = signal.samples();
         let count = samples.len() as f64;
         let mut offset = 0.0;
@@ -63,43 +75,72 @@ impl Levels {
         }
         let rms = (squares / count).sqrt();
         let ratio = |above: f64, below: f64| if below > 0.0 { above / below } else { 0.0 };
-        let velocity_rms_mm_s = match signal.unit().and_then(Motion::of) {
-            Some(motion) => velocity_rms_mm_s(signal, motion, warnings, control)?,
-            None if class.is_some() => {
-                warnings.push("the ISO zone needs a unit such as g, m/s² or mm/s; give the signal's unit".into());
-                None
-            }
-            None => None,
-        };
         Ok(Self {
             unit: signal.unit().map(String::from),
             rms,
             peak,
             crest_factor: ratio(peak, rms),
             kurtosis: ratio(fourths / count, rms.powi(4)),
-            velocity_rms_mm_s,
-            iso_zone: class.zip(velocity_rms_mm_s).map(|(class, velocity)| class.zone(velocity)),
+            ..Self::default()
         })
+    }
+
+    /// Adds the velocity and its zone, as far as the unit, the speed and the record's length allow.
+    pub(super) fn add_velocity(
+        &mut self,
+        signal: &Signal,
+        speed: Option<&Speed>,
+        class: Option<IsoClass>,
+        warnings: &mut Vec<Notice>,
+        control: &Control,
+    ) -> Result<()> {
+        let (rate_hz, band_hz) = (signal.rate_hz(), velocity_band_hz(speed.map(|speed| speed.min_rpm)));
+        let [low_hz, high_hz] = band_hz;
+        let Some(motion) = signal.unit().and_then(Motion::of) else {
+            let cause = "the ISO zone needs a unit such as g, m/s² or mm/s";
+            warnings.extend(class.map(|_| Notice::doubt(cause).remedy("give {}", [Setting::Unit])));
+            self.no_zone_because = Some(if signal.unit().is_none() { "no unit" } else { "no unit of motion" }.into());
+            return Ok(());
+        };
+        let length = signal.samples().len().min((SEGMENT_PERIODS / low_hz * rate_hz) as usize).min(LONGEST_SEGMENT);
+        if (length as f64) < FEWEST_PERIODS / low_hz * rate_hz || rate_hz < 4.0 * low_hz {
+            let (needed_s, needed_hz) = (FEWEST_PERIODS / low_hz, 4.0 * low_hz);
+            warnings.push(format!("the velocity from {low_hz} Hz up needs at least {needed_s} s at {needed_hz} Hz or more, so it is left out").into());
+            self.no_zone_because = Some(format!("too short a record for {low_hz} Hz"));
+            return Ok(());
+        }
+        if rate_hz < 2.0 * high_hz {
+            warnings
+                .push(format!("the velocity covers {low_hz} to {:.0} Hz only, and may read low", rate_hz / 2.0).into());
+        }
+        let velocity = velocity_rms_mm_s(signal, motion, band_hz, length, control)?;
+        (self.velocity_rms_mm_s, self.velocity_band_hz) = (Some(velocity), Some(band_hz));
+        self.no_zone_because = match speed.map(|speed| speed.rpm) {
+            Some(rpm) if !ZONED_RPM.contains(&rpm.round()) => {
+                Some(format!("a speed outside {} to {} rpm", ZONED_RPM.start(), ZONED_RPM.end()))
+            }
+            Some(rpm) if signal.duration_s() * rpm / 60.0 < TURNS_FOR_A_ZONE => {
+                Some(format!("fewer than {TURNS_FOR_A_ZONE} turns"))
+            }
+            _ => None,
+        };
+        match (class, &self.no_zone_because) {
+            (Some(_), Some(cause)) => warnings.push(format!("ISO 10816-3 gives no zone for {cause}").into()),
+            _ => self.iso_zone = class.map(|class| class.zone(velocity)),
+        }
+        Ok(())
     }
 }
 
-/// Integrates line by line in the spectrum, where no offset can grow into a drift.
+/// Integrates line by line in the spectrum, where no offset can grow into a drift. Segments have `length` samples.
 fn velocity_rms_mm_s(
     signal: &Signal,
     motion: Motion,
-    warnings: &mut Vec<Notice>,
+    [low_hz, high_hz]: [f64; 2],
+    length: usize,
     control: &Control,
-) -> Result<Option<f64>> {
-    let (samples, rate_hz, [low_hz, high_hz]) = (signal.samples(), signal.rate_hz(), VELOCITY_BAND_HZ);
-    let length = samples.len().min((SEGMENT_S * rate_hz) as usize).min(LONGEST_SEGMENT);
-    let resolution_hz = rate_hz / length as f64;
-    if resolution_hz > low_hz / 2.0 || rate_hz < 4.0 * low_hz {
-        warnings.push("the velocity from 10 Hz up needs at least 0.2 s at 40 Hz or more, so it is left out".into());
-        return Ok(None);
-    }
-    if rate_hz < 2.0 * high_hz {
-        warnings.push(format!("the velocity covers 10 to {:.0} Hz only, and may read low", rate_hz / 2.0).into());
-    }
+) -> Result<f64> {
+    let (samples, resolution_hz) = (signal.samples(), signal.rate_hz() / length as f64);
     let fft = RealFftPlanner::<f64>::new().plan_fft_forward(length);
     let window: Vec<f64> = (0..length).map(|n| (PI * (n as f64 + 0.5) / length as f64).sin().powi(2)).collect();
     let (mut input, mut lines) = (fft.make_input_vec(), fft.make_output_vec());
@@ -121,7 +162,7 @@ fn velocity_rms_mm_s(
             .sum::<f64>();
     }
     let window_energy: f64 = window.iter().map(|weight| weight * weight).sum();
-    Ok(Some(motion.millimetres * (2.0 * sum / ((hops + 1) as f64 * length as f64 * window_energy)).sqrt()))
+    Ok(motion.millimetres * (2.0 * sum / ((hops + 1) as f64 * length as f64 * window_energy)).sqrt())
 }
 
 #[cfg(test)]
@@ -130,11 +171,40 @@ mod tests {
 
     use super::*;
 
-    fn measure(unit: &str, duration_s: f64, shape: impl Fn(f64) -> f64) -> (Levels, Vec<Notice>) {
+    fn measure_at(rpm: Option<f64>, unit: &str, duration_s: f64, shape: impl Fn(f64) -> f64) -> (Levels, Vec<String>) {
         let samples = (0..(8000.0 * duration_s) as usize).map(|n| shape(n as f64 / 8000.0) as f32).collect();
-        let signal = Signal::new(samples, 8000.0).unwrap().with_unit(Some(unit.into()));
-        let mut warnings = Vec::new();
-        (Levels::measure(&signal, Some(IsoClass::Group2Rigid), &mut warnings, &Control::default()).unwrap(), warnings)
+        let (signal, control) =
+            (Signal::new(samples, 8000.0).unwrap().with_unit(Some(unit.into())), Control::default());
+        let (mut levels, mut warnings) = (Levels::measure(&signal, &control).unwrap(), Vec::new());
+        let speed = rpm.map(|rpm| Speed::steady(rpm, Default::default(), 0.0));
+        levels.add_velocity(&signal, speed.as_ref(), Some(IsoClass::Group2Rigid), &mut warnings, &control).unwrap();
+        (levels, warnings.iter().map(Notice::to_string).collect())
+    }
+
+    fn measure(unit: &str, duration_s: f64, shape: impl Fn(f64) -> f64) -> (Levels, Vec<String>) {
+        measure_at(None, unit, duration_s, shape)
+    }
+
+    #[test]
+    fn the_band_follows_the_speed_and_a_zone_is_given_only_where_the_standard_holds() {
+        for (rpm, duration_s, low_hz, zone) in [
+            (150.0, 10.0, Some(2.0), Some(Zone::D)),
+            (300.0, 3.0, Some(2.0), Some(Zone::D)),
+            (590.0, 3.0, Some(2.0), Some(Zone::D)),
+            (750.0, 3.0, Some(10.0), Some(Zone::D)),
+            (100.0, 10.0, Some(2.0), None),
+            (18_000.0, 1.0, Some(10.0), None),
+            (150.0, 1.2, Some(2.0), None),
+            (300.0, 0.6, None, None),
+        ] {
+            let omega = TAU * rpm / 60.0;
+            let (levels, warnings) = measure_at(Some(rpm), "g", duration_s, |time_s| {
+                8.0 * SQRT_2 * omega / 9806.65 * (omega * time_s).sin()
+            });
+            assert_eq!((levels.velocity_band_hz.map(|band| band[0]), levels.iso_zone), (low_hz, zone), "{rpm} rpm");
+            assert_eq!((warnings.is_empty(), levels.no_zone_because.is_none()), (zone.is_some(), zone.is_some()));
+            assert!(zone.is_none() || (levels.velocity_rms_mm_s.unwrap() - 8.0).abs() < 0.1, "{levels:?}");
+        }
     }
 
     #[test]

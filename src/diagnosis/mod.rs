@@ -18,8 +18,11 @@ mod mains;
 mod modulation;
 mod outcome;
 mod record;
+mod reference;
+mod rotor;
 mod shaft;
 mod sharpness;
+mod signature;
 mod slip;
 mod survey;
 mod wording;
@@ -31,7 +34,11 @@ pub(crate) use angle::Followed;
 pub use illustrate::add_extractions;
 pub(crate) use illustrate::{add_extractions_along, evidence_spectrum};
 pub use levels::Levels;
+pub(crate) use levels::velocity_band_hz;
 pub use outcome::*;
+pub(crate) use reference::{Judged, RISEN, SAME_SPEED};
+pub use signature::RotorLine;
+pub(crate) use signature::Signature;
 
 use self::detectors::{Case, Conclusion};
 use self::judge::Judge;
@@ -54,6 +61,8 @@ pub(crate) struct Context {
 #[derive(Clone, Debug)]
 pub(crate) struct Examination {
     pub diagnosis: Diagnosis,
+    /// What it takes, besides the diagnosis, to hold the record against another.
+    pub signature: Signature,
     /// The diagnosis's own warnings, in their order.
     #[cfg_attr(not(test), allow(dead_code))]
     pub warnings: Vec<Notice>,
@@ -74,7 +83,7 @@ pub fn diagnose(signal: &Signal, machine: &Machine, control: &Control) -> Result
 pub(crate) fn examine(signal: &Signal, machine: &Machine, context: &Context, control: &Control) -> Result<Examination> {
     machine.validate()?;
     let mut warnings = Vec::new();
-    let levels = Levels::measure(signal, machine.iso_class, &mut warnings, control)?;
+    let levels = Levels::measure(signal, control)?;
     let followed = context.followed.as_ref();
     let machine = &followed.map_or_else(|| machine.clone(), |followed| followed.machine(machine));
     let running = followed.and_then(|it| it.running(signal)).unwrap_or_else(|| signal.clone());
@@ -118,9 +127,16 @@ pub(crate) fn examine(signal: &Signal, machine: &Machine, context: &Context, con
     };
     diagnosis.speed = diagnosis.speed.map(|speed| followed.map_or(speed, |followed| followed.described(speed)));
     let obstacle = diagnosis.take_in(conclusion, machine);
+    // The speed that was found decides the velocity's band, and where the rotor's lines are.
+    diagnosis.levels.add_velocity(signal, diagnosis.speed.as_ref(), machine.iso_class, &mut warnings, control)?;
+    if let Some(speed) = diagnosis.speed.filter(|_| !diagnosis.stopped) {
+        diagnosis.rotor_lines = signature::rotor_lines(&stretch, &speed, control)?;
+    }
+    diagnosis.add_conditions(rotor::in_high_zone(&diagnosis.levels, &diagnosis.rotor_lines, machine.iso_class));
+    let signature = Signature::measure(&stretch, &control.silent())?;
     diagnosis.warnings = warnings.iter().map(Notice::to_string).collect();
     control.report(1.0);
-    Ok(Examination { diagnosis, warnings, obstacle })
+    Ok(Examination { diagnosis, signature, warnings, obstacle })
 }
 
 impl Diagnosis {
@@ -144,8 +160,28 @@ impl Diagnosis {
             lines: machine.lines().iter().map(LineReading::unmeasured).collect(),
             candidates: Vec::new(),
             levels,
+            rotor_lines: Vec::new(),
+            growth: Vec::new(),
             searched_s,
             warnings: Vec::new(),
+        }
+    }
+
+    /// Adds conditions that rest on levels, and ranks them among the others. Of two of a kind, the more urgent stays.
+    fn add_conditions(&mut self, new: Vec<Condition>) {
+        for condition in new {
+            match self.conditions.iter_mut().find(|known| known.kind == condition.kind) {
+                Some(known) if known.status == Status::Act && condition.status != Status::Act => {}
+                Some(known) => *known = condition,
+                None => self.conditions.push(condition),
+            }
+        }
+        // Faint lines say less than a level that has risen.
+        self.conditions.sort_by_key(|it| (it.status != Status::Act, it.kind == ConditionKind::Faint));
+        self.status = Status::of(&self.conditions, self.reason);
+        self.advice = advice::advise(&self.conditions, self.reason);
+        if self.conditions.iter().any(|condition| condition.impacts().is_none()) {
+            self.summary = self.summary.replacen(&Verdict::None.to_string(), "No part is named", 1);
         }
     }
 

@@ -1,7 +1,9 @@
 //! Transforms, spectra and statistics. Nothing here knows files or faults.
 
+pub mod analyser;
 pub mod decimate;
 mod envelope;
+pub mod integrate;
 pub mod resample;
 pub mod spectrogram;
 mod spectrum;

@@ -32,6 +32,7 @@ mod timing;
 mod tree;
 mod uff;
 mod variables;
+mod vibration;
 mod wav;
 mod write;
 mod xlsx;

@@ -143,6 +143,7 @@ impl Workbench {
             evidence: self.tab == Tab::Diagnosis,
             cross_check: self.tab == Tab::CrossChecks,
             speed_view: self.tab == Tab::Speed,
+            spectra: self.tab == Tab::Spectra,
             mid_edit,
         };
         if let Some(session) = &mut self.session {

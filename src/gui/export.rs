@@ -9,9 +9,10 @@ use super::Workbench;
 use super::app::Done;
 use super::dialogs::{Dialog, typed_path};
 use super::route::Timeline;
-use super::session::{Input, Solved};
+use super::session::Solved;
 use super::tabs::{self, Tab};
 use crate::analysis::{Assessment, Columns, Framing, Illustration, Scene, caption, residual, write_extraction};
+use crate::analysis::{Channels, Measured};
 use crate::figure::{self, Layout};
 use crate::files::atomic;
 use crate::plot::{Figure, Plot};
@@ -85,6 +86,7 @@ struct Snapshot {
     project: Project,
     solved: Arc<Solved>,
     pinned: Option<Arc<Solved>>,
+    reference: Option<(Arc<Option<Measured>>, f64)>,
     framing: Framing,
 }
 
@@ -104,7 +106,12 @@ impl Snapshot {
     fn scene(&self) -> Scene<'_> {
         let (machine, view) = (&self.project.machine, &self.project.view);
         let scene = Scene::of(&self.solved.request.input.measured, &self.solved.extracted, machine, view);
-        Scene { pinned: self.pinned.as_ref().map(|pinned| &pinned.extracted), framing: self.framing, ..scene }
+        Scene {
+            pinned: self.pinned.as_ref().map(|pinned| &pinned.extracted),
+            reference: self.reference.as_ref().and_then(|(sound, stretch)| Some((Option::as_ref(sound)?, *stretch))),
+            framing: self.framing,
+            ..scene
+        }
     }
 
     fn figure(&self, control: &Control) -> Result<Figure> {
@@ -115,21 +122,21 @@ impl Snapshot {
 /// A diagnosed recording. Without a snapshot, the report makes plots of its own.
 struct Case {
     project: Project,
-    input: Arc<Input>,
+    channels: Arc<Channels>,
     found: Arc<Assessment>,
     snapshot: Option<Box<Snapshot>>,
 }
 
 impl Case {
     fn write_report(&self, path: &Path, control: &Control) -> Result<()> {
-        let (project, loaded) = (&self.project, &self.input.loaded);
+        let (project, loaded) = (&self.project, self.channels.chosen());
         let assessment = Assessment::clone(&self.found).with_extractions(loaded, &control.part(0.0, 0.5))?;
         let illustrate = |snapshot: &Snapshot| {
             let settings = caption::of_settings(&snapshot.solved.extracted.extraction);
             snapshot.figure(&control.part(0.5, 0.6)).map(|figure| Illustration { figure, settings })
         };
         let tuned = self.snapshot.as_deref().map(illustrate).transpose()?;
-        let subject = Subject { project, loaded, assessment: &assessment, tuned: tuned.as_ref() };
+        let subject = Subject { project, channels: &self.channels, assessment: &assessment, tuned: tuned.as_ref() };
         report::save(path, subject, &project.notes, &control.part(0.6, 1.0))
     }
 }
@@ -181,6 +188,7 @@ impl Workbench {
             project: Project { machine: session.machine.clone(), ..session.project.clone() },
             solved,
             pinned: session.pinned.clone(),
+            reference: session.reference().map(|(sound, stretch)| (sound.clone(), stretch)),
             framing: session.framing,
         }))
     }
@@ -211,12 +219,13 @@ impl Workbench {
             }
             (What::Report, None) => {
                 let session = self.session.as_ref().ok_or_else(nothing_open)?;
-                let (input, found) = session.input.current().zip(session.assessment.current()).ok_or_else(|| {
-                    Error::input("there is no verdict yet; wait for it, or mend what the banner names")
-                })?;
+                let (channels, found) =
+                    session.channels.current().zip(session.assessment.current()).ok_or_else(|| {
+                        Error::input("there is no verdict yet; wait for it, or mend what the banner names")
+                    })?;
                 let snapshot = session.obstacle().is_none().then(|| self.snapshot()).transpose()?;
-                let (project, input, found) = (session.project.clone(), input.clone(), found.clone());
-                Ok(Material::Recording(Box::new(Case { project, input, found, snapshot })))
+                let (project, channels, found) = (session.project.clone(), channels.clone(), found.clone());
+                Ok(Material::Recording(Box::new(Case { project, channels, found, snapshot })))
             }
         }
     }
@@ -225,7 +234,7 @@ impl Workbench {
     pub(super) fn check_export(&self, export: &Export) -> Result<()> {
         let path = export.path();
         figure::extension(&path, "file", export.what.extensions())?;
-        let open = self.session.iter().flat_map(|session| session.file.iter().chain(session.project.recording.files()));
+        let open = self.session.iter().flat_map(|session| session.file.iter().chain(session.project.files()));
         let listed = self
             .route
             .iter()

@@ -202,6 +202,9 @@ impl Workbench {
                 let speed = project::SpeedChoice { file: Some(path), ..Default::default() };
                 self.session.iter_mut().for_each(|session| session.project.recording.speed = speed.clone());
             }
+            (Purpose::Reference, ..) => {
+                self.session.iter_mut().for_each(|session| session.project.scope.reference = Some(path.clone()))
+            }
             (Purpose::Catalogue, ..) => self.load_catalogue(path),
             (Purpose::SaveProject, ..) if project::is_project(&path) => self.save_project(path),
             (Purpose::SaveProject, ..) => {
@@ -241,7 +244,7 @@ fn system_dialog(purpose: Purpose, suggestion: &Path) -> Option<PathBuf> {
     let dialog = rfd::FileDialog::new().set_title(purpose.title());
     match purpose {
         Purpose::Folder => dialog.set_directory(suggestion).pick_folder(),
-        Purpose::Open | Purpose::Relink | Purpose::Catalogue | Purpose::SpeedTable => {
+        Purpose::Open | Purpose::Relink | Purpose::Catalogue | Purpose::Reference | Purpose::SpeedTable => {
             dialog.set_directory(suggestion).pick_file()
         }
         Purpose::SaveProject | Purpose::Export => {
@@ -257,6 +260,7 @@ impl Purpose {
             Self::Open => "Open a recording or project",
             Self::Folder => "Open a folder as a trend",
             Self::Relink => "Find the recording",
+            Self::Reference => "Choose a recording of this point when it was sound",
             Self::Catalogue => "Add a list of bearings",
             Self::SpeedTable => "Open a table of speeds",
             Self::SaveProject => "Save the project",

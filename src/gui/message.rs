@@ -30,6 +30,7 @@ pub enum Message {
     Dialog(Option<Dialog>),
     Source(Source),
     Machine(Machine),
+    Scope(crate::project::Scope),
     Settings(Settings),
     /// Moves the chosen fault.
     FaultHz(f64),
@@ -67,6 +68,8 @@ pub enum Purpose {
     /// The recording of the project that is being opened.
     Relink,
     Catalogue,
+    /// A recording of the same point when it was sound.
+    Reference,
     SpeedTable,
     SaveProject,
     /// The path in the export dialog.

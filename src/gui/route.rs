@@ -13,7 +13,7 @@ use crate::batch::{self, Listing, Row};
 use crate::plot::Figure;
 use crate::project::Project;
 use crate::project::{Ranges, Source};
-use crate::trend::{Column, Trend};
+use crate::trend::{Column, Entry, Trend};
 use crate::{Control, Error, Result};
 
 pub enum Request {
@@ -47,6 +47,8 @@ pub struct Route {
     pub listing: Arc<Listing>,
     pub arrangement: Arrangement,
     pub timeline: Slot<(Same<Vec<Row>>, Arrangement), Timeline>,
+    /// The baseline's recording, while it is the open one's reference only because that was opened from the trend.
+    lent_reference: Option<PathBuf>,
     listing_job: Option<Job<Listing>>,
     rows: Slot<Arc<batch::Settings>, Vec<Row>>,
 }
@@ -60,6 +62,7 @@ impl Route {
             arrangement: Arrangement { baseline: None, sorted_by: Column::When, descending: false },
             timeline: Slot::default(),
             listing_job: Some(worker.start(move |control| batch::list_folder(&listed, false, control))),
+            lent_reference: None,
             rows: Slot::default(),
         }
     }
@@ -102,9 +105,10 @@ impl Route {
         self.timeline.poll();
         if let Some(session) = session.filter(|session| self.holds(session) && self.listing_job.is_none()) {
             let listing = self.listing.clone();
-            self.rows.want(worker, Arc::new(settings_of(session)), move |settings, control| {
-                diagnose_all(&listing, &settings, control)
-            });
+            let mut settings = settings_of(session);
+            settings.scope.reference.take_if(|path| self.lent_reference.as_ref() == Some(path));
+            self.rows
+                .want(worker, Arc::new(settings), move |settings, control| diagnose_all(&listing, &settings, control));
         }
         if let Some(rows) = self.rows.current() {
             self.timeline.want(worker, (Same(rows.clone()), self.arrangement), |(rows, arrangement), _| {
@@ -139,7 +143,7 @@ fn settings_of(session: &Session) -> batch::Settings {
         .selection
         .channel
         .take_if(|name| recording.default_channel().is_some_and(|index| recording.channels[index].name == *name));
-    batch::Settings { source, machine, ..batch::Settings::default() }
+    batch::Settings { source, machine, scope: session.project.scope.clone(), ..batch::Settings::default() }
 }
 
 fn diagnose_all(listing: &Listing, settings: &Arc<batch::Settings>, control: &Control) -> Result<Vec<Row>> {
@@ -159,18 +163,24 @@ impl Workbench {
         match request {
             Request::Arrange(arrangement) => route.arrangement = arrangement,
             Request::Refresh => {
-                *route = Route { arrangement: route.arrangement, ..Route::new(&self.worker, route.folder.clone()) }
+                *route = Route {
+                    arrangement: route.arrangement,
+                    lent_reference: route.lent_reference.take(),
+                    ..Route::new(&self.worker, route.folder.clone())
+                }
             }
             Request::Close => self.route = None,
             Request::Visit(index) => {
-                let Some(row) =
-                    route.timeline.latest().and_then(|timeline| Some(&timeline.trend.entries.get(index)?.row))
+                let Some(Entry { row, reference, .. }) =
+                    route.timeline.latest().and_then(|timeline| timeline.trend.entries.get(index).cloned())
                 else {
                     return;
                 };
                 let mut project = self.session.as_ref().map(|session| session.project.clone()).unwrap_or_default();
                 project.recording = row.job.source();
                 project.machine = row.job.settings.machine.clone();
+                project.scope.reference = row.job.settings.scope.reference.clone().or(reference.clone());
+                route.lent_reference = reference.or(route.lent_reference.take());
                 project.notes =
                     self.memory.find(&row.job.path).map(|recent| recent.project.notes.clone()).unwrap_or_default();
                 project.view.ranges = Ranges { envelope_hz: project.view.ranges.envelope_hz, ..Ranges::default() };

@@ -34,6 +34,21 @@ pub fn table(ui: &mut Ui, table: &Table, mut ending: impl FnMut(&mut Ui, usize, 
     });
 }
 
+/// A narrow table whose first cell in each row is a control that `first` adds.
+pub fn compact(ui: &mut Ui, title: &str, table: &Table, mut first: impl FnMut(&mut Ui, &Row)) {
+    ui.add(egui::Label::new(bold(title).size(12.5)).truncate());
+    egui::Grid::new(title).striped(true).min_col_width(0.0).spacing([9.0, 0.0]).show(ui, |ui| {
+        table.columns.iter().for_each(|column| drop(ui.weak(&column.title)));
+        ui.end_row();
+        for row in &table.rows {
+            first(ui, row);
+            row.cells[1..].iter().for_each(|cell| drop(ui.label(cell)));
+            ui.end_row();
+        }
+    });
+    ui.add_space(6.0);
+}
+
 pub fn facts(ui: &mut Ui, title: &str, facts: &Facts) {
     /// Longer values wrap.
     const VALUE_WIDTH: f32 = 260.0;
@@ -42,6 +57,8 @@ pub fn facts(ui: &mut Ui, title: &str, facts: &Facts) {
             ui.weak(*name);
             ui.vertical(|ui| {
                 ui.set_width(VALUE_WIDTH);
+                // Level with its name, which the grid centres in a row.
+                ui.add_space(2.5);
                 ui.add(egui::Label::new(value).wrap());
             });
             ui.end_row();

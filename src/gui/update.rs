@@ -86,6 +86,10 @@ impl Workbench {
             Command::Listen(track) => self.listen(track),
             Command::Shortcuts => self.dialog = Some(Dialog::Shortcuts),
             Command::About => self.dialog = Some(Dialog::About),
+            Command::ResetZoom if self.tab == Tab::Spectra => {
+                let views = self.session.iter_mut().map(|session| &mut session.project.view.spectra);
+                views.for_each(|view| (view.band_hz, view.span_s) = (None, None));
+            }
             Command::ResetZoom if self.tab != Tab::Extraction => self.zooms.retain(|(tab, _), _| *tab != self.tab),
             _ => self.session.iter_mut().for_each(|session| session.run(command)),
         }
@@ -158,6 +162,7 @@ impl Session {
     fn update(&mut self, message: Message) {
         match message {
             Message::Source(source) => self.set_source(source),
+            Message::Scope(scope) => self.project.scope = scope,
             Message::Machine(machine) => self.project.machine = machine,
             Message::Settings(settings) => {
                 self.follows_diagnosis &= settings.faults() == self.project.settings.faults();
@@ -189,8 +194,8 @@ impl Session {
     fn set_source(&mut self, source: Source) {
         let old = std::mem::replace(&mut self.project.recording, source);
         let (new, ranges) = (&self.project.recording, &mut self.project.view.ranges);
-        if (&old.selection.channel, old.selection.rate_hz, &old.units)
-            != (&new.selection.channel, new.selection.rate_hz, &new.units)
+        if (&old.selection.channel, old.selection.rate_hz, &old.units, &old.channel_units)
+            != (&new.selection.channel, new.selection.rate_hz, &new.units, &new.channel_units)
         {
             // They belong to a signal on another scale.
             (*ranges, self.pinned) = (Ranges { time_s: ranges.time_s, ..Ranges::default() }, None);
@@ -217,7 +222,10 @@ impl Session {
                     self.update(Message::FaultHz(hz));
                 }
             }
-            Command::ClearCursors => project.view.cursors = Cursors::default(),
+            Command::ClearCursors => {
+                project.view.cursors = Cursors::default();
+                (project.view.spectra.cursor_hz, project.view.spectra.cursor_s) = (None, None);
+            }
             Command::ResetZoom => {
                 project.view.ranges = Ranges::default();
                 self.reframe();

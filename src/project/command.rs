@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::Scope;
 use super::{Acceleration, Project, Source, SpeedChoice, shell};
 use crate::formats::Selection;
 use crate::machine::{Bearing, Catalogue, Geometry, Kinematics, Machine};
@@ -19,7 +20,7 @@ impl Project {
 
     /// The `salma diagnose` line that gives the same verdict.
     pub fn diagnose_command(&self) -> Command {
-        self.command("diagnose")
+        self.command("diagnose").within(&self.scope)
     }
 
     fn command(&self, subcommand: &str) -> Command {
@@ -60,9 +61,15 @@ impl Command {
 
     /// Adds the flags that say how a recording is read.
     #[must_use]
-    pub fn reading(self, Source { import, selection, units, speed, .. }: &Source) -> Self {
+    pub fn reading(self, Source { import, selection, units, channel_units, speed, .. }: &Source) -> Self {
         let Selection { channel, rate_hz, start_s, duration_s } = selection;
-        let convert_to = units.convert_to.map(|unit| if unit == Acceleration::G { "g" } else { "m/s2" });
+        let convert_to = units.convert_to.map(Acceleration::key);
+        let own_units = channel_units.iter().filter(|(_, own)| *own != units).map(|(name, own)| {
+            let parts =
+                [text(&own.stored), text(&own.sensitivity_mv_per_g), text(&own.convert_to.map(Acceleration::key))];
+            let joined = parts.map(Option::unwrap_or_default).join(",");
+            ("channel-unit", Some(format!("{name}={}", joined.trim_end_matches(','))))
+        });
         let values = [
             ("channel", text(channel)),
             ("fs", text(rate_hz)),
@@ -78,7 +85,7 @@ impl Command {
             ("sensitivity", text(&units.sensitivity_mv_per_g)),
             ("convert-to", text(&convert_to)),
         ];
-        self.with(values).with_switch("fill-gaps", import.fill_gaps).following(speed)
+        self.with(values).with(own_units).with_switch("fill-gaps", import.fill_gaps).following(speed)
     }
 
     fn following(self, speed: &SpeedChoice) -> Self {
@@ -92,6 +99,13 @@ impl Command {
             ("track-order", text(&speed.track_order)),
         ];
         self.with(values).with(speed.pins.iter().map(|pin| ("pin", Some(format!("{}:{}", pin.time_s, pin.rpm)))))
+    }
+
+    /// Adds the flags for a reference and for all channels.
+    #[must_use]
+    pub fn within(self, scope: &Scope) -> Self {
+        self.with([("reference", scope.reference.as_deref().map(whole))])
+            .with_switch("all-channels", scope.all_channels)
     }
 
     /// Adds the flags that describe a machine.

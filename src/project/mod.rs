@@ -4,8 +4,10 @@ mod catalogue;
 mod command;
 pub mod migration;
 mod paths;
+mod scope;
 pub mod shell;
 mod source;
+mod spectra;
 mod speed;
 mod units;
 mod view;
@@ -14,13 +16,15 @@ mod view;
 mod tests;
 
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
 pub use self::command::Command;
 use self::migration::VERSION;
+pub use self::scope::Scope;
 pub use self::source::Source;
+pub use self::spectra::{Analyser, Shown, SpectraView};
 pub use self::speed::{SpeedChoice, SpeedFrom};
 pub use self::units::{Acceleration, Units};
 pub(crate) use self::view::confine;
@@ -41,6 +45,8 @@ pub struct Project {
     pub recording: Source,
     #[serde(default)]
     pub machine: Machine,
+    #[serde(flatten)]
+    pub scope: Scope,
     pub settings: Settings,
     #[serde(default)]
     pub view: View,
@@ -60,12 +66,21 @@ pub fn is_project(path: &Path) -> bool {
 }
 
 impl Project {
+    /// Every file that is read for it.
+    pub fn files(&self) -> impl Iterator<Item = &PathBuf> + Clone {
+        self.recording.files().chain(&self.scope.reference)
+    }
+
+    fn files_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
+        self.recording.files_mut().chain(&mut self.scope.reference)
+    }
+
     pub fn load(path: &Path) -> Result<Self> {
         let mut bytes = Vec::new();
         let read = std::fs::File::open(path).and_then(|file| file.take(MOST_BYTES).read_to_end(&mut bytes));
         read.map_err(|source| Error::reading(path, source))?;
         let mut project = Self::parse(&bytes).map_err(|cause| Error::input(format!("{} {cause}", path.display())))?;
-        project.recording.files_mut().for_each(|file| *file = paths::resolved(file, path));
+        project.files_mut().for_each(|file| *file = paths::resolved(file, path));
         Ok(project)
     }
 
@@ -89,9 +104,9 @@ impl Project {
 
     pub fn save(&self, path: &Path) -> Result<()> {
         Self::check_path(path)?;
-        atomic::refuse_input(path, self.recording.files())?;
+        atomic::refuse_input(path, self.files())?;
         let mut project = self.clone();
-        for file in project.recording.files_mut() {
+        for file in project.files_mut() {
             *file = paths::relative(file, path)?.into();
         }
         let text = serde_json::to_string_pretty(&Versioned { salma_project: VERSION, project });

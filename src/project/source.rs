@@ -1,5 +1,6 @@
 //! Which signal of which file.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
@@ -19,7 +20,11 @@ pub struct Source {
     #[serde(default)]
     pub selection: Selection,
     #[serde(default)]
+    /// For every channel that has none of its own.
     pub units: Units,
+    /// By the channel's name.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub channel_units: BTreeMap<String, Units>,
     /// Where the speed comes from, if it changes.
     #[serde(default, skip_serializing_if = "SpeedChoice::is_default")]
     pub speed: SpeedChoice,
@@ -37,6 +42,23 @@ impl Source {
 
     pub fn files_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
         [&mut self.path].into_iter().chain(&mut self.speed.file)
+    }
+
+    /// The same choices for another channel.
+    pub fn on_channel(&self, name: &str) -> Self {
+        Self { selection: Selection { channel: Some(name.into()), ..self.selection.clone() }, ..self.clone() }
+    }
+
+    pub fn units_of(&self, channel: &str) -> &Units {
+        self.channel_units.get(channel).unwrap_or(&self.units)
+    }
+
+    /// Sets one channel's units. Those of the first channel that gets any hold for the rest too, until they get theirs.
+    pub fn set_units_of(&mut self, channel: &str, units: Units) {
+        self.channel_units.insert(channel.into(), units.clone());
+        if self.channel_units.len() == 1 {
+            self.units = units;
+        }
     }
 
     pub fn file_name(&self) -> String {

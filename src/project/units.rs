@@ -29,6 +29,11 @@ pub enum Acceleration {
 impl Acceleration {
     pub const ALL: [Self; 2] = [Self::G, Self::MetresPerSecondSquared];
 
+    /// As it is typed and saved.
+    pub fn key(self) -> &'static str {
+        if self == Self::G { "g" } else { "m/s2" }
+    }
+
     pub fn symbol(self) -> &'static str {
         match self {
             Self::G => "g",

@@ -1,4 +1,4 @@
-//! How the four plots are shown. None of this changes a result.
+//! How the plots are shown. None of this changes a result.
 
 use serde::{Deserialize, Serialize};
 
@@ -43,6 +43,7 @@ pub struct View {
     pub hidden_parts: Vec<PartId>,
     pub ranges: Ranges,
     pub cursors: Cursors,
+    pub spectra: super::SpectraView,
 }
 
 impl Default for View {
@@ -57,6 +58,7 @@ impl Default for View {
             hidden_parts: Vec::new(),
             ranges: Ranges::default(),
             cursors: Cursors::default(),
+            spectra: Default::default(),
         }
     }
 }

@@ -12,12 +12,16 @@ mod tests;
 use std::path::Path;
 
 use self::document::Document;
+use crate::analysis::Channels;
+use crate::analysis::spectra::Spectra;
 use crate::analysis::speed::{SpeedPlot, SpeedScene};
 use crate::analysis::{Assessment, Illustration, Loaded};
+use crate::batch::Row;
 use crate::files::atomic;
 use crate::plot::Plot;
 use crate::project::Project;
-use crate::trend::Trend;
+use crate::project::{Analyser, Shown};
+use crate::trend::{Entry, Trend};
 use crate::{Control, Error, Result, figure};
 
 /// One assessed recording.
@@ -25,30 +29,41 @@ use crate::{Control, Error, Result, figure};
 pub struct Subject<'a> {
     /// How the recording was read, and how the machine was described.
     pub project: &'a Project,
-    pub loaded: &'a Loaded,
+    pub channels: &'a Channels,
     pub assessment: &'a Assessment,
     /// The plots of the project's own extraction. Without them, the report extracts at the suggested frequency.
     pub tuned: Option<&'a Illustration>,
+}
+
+impl<'a> Subject<'a> {
+    /// The channel that the report shows in full, which is the most urgent one.
+    fn shown(&self) -> (&'a Loaded, &'a Assessment) {
+        let (index, assessment) = self.assessment.most_urgent();
+        (&self.channels.each[index].loaded, assessment)
+    }
 }
 
 /// A subject with all that is drawn of it.
 struct Case<'a> {
     subject: Subject<'a>,
     illustration: Illustration,
+    spectra: Spectra,
     /// The spectrum that each finding rests on, and the speed if it was followed.
     evidence: Vec<Plot>,
 }
 
 impl<'a> Case<'a> {
     fn new(subject: Subject<'a>, control: &Control) -> Result<Self> {
-        let Subject { project, loaded, assessment, tuned } = subject;
+        let (Subject { project, tuned, .. }, (loaded, assessment)) = (subject, subject.shown());
+        let velocity = Analyser { quantity: Shown::Velocity, ..project.view.spectra.analyser };
+        let spectra = Spectra::new(subject.channels, subject.assessment, &velocity, &control.silent())?;
         let mut evidence = assessment.evidence_figure("", loaded, &control.part(0.0, 0.1))?.plots;
         if loaded.speed_summary().is_some() {
             let scene = SpeedScene::new(loaded, &project.machine, &project.recording.speed);
             evidence.extend(scene.figure("", &[SpeedPlot::Speed, SpeedPlot::OrderMap], &control.silent())?.plots);
         }
         let automatic = || Illustration::of(assessment, loaded, &control.part(0.1, 1.0));
-        Ok(Self { subject, evidence, illustration: tuned.cloned().map_or_else(automatic, Ok)? })
+        Ok(Self { subject, evidence, spectra, illustration: tuned.cloned().map_or_else(automatic, Ok)? })
     }
 }
 
@@ -64,7 +79,7 @@ pub fn check_path(path: &Path) -> Result<()> {
 /// Writes the report on one recording, as PDF or HTML by the end of the name.
 pub fn save(path: &Path, subject: Subject, notes: &str, control: &Control) -> Result<()> {
     check_path(path)?;
-    atomic::refuse_input(path, subject.project.recording.files())?;
+    atomic::refuse_input(path, subject.project.files())?;
     let case = Case::new(subject, &control.part(0.0, 0.7))?;
     write(path, &recording::document(&case, notes), &control.part(0.7, 1.0))
 }
@@ -73,18 +88,20 @@ pub fn save(path: &Path, subject: Subject, notes: &str, control: &Control) -> Re
 pub fn save_batch(path: &Path, trend: &Trend, notes: &str, control: &Control) -> Result<()> {
     check_path(path)?;
     atomic::refuse_input(path, trend.entries.iter().map(|entry| &entry.row.job.path))?;
-    let latest = trend.latest_running().and_then(|entry| Some((&entry.row.job, entry.row.record()?)));
-    let Some((job, record)) = latest else {
+    let latest = trend.latest_running().and_then(|entry| Some((entry, entry.row.record()?)));
+    let Some((Entry { row: Row { job, .. }, reference, .. }, record)) = latest else {
         return write(path, &history::document(trend, None, notes), control);
     };
-    let (project, loaded) = (job.project(), job.load(&control.part(0.0, 0.1))?);
-    if loaded.sha256 != record.sha256 {
+    let mut project = job.project();
+    project.scope.reference = project.scope.reference.or(reference.clone());
+    let channels = job.load(&project.scope, &control.part(0.0, 0.1))?;
+    if channels.chosen().sha256 != record.sha256 {
         return Err(Error::input(format!(
             "{} has changed since it was diagnosed; run the batch again",
             job.path.display()
         )));
     }
-    let subject = Subject { project: &project, loaded: &loaded, assessment: &record.assessment, tuned: None };
+    let subject = Subject { project: &project, channels: &channels, assessment: &record.assessment, tuned: None };
     let case = Case::new(subject, &control.part(0.1, 0.5))?;
     write(path, &history::document(trend, Some(&case), notes), &control.part(0.5, 1.0))
 }

@@ -2,12 +2,12 @@
 
 use super::document::{Block, Document};
 use super::{Case, Subject};
-use crate::analysis::caption;
 use crate::analysis::display::{Banner, known};
+use crate::analysis::{FIGURE_COLUMNS, caption};
 use crate::base::notice::{Kind, Notice};
 use crate::base::text::sentence;
 use crate::plot::{Figure, Plot};
-use crate::project::Command;
+use crate::project::{Command, View};
 
 const PLOT_ROW_MM: f64 = 54.0;
 const CAPTION_MM: f64 = 12.0;
@@ -41,9 +41,13 @@ pub fn banner(mut banner: Banner, warnings: &[String]) -> Block {
 }
 
 /// The sections on evidence, plots and levels, with `suffix` after each heading.
-pub fn add_evidence(document: &mut Document, Case { subject, illustration, evidence }: &Case, suffix: &str) {
-    let assessment = subject.assessment;
-    let mut blocks = Vec::from_iter(list(&assessment.sentences()));
+pub fn add_evidence(document: &mut Document, Case { subject, illustration, evidence, spectra }: &Case, suffix: &str) {
+    let (all, (_, assessment)) = (subject.assessment, subject.shown());
+    let mut blocks = Vec::from_iter(list(&all.sentences()));
+    if all.others.is_some() {
+        blocks.push(Block::Table(all.channels_table()));
+        blocks.push(Block::Legend(format!("The evidence below is that of channel {}.", assessment.channel)));
+    }
     blocks.extend(assessment.tables().into_iter().map(Block::Table));
     blocks.push(if blocks.is_empty() {
         Block::Paragraph("Nothing repeats clearly in this recording.".into())
@@ -53,6 +57,14 @@ pub fn add_evidence(document: &mut Document, Case { subject, illustration, evide
     let alone = |plot: &Plot| Figure { plots: vec![plot.clone()], ..Figure::default() };
     blocks.extend(evidence.iter().map(|plot| Block::Figure { figure: alone(plot), height_mm: PLOT_ROW_MM }));
     document.section(&format!("Evidence{suffix}"), blocks);
+
+    let view = View { frequency_unit: subject.project.view.frequency_unit, ..View::default() };
+    let spectrum = |plot: &Plot| Block::Figure { figure: alone(plot), height_mm: PLOT_ROW_MM };
+    let mut blocks: Vec<Block> = spectra.stacked(&view, FIGURE_COLUMNS).iter().map(spectrum).collect();
+    let peaks = spectra.peaks_table(all.most_urgent().0);
+    blocks.extend((!peaks.rows.is_empty()).then_some(Block::Table(peaks)));
+    blocks.push(Block::Legend(format!("{}. A name says what would fit, not what is wrong.", spectra.describe())));
+    document.section(&format!("Spectrum{suffix}"), blocks);
 
     let figure = Figure { title: String::new(), ..illustration.figure.clone() };
     let height_mm = PLOT_ROW_MM * figure.plots.len().div_ceil(figure.columns.max(1)) as f64 + CAPTION_MM;
@@ -70,9 +82,14 @@ pub fn notes(notes: &str) -> Option<Block> {
 }
 
 fn describe(subject: Subject) -> String {
-    let recorded = subject.loaded.started.or_else(|| crate::batch::time_in_name(&subject.project.recording.path));
+    let recorded = subject.shown().0.started.or_else(|| crate::batch::time_in_name(&subject.project.recording.path));
     let recorded = recorded.map(|time| time.strftime(", recorded %-d %b %Y %H:%M").to_string());
-    caption::of_signal(subject.loaded) + &recorded.unwrap_or_default()
+    caption::of_signal(subject.shown().0) + &recorded.unwrap_or_default()
+}
+
+fn reference(subject: Subject) -> Option<String> {
+    let (path, sound) = subject.project.scope.reference.as_ref().zip(subject.channels.each[0].sound.as_ref())?;
+    Some(format!("{}, SHA-256 {}", path.display(), sound.sha256))
 }
 
 /// "Command" gives the verdict of the recording that the report shows in full.
@@ -81,7 +98,8 @@ pub fn provenance(case: Option<&Case>, of_trend: Option<Command>) -> Block {
     let tuned = subject.filter(|subject| subject.tuned.is_some());
     Block::Facts(known([
         ("File", subject.map(|subject| subject.project.recording.path.display().to_string())),
-        ("SHA-256", subject.map(|subject| subject.loaded.sha256.clone())),
+        ("SHA-256", subject.map(|subject| subject.shown().0.sha256.clone())),
+        ("Reference", subject.and_then(reference)),
         ("Signal", subject.map(describe)),
         ("Command", subject.map(|subject| subject.project.diagnose_command().line())),
         ("For the trend", of_trend.map(|command| command.line())),

@@ -21,7 +21,7 @@ fn report_on(recipe: Recipe, machine: &Machine) -> Document {
     ];
     let project = Project { recording: Source::new(AWKWARD), machine: machine.clone(), ..Project::default() };
     let assessment = assess(&loaded, machine, Detail::Verdict, &Control::default()).unwrap();
-    let subject = Subject { project: &project, loaded: &loaded, assessment: &assessment, tuned: None };
+    let subject = Subject { project: &project, channels: &Channels::of(loaded), assessment: &assessment, tuned: None };
     recording::document(&Case::new(subject, &Control::default()).unwrap(), AWKWARD)
 }
 

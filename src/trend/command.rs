@@ -23,7 +23,8 @@ impl Trend {
         let named = whole_folder(&paths).map(|folder| vec![folder]).unwrap_or(paths);
         let baseline = (!self.baseline.is_empty()).then(|| self.baseline.len().to_string());
         (named.len() <= MOST_NAMED).then(|| {
-            let command = Command::on("batch", named).reading(&settings.source).of(&settings.machine);
+            let command =
+                Command::on("batch", named).reading(&settings.source).of(&settings.machine).within(&settings.scope);
             command.with([("baseline", baseline), ("trend", Some("trend.json".into()))])
         })
     }

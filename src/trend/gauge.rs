@@ -1,7 +1,7 @@
 //! The quantities that a trend watches, their limits, and when each lastingly passed its own.
 
 use crate::batch::Record;
-use crate::diagnosis::{LineReading, Status};
+use crate::diagnosis::{ConditionKind, LineReading, RISEN, Status};
 use crate::dsp::{mad_sigma, median};
 use crate::machine::{LineId, Source};
 
@@ -30,6 +30,8 @@ pub enum Quantity {
     Rms,
     Kurtosis,
     Velocity,
+    OncePerTurn,
+    TwicePerTurn,
 }
 
 /// A quantity held against its baseline.
@@ -52,6 +54,8 @@ impl Quantity {
             Self::Rms => "RMS".into(),
             Self::Kurtosis => "Kurtosis".into(),
             Self::Velocity => "Velocity RMS".into(),
+            Self::OncePerTurn => "1× RMS".into(),
+            Self::TwicePerTurn => "2× RMS".into(),
         }
     }
 
@@ -62,6 +66,8 @@ impl Quantity {
             Self::Rms => Some(levels.rms),
             Self::Kurtosis => Some(levels.kurtosis),
             Self::Velocity => levels.velocity_rms_mm_s,
+            Self::OncePerTurn => record.assessment.diagnosis.rotor_lines.first().map(|line| line.rms),
+            Self::TwicePerTurn => record.assessment.diagnosis.rotor_lines.get(1).map(|line| line.rms),
         }
     }
 
@@ -70,13 +76,18 @@ impl Quantity {
         let normal = median(&values);
         let least = match self {
             Self::Strength { .. } => LEAST_STRENGTH.max(LEAST_STRENGTH_RISE * normal),
+            Self::OncePerTurn | Self::TwicePerTurn => RISEN * normal,
             _ => LEAST_LEVEL_RISE * normal,
         };
         (!values.is_empty()).then(|| [normal, least.max(normal + SCATTERS * mad_sigma(&values))])
     }
 
     fn is_above(&self, record: &Record, limit: f64) -> bool {
+        let has = |kind| record.assessment.diagnosis.conditions.iter().any(|condition| condition.kind == kind);
         let is_real = match self {
+            // A small line may treble from one day to the next; the diagnosis weighs its size too.
+            Self::OncePerTurn => has(ConditionKind::OncePerTurn),
+            Self::TwicePerTurn => has(ConditionKind::TwicePerTurn),
             Self::Strength { line, .. } => {
                 reading(record, *line).is_some_and(|line| line.significance >= LEAST_SIGNIFICANCE)
             }
@@ -119,7 +130,13 @@ pub fn read_all(running: &[(usize, &Record)], baseline_count: usize) -> Vec<Gaug
             quantities.push(Quantity::Strength { line: line.id, label: line.label.clone() });
         }
     }
-    quantities.extend([Quantity::Rms, Quantity::Kurtosis, Quantity::Velocity]);
+    quantities.extend([
+        Quantity::Rms,
+        Quantity::Kurtosis,
+        Quantity::Velocity,
+        Quantity::OncePerTurn,
+        Quantity::TwicePerTurn,
+    ]);
     quantities.retain(|quantity| running.iter().any(|(_, record)| quantity.of(record).is_some()));
     let (baseline, later) = running.split_at(baseline_count);
     let read = |quantity: Quantity| {

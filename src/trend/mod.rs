@@ -3,6 +3,7 @@
 mod command;
 mod gauge;
 mod plots;
+mod reference;
 mod table;
 mod timeline;
 mod waterfall;
@@ -42,6 +43,8 @@ pub struct Entry {
     pub x: Option<f64>,
     pub time: Option<DateTime>,
     pub state: State,
+    /// The baseline's recording that it was held against, having no reference of its own.
+    pub reference: Option<std::path::PathBuf>,
 }
 
 /// What a recording says of its machine.
@@ -57,11 +60,13 @@ pub enum State {
 impl Trend {
     /// Takes rows in any order. `baseline` is how many early running recordings make the baseline; by default a fifth.
     pub fn new(rows: &[Row], baseline: Option<usize>) -> Self {
-        let (entries, axis) = timeline::arrange(rows);
-        let running: Vec<_> = running(&entries).collect();
-        let count = gauge::baseline_count(&running, baseline);
-        let gauges = gauge::read_all(&running, count);
-        let baseline = running[..count].iter().map(|(index, _)| *index).collect();
+        let (mut entries, axis) = timeline::arrange(rows);
+        let count = gauge::baseline_count(&running(&entries).collect::<Vec<_>>(), baseline);
+        let baseline: Vec<usize> = running(&entries).take(count).map(|(index, _)| index).collect();
+        if let Some((typical, last)) = reference::typical(&entries, &baseline).zip(baseline.last()) {
+            reference::hold_against(&mut entries, typical, last + 1);
+        }
+        let gauges = gauge::read_all(&running(&entries).collect::<Vec<_>>(), count);
         let mut trend = Self { entries, axis, baseline, gauges, warnings: Vec::new() };
         trend.warnings = trend.doubts();
         trend

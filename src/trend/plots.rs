@@ -2,15 +2,17 @@
 
 use super::{Entry, Gauge, Quantity, State, Trend, waterfall};
 use crate::batch::Record;
+use crate::diagnosis::velocity_band_hz;
 use crate::machine::Zone;
 use crate::plot::{Axis, Band, Figure, Ink, Marker, Plot, Scale, Series, Stroke};
 
 const BASELINE: Ink = Ink::Category(2);
 
 impl Trend {
-    /// Fault strengths, the waterfall, levels, impulsiveness and velocity: those that there is data for.
+    /// Fault strengths, the waterfall, levels, impulsiveness, velocity and the rotor: those that there is data for.
     pub fn figure(&self) -> Figure {
-        let plots = [self.strengths(), self.waterfall(), self.levels(), self.impulsiveness(), self.velocity()];
+        let plots =
+            [self.strengths(), self.waterfall(), self.levels(), self.impulsiveness(), self.velocity(), self.rotor()];
         Figure {
             title: self.headline(),
             plots: plots.into_iter().flatten().collect(),
@@ -68,7 +70,22 @@ impl Trend {
                 break;
             }
         }
-        self.plot("Velocity, 10–1000 Hz", Axis::new("RMS", "mm/s", [0.0; 2]), series)
+        let [low_hz, high_hz] = self
+            .latest_running()?
+            .running()?
+            .assessment
+            .diagnosis
+            .levels
+            .velocity_band_hz
+            .unwrap_or(velocity_band_hz(None));
+        self.plot(&format!("Velocity, {low_hz}–{high_hz} Hz"), Axis::new("RMS", "mm/s", [0.0; 2]), series)
+    }
+
+    fn rotor(&self) -> Option<Plot> {
+        let mut series = self.with_limit(&Quantity::OncePerTurn);
+        let twice = self.with_limit(&Quantity::TwicePerTurn).into_iter();
+        series.extend(twice.map(|series| Series { ink: Ink::Category(3), ..series }));
+        self.plot("The rotor's lines", Axis::new("RMS", self.unit().unwrap_or_default(), [0.0; 2]), series)
     }
 
     /// A stopped machine breaks the line, so that it does not seem to recover.

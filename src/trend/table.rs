@@ -7,7 +7,6 @@ use super::{Entry, Quantity, State, Trend};
 use crate::analysis::strength_text;
 use crate::base::text::significant;
 use crate::batch::natural_order;
-use crate::diagnosis::Status;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Column {
@@ -54,7 +53,7 @@ impl Trend {
         let directed = |order: Ordering| if descending { order.reverse() } else { order };
         let compare = |a: &Entry, b: &Entry| match (column, a.number(column), b.number(column)) {
             (Column::File, ..) => directed(natural_order(&a.row.job.path, &b.row.job.path)),
-            (Column::Status, ..) => directed(urgency(a.status()).cmp(&urgency(b.status()))),
+            (Column::Status, ..) => directed(a.status().urgency().cmp(&b.status().urgency())),
             (Column::Verdict, ..) => directed(a.state.cmp(&b.state)),
             (_, Some(first), Some(second)) => directed(first.total_cmp(&second)),
             (_, first, second) => first.is_none().cmp(&second.is_none()),
@@ -79,7 +78,9 @@ impl Entry {
             (Column::When, Some(time)) => time.strftime("%Y-%m-%d %H:%M").to_string(),
             (Column::File, _) => path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into(),
             (Column::Status, _) => self.status().to_string(),
-            (Column::Verdict, _) => self.running().map_or(self.state.to_string(), |record| record.assessment.title()),
+            (Column::Verdict, _) => {
+                self.running().map_or(self.state.to_string(), |record| record.assessment.most_urgent().1.title())
+            }
             (Column::Strength, _) => self.number(column).map(strength_text).unwrap_or_default(),
             _ => self.number(column).map(|number| significant(number, 3)).unwrap_or_default(),
         }
@@ -95,11 +96,6 @@ impl Entry {
             Column::Velocity => Quantity::Velocity.of(self.row.record()?),
         }
     }
-}
-
-/// The most urgent first.
-fn urgency(status: Status) -> Option<usize> {
-    [Status::Act, Status::Watch, Status::Unknown, Status::Ok, Status::Stopped].iter().position(|other| *other == status)
 }
 
 impl State {

@@ -95,6 +95,19 @@ fn the_banner_is_clear_only_if_the_whole_history_is() {
 }
 
 #[test]
+fn the_baseline_is_the_reference_of_later_recordings() {
+    let mut rows: Vec<Row> = (1..=12).map(|day| row(&format!("2025-03-{day:02}.wav"), '.')).collect();
+    for row in &mut rows[8..] {
+        let once = &mut Arc::make_mut(row.outcome.as_mut().unwrap()).assessment.diagnosis.rotor_lines[0];
+        (once.rms, once.stands_out) = (10.0 * once.rms, true);
+    }
+    let trend = Trend::new(&rows, None);
+    assert!(trend.headline().starts_with("High 1× vibration; lasting change since 9 Mar"), "{}", trend.headline());
+    assert!(trend.entries[2].reference.is_none() && trend.entries[3].reference.is_some());
+    assert_eq!(trend.entries[7].tone(), Some(Tone::Clear));
+}
+
+#[test]
 fn the_baseline_ends_before_a_fault_or_says_that_it_holds_one() {
     let early = trend_of("....FFFFFFFFFFFFFFFFFFFFFFFFFF");
     assert_eq!((early.baseline.as_slice(), early.warnings.len()), (&[0, 1, 2, 3][..], 0));

@@ -22,7 +22,7 @@ pub fn arrange(rows: &[Row]) -> (Vec<Entry>, Axis) {
             Some(record) => State::Running(record.assessment.diagnosis.verdict),
             None => State::Failed,
         };
-        Entry { row: row.clone(), x: time.map(ticks::seconds), time, state }
+        Entry { row: row.clone(), x: time.map(ticks::seconds), time, state, reference: None }
     };
     let mut entries: Vec<Entry> = rows.iter().enumerate().map(entry).collect();
     entries.sort_by(|a, b| {

@@ -7,10 +7,7 @@ use super::{Column, Entry, Gauge, State, Trend, running};
 use crate::analysis::display::{Banner, Tone};
 use crate::base::text::{sentence, significant};
 use crate::batch::Record;
-use crate::diagnosis::{Diagnosis, Status};
-
-/// Speeds further apart than this factor change the levels by themselves.
-const SAME_SPEED: f64 = 1.1;
+use crate::diagnosis::{Diagnosis, SAME_SPEED, Status};
 
 /// Something that all recordings of a trend should have in common.
 type Fact = fn(&Entry, &Record) -> String;
@@ -23,7 +20,7 @@ impl Trend {
             let advice = "No recording shows the machine running; check the files and the sensor, and measure again.";
             return (if is_stopped { Status::Stopped } else { Status::Unknown }, advice.into());
         };
-        let Diagnosis { status, advice, .. } = &latest.assessment.diagnosis;
+        let Diagnosis { status, advice, .. } = &latest.assessment.most_urgent().1.diagnosis;
         let has_changed = self.departure().is_some()
             || self.gauges.iter().any(|gauge| gauge.is_above_now)
             || self.entries.iter().any(Entry::names_a_fault);
@@ -46,7 +43,7 @@ impl Trend {
     pub fn banner(&self) -> Banner {
         let (status, advice) = self.status();
         let latest = self.latest_running().and_then(Entry::running);
-        let verdict = latest.map(|record| sentence(&record.assessment.diagnosis.summary));
+        let verdict = latest.map(|record| sentence(&record.assessment.most_urgent().1.diagnosis.summary));
         let details = [advice].into_iter().chain(verdict).chain(self.summary()).collect();
         Banner { tone: status.tone(), headline: format!("{status}: {}", self.headline()), details }
     }
@@ -183,7 +180,7 @@ impl Entry {
 
     pub fn status(&self) -> Status {
         let otherwise = if self.state == State::Stopped { Status::Stopped } else { Status::Unknown };
-        self.running().map_or(otherwise, |record| record.assessment.diagnosis.status)
+        self.running().map_or(otherwise, |record| record.assessment.status())
     }
 
     /// The colour of its row in a table. A stopped machine gets none.

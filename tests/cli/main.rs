@@ -6,6 +6,7 @@ mod diagnose;
 mod extract;
 mod parts;
 mod program;
+mod reference;
 mod released;
 mod report;
 mod reproduce;

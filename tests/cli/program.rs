@@ -39,9 +39,18 @@ fn with_no_display_it_points_to_the_commands() {
 fn every_command_has_an_example_and_a_completion() {
     let sandbox = Sandbox::new();
     let script = sandbox.succeed(&["completions", "bash"]);
-    for command in
-        ["info", "extract", "diagnose", "compare", "batch", "bearings", "simulate", "reproduce", "completions"]
-    {
+    for command in [
+        "info",
+        "extract",
+        "diagnose",
+        "compare",
+        "batch",
+        "bearings",
+        "spectrum",
+        "simulate",
+        "reproduce",
+        "completions",
+    ] {
         assert!(sandbox.succeed(&[command, "--help"]).contains(&format!("  salma {command} ")), "{command}");
         assert!(script.contains(&format!("salma,{command})")), "{command}");
     }

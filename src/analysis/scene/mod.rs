@@ -26,6 +26,8 @@ const HEADROOM_WITH_LINES: f64 = 1.5;
 const LABELLED_PEAKS: [usize; 2] = [3, 1];
 /// Finer than any printer draws a plot.
 pub const FIGURE_COLUMNS: usize = 3000;
+/// So many columns that nothing is thinned.
+pub const EVERY_POINT: usize = usize::MAX / 4;
 
 /// What the automatic ranges are fitted to. Kept from one result to the next, it holds the axes still.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -68,6 +70,8 @@ pub struct Scene<'a> {
     pub extracted: Option<&'a Extracted>,
     /// An earlier result to compare with.
     pub pinned: Option<&'a Extracted>,
+    /// The reference, with the factor on its frequencies that lines its orders up with the signal's.
+    pub reference: Option<(&'a Measured, f64)>,
     pub stft: Option<&'a Arc<Heatmap>>,
     pub fault_hz: f64,
     pub machine: &'a Machine,
@@ -89,7 +93,7 @@ impl Scene<'_> {
     /// One plot with every sample and line of its range.
     pub fn numbers(&self, pane: Pane, control: &Control) -> Result<Plot> {
         let stft = self.sharp_stft(control)?;
-        Ok(Scene { stft: stft.as_ref(), ..*self }.plot(pane, usize::MAX / 4))
+        Ok(Scene { stft: stft.as_ref(), ..*self }.plot(pane, EVERY_POINT))
     }
 
     /// All four plots, with the settings in the caption.
@@ -229,6 +233,16 @@ impl<'a> Scene<'a> {
         let fault_hz = extracted.extraction.settings.fault_hz;
         let framing = Framing::new(typical_hz(extracted.extraction.parts.iter().filter_map(|part| part.fault_hz)))
             .holding(extracted);
-        Self { measured, extracted: Some(extracted), pinned: None, stft: None, fault_hz, machine, view, framing }
+        Self {
+            measured,
+            extracted: Some(extracted),
+            pinned: None,
+            reference: None,
+            stft: None,
+            fault_hz,
+            machine,
+            view,
+            framing,
+        }
     }
 }

@@ -104,8 +104,8 @@ fn recordings_in(folder: &Path, arguments: &BatchArgs) -> Result<Vec<PathBuf>> {
 
 /// The flags override a project's settings, as in every command.
 fn of_project(path: &Path, arguments: &BatchArgs) -> Result<Job> {
-    let Project { recording, machine, .. } = Project::load(path)?;
+    let Project { recording, machine, scope, .. } = Project::load(path)?;
     let path = recording.path.clone();
-    let saved = Settings { source: recording, machine, extractions: arguments.extractions };
+    let saved = Settings { source: recording, machine, scope, extractions: arguments.extractions };
     Ok(Job { path, settings: Arc::new(arguments.each.applied_to(saved)?), refusal: None })
 }

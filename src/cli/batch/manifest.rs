@@ -59,6 +59,7 @@ pub fn read(path: &Path, common: &Arc<Settings>, catalogue: Option<&Path>) -> Re
         let mut own = parse(words, &mut flags)?;
         own.machine.catalogue = own.machine.catalogue.map(|name| folder.join(name)).or(catalogue.map(Into::into));
         own.read.speed.speed_file = own.read.speed.speed_file.map(|name| folder.join(name));
+        own.scope.reference = own.scope.reference.map(|name| folder.join(name));
         own.applied_to(Settings::clone(common)).map(Arc::new).map_err(|error| error.to_string())
     };
     let (mut jobs, mut known) = (Vec::new(), HashMap::new());

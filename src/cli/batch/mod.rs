@@ -16,6 +16,7 @@ use super::console;
 use super::input::ReadArgs;
 use super::machine::MachineArgs;
 use super::report::ReportArgs;
+use super::scope::ScopeArgs;
 use crate::batch::{self, Job, Purpose, Row, Settings};
 use crate::figure::{self, Layout};
 use crate::files::atomic;
@@ -80,11 +81,14 @@ struct SettingsArgs {
     machine: MachineArgs,
     #[command(flatten)]
     read: ReadArgs,
+    #[command(flatten)]
+    scope: ScopeArgs,
 }
 
 impl SettingsArgs {
     fn applied_to(&self, mut settings: Settings) -> Result<Settings> {
         self.read.apply(&mut settings.source);
+        self.scope.apply(&mut settings.scope);
         self.machine.apply(&mut settings.machine).map(|()| settings)
     }
 }
@@ -94,7 +98,8 @@ pub fn run(arguments: &BatchArgs) -> Result<ExitCode> {
     arguments.report.check()?;
     arguments.trend.iter().try_for_each(|path| trend_format(path).map(drop))?;
     let (jobs, lists) = jobs::gather(arguments)?;
-    arguments.check_outputs(jobs.iter().map(|job| &job.path).chain(&lists))?;
+    let references = jobs.iter().flat_map(|job| &job.settings.scope.reference);
+    arguments.check_outputs(jobs.iter().map(|job| &job.path).chain(references).chain(&lists))?;
 
     let wants_trend = arguments.trend.is_some() || arguments.report.report.is_some();
     let (mut output, is_done) = Output::open(arguments, &jobs)?;

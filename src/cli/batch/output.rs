@@ -81,7 +81,7 @@ impl Output {
         let key = match &row.outcome {
             Ok(record) => {
                 self.warned += usize::from(!record.assessment.warnings.is_empty());
-                record.assessment.diagnosis.status.key()
+                record.assessment.status().key()
             }
             Err(message) => {
                 self.has_errors = true;

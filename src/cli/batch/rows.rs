@@ -89,8 +89,8 @@ impl Format {
             return object.to_string().chars().map(escape).collect::<String>() + "\n";
         }
         object["strengths"] = json!(row.record().map(strengths));
-        let conditions = row.record().into_iter().flat_map(|record| &record.assessment.diagnosis.conditions);
-        object["kinds"] = conditions.map(|condition| json!(condition.kind)).collect();
+        let conditions = row.record().into_iter().flat_map(|record| record.assessment.heard());
+        object["kinds"] = conditions.map(|(condition, _)| json!(condition.kind)).collect();
         csv_line(COLUMNS[..columns.0].iter().map(|(_, place)| object.pointer(place).map(cell).unwrap_or_default()))
     }
 
@@ -123,7 +123,7 @@ fn to_json(row: &Row) -> Value {
     let mut object = json!({ "file": row.job.path.to_string_lossy() });
     match &row.outcome {
         Ok(record) => {
-            let diagnosis = &record.assessment.diagnosis;
+            let diagnosis = &record.assessment.most_urgent().1.diagnosis;
             (object["status"], object["advice"]) = (json!(diagnosis.status), json!(diagnosis.advice));
             object["channel"] = json!(record.assessment.channel);
             object["time"] = json!(row.time().map(|time| time.to_string()));
@@ -143,7 +143,15 @@ fn to_json(row: &Row) -> Value {
 
 fn strengths(record: &Record) -> [Option<f64>; 5] {
     [Source::OuterRace, Source::InnerRace, Source::BallDefect, Source::Cage, Source::Shaft].map(|source| {
-        record.assessment.diagnosis.lines.iter().find(|line| line.source == source).map(|line| line.strength)
+        record
+            .assessment
+            .most_urgent()
+            .1
+            .diagnosis
+            .lines
+            .iter()
+            .find(|line| line.source == source)
+            .map(|line| line.strength)
     })
 }
 

@@ -61,6 +61,16 @@ pub enum ConditionKind {
     Bearing,
     /// Real lines at a bearing's rate, too shallow to call a fault.
     Faint,
+    /// The high-frequency level has risen over the reference's.
+    Level,
+    /// The vibration at the shaft's speed is high, or has risen.
+    OncePerTurn,
+    /// The vibration at twice the speed is high, or has risen.
+    TwicePerTurn,
+    /// The vibration at three to eight times the speed is high, or has risen.
+    ManyHarmonics,
+    /// The velocity is in zone C or D, and no multiple of the speed accounts for that.
+    Overall,
 }
 
 /// What a [`Condition`] rests on.
@@ -70,6 +80,10 @@ pub enum ConditionKind {
 pub enum Evidence {
     /// Impacts that repeat. Where they name no part, their `fault` is [`Verdict::Inconclusive`].
     Impacts(Box<Finding>),
+    /// A level that has risen over the reference's.
+    Growth(super::Growth),
+    /// A velocity in a high zone.
+    Zone(super::ZoneReading),
 }
 
 impl Status {
@@ -107,10 +121,15 @@ impl fmt::Display for Status {
 }
 
 impl Condition {
+    pub(crate) fn new(kind: ConditionKind, status: Status, sentence: String, evidence: Evidence) -> Self {
+        Self { kind, status, sentence, evidence, bearings: Vec::new() }
+    }
+
     /// The impacts that it rests on, if it rests on any.
     pub fn impacts(&self) -> Option<&Finding> {
         match &self.evidence {
             Evidence::Impacts(finding) => Some(finding),
+            Evidence::Growth(_) | Evidence::Zone(_) => None,
         }
     }
 

@@ -1,6 +1,7 @@
 //! What a diagnosis says. The field names are the keys of `salma diagnose --json`.
 
 mod condition;
+mod growth;
 mod saved;
 mod speed;
 
@@ -11,6 +12,7 @@ use serde::{Deserialize, Serialize};
 pub use condition::{Condition, ConditionKind, Evidence, Status};
 pub use speed::{Speed, SpeedSource};
 
+pub use self::growth::{Growth, ZoneReading};
 use super::Levels;
 use crate::machine::{Line, LineId, Source};
 
@@ -45,6 +47,10 @@ pub struct Diagnosis {
     pub candidates: Vec<Candidate>,
     /// Overall levels of the whole signal.
     pub levels: Levels,
+    /// The vibration at the first multiples of the speed. Empty without a steady speed.
+    pub rotor_lines: Vec<super::RotorLine>,
+    /// Each level beside the reference's, if there is one.
+    pub growth: Vec<Growth>,
     /// The stretch of the recording that was searched for impacts.
     pub searched_s: [f64; 2],
     /// What weakens the verdict.

@@ -2,8 +2,8 @@
 
 use serde::Deserialize;
 
-use super::{Candidate, Condition, Diagnosis, Finding, LineReading, Reason, Speed, Status, Verdict};
-use crate::diagnosis::{Levels, advice};
+use super::{Candidate, Condition, Diagnosis, Finding, Growth, LineReading, Reason, Speed, Status, Verdict};
+use crate::diagnosis::{Levels, RotorLine, advice};
 use crate::machine::LineId;
 
 #[derive(Deserialize)]
@@ -16,6 +16,10 @@ pub struct Saved {
     lines: Vec<LineReading>,
     candidates: Vec<Candidate>,
     levels: Levels,
+    #[serde(default)]
+    rotor_lines: Vec<RotorLine>,
+    #[serde(default)]
+    growth: Vec<Growth>,
     searched_s: [f64; 2],
     warnings: Vec<String>,
     status: Option<Status>,
@@ -46,6 +50,8 @@ impl From<Saved> for Diagnosis {
             lines: saved.lines,
             candidates: saved.candidates,
             levels: saved.levels,
+            rotor_lines: saved.rotor_lines,
+            growth: saved.growth,
             searched_s: saved.searched_s,
             warnings: saved.warnings,
         }

@@ -19,7 +19,7 @@ const TEXT_SIZE: f32 = 13.0;
 pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox) {
     // Above a trend, the open recording's verdict would be taken for the machine's.
     let route = state.route.as_ref().filter(|_| state.tab == Tab::Trend);
-    let (banner, is_stale) = match (route, session.input.failure().or(session.assessment.failure())) {
+    let (banner, is_stale) = match (route, session.failure()) {
         (Some(route), _) => (route.timeline.latest().map(|timeline| timeline.banner.clone()), tabs::is_stale(state)),
         (None, Some(error)) => {
             let details = vec![wording::sentence(error)];
@@ -48,7 +48,7 @@ pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox)
     });
 }
 
-/// The sign, the headline and the first sentence. The pointer shows all the sentences.
+/// The sign, the headline, the first sentence and as much of the second as fits. The pointer shows all the sentences.
 fn words(ui: &mut Ui, banner: &Banner, is_stale: bool) {
     let staleness = ui.ctx().animate_bool_with_time(Id::unique("stale verdict"), is_stale, 0.3);
     ui.multiply_opacity(1.0 - 0.6 * staleness);
@@ -58,6 +58,8 @@ fn words(ui: &mut Ui, banner: &Banner, is_stale: bool) {
     job.append(&format!("{}. ", banner.headline), 0.0, TextFormat::simple(theme::bold_font(TEXT_SIZE), colour));
     let plain = TextFormat::simple(FontId::proportional(TEXT_SIZE), ui.visuals().strong_text_color());
     job.append(banner.details.first().map_or("", String::as_str), 0.0, plain);
+    let weak = TextFormat::simple(FontId::proportional(TEXT_SIZE - 1.0), ui.visuals().weak_text_color());
+    job.append(&banner.details.get(1).map(|second| format!(" {second}")).unwrap_or_default(), 0.0, weak);
     (job.wrap.max_width, job.wrap.max_rows) = (ui.available_width(), LINES);
     let label = egui::Label::new(ui.painter().layout_job(job)).show_tooltip_when_elided(false);
     ui.add(label).on_hover_text(banner.details.join("\n\n"));

@@ -51,6 +51,8 @@ fn search(ui: &mut Ui, typed: &mut String, bearing: &mut Option<Bearing>, catalo
         TextEdit::singleline(typed).hint_text("Type a designation: 6205-2Z").desired_width(ui.available_width());
     named(ui.add(field), "Search the bearings").request_focus();
     let meant = catalogue.find(typed);
+    // A menu would stretch the words of a hint to its full width.
+    let hint = |ui: &mut Ui, text: String| drop(ui.vertical(|ui| hint(ui, text)));
     let mut chosen = meant.as_ref().ok().copied().filter(|_| ui.input(|input| input.key_pressed(Key::Enter)));
     let entries = catalogue.search(typed);
     match &meant {

@@ -11,6 +11,7 @@ mod menu;
 mod overview;
 mod parts;
 mod signal;
+mod spectra;
 mod speed;
 
 use eframe::egui::{self, CentralPanel, Id, Panel, Ui};
@@ -65,8 +66,20 @@ fn controls(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox)
     ui.separator();
     section(ui, "Machine", true, |ui| machine::show(ui, state, session, out));
     ui.separator();
-    section(ui, "Extraction settings", true, |ui| extraction::show(ui, state, session, out));
-    ui.separator();
+    // A reference or all channels change the verdict in every view, so once chosen they show in every view.
+    if matches!(state.tab, Tab::Spectra | Tab::Diagnosis | Tab::Trend) || session.project.scope != Default::default() {
+        section(ui, "Compare", true, |ui| spectra::scope(ui, session, out));
+        ui.separator();
+    }
+    if state.tab == Tab::Spectra {
+        section(ui, "Analyser", true, |ui| spectra::analyser(ui, session, out));
+        ui.separator();
+    }
+    // The cross-checks run at the fault frequency, and take their bands from the extraction.
+    if matches!(state.tab, Tab::Extraction | Tab::CrossChecks) {
+        section(ui, "Extraction settings", true, |ui| extraction::show(ui, state, session, out));
+        ui.separator();
+    }
     section(ui, "Notes", true, |ui| {
         out.edit(&session.project.notes, Message::Notes, |notes, _| {
             let field = egui::TextEdit::multiline(notes).id(notes_id()).desired_rows(3).desired_width(f32::INFINITY);

@@ -41,7 +41,14 @@ pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
                 ui.label("s");
             },
         );
-        unit_rows(ui, &mut source.units, channel.and_then(|channel| channel.unit.as_deref()));
+        let name = channel.map_or("", |channel| &channel.name);
+        let mut units = source.units_of(name).clone();
+        unit_rows(ui, &mut units, channel.and_then(|channel| channel.unit.as_deref()));
+        if recording.channels.len() == 1 && source.channel_units.is_empty() {
+            source.units = units;
+        } else if units != *source.units_of(name) {
+            source.set_units_of(name, units);
+        }
         if let Some(error) = session.input.failure() {
             problem(ui, error);
             remedies::buttons(ui, &error.notice(), source);

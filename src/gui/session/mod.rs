@@ -19,12 +19,15 @@ pub use self::speed::{Page, SpeedOptions, SpeedView};
 use self::sweeps::{Subject, Sweeps};
 use self::{maps::Maps, solving::Solving};
 use super::jobs::{Progress, Same, Slot, Worker};
-use crate::analysis::{Assessment, Detail, Framing, Loaded, Measured, Scene, Waveform, assess};
+use crate::analysis::Channels;
+use crate::analysis::spectra::Spectra;
+use crate::analysis::{Assessment, Detail, Framing, Loaded, Measured, Scene, Waveform, assess_all};
 use crate::base::notice::Notice;
 use crate::formats::Recording;
 use crate::machine::Machine;
 use crate::plot::Figure;
 use crate::project::Project;
+use crate::project::{Analyser, Scope};
 use crate::project::{Pane, Source};
 use crate::solver::{FaultRate, Invalid, Resolved, Settings};
 use crate::{Control, Error, Result};
@@ -50,6 +53,7 @@ pub struct Needs {
     pub sweep: bool,
     pub evidence: bool,
     pub cross_check: bool,
+    pub spectra: bool,
     pub speed_view: bool,
     /// A drag or some typing is under way.
     pub mid_edit: bool,
@@ -70,7 +74,12 @@ pub struct Session {
     pub whole: Slot<Source, Waveform>,
     /// The project's machine, at the speed at which its lines are marked.
     pub machine: Machine,
-    pub assessment: Slot<(Same<Input>, Machine), Assessment>,
+    /// The chosen channel, with the others and the reference if they are asked for.
+    pub channels: Slot<(Same<Input>, Scope), Channels>,
+    /// The reference of the chosen channel, as the four plots draw it.
+    pub sound: Slot<Same<Channels>, Option<Measured>>,
+    pub assessment: Slot<(Same<Channels>, Machine), Assessment>,
+    pub spectra: Slot<(Same<Assessment>, Analyser), Spectra>,
     pub evidence: Slot<Same<Assessment>, Evidence>,
     /// The project's settings, with the speed that their orders follow.
     pub settings: Settings,
@@ -95,7 +104,10 @@ impl Session {
             input: Slot::default(),
             whole: Slot::default(),
             machine: Machine::default(),
+            channels: Slot::default(),
+            sound: Slot::default(),
             assessment: Slot::default(),
+            spectra: Slot::default(),
             evidence: Slot::default(),
             settings: project.settings.clone(),
             chosen_fault: 0,
@@ -172,19 +184,50 @@ impl Session {
         (source.selection.start_s, source.selection.duration_s, source.units) = (None, None, Default::default());
         (source.selection.channel, source.speed) =
             (source.channel_in(&recording).map(|channel| channel.name.clone()), Default::default());
+        source.channel_units.clear();
         self.whole.poll();
         self.whole.want(worker, source, move |source, _| Ok(Waveform::new(source.select(&recording)?.signal)));
+    }
+
+    /// Gives the signal and its channels once both are those of the project.
+    fn advance_channels(&mut self, worker: &Worker) -> Option<(Arc<Input>, Arc<Channels>)> {
+        self.channels.poll();
+        self.sound.poll();
+        let Some(input) = self.input.current().cloned() else {
+            self.channels.cancel();
+            return None;
+        };
+        let (recording, source) = (self.recording.clone(), self.project.recording.clone());
+        self.channels.want(
+            worker,
+            (Same(input.clone()), self.project.scope.clone()),
+            move |(input, scope), control| Channels::load(input.loaded.clone(), &source, &recording, &scope, control),
+        );
+        let channels = self.channels.current()?.clone();
+        self.sound.want(worker, Same(channels.clone()), |channels, control| {
+            channels.each[0].sound.as_ref().map(|sound| Measured::of(sound, control)).transpose()
+        });
+        Some((input, channels))
     }
 
     fn advance_diagnosis(&mut self, worker: &Worker, needs: Needs) {
         self.assessment.poll();
         self.evidence.poll();
-        let Some(input) = self.input.current().cloned() else { return self.assessment.cancel() };
-        self.assessment.want(
-            worker,
-            (Same(input.clone()), self.project.machine.clone()),
-            |(input, machine), control| assess(&input.loaded, &machine, Detail::Verdict, control),
-        );
+        self.spectra.poll();
+        let Some((input, channels)) = self.advance_channels(worker) else { return self.assessment.cancel() };
+        let key = (Same(channels.clone()), self.project.machine.clone());
+        self.assessment.want(worker, key, |(channels, machine), control| {
+            assess_all(&channels, &machine, Detail::Verdict, control)
+        });
+        match self.assessment.current().filter(|_| needs.spectra) {
+            Some(found) => {
+                let key = (Same(found.clone()), self.project.view.spectra.analyser);
+                self.spectra.want(worker, key, move |(found, analyser), control| {
+                    Spectra::new(&channels, &found, &analyser, control)
+                });
+            }
+            None => self.spectra.cancel(),
+        }
         match self.assessment.current().filter(|_| needs.evidence) {
             Some(found) => {
                 let name = self.project.recording.file_name();
@@ -208,6 +251,16 @@ impl Session {
         Some(self.assessment.current()?.suggestion()?.faults)
     }
 
+    /// Why there is no diagnosis.
+    pub fn failure(&self) -> Option<&Error> {
+        self.input.failure().or(self.channels.failure()).or(self.assessment.failure())
+    }
+
+    /// The reference for the four plots, with the factor that lines its orders up with the signal's.
+    pub fn reference(&self) -> Option<(&Arc<Option<Measured>>, f64)> {
+        self.sound.current().zip(self.assessment.latest()?.reference_stretch)
+    }
+
     /// The settings on the present signal, or why they cannot be used on it.
     pub fn resolved(&self) -> Option<Result<Resolved, Invalid>> {
         let signal = &self.input.latest()?.loaded.signal;
@@ -217,7 +270,9 @@ impl Session {
     fn request(&self) -> Option<Request> {
         self.resolved()?.ok()?;
         // A first result at a frequency that nobody asked for would only mislead.
-        let awaits_frequency = self.follows_diagnosis && self.assessment.progress().is_some() && self.shown().is_none();
+        let awaits_frequency = self.follows_diagnosis
+            && self.channels.progress().or(self.assessment.progress()).is_some()
+            && self.shown().is_none();
         let input = self.input.value_for(&self.project.recording).filter(|_| !awaits_frequency)?;
         Some(Request { input: Same(input.clone()), settings: self.settings.clone() })
     }
@@ -254,6 +309,7 @@ impl Session {
             measured: &self.input.latest()?.measured,
             extracted: self.shown().map(|solved| &solved.extracted),
             pinned: self.pinned.as_ref().map(|solved| &solved.extracted),
+            reference: self.reference().and_then(|(sound, stretch)| Some((Option::as_ref(sound)?, stretch))),
             stft: None,
             fault_hz: self.settings.fault_hz,
             machine: &self.machine,
@@ -275,6 +331,8 @@ impl Session {
             ("Extracting", self.solving.progress()),
             ("Diagnosing", self.assessment.progress().or(self.evidence.progress())),
             ("Drawing the orders", self.speed_view.drawing.progress()),
+            ("Reading the channels", self.channels.progress().or(self.sound.progress())),
+            ("Averaging", self.spectra.progress()),
             ("Cross-checking", self.checks.result.progress()),
             ("Drawing the STFT", self.maps.progress()),
         ];

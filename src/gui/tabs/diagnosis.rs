@@ -19,7 +19,7 @@ use crate::plot::Figure;
 const WIDE_ENOUGH_FOR_TWO: f32 = 900.0;
 
 pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox) {
-    if let Some(error) = session.input.failure().or(session.assessment.failure()) {
+    if let Some(error) = session.failure() {
         return problem(ui, error);
     }
     let detailed = session.evidence.current().map(|evidence| &evidence.assessment);
@@ -36,6 +36,11 @@ pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox)
             ui.label(format!("For a verdict, {remedy}."));
         }
         found.warnings.iter().for_each(|text| warning(ui, text));
+        channels(ui, session, found, out);
+        let growth = found.growth_table();
+        if !growth.rows.is_empty() {
+            tables::table(ui, &growth, |_, _, _| {});
+        }
         if found.impacts().next().is_some() {
             findings(ui, state, found, out);
             let (room, _) = ui.allocate_exact_size(vec2(ui.available_width(), plot_height), Sense::hover());
@@ -71,6 +76,18 @@ pub fn figure(state: &Workbench, session: &Session) -> Option<Figure> {
     let mut figure = session.evidence.latest()?.figure.clone();
     figure.keep_only(if state.finding < figure.plots.len() { state.finding } else { 0 });
     Some(figure)
+}
+
+/// The evidence below is that of the chosen channel, so each other one has a button that chooses it.
+fn channels(ui: &mut Ui, session: &Session, found: &Assessment, out: &mut Outbox) {
+    if found.others.is_some() {
+        tables::table(ui, &found.channels_table(), |ui, index, row| {
+            let button = egui::Button::new(if index == 0 { "Shown below" } else { "Show" }).small();
+            if named(ui.add_enabled(index > 0, button), &format!("Show channel {}", row.cells[0])).clicked() {
+                out.send(Message::Source(session.project.recording.on_channel(&row.cells[0])));
+            }
+        });
+    }
 }
 
 fn findings(ui: &mut Ui, state: &Workbench, found: &Assessment, out: &mut Outbox) {

@@ -4,6 +4,7 @@ mod cross_checks;
 mod cursors;
 mod diagnosis;
 mod extraction;
+mod spectra;
 mod speed;
 mod trend;
 
@@ -25,10 +26,12 @@ pub enum Tab {
     CrossChecks,
     Trend,
     Speed,
+    Spectra,
 }
 
 impl Tab {
-    pub const ALL: [Self; 5] = [Self::Extraction, Self::Diagnosis, Self::CrossChecks, Self::Trend, Self::Speed];
+    pub const ALL: [Self; 6] =
+        [Self::Extraction, Self::Diagnosis, Self::CrossChecks, Self::Trend, Self::Speed, Self::Spectra];
 }
 
 /// The ranges of x and y as zoomed, and as they were. It lapses when the plot's own x range changes.
@@ -44,6 +47,7 @@ pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox)
         Tab::Diagnosis => diagnosis::show(ui, state, session, out),
         Tab::CrossChecks => cross_checks::show(ui, state, session, out),
         Tab::Speed => speed::show(ui, state, session, out),
+        Tab::Spectra => spectra::show(ui, session, out),
         Tab::Trend => trend::show(ui, state, session, out),
     }
 }
@@ -55,6 +59,7 @@ pub fn figure(state: &Workbench) -> Option<Figure> {
         Tab::Diagnosis => diagnosis::figure(state, state.session.as_ref()?),
         Tab::CrossChecks => cross_checks::figure(state.session.as_ref()?),
         Tab::Speed => speed::figure(state.session.as_ref()?),
+        Tab::Spectra => spectra::figure(state.session.as_ref()?),
         Tab::Trend => Some(state.route.as_ref()?.timeline.latest()?.figure.clone()),
     }?;
     for (place, plot) in figure.plots.iter_mut().enumerate() {
@@ -69,6 +74,7 @@ pub fn is_stale(state: &Workbench) -> bool {
         (Tab::Diagnosis, Some(session), _) => session.evidence.current().is_none(),
         (Tab::CrossChecks, Some(session), _) => session.checks.result.current().is_none(),
         (Tab::Speed, Some(session), _) => session.speed_view.drawing.current().is_none(),
+        (Tab::Spectra, Some(session), _) => session.spectra.current().is_none(),
         (Tab::Trend, _, Some(route)) => route.progress().is_some() || route.failure().is_some(),
         _ => false,
     }

@@ -28,8 +28,12 @@ fn every_front_end_gives_the_same_words_and_digits() {
         assert_eq!(command, escape_markup(&written.line()));
         let project = read_back(written);
         let terminal = diagnosis_in_words(&project);
-        let settings =
-            batch::Settings { source: project.recording.clone(), machine: project.machine, extractions: true };
+        let settings = batch::Settings {
+            source: project.recording.clone(),
+            machine: project.machine,
+            scope: project.scope,
+            extractions: true,
+        };
         let mut rows = Vec::new();
         let keep = |row| {
             rows.push(row);

@@ -1,0 +1,223 @@
+//! The plots that an analyst opens first: spectrum and waveform, as acceleration, velocity or displacement.
+
+mod peaks;
+mod plots;
+
+#[cfg(test)]
+mod tests;
+
+use std::f64::consts::SQRT_2;
+
+pub use self::peaks::NamedPeak;
+use super::channels::Pair;
+use super::{Assessment, Channels, Lines, Waveform};
+use crate::base::notice::{Kind, Notice, Setting};
+use crate::base::text::significant;
+use crate::diagnosis::velocity_band_hz;
+use crate::dsp::Spectrum;
+use crate::dsp::analyser::Frames;
+use crate::dsp::integrate::Integration;
+use crate::machine::Machine;
+use crate::project::{Analyser, Shown};
+use crate::units::Motion;
+use crate::{Control, Error, Result, Signal};
+
+/// The counts of lines that analysers offer.
+pub const USUAL_LINES: [usize; 8] = [400, 800, 1600, 3200, 6400, 12_800, 25_600, 51_200];
+const LINES: std::ops::RangeInclusive<usize> = 10..=204_800;
+/// A longer frame would take too much memory.
+const LONGEST_FRAME: usize = 1 << 22;
+/// Left to themselves, velocity and displacement end where the standard's band does, or beyond so many orders.
+const USUAL_TOP_HZ: f64 = 1000.0;
+const ORDERS_SHOWN: f64 = 20.0;
+/// Left to themselves, the lines are as many as leave so many frames to average, up to this count.
+const FEWEST_AVERAGES: f64 = 2.0;
+const MOST_AUTOMATIC_LINES: usize = 3200;
+
+/// The spectrum and the waveform of each channel, and how they were taken.
+pub struct Spectra {
+    pub traces: Vec<Trace>,
+    pub analyser: Analyser,
+    /// With the machine's lines at the speed that was found.
+    pub machine: Machine,
+    pub top_hz: f64,
+    pub warnings: Vec<Notice>,
+}
+
+pub struct Trace {
+    pub channel: String,
+    /// "Velocity", or "Amplitude" where the signal is no known motion.
+    pub quantity: &'static str,
+    pub unit: String,
+    pub lines: Lines,
+    pub averages: usize,
+    pub reference: Option<Lines>,
+    pub waveform: Waveform,
+    /// The highest first.
+    pub peaks: Vec<NamedPeak>,
+}
+
+/// The way from a signal to what is shown of it.
+struct Conversion {
+    quantity: &'static str,
+    unit: String,
+    integration: Integration,
+}
+
+impl Conversion {
+    fn new(unit: Option<&str>, analyser: &Analyser, machine: &Machine) -> Self {
+        // The shaft's own line always shows, even under the standard's band.
+        let lowest_hz = velocity_band_hz(machine.speed_rpm)[0].min(0.8 * machine.speed_hz().unwrap_or(f64::MAX));
+        let wanted = analyser.quantity.unit(analyser.in_inches);
+        match unit.and_then(Motion::of).zip(Motion::of(wanted)) {
+            Some((from, to)) => {
+                Self { quantity: analyser.quantity.title(), unit: wanted.into(), integration: from.to(to, lowest_hz) }
+            }
+            None => Self {
+                quantity: "Amplitude",
+                unit: unit.unwrap_or_default().into(),
+                integration: Integration { times: 0, factor: 1.0, lowest_hz },
+            },
+        }
+    }
+}
+
+impl Motion {
+    /// What turns a signal in this unit into one in `other`.
+    pub(crate) fn to(self, other: Self, lowest_hz: f64) -> Integration {
+        Integration {
+            times: self.derivative - other.derivative,
+            factor: self.millimetres / other.millimetres,
+            lowest_hz,
+        }
+    }
+}
+
+impl Spectra {
+    /// Takes every channel's spectrum up to one frequency. `assessment` must be that of these channels.
+    pub fn new(channels: &Channels, assessment: &Assessment, analyser: &Analyser, control: &Control) -> Result<Self> {
+        validate(analyser)?;
+        let (subjects, machine) = (&channels.each, &assessment.marked_machine());
+        let first = &subjects[0].loaded.signal;
+        let is_motion = |signal: &Signal| signal.unit().and_then(Motion::of).is_some();
+        let nyquist_hz = subjects.iter().map(|it| it.loaded.signal.rate_hz() / 2.0).fold(0.0, f64::max);
+        let usual_hz = match analyser.quantity {
+            Shown::Velocity | Shown::Displacement if is_motion(first) => {
+                USUAL_TOP_HZ.max(ORDERS_SHOWN * machine.speed_hz().unwrap_or(0.0))
+            }
+            _ => nyquist_hz,
+        };
+        let top_hz = analyser.top_hz.unwrap_or(usual_hz).min(nyquist_hz);
+        let fits = |lines: &usize| {
+            *lines <= MOST_AUTOMATIC_LINES && *lines as f64 / top_hz * FEWEST_AVERAGES <= first.duration_s()
+        };
+        let lines = analyser.lines.unwrap_or_else(|| USUAL_LINES.into_iter().rfind(fits).unwrap_or(USUAL_LINES[0]));
+
+        let mut spectra =
+            Self { traces: Vec::new(), analyser: *analyser, machine: machine.clone(), top_hz, warnings: Vec::new() };
+        let share = 1.0 / subjects.len() as f32;
+        for (index, (subject, judged)) in subjects.iter().zip(assessment.channels()).enumerate() {
+            let part = control.part(index as f32 * share, (index + 1) as f32 * share);
+            spectra.traces.push(spectra.trace(
+                subject,
+                judged.reference_stretch.unwrap_or(1.0),
+                top_hz / lines as f64,
+                &part,
+            )?);
+        }
+        let reached = (top_hz / spectra.traces[0].lines.spectrum.resolution_hz).round();
+        if analyser.lines.is_some() && reached < 0.99 * lines as f64 {
+            let needed_s = significant(lines as f64 / top_hz, 3);
+            spectra
+                .warnings
+                .push(format!("{lines} lines take a frame of {needed_s} s, so there are only {reached}").into());
+        }
+        if channels.chosen().speed.is_some() {
+            spectra
+                .warnings
+                .push("the speed changes, which smears these lines; the spectrum in orders keeps them sharp".into());
+        }
+        if let Some(subject) = subjects.iter().find(|subject| !is_motion(&subject.loaded.signal)) {
+            let cause = format!("{} is in no unit of motion, so it is shown as recorded", subject.loaded.channel);
+            let note = Notice::new(Kind::Note, cause);
+            spectra.warnings.push(
+                note.remedy(
+                    "for velocity give {}, or for volts the sensor's {}",
+                    [Setting::Unit, Setting::Sensitivity],
+                ),
+            );
+        }
+        Ok(spectra)
+    }
+
+    /// `stretch` is the factor on the reference's frequencies that lines its orders up with the channel's.
+    fn trace(&self, subject: &Pair, stretch: f64, resolution_hz: f64, control: &Control) -> Result<Trace> {
+        let (analyser, signal) = (&self.analyser, &subject.loaded.signal);
+        let Conversion { quantity, unit, integration } = Conversion::new(signal.unit(), analyser, &self.machine);
+        let frames = |rate_hz: f64, resolution_hz: f64| Frames {
+            length: ((rate_hz / resolution_hz).round() as usize).clamp(2, LONGEST_FRAME),
+            taper: analyser.window,
+            most: analyser.averages.unwrap_or(usize::MAX),
+            holds_peaks: analyser.peak_hold,
+        };
+        let spectrum_of = |signal: &Signal, resolution_hz: f64, stretch: f64, control: &Control| -> Result<Spectrum> {
+            let mut spectrum =
+                frames(signal.rate_hz(), resolution_hz).spectrum(signal.samples(), signal.rate_hz(), control)?;
+            spectrum.amplitudes.truncate(spectrum.lines_within([0.0, self.top_hz / stretch * (1.0 + 1e-9)]).end);
+            let scale = if analyser.as_peak { 1.0 } else { SQRT_2.recip() };
+            for (line, amplitude) in spectrum.amplitudes.iter_mut().enumerate() {
+                let shown = f64::from(*amplitude) * scale * integration.gain(line as f64 * spectrum.resolution_hz);
+                *amplitude = shown.min(f32::MAX.into()) as f32;
+            }
+            Ok(Spectrum { resolution_hz: spectrum.resolution_hz * stretch, ..spectrum })
+        };
+        let spectrum = spectrum_of(signal, resolution_hz, 1.0, &control.part(0.0, 0.3))?;
+        // At the resolution that was reached, or the two floors of noise would not compare.
+        let of_reference = |signal| spectrum_of(signal, spectrum.resolution_hz, stretch, &control.silent());
+        let reference = subject.sound.as_ref().map(|sound| &sound.signal).map(of_reference).transpose()?;
+        let samples = integration.waveform(signal.samples(), signal.rate_hz(), control)?;
+        control.report(1.0);
+        Ok(Trace {
+            channel: subject.loaded.channel.clone(),
+            peaks: peaks::named(&spectrum, reference.as_ref(), &self.machine),
+            averages: frames(signal.rate_hz(), resolution_hz).starts(signal.samples().len()).len(),
+            lines: Lines::new(spectrum),
+            reference: reference.map(Lines::new),
+            waveform: Waveform::new(signal.with_samples(samples)),
+            quantity,
+            unit,
+        })
+    }
+
+    /// "RMS" or "peak".
+    pub fn measure(&self) -> &'static str {
+        if self.analyser.as_peak { "peak" } else { "RMS" }
+    }
+
+    /// "1600 lines of 0.625 Hz up to 1000 Hz, Hann window, 11 averages".
+    pub fn describe(&self) -> String {
+        let (first, analyser) = (&self.traces[0], &self.analyser);
+        let resolution_hz = first.lines.spectrum.resolution_hz;
+        let frames = match (first.averages, analyser.peak_hold) {
+            (1, _) => "one frame".into(),
+            (count, true) => format!("peak hold over {count} frames"),
+            (count, false) => format!("{count} averages"),
+        };
+        let [step, top] = [significant(resolution_hz, 3), significant(self.top_hz, 5)];
+        let lines = (self.top_hz / resolution_hz).round();
+        format!("{lines} lines of {step} Hz up to {top} Hz, {} window, {frames}", analyser.window.title())
+    }
+}
+
+fn validate(analyser: &Analyser) -> Result<()> {
+    if let Some(hz) = analyser.top_hz.filter(|hz| !(1e-6..f64::INFINITY).contains(hz)) {
+        return Err(Error::input(format!("the top frequency is {hz} Hz; give one above 0, such as 1000")));
+    }
+    if let Some(lines) = analyser.lines.filter(|lines| !LINES.contains(lines)) {
+        return Err(Error::input(format!("{lines} lines cannot be taken; give {} to {}", LINES.start(), LINES.end())));
+    }
+    if analyser.averages == Some(0) {
+        return Err(Error::input("a spectrum needs at least one frame; give 1 or more averages"));
+    }
+    Ok(())
+}

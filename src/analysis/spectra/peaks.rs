@@ -1,0 +1,121 @@
+//! A spectrum's peaks, each with its order and what in the machine would make it.
+
+use serde::Serialize;
+
+use super::Spectra;
+use crate::analysis::display::{Column, Row, Table};
+use crate::analysis::statement::NO_VALUE;
+use crate::base::text::significant;
+use crate::dsp::{Peak, Spectrum, median};
+use crate::machine::{Machine, Source};
+
+const MOST_PEAKS: usize = 12;
+/// A peak stands so many times as high as the median of so many lines on either side of it.
+const STANDS_OUT: f64 = 3.0;
+const SURROUNDING_LINES: f64 = 40.0;
+/// Within so many lines of a higher peak, a maximum is only a ripple on its flank.
+const FLANK_LINES: f64 = 4.0;
+/// A peak is named after a line that lies within half a line of the spectrum and this share of its frequency.
+/// Shafts and the mains keep their rate; a bearing slips, and the user's own frequencies are nominal.
+const EXACT: f64 = 0.002;
+const NOMINAL: f64 = 0.015;
+/// Beyond so many, some multiple of the speed is near any frequency.
+const MOST_ORDERS: f64 = 20.0;
+const MOST_HARMONICS: f64 = 3.0;
+
+/// The names of the fields are keys for scripts.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct NamedPeak {
+    pub hz: f64,
+    pub order: Option<f64>,
+    /// In the unit and the measure of the spectrum.
+    pub amplitude: f64,
+    /// All that would fit, the likeliest first. A name is a hint, not a finding.
+    pub names: Vec<String>,
+    /// How many times as high it is as the reference at the same order.
+    pub growth: Option<f64>,
+}
+
+pub fn named(spectrum: &Spectrum, reference: Option<&Spectrum>, machine: &Machine) -> Vec<NamedPeak> {
+    let step_hz = spectrum.resolution_hz;
+    let around = |spectrum: &Spectrum, hz: f64, reach_hz: f64| {
+        spectrum.amplitudes[spectrum.lines_within([hz - reach_hz, hz + reach_hz])].to_vec()
+    };
+    let mut peaks: Vec<Peak> = Vec::new();
+    for peak in spectrum.peaks() {
+        if peaks.len() == MOST_PEAKS {
+            break;
+        }
+        let is_apart = peaks.iter().all(|higher| (higher.hz - peak.hz).abs() > FLANK_LINES * step_hz);
+        if is_apart && peak.amplitude > STANDS_OUT * median(&around(spectrum, peak.hz, SURROUNDING_LINES * step_hz)) {
+            peaks.push(peak);
+        }
+    }
+    let describe = |peak: Peak| {
+        let before = reference.and_then(|sound| {
+            let reach_hz = 1.5 * step_hz.max(sound.resolution_hz) + EXACT * peak.hz;
+            let highest = around(sound, peak.hz, reach_hz).into_iter().reduce(f32::max).map(f64::from)?;
+            // Read between the lines as the peak itself was, where the reference has a peak there.
+            Some(
+                sound
+                    .peak_within([peak.hz - reach_hz, peak.hz + reach_hz])
+                    .map_or(highest, |top| top.amplitude.max(highest)),
+            )
+        });
+        NamedPeak {
+            hz: peak.hz,
+            order: machine.speed_hz().map(|speed_hz| peak.hz / speed_hz),
+            amplitude: peak.amplitude,
+            names: names(peak.hz, step_hz, machine),
+            growth: before.filter(|before| *before > 0.0).map(|before| peak.amplitude / before),
+        }
+    };
+    peaks.into_iter().map(describe).collect()
+}
+
+fn names(hz: f64, step_hz: f64, machine: &Machine) -> Vec<String> {
+    let multiple = |base_hz: f64, within: f64, most: f64| {
+        let times = (hz / base_hz).round();
+        ((1.0..=most).contains(&times) && (hz - times * base_hz).abs() <= 0.5 * step_hz + within * hz).then_some(times)
+    };
+    let named = |times: f64, label: &str| if times == 1.0 { label.to_owned() } else { format!("{times} × {label}") };
+    let lines = machine.lines();
+    let of_sources = |sources: &'static [Source], within: f64| {
+        let lines = lines.iter().filter(move |line| sources.contains(&line.source));
+        lines.filter_map(move |line| Some(named(multiple(line.hz, within, MOST_HARMONICS)?, &line.label)))
+    };
+    let mut names: Vec<String> =
+        of_sources(&[Source::Mesh], EXACT).chain(of_sources(&[Source::Custom], NOMINAL)).collect();
+    names.extend(
+        machine.speed_hz().and_then(|speed_hz| multiple(speed_hz, EXACT, MOST_ORDERS)).map(|times| format!("{times}×")),
+    );
+    names.extend(of_sources(&[Source::GearShaft], EXACT));
+    for mains_hz in machine.mains_hz.map_or(vec![50.0, 60.0], |hz| vec![hz]) {
+        names.extend(multiple(mains_hz, EXACT, 2.0).map(|times| named(times, &format!("{mains_hz} Hz mains"))));
+    }
+    // A bearing's lines are sought so widely that they would fit many a peak which has a surer name.
+    if names.is_empty() {
+        names.extend(of_sources(&[Source::OuterRace, Source::InnerRace, Source::BallDefect, Source::Cage], NOMINAL));
+    }
+    names
+}
+
+impl Spectra {
+    /// The peaks of the channel at `index`.
+    pub fn peaks_table(&self, index: usize) -> Table {
+        let trace = &self.traces[index];
+        let amplitude = format!("{} {}", trace.unit, self.measure()).trim().to_owned();
+        let mut columns = Vec::from(["Hz".to_owned(), "Order".into(), amplitude].map(Column::numbers));
+        columns.extend(trace.reference.as_ref().map(|_| Column::numbers("Growth")));
+        columns.push(Column::words("Fits"));
+        let row = |peak: &NamedPeak| {
+            let order = peak.order.map_or(NO_VALUE.into(), |order| format!("{order:.2}"));
+            let mut cells = vec![format!("{:.1}", peak.hz), order, significant(peak.amplitude, 3)];
+            let growth = peak.growth.map_or(NO_VALUE.into(), |factor| format!("{} ×", significant(factor, 2)));
+            cells.extend(trace.reference.as_ref().map(|_| growth));
+            cells.push(if peak.names.is_empty() { NO_VALUE.into() } else { peak.names.join(", ") });
+            Row { hz: Some(peak.hz), ..Row::of(cells) }
+        };
+        Table { title: "Peaks, the highest first", columns, rows: trace.peaks.iter().map(row).collect() }
+    }
+}

@@ -1,0 +1,173 @@
+//! The spectra and waveforms as plots that share their axes and cursors.
+
+use super::{Spectra, Trace};
+use crate::analysis::Lines;
+use crate::base::text::significant;
+use crate::plot::{Axis, Figure, Ink, Marker, Plot, PointLabel, Scale, Series};
+use crate::project::{FrequencyUnit, SpectraView, View, confine};
+
+/// Room above the highest line for its label.
+const HEADROOM: f64 = 1.2;
+const DECADES_OF_AMPLITUDE: f64 = 4.0;
+const MOST_LABELS: usize = 6;
+/// A log axis is thinned in so many pieces, since its low end needs more points for each hertz.
+const LOG_PIECES: usize = 16;
+/// Until it is zoomed, a waveform shows so many turns, or without a speed so many seconds.
+const TURNS_SHOWN: f64 = 10.0;
+const SECONDS_SHOWN: f64 = 0.5;
+
+impl Spectra {
+    /// The place of a frequency on the x axis.
+    pub fn x_of(&self, hz: f64, view: &View) -> f64 {
+        let shown = hz * self.frequency_unit(view).1;
+        if view.spectra.log_frequency { shown.log10() } else { shown }
+    }
+
+    /// The frequency at a place on the x axis.
+    pub fn hz_at(&self, x: f64, view: &View) -> f64 {
+        (if view.spectra.log_frequency { 10_f64.powf(x) } else { x }) / self.frequency_unit(view).1
+    }
+
+    fn frequency_unit(&self, view: &View) -> (FrequencyUnit, f64) {
+        let unit = view.frequency_unit;
+        unit.per_hz(self.machine.speed_hz()).map_or((FrequencyUnit::Hz, 1.0), |per_hz| (unit, per_hz))
+    }
+
+    fn band_hz(&self, view: &SpectraView) -> [f64; 2] {
+        let step_hz = self.traces[0].lines.spectrum.resolution_hz;
+        let whole = [if view.log_frequency { step_hz.min(self.top_hz / 10.0) } else { 0.0 }, self.top_hz];
+        confine(view.band_hz.unwrap_or(whole), whole, 8.0 * step_hz)
+    }
+
+    /// The spectrum of the channel at `index`, thinned to so many columns.
+    pub fn spectrum_plot(&self, index: usize, view: &View, columns: usize) -> Plot {
+        let (trace, own, band_hz) = (&self.traces[index], &view.spectra, self.band_hz(&view.spectra));
+        // Channels in one unit share their scale, so that their heights compare at a glance.
+        let alike = self.traces.iter().filter(|other| other.unit == trace.unit);
+        let spectra = alike.flat_map(|other| other.reference.iter().chain([&other.lines]));
+        let top = spectra.map(|lines| lines.highest_within(band_hz)).fold(1e-30, f64::max);
+        let (floor, y_range) = if own.log_amplitude {
+            let high = top.log10() + 0.6;
+            (10_f64.powf(high - DECADES_OF_AMPLITUDE), [high - DECADES_OF_AMPLITUDE, high])
+        } else {
+            (0.0, [0.0, HEADROOM * top])
+        };
+        let place = |[hz, amplitude]: [f64; 2]| {
+            [self.x_of(hz, view), if own.log_amplitude { amplitude.max(floor).log10() } else { amplitude }]
+        };
+        let line = |name, ink, lines: &Lines| {
+            let points = if own.log_frequency {
+                thinned_by_ratio(lines, band_hz, columns)
+            } else {
+                lines.points(band_hz, columns)
+            };
+            Series::line(name, ink, points.into_iter().map(place).collect())
+        };
+        let mut series = Vec::from_iter(trace.reference.iter().map(|sound| line("Reference", Ink::Fault, sound)));
+        series.push(line(if series.is_empty() { "" } else { "Recording" }, Ink::Extracted, &trace.lines));
+        let shown = trace.peaks.iter().filter(|peak| (band_hz[0]..=band_hz[1]).contains(&peak.hz));
+        let label = |peak: &super::NamedPeak| {
+            Some(PointLabel {
+                at: place([peak.hz, peak.amplitude]),
+                text: peak.names.first()?.clone(),
+                ink: Ink::Extracted,
+            })
+        };
+        let (unit, per_hz) = self.frequency_unit(view);
+        let cursor = |hz: f64| {
+            let height =
+                trace.lines.highest_within([-1.0, 1.0].map(|side| hz + side * trace.lines.spectrum.resolution_hz));
+            let label =
+                format!("{} {}: {} {}", significant(hz * per_hz, 5), unit.symbol(), significant(height, 3), trace.unit);
+            Marker { x: self.x_of(hz, view), label, ink: Ink::Cursor }
+        };
+        let scale = |is_log: bool| if is_log { Scale::Log10 } else { Scale::Linear };
+        let y_name = if self.traces.len() > 1 {
+            self.measure().into()
+        } else {
+            format!("{}, {}", trace.quantity, self.measure())
+        };
+        Plot {
+            title: title(trace, "spectrum"),
+            x: Axis {
+                scale: scale(own.log_frequency),
+                ..Axis::new("Frequency", unit.symbol(), band_hz.map(|hz| self.x_of(hz, view)))
+            },
+            y: Axis { scale: scale(own.log_amplitude), ..Axis::new(y_name, &trace.unit, y_range) },
+            series,
+            markers: own.cursor_hz.filter(|hz| *hz > 0.0).map(cursor).into_iter().collect(),
+            labels: shown.filter_map(label).take(MOST_LABELS).collect(),
+            ..Plot::default()
+        }
+    }
+
+    /// The waveform of the channel at `index`, thinned to so many columns.
+    pub fn waveform_plot(&self, index: usize, view: &View, columns: usize) -> Plot {
+        let (trace, first) = (&self.traces[index], &self.traces[0].waveform.signal);
+        // Away from the ends, where an integrated waveform is only approximate.
+        let (whole, shown_s) = (first.span_s(), self.machine.speed_hz().map_or(SECONDS_SHOWN, |hz| TURNS_SHOWN / hz));
+        let usual = [-0.5, 0.5].map(|side| whole[0].midpoint(whole[1]) + side * shown_s);
+        let span_s = confine(view.spectra.span_s.unwrap_or(usual), whole, 8.0 / first.rate_hz());
+        let alike = self.traces.iter().filter(|other| other.unit == trace.unit);
+        let peak = alike
+            .filter_map(|other| other.waveform.peak_within(span_s))
+            .map(|[_, value]| value.abs())
+            .fold(1e-30, f64::max);
+        let cursor = |time_s: f64| {
+            let value = trace.waveform.peak_within([time_s, time_s + 1.0 / trace.waveform.signal.rate_hz()])?[1];
+            let label = format!("{} s: {} {}", significant(time_s, 6), significant(value, 3), trace.unit);
+            Some(Marker { x: time_s, label, ink: Ink::Cursor })
+        };
+        Plot {
+            title: title(trace, "waveform"),
+            x: Axis::new("Time", "s", span_s),
+            y: Axis::new(trace.quantity, &trace.unit, [-1.1 * peak, 1.1 * peak]),
+            series: vec![Series::line("", Ink::Extracted, trace.waveform.points(span_s, columns))],
+            markers: view.spectra.cursor_s.and_then(cursor).into_iter().collect(),
+            ..Plot::default()
+        }
+    }
+
+    /// Every channel's spectrum, or every channel's waveform.
+    pub fn stacked(&self, view: &View, columns: usize) -> Vec<Plot> {
+        let plot = if view.spectra.stacks_waveforms { Self::waveform_plot } else { Self::spectrum_plot };
+        (0..self.traces.len()).map(|index| plot(self, index, view, columns)).collect()
+    }
+
+    /// One channel's spectrum over its waveform; of several channels, the stack.
+    pub fn plots(&self, view: &View, columns: usize) -> Vec<Plot> {
+        match self.traces.len() {
+            1 => vec![self.spectrum_plot(0, view, columns), self.waveform_plot(0, view, columns)],
+            _ => self.stacked(view, columns),
+        }
+    }
+
+    pub fn figure(&self, file_name: &str, view: &View, columns: usize) -> Figure {
+        let mut sentences = vec![self.describe(), format!("Machine: {}", self.machine.describe())];
+        if self.traces.iter().any(|trace| trace.reference.is_some()) {
+            sentences.push("The reference is aligned in orders".into());
+        }
+        Figure {
+            title: file_name.into(),
+            plots: self.plots(view, columns),
+            columns: 1,
+            caption: sentences.join(". ") + ".",
+        }
+    }
+}
+
+fn title(trace: &Trace, what: &str) -> String {
+    format!("{} {what} of {}", trace.quantity, trace.channel)
+}
+
+fn thinned_by_ratio(lines: &Lines, [low_hz, high_hz]: [f64; 2], columns: usize) -> Vec<[f64; 2]> {
+    let edge_hz = |piece: usize| low_hz * (high_hz / low_hz).powf(piece as f64 / LOG_PIECES as f64);
+    let mut points: Vec<[f64; 2]> = Vec::new();
+    for piece in 0..LOG_PIECES {
+        // Each piece reaches a line into its neighbours, and 0 Hz has no place on the axis.
+        let reached_hz = points.last().map_or(0.0, |last| last[0]);
+        let own = lines.points([edge_hz(piece), edge_hz(piece + 1)], columns.div_ceil(LOG_PIECES));
+        points.extend(own.into_iter().filter(|point| point[0] > reached_hz));
+    }
+    points
+}

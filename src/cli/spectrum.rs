@@ -1,0 +1,195 @@
+//! `salma spectrum`.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use serde_json::json;
+
+use super::figure::{FigureArgs, pair};
+use super::input::{InputArgs, overrule};
+use super::machine::MachineArgs;
+use super::scope::ScopeArgs;
+use super::{console, wording};
+use crate::Result;
+use crate::analysis::spectra::{Spectra, Trace};
+use crate::analysis::{Detail, EVERY_POINT, FIGURE_COLUMNS, assess_all};
+use crate::dsp::analyser::Taper;
+use crate::figure::{self, Layout};
+use crate::plot::{Plot, Series};
+use crate::project::{FrequencyUnit, Project, Shown, View};
+
+const EXAMPLES: &str = "\
+Examples:
+  salma spectrum pump.wav --unit g --rpm 1750 --figure velocity.png
+  salma spectrum pump.wav --unit g --rpm 1750 --reference last-month.wav --top-freq 500 --lines 3200
+  salma spectrum triaxial.csv --all-channels --quantity acceleration --log-amplitude --numbers lines.csv";
+/// Of each plot in a figure that stacks more than two.
+const STACKED_PLOT_MM: f64 = 45.0;
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct SpectrumArgs {
+    /// Print the peaks as JSON
+    #[arg(long)]
+    json: bool,
+    /// Write the spectra's lines as CSV, or with --plot waveform the samples
+    #[arg(long, value_name = "FILE")]
+    numbers: Option<PathBuf>,
+    /// Only these plots [default: both for one channel, the spectra for several]
+    #[arg(long)]
+    plot: Option<Which>,
+    #[command(flatten)]
+    analyser: AnalyserArgs,
+    #[command(flatten)]
+    scope: ScopeArgs,
+    #[command(flatten)]
+    machine: MachineArgs,
+    #[command(flatten)]
+    input: InputArgs,
+    #[command(flatten)]
+    figure: FigureArgs,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Which {
+    Spectrum,
+    Waveform,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Analyser")]
+struct AnalyserArgs {
+    /// What to show a motion as [default: velocity]
+    #[arg(long)]
+    quantity: Option<Shown>,
+    /// In g, in/s and mils, in place of m/s², mm/s and µm
+    #[arg(long)]
+    inch: bool,
+    /// Peak amplitudes in place of RMS
+    #[arg(long)]
+    peak: bool,
+    /// Where the spectrum ends [default: 1000 Hz or 20 orders; for acceleration, half the sample rate]
+    #[arg(long, value_name = "HZ", allow_negative_numbers = true)]
+    top_freq: Option<f64>,
+    /// Lines up to there [default: up to 3200, as the record's length allows]
+    #[arg(long, value_name = "N")]
+    lines: Option<usize>,
+    /// What each frame is multiplied by [default: hann]
+    #[arg(long)]
+    window: Option<Taper>,
+    /// How many frames from the start are averaged; they overlap by half [default: all]
+    #[arg(long, value_name = "N")]
+    averages: Option<usize>,
+    /// Keep each line's highest value in place of its average
+    #[arg(long)]
+    peak_hold: bool,
+    /// The unit of the frequency axis [default: hz]
+    #[arg(long, value_name = "UNIT")]
+    frequency_unit: Option<FrequencyUnit>,
+    /// A logarithmic frequency axis
+    #[arg(long)]
+    log_frequency: bool,
+    /// A logarithmic amplitude axis
+    #[arg(long)]
+    log_amplitude: bool,
+    /// The seconds that the waveform shows [default: 10 turns from the middle]
+    #[arg(long, value_name = "FROM:TO", value_parser = |typed: &str| pair(typed, ':'))]
+    show: Option<[f64; 2]>,
+}
+
+impl AnalyserArgs {
+    fn apply(&self, view: &mut View) {
+        view.frequency_unit = self.frequency_unit.unwrap_or(view.frequency_unit);
+        let spectra = &mut view.spectra;
+        spectra.log_frequency |= self.log_frequency;
+        spectra.log_amplitude |= self.log_amplitude;
+        overrule(&mut spectra.span_s, &self.show);
+        let analyser = &mut spectra.analyser;
+        analyser.quantity = self.quantity.unwrap_or(analyser.quantity);
+        analyser.window = self.window.unwrap_or(analyser.window);
+        analyser.in_inches |= self.inch;
+        analyser.as_peak |= self.peak;
+        analyser.peak_hold |= self.peak_hold;
+        overrule(&mut analyser.top_hz, &self.top_freq);
+        overrule(&mut analyser.lines, &self.lines);
+        overrule(&mut analyser.averages, &self.averages);
+    }
+}
+
+pub fn run(arguments: &SpectrumArgs) -> Result<()> {
+    let mut project = arguments.input.project()?;
+    arguments.machine.apply(&mut project.machine)?;
+    arguments.scope.apply(&mut project.scope);
+    arguments.analyser.apply(&mut project.view);
+    arguments.figure.check()?;
+    let outputs = [&arguments.figure.figure, &arguments.numbers].into_iter().flatten();
+    arguments.input.check_outputs(&project, arguments.machine.catalogue.as_ref(), outputs)?;
+
+    let channels = arguments.input.load_all(&project)?;
+    // The diagnosis finds the speed, which the orders and the peaks' names rest on.
+    let assessment = console::with_progress("Diagnosing", |control| {
+        assess_all(&channels, &project.machine, Detail::Verdict, control)
+    })?;
+    let analyser = &project.view.spectra.analyser;
+    let spectra =
+        console::with_progress("Averaging", |control| Spectra::new(&channels, &assessment, analyser, control))?;
+    let warnings = || assessment.warnings.iter().chain(&spectra.warnings);
+    console::warn(warnings());
+    arguments.write_files(&project, &spectra)?;
+    if arguments.json {
+        let channel = |trace: &Trace| {
+            json!({
+                "channel": trace.channel,
+                "quantity": trace.quantity.to_lowercase(),
+                "unit": Some(&trace.unit).filter(|unit| !unit.is_empty()),
+                "resolution_hz": trace.lines.spectrum.resolution_hz,
+                "averages": trace.averages,
+                "peaks": trace.peaks,
+            })
+        };
+        return console::print_json(&json!({
+            "measure": spectra.measure().to_lowercase(),
+            "top_hz": spectra.top_hz,
+            "speed": assessment.diagnosis.speed,
+            "channels": spectra.traces.iter().map(channel).collect::<Vec<_>>(),
+            "warnings": wording::messages(warnings()),
+        }));
+    }
+    let of_channel = |(index, trace): (usize, &Trace)| {
+        format!("{} of {}. {}", trace.quantity, trace.channel, console::laid_out(&spectra.peaks_table(index)))
+    };
+    let parts: Vec<String> =
+        [spectra.describe()].into_iter().chain(spectra.traces.iter().enumerate().map(of_channel)).collect();
+    console::print(&parts.join("\n\n"))
+}
+
+impl SpectrumArgs {
+    fn write_files(&self, project: &Project, spectra: &Spectra) -> Result<()> {
+        let mut view = project.view.clone();
+        view.spectra.stacks_waveforms =
+            self.plot.map_or(view.spectra.stacks_waveforms, |which| which == Which::Waveform);
+        if self.figure.figure.is_some() {
+            let mut figure = spectra.figure(&project.recording.file_name(), &view, FIGURE_COLUMNS);
+            if self.plot.is_some() {
+                figure.plots = spectra.stacked(&view, FIGURE_COLUMNS);
+            }
+            let usual = Layout::default();
+            let height_mm = usual.height_mm.max(STACKED_PLOT_MM * figure.plots.len() as f64);
+            self.figure.save(&figure, Layout { height_mm, ..usual })?;
+        }
+        let Some(path) = &self.numbers else { return Ok(()) };
+        // A log axis would cut off the lowest values.
+        (view.spectra.log_frequency, view.spectra.log_amplitude) = (false, false);
+        let plots = spectra.stacked(&view, EVERY_POINT);
+        let named = |(plot, trace): (&Plot, &Trace)| -> Vec<Series> {
+            let name = |series: &Series| match (series.name.as_str(), plot.y == plots[0].y) {
+                ("Reference", true) => format!("{}, reference", trace.channel),
+                (_, true) => trace.channel.clone(),
+                (own, false) => format!("{} {own} in {}", trace.channel, plot.y.label()),
+            };
+            plot.series.iter().rev().map(|series| Series { name: name(series), ..series.clone() }).collect()
+        };
+        let series = plots.iter().zip(&spectra.traces).flat_map(named).collect();
+        figure::save_csv(&Plot { series, ..plots[0].clone() }, path)
+    }
+}

@@ -1,0 +1,165 @@
+//! A record held against one of the same point when it was sound.
+
+use super::rotor::{PATTERNS, Pattern};
+use super::signature::Signature;
+use super::{Condition, ConditionKind, Diagnosis, Evidence, Finding, Growth, Reason, RotorLine, Status, Verdict};
+use crate::base::notice::Notice;
+use crate::base::text::significant;
+use crate::dsp::{median, rms};
+use crate::machine::Zone;
+use crate::units::Motion;
+
+/// A level has risen when it is so many times the reference's. That is 8 dB, about the step from zone A to zone C.
+pub const RISEN: f64 = 2.5;
+/// Two such steps call for action, unless the velocity is known to be in zone A or B.
+const RISEN_FAR: f64 = RISEN * RISEN;
+/// The floor between the lines varies less from day to day than lines do, so 6 dB count there.
+const FLOOR_RISEN: f64 = 2.0;
+/// A rotor line this small harms no machine, however it has grown: a tenth of the lowest limit of zone A.
+const HARMLESS_MM_S: f64 = 0.14;
+/// Speeds further apart than this factor change the levels by themselves.
+pub const SAME_SPEED: f64 = 1.1;
+/// High frequencies begin here, or at a quarter of a low sample rate. They end where a recorder's filter sets in.
+const HIGH_FROM_HZ: f64 = 1000.0;
+const HIGH_TO_SHARE_OF_NYQUIST: f64 = 0.9;
+/// Faint lines are the reference's own if it has this share of their strength, within this share of their order.
+const SAME_STRENGTH: f64 = 0.7;
+const SAME_ORDER: f64 = 0.02;
+
+/// A diagnosis with what else is kept of its record.
+#[derive(Clone, Copy)]
+pub(crate) struct Judged<'a> {
+    pub diagnosis: &'a Diagnosis,
+    pub signature: &'a Signature,
+}
+
+impl Diagnosis {
+    /// Adds what has grown, and the conditions that follow. Both records must be in one unit.
+    ///
+    /// Gives the reason if the two cannot be compared.
+    pub(crate) fn hold_against(&mut self, own: &Signature, reference: Judged) -> Result<(), Notice> {
+        let sound = reference.diagnosis;
+        if let Some(cause) = self.unlike(sound) {
+            return Err(Notice::doubt(format!("{cause}, so no growth is judged")));
+        }
+        let lines = self.rotor_lines.iter().zip(&sound.rotor_lines).filter(|(now, _)| now.stands_out);
+        self.growth = vec![Growth::new("Overall", None, sound.levels.rms, self.levels.rms)];
+        self.growth.extend(
+            lines.map(|(now, before)| Growth::new(&format!("{}×", now.order), Some(now.hz), before.rms, now.rms)),
+        );
+        let mut conditions: Vec<Condition> = PATTERNS.iter().filter_map(|pattern| self.risen(pattern, sound)).collect();
+        conditions.sort_by(|a, b| factor(b).total_cmp(&factor(a)));
+        if let Some([level, floor]) = high_frequencies(own, reference.signature) {
+            conditions.extend(risen_level(&level, &floor));
+            self.growth.extend([level, floor]);
+        }
+        self.dismiss_faint_lines_of(sound);
+        self.add_conditions(conditions);
+        Ok(())
+    }
+
+    fn unlike(&self, sound: &Self) -> Option<String> {
+        if self.stopped || sound.stopped {
+            return Some(format!(
+                "the machine stands still in the {}",
+                if self.stopped { "recording" } else { "reference" }
+            ));
+        }
+        let [now, before] = [self.speed?.rpm, sound.speed?.rpm];
+        let [now_text, before_text] = [now, before].map(|rpm| significant(rpm, 4));
+        (now.max(before) > SAME_SPEED * now.min(before)).then(|| {
+            format!(
+                "the reference ran at {before_text} rpm and the recording at {now_text}, which alone changes levels"
+            )
+        })
+    }
+
+    /// A pattern has risen if it has grown much, and now exceeds all that the sound rotor's lines came to together.
+    ///
+    /// The second test keeps out a line that has grown from next to nothing to very little.
+    fn risen(&self, pattern: &Pattern, sound: &Self) -> Option<Condition> {
+        // Lines are weighed as velocity. A signal in volts or in no unit most likely comes from an accelerometer.
+        let derivative = self.levels.unit.as_deref().and_then(Motion::of).map_or(2, |motion| motion.derivative);
+        let weight = |line: &RotorLine| (line.rms * f64::from(line.order).powi(1 - derivative)).powi(2);
+        let real = || {
+            pattern
+                .lines(&self.rotor_lines)
+                .filter(|line| line.stands_out && line.order as usize <= sound.rotor_lines.len())
+        };
+        let now = real().map(weight).sum::<f64>().sqrt();
+        let before = pattern.lines(&sound.rotor_lines).map(weight).sum::<f64>().sqrt();
+        let whole_rotor = sound.rotor_lines.iter().map(weight).sum::<f64>().sqrt();
+        let mm_s =
+            real().map(|line| line.velocity_rms_mm_s.map(|mm_s| mm_s * mm_s)).sum::<Option<f64>>().map(f64::sqrt);
+        if !(now >= RISEN * before && now > whole_rotor && mm_s.is_none_or(|mm_s| mm_s >= HARMLESS_MM_S)) {
+            return None;
+        }
+        let growth = Growth::new(pattern.name, real().next().map(|line| line.hz), before, now);
+        let is_allowed = self.levels.iso_zone.is_some_and(|zone| zone < Zone::C);
+        let status = if growth.factor >= RISEN_FAR && !is_allowed { Status::Act } else { Status::Watch };
+        let size = mm_s.map(|mm_s| format!(" {} mm/s,", significant(mm_s, 2))).unwrap_or_default();
+        let times = significant(growth.factor, 2);
+        let sentence =
+            format!("The vibration {} is{size} {times} times the reference's, {}.", pattern.name, pattern.causes);
+        // The evidence is the tallest of the pattern's lines, in the signal's own unit.
+        let tallest = real().max_by(|a, b| weight(a).total_cmp(&weight(b)))?;
+        let evidence = self.growth.iter().find(|grown| grown.hz == Some(tallest.hz))?.clone();
+        Some(Condition::new(pattern.kind, status, sentence, Evidence::Growth(evidence)))
+    }
+
+    /// Faint lines that the machine had when it was sound are its own.
+    fn dismiss_faint_lines_of(&mut self, sound: &Self) {
+        let speed_hz = |diagnosis: &Self| diagnosis.speed.map_or(1.0, |speed| speed.rpm / 60.0);
+        let lines = sound.lines.iter().map(|line| (line.refined_hz, line.strength));
+        let rates = sound.candidates.iter().map(|rate| (rate.hz, rate.strength));
+        let impacts = sound.conditions.iter().filter_map(Condition::impacts).map(|it| (it.found_hz, it.strength));
+        let known: Vec<(f64, f64)> = lines.chain(rates).chain(impacts).collect();
+        let to_own_speed = speed_hz(self) / speed_hz(sound);
+        let was_there = |faint: &Finding| {
+            let is_same = |&(hz, strength): &(f64, f64)| {
+                (hz * to_own_speed / faint.found_hz - 1.0).abs() <= SAME_ORDER
+                    && strength >= SAME_STRENGTH * faint.strength
+            };
+            known.iter().any(is_same)
+        };
+        let count = self.conditions.len();
+        self.conditions.retain(|it| it.kind != ConditionKind::Faint || !it.impacts().is_some_and(was_there));
+        let is_all_dismissed = self.conditions.len() < count && self.conditions.iter().all(|it| it.impacts().is_none());
+        if is_all_dismissed && self.reason.is_none_or(|reason| reason == Reason::Borderline) {
+            (self.verdict, self.reason) = (Verdict::None, None);
+            self.summary = format!("{}: the faint lines are no stronger than in the reference", Verdict::None);
+        }
+    }
+}
+
+fn factor(condition: &Condition) -> f64 {
+    if let Evidence::Growth(growth) = &condition.evidence { growth.factor } else { 0.0 }
+}
+
+/// The RMS of the high frequencies that both records hold, and the part of it that lies between the lines.
+fn high_frequencies(own: &Signature, sound: &Signature) -> Option<[Growth; 2]> {
+    let nyquist_hz = own.density.highest_hz().min(sound.density.highest_hz());
+    let band_hz = [HIGH_FROM_HZ.min(nyquist_hz / 2.0), HIGH_TO_SHARE_OF_NYQUIST * nyquist_hz];
+    let [before, now] = [sound, own].map(|it| &it.density.amplitudes[it.density.lines_within(band_hz)]);
+    let (width, band) = ((band_hz[1] - band_hz[0]).sqrt(), format!("{:.0}–{:.0} Hz", band_hz[0], band_hz[1]));
+    let growth =
+        |label: String, level: fn(&[f32]) -> f64| Growth::new(&label, None, width * level(before), width * level(now));
+    (!before.is_empty() && !now.is_empty())
+        .then(|| [growth(band.clone(), rms), growth(format!("Floor of {band}"), median)])
+}
+
+fn risen_level(level: &Growth, floor: &Growth) -> Option<Condition> {
+    let (growth, what) = match () {
+        () if level.factor >= RISEN => (level, "level"),
+        () if floor.factor >= FLOOR_RISEN => (floor, "noise floor"),
+        () => return None,
+    };
+    let sentence = format!(
+        "The high-frequency {what} ({}) is {} times the reference's, which a damaged ball, poor lubrication, \
+         cavitation or another mounting of the sensor can cause; lubricate, and measure again at the same point.",
+        level.label,
+        significant(growth.factor, 2)
+    );
+    let status = if growth.factor >= RISEN_FAR { Status::Act } else { Status::Watch };
+    Some(Condition::new(ConditionKind::Level, status, sentence, Evidence::Growth(growth.clone())))
+}
