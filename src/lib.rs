@@ -71,6 +71,7 @@ pub mod internals {
 
     /// Runs the program on the process's arguments. The command line and the window meet only here.
     pub fn run_program() -> std::process::ExitCode {
+        crate::files::interruption::listen();
         #[cfg(feature = "gui")]
         return crate::cli::run(Some(crate::gui::run));
         #[cfg(not(feature = "gui"))]

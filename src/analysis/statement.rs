@@ -7,6 +7,9 @@ use crate::diagnosis::{Candidate, Condition, ConditionKind, Diagnosis, Finding, 
 
 /// Stands in a cell that has no value.
 pub const NO_VALUE: &str = "–";
+/// The significances at which noise does as well once in a million recordings, and once in a thousand.
+const SURELY_REAL: f64 = 6.0;
+const PROBABLY_REAL: f64 = 3.0;
 
 impl Status {
     /// Only a record that was judged, and found sound, is green.
@@ -71,7 +74,8 @@ impl Assessment {
     pub fn findings_table(&self) -> Table {
         let has_extractions = self.impacts().any(|(_, finding)| finding.extraction.is_some());
         let row = |(condition, finding): (&Condition, &Finding)| {
-            let sidebands = finding.sidebands.as_ref().map(|lines| format!("{} ({})", lines.found_hz.len(), lines.of));
+            let sidebands =
+                finding.sidebands.as_ref().map(|lines| format!("±{:.1} Hz ({})", lines.spacing_hz, lines.of));
             let cells = [
                 format!("{} ({})", condition.title(), finding.label),
                 if finding.line.is_some() { hertz(finding.expected_hz) } else { NO_VALUE.into() },
@@ -102,11 +106,16 @@ impl Assessment {
         let row = |line: &LineReading| {
             let found = if line.refined_hz == line.expected_hz { NO_VALUE.into() } else { hertz(line.refined_hz) };
             let cells = [line.label.clone(), hertz(line.expected_hz), found];
-            scored(cells, line.refined_hz, line.significance, line.strength)
+            let mut row = scored(cells, line.refined_hz, line.significance, line.strength);
+            let condition = self.impacts().find(|(_, finding)| finding.line == Some(line.id));
+            row.cells.push(condition.map_or(NO_VALUE.into(), |(condition, _)| condition.title()));
+            row
         };
         let columns = [Column::words("Line"), Column::numbers("Expected (Hz)"), Column::numbers("Found (Hz)")];
         let rows = self.diagnosis.lines.iter().map(row).collect();
-        Table { title: "The machine's lines", columns: with_scores(columns), rows }
+        let mut columns = with_scores(columns);
+        columns.push(Column::words("Taken for"));
+        Table { title: "The machine's lines", columns, rows }
     }
 
     /// The strongest repetition rates, whatever their cause.
@@ -137,8 +146,9 @@ impl Assessment {
         let [from_s, to_s] = self.diagnosis.searched_s.map(|time_s| significant(time_s, 4));
         format!(
             "Measured on the recording itself from {from_s} to {to_s} s, never on the extraction. \
-             Significance 3 means that noise does as well once in a thousand recordings, 6 once in a million. \
-             Strength is the depth of the modulation: about 0 for none, 1 or more for bare impacts. A fault needs both."
+             Noise alone gives lines that are “probably” real once in a thousand recordings, and “surely” real ones \
+             once in a million. Sound machines have real lines too, so it is their strength that makes a fault: the \
+             depth of the modulation, about 0 for none, and 1 or more for bare impacts."
         )
     }
 
@@ -187,18 +197,21 @@ impl Assessment {
 }
 
 fn with_scores(columns: impl IntoIterator<Item = Column>) -> Vec<Column> {
-    columns.into_iter().chain(["Significance", "Strength"].map(Column::numbers)).collect()
+    columns.into_iter().chain([Column::numbers("Strength"), Column::words("Real")]).collect()
 }
 
 fn scored(cells: impl IntoIterator<Item = String>, hz: f64, significance: f64, strength: f64) -> Row {
-    let scores = [significance_text(significance), strength_text(strength)];
+    let scores = [strength_text(strength), reality(significance).into()];
     Row { hz: Some(hz), ..Row::of(cells.into_iter().chain(scores)) }
 }
 
-/// To one decimal, but never rounded up to a whole number, since the limits are whole numbers.
-fn significance_text(significance: f64) -> String {
-    let significance = significance.max(0.0);
-    format!("{:.1}", significance.min(significance.floor() + 0.9))
+/// Whether lines are more than noise. Beyond that the significance tells nothing: it grows with the record's length.
+fn reality(significance: f64) -> &'static str {
+    match significance {
+        SURELY_REAL.. => "surely",
+        PROBABLY_REAL.. => "probably",
+        _ => "may be noise",
+    }
 }
 
 pub fn strength_text(strength: f64) -> String {
@@ -224,9 +237,25 @@ fn harmonics(harmonics: &[u32]) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::analysis::{Detail, assess};
+    use crate::simulate::{Kind, Recipe};
+    use crate::trend::tests::{loaded, machine};
 
     #[test]
     fn a_significance_under_a_limit_never_reads_as_that_limit() {
-        assert_eq!([5.6, 5.96, 6.0, 6.04, -0.2].map(significance_text), ["5.6", "5.9", "6.0", "6.0", "0.0"]);
+        assert_eq!(
+            [-0.2, 2.99, 3.0, 5.96, 6.0].map(reality),
+            ["may be noise", "may be noise", "probably", "probably", "surely"]
+        );
+    }
+
+    #[test]
+    fn the_tables_set_the_faulty_line_apart_and_give_the_sidebands_spacing() {
+        let signal = loaded(Recipe::new(Kind::Inner, 1));
+        let found = assess(&signal, &machine(), Detail::Verdict, &Default::default()).unwrap();
+        assert!(found.findings_table().rows[0].cells.contains(&"±29.2 Hz (shaft)".into()));
+        let lines = found.lines_table().rows.into_iter().filter(|row| row.cells.last().unwrap() != NO_VALUE);
+        let named: Vec<_> = lines.map(|row| [0, 4, 5].map(|column| row.cells[column].clone())).collect();
+        assert_eq!(named, [["BPFI", "surely", "Inner race fault"]]);
     }
 }

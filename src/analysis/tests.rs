@@ -109,3 +109,15 @@ fn the_peak_near_a_time_is_the_sample_furthest_from_zero() {
     assert_eq!(waveform.peak_within([0.5, 4.0]), Some([3.001, -3.0]));
     assert_eq!(waveform.peak_within([7.0, 8.0]), None);
 }
+
+#[test]
+fn the_machines_lines_are_marked_in_the_signals_spectrum_once_there_is_room() {
+    let (measured, extracted) = analysed(example(), &Settings::new(100.0));
+    let machine = Machine { speed_rpm: Some(1750.0), ..Machine::default() };
+    for (spectrum_hz, is_marked) in [(None, false), (Some([0.0, 300.0]), true)] {
+        let view =
+            View { plain_spectrum: true, ranges: Ranges { spectrum_hz, ..Ranges::default() }, ..View::default() };
+        let plot = Scene::of(&measured, &extracted, &machine, &view).plot(Pane::Envelope, 500);
+        assert_eq!(plot.markers.iter().any(|marker| marker.label == "Shaft"), is_marked);
+    }
+}

@@ -53,6 +53,7 @@ choices!(SpeedPlot {
 choices!(Format {
     Jsonl => "jsonl" | "json": "One JSON object a line",
     Csv => "csv": "One row a recording, under a header",
+    Excel => "excel": "That CSV, marked as UTF-8 so that Excel shows ² and ü",
 });
 
 choices!(Method {

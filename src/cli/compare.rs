@@ -14,6 +14,7 @@ use crate::analysis::comparison::{self, CAUTION, Comparison, Plan};
 use crate::figure::Layout;
 use crate::formats::{check_signal_path, write_signals};
 use crate::methods::{Method, Options};
+use crate::project::Project;
 use crate::{Control, Result};
 
 const EXAMPLES: &str = "\
@@ -82,13 +83,15 @@ enum BandSource {
 }
 
 impl RivalArgs {
-    fn options(&self, fault_hz: f64) -> Options {
-        let usual = Options::new(fault_hz);
+    /// The flags override what a project has saved.
+    fn options(&self, project: &Project, fault_hz: f64) -> Options {
+        let usual = Options { fault_hz, ..project.view.cross_check.options.clone() };
+        let names_bands = !self.band.is_empty() || self.bands_from.is_some();
         Options {
-            bands_hz: self.band.clone(),
+            bands_hz: if names_bands { self.band.clone() } else { usual.bands_hz },
             mckd_length: self.mckd_length.unwrap_or(usual.mckd_length),
             mckd_shift: self.mckd_shift.unwrap_or(usual.mckd_shift),
-            highest_cyclic_hz: self.max_cyclic_freq,
+            highest_cyclic_hz: self.max_cyclic_freq.or(usual.highest_cyclic_hz),
             ..usual
         }
     }
@@ -108,7 +111,7 @@ pub fn run(arguments: &CompareArgs) -> Result<()> {
     let settings = loaded.following(&project.settings, &project.machine);
     let plan = Plan {
         methods: arguments.rivals.method.clone(),
-        options: arguments.rivals.options(settings.fault_hz),
+        options: arguments.rivals.options(&project, settings.fault_hz),
         takes_bands_from_profile: arguments.rivals.bands_from == Some(BandSource::Profile),
         truth,
         span_s: arguments.show,

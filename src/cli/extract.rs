@@ -136,7 +136,7 @@ fn write_period_sweep(
         caption::of_signal(loaded)
     );
     let figure = Figure { title: project.recording.file_name(), plots: vec![plot], columns: 1, caption };
-    figure::save(&figure, path, &Layout::default())
+    figure::save(&figure, path, &Layout::default()).map(console::warn)
 }
 
 impl ExtractArgs {

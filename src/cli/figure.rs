@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::console;
 use crate::Result;
 use crate::figure::{self, Layout};
 use crate::plot::Figure;
@@ -38,7 +39,7 @@ impl FigureArgs {
 
     /// Writes the figure if one was asked for, in the `usual` size unless another was.
     pub fn save(&self, figure: &Figure, usual: Layout) -> Result<()> {
-        self.figure.iter().try_for_each(|path| figure::save(figure, path, &self.layout(usual)))
+        self.figure.iter().try_for_each(|path| figure::save(figure, path, &self.layout(usual)).map(console::warn))
     }
 
     fn layout(&self, usual: Layout) -> Layout {

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::console;
+use crate::base::notice::Notice;
 use crate::{Control, Result, report};
 
 #[derive(Args)]
@@ -25,9 +26,13 @@ impl ReportArgs {
     }
 
     /// Calls `save` if a report was asked for, with a project's `saved_notes` unless others were given.
-    pub fn write(&self, saved_notes: &str, save: impl FnOnce(&Path, &str, &Control) -> Result<()>) -> Result<()> {
+    pub fn write(
+        &self,
+        saved_notes: &str,
+        save: impl FnOnce(&Path, &str, &Control) -> Result<Option<Notice>>,
+    ) -> Result<()> {
         let Some(path) = &self.report else { return Ok(()) };
         let notes = self.notes.as_deref().unwrap_or(saved_notes);
-        console::with_progress("Writing the report", |control| save(path, notes, control))
+        console::with_progress("Writing the report", |control| save(path, notes, control)).map(console::warn)
     }
 }

@@ -3,7 +3,7 @@
 use super::canvas::{Anchor, Canvas, Pen};
 use super::geometry::{Frame, Point, Rect};
 use super::typeset::{Style, WHITE};
-use crate::plot::{Marker, Plot, Series, Stroke};
+use crate::plot::{Ink, Marker, Plot, Series, Stroke, marks};
 
 const TITLE: Style = Style::bold(8.5);
 const LEGEND: Style = Style::plain(7.0);
@@ -13,6 +13,9 @@ const SWATCH: f64 = 11.0;
 const MOST_LEGEND_LINES: usize = 4;
 /// The height of a row of marker labels.
 const TIER: f64 = 8.5;
+/// From the edge of a plot to the names beside it.
+const LEADER: f64 = 8.0;
+const WIDEST_Y_NAME: f64 = 40.0;
 
 /// The title and the legend, which stand above the plot and so hide no data.
 pub struct Heading<'a> {
@@ -146,6 +149,25 @@ pub fn draw_crowded_labels(canvas: &mut Canvas, plot: &Plot, frame: &Frame, flag
             canvas.upright_text(words.centre(), &marker.label, LABEL.in_colour(marker.ink.rgb(false)));
             taken.push(words);
         }
+    }
+}
+
+/// The room that the names of values of y take on the right of a plot.
+pub fn y_names_width(plot: &Plot) -> f64 {
+    plot.y_names.iter().map(|name| LEADER + LABEL.width(&name.text).min(WIDEST_Y_NAME)).fold(0.0, f64::max)
+}
+
+/// Draws each name beside the plot, with a line that leads to its value.
+pub fn draw_y_names(canvas: &mut Canvas, plot: &Plot, frame: &Frame) {
+    let (area, colour) = (frame.area, Ink::Fault.rgb(false));
+    let placed = plot.y_names.iter().map(|name| (name, frame.place_y(name.y)));
+    let (names, heights): (Vec<_>, Vec<_>) = placed.filter(|(_, y)| area.contains([area.right, *y])).unzip();
+    let places = marks::spread(&heights, TIER, [area.top, area.bottom]);
+    for ((name, y), place) in names.into_iter().zip(heights).zip(places) {
+        let leader = [[0.0, y], [0.3, y], [0.8, place]].map(|[share, y]| [area.right + share * LEADER, y]);
+        canvas.line(&leader, Pen::solid(colour, 0.6));
+        let text = LABEL.elide(&name.text, WIDEST_Y_NAME);
+        canvas.text([area.right + LEADER, place], &text, LABEL.in_colour(colour), Anchor::Start);
     }
 }
 

@@ -8,7 +8,9 @@ use krilla_svg::{SurfaceExt, SvgSettings};
 use resvg::{tiny_skia, usvg};
 use serde::{Deserialize, Serialize};
 
-use super::{fonts, grid};
+use super::fonts::{self, Missing};
+use super::grid;
+use crate::base::notice::Notice;
 use crate::files::atomic;
 use crate::files::has_extension;
 use crate::plot::Figure;
@@ -81,24 +83,25 @@ pub fn check_path(path: &Path) -> Result<()> {
     format_of(path).map(drop)
 }
 
-/// Writes a PNG, an SVG or a PDF, by the end of the name.
-pub fn save(figure: &Figure, path: &Path, layout: &Layout) -> Result<()> {
+/// Writes a PNG, an SVG or a PDF, by the end of the name. Warns of characters that it could not draw.
+pub fn save(figure: &Figure, path: &Path, layout: &Layout) -> Result<Option<Notice>> {
+    let mut missing = Missing::default();
     let bytes = match format_of(path)? {
         // In a wider stand-in for the font, long lines would run off the edge.
         "svg" => {
             svg(figure, layout)?.replace("</svg>", &format!("<style>\n{}</style>\n</svg>", fonts::font_faces())).into()
         }
-        "pdf" => pdf([svg(figure, layout)], layout.points(), &figure.title)?,
+        "pdf" => pdf([svg(figure, layout)], layout.points(), &figure.title, &mut missing)?,
         _ => {
-            let (width, height, pixels) = rgba(figure, layout)?;
+            let (width, height, pixels) = rgba(figure, layout, &mut missing)?;
             encode_png([width, height], &pixels, Some(layout.dpi)).map_err(cannot_draw)?
         }
     };
-    atomic::write(path, &bytes)
+    atomic::write(path, &bytes).map(|()| missing.warning())
 }
 
 /// The width, the height and the RGBA pixels that a PNG would hold.
-pub fn rgba(figure: &Figure, layout: &Layout) -> Result<(u32, u32, Vec<u8>)> {
+pub fn rgba(figure: &Figure, layout: &Layout, missing: &mut Missing) -> Result<(u32, u32, Vec<u8>)> {
     layout.validate()?;
     let [width, height] = layout.pixels();
     let affordable = f64::from(width) * f64::from(height) <= MOST_PIXELS;
@@ -108,7 +111,9 @@ pub fn rgba(figure: &Figure, layout: &Layout) -> Result<(u32, u32, Vec<u8>)> {
             MOST_PIXELS / 1e6
         )));
     };
-    let tree = parse(&svg(figure, layout)?)?;
+    let svg = svg(figure, layout)?;
+    missing.look_through(&svg);
+    let tree = parse(&svg)?;
     pixels.fill(tiny_skia::Color::WHITE);
     let fit =
         tiny_skia::Transform::from_scale(width as f32 / tree.size().width(), height as f32 / tree.size().height());
@@ -127,14 +132,21 @@ pub(super) fn parse(svg: &str) -> Result<usvg::Tree> {
 }
 
 /// A PDF with one page of `size` points for each SVG. Text stays text.
-pub fn pdf(pages: impl IntoIterator<Item = Result<String>>, size: [f64; 2], title: &str) -> Result<Vec<u8>> {
+pub fn pdf(
+    pages: impl IntoIterator<Item = Result<String>>,
+    size: [f64; 2],
+    title: &str,
+    missing: &mut Missing,
+) -> Result<Vec<u8>> {
     let size =
         krilla::geom::Size::from_wh(size[0] as f32, size[1] as f32).ok_or_else(|| cannot_draw("it has no size"))?;
     let mut document = krilla::Document::new();
     let creator = concat!("salma ", env!("CARGO_PKG_VERSION"));
     document.set_metadata(Metadata::new().title(title.into()).creator(creator.into()).language("en".into()));
     for svg in pages {
-        let tree = parse(&svg?)?;
+        let svg = svg?;
+        missing.look_through(&svg);
+        let tree = parse(&svg)?;
         let mut page = document.start_page_with(PageSettings::new(size));
         page.surface().draw_svg(&tree, size, SvgSettings::default());
     }

@@ -1,6 +1,6 @@
 //! Which font draws a character. The system's fonts are read only once the bundled one lacks a character.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::sync::{Arc, LazyLock};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
@@ -8,6 +8,7 @@ use resvg::usvg::fontdb::{self, Database};
 use ttf_parser::Face;
 
 use super::{FONT, FONT_BOLD};
+use crate::base::notice::Notice;
 
 /// The bundled font, then stand-ins that are no wider, for viewers without it.
 pub const FAMILIES: &str = "'Salma Sans', Inter, Helvetica, Arial, sans-serif";
@@ -112,6 +113,31 @@ pub fn family(system_face: fontdb::ID) -> &'static str {
 /// The fonts that it takes to draw `text`.
 pub fn database_for(text: &str) -> Arc<Database> {
     if text.chars().any(is_foreign) { SYSTEM.database.clone() } else { BUNDLED.database.clone() }
+}
+
+/// The characters of a drawing that no font has, and that it shows as boxes.
+#[derive(Default)]
+pub struct Missing(BTreeSet<char>);
+
+impl Missing {
+    pub fn look_through(&mut self, text: &str) {
+        // Joiners and variation selectors only steer their neighbours, and are never drawn.
+        let is_drawn = |character| !matches!(character, '\u{200b}'..='\u{200f}' | '\u{fe00}'..='\u{fe0f}' | '\u{feff}');
+        let is_missing = |&character: &char| is_foreign(character) && !SYSTEM.glyphs.contains_key(&character);
+        self.0.extend(text.chars().filter(|&character| is_drawn(character)).filter(is_missing));
+    }
+
+    pub fn warning(&self) -> Option<Notice> {
+        const MOST_NAMED: usize = 6;
+        // Whatever shows this warning lacks the font as well, so the first one's number is given too.
+        let first = u32::from(*self.0.first()?);
+        let named: String = self.0.iter().take(MOST_NAMED).collect();
+        let more = if self.0.len() > MOST_NAMED { "…" } else { "" };
+        Some(Notice::from(format!(
+            "characters that no font on this computer has are drawn as boxes: {named}{more} (from U+{first:04X}); \
+             install a font for their script, or write SVG or HTML, which use the reader's fonts"
+        )))
+    }
 }
 
 /// A font installed on this computer.

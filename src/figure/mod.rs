@@ -18,7 +18,7 @@ pub(crate) mod typeset;
 pub use assets::{FONT, FONT_BOLD, icon_rgba};
 pub use export::{Layout, check_path, rgba, save};
 pub(crate) use export::{POINTS_PER_MM, extension, pdf, svg};
-pub use fonts::{SystemFont, system_fonts_for};
+pub use fonts::{Missing, SystemFont, system_fonts_for};
 pub(crate) use geometry::Rect;
 pub(crate) use grid::draw;
 pub use numbers::save_csv;

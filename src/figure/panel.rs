@@ -17,6 +17,8 @@ const TICK_ROOM: f64 = TICK + 2.0;
 const AXIS_LABEL_ROOM: f64 = 13.0;
 const BAR_GAP: f64 = 6.0;
 const BAR_WIDTH: f64 = 7.0;
+/// How far the line of a marker keeps from the data, sideways and upright.
+const MARKER_CLEARANCE: [f64; 2] = [1.5, 4.0];
 const WIDEST_TICK_LABEL: f64 = 90.0;
 /// How far a tick label may stand out beside the plot.
 const OVERHANG: f64 = 9.0;
@@ -76,7 +78,7 @@ fn upright_axis_room(axis: &Axis, height: f64) -> f64 {
 /// The room that a plot of this height needs on its left and on its right.
 pub fn side_margins(plot: &Plot, height: f64) -> [f64; 2] {
     let bar = plot.heatmap.as_ref().map(|heatmap| BAR_GAP + BAR_WIDTH + upright_axis_room(&heatmap.colour, height));
-    [upright_axis_room(&plot.y, height).max(OVERHANG), bar.unwrap_or(OVERHANG)]
+    [upright_axis_room(&plot.y, height).max(OVERHANG), annotate::y_names_width(plot) + bar.unwrap_or(OVERHANG)]
 }
 
 /// The room that a plot of this width needs above and below.
@@ -93,11 +95,12 @@ pub fn draw(canvas: &mut Canvas, plot: &Plot, cell: Rect, area: Rect, pixels_per
     match &plot.heatmap {
         Some(heatmap) => {
             heat::draw(canvas, heatmap, &frame, pixels_per_point);
-            draw_colour_bar(canvas, heatmap, area);
+            draw_colour_bar(canvas, heatmap, Rect { right: area.right + annotate::y_names_width(plot), ..area });
         }
         None => draw_grid(canvas, area, &x_marks, &y_marks),
     }
     draw_data(canvas, plot, &frame);
+    annotate::draw_y_names(canvas, plot, &frame);
     draw_level_axis(canvas, &plot.x, &x_marks, cell, area);
     draw_upright_ticks(canvas, &y_marks, area, Anchor::End);
     draw_upright_label(canvas, &plot.y, cell.left + AXIS_LABEL.size / 2.0, area);
@@ -125,12 +128,15 @@ fn draw_data(canvas: &mut Canvas, plot: &Plot, frame: &Frame) {
             (None, _) => {}
         }
     }
-    // Markers go under the series, or they would hide the very peaks that they point out.
+    let per_point = [(frame.x[1] - frame.x[0]) / area.width(), (frame.y[1] - frame.y[0]) / area.height()];
+    let clearance = [0, 1].map(|axis| MARKER_CLEARANCE[axis] * per_point[axis]);
     for marker in &plot.markers {
         let x = frame.place_x(marker.x);
         if area.contains([x, area.top]) {
             let pen = Pen { colour: marker.ink.rgb(is_dark), width: 0.5, dashed: true };
-            canvas.line(&[[x, area.top], [x, area.bottom]], pen);
+            for [low, high] in plot.marker_stretches(marker.x, clearance, frame.y) {
+                canvas.line(&[[x, frame.place_y(low)], [x, frame.place_y(high)]], pen);
+            }
         }
     }
     let lines: Vec<_> = plot.series.iter().flat_map(|series| trace::draw(canvas, series, frame, is_dark)).collect();

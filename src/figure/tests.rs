@@ -177,8 +177,12 @@ fn data_is_drawn_where_its_axes_say() {
         tints: Vec::new(),
     };
     let plot = Plot { x: unit.clone(), y: unit, heatmap: Some(Arc::new(heatmap)), ..Plot::default() };
-    let (width, height, pixels) =
-        rgba(&Figure { plots: vec![plot], ..Figure::default() }, &Layout { dpi: 40.0, ..Layout::default() }).unwrap();
+    let (width, height, pixels) = rgba(
+        &Figure { plots: vec![plot], ..Figure::default() },
+        &Layout { dpi: 40.0, ..Layout::default() },
+        &mut Missing::default(),
+    )
+    .unwrap();
     let at = |x: u32, y: u32| &pixels[4 * (height * y / 4 * width + width * x / 4) as usize..][..3];
     assert_eq!(
         [at(3, 1), at(1, 1), at(3, 3), at(0, 0)],
@@ -191,8 +195,9 @@ fn bad_names_and_sizes_are_explained() {
     assert!(
         check_path("a.jpg".as_ref()).unwrap_err().to_string().ends_with("a.jpg; end its name in .png, .svg or .pdf")
     );
-    let message =
-        |width_mm, dpi| rgba(&example(), &Layout { width_mm, height_mm: 1000.0, dpi }).unwrap_err().to_string();
+    let message = |width_mm, dpi| {
+        rgba(&example(), &Layout { width_mm, height_mm: 1000.0, dpi }, &mut Missing::default()).unwrap_err().to_string()
+    };
     assert!(message(f64::NAN, 300.0).contains("width is NaN mm"));
     assert!(message(100.0, 0.0).contains("resolution is 0 dpi"));
     assert!(message(2000.0, 2400.0).contains("over 100 million"));
@@ -254,6 +259,7 @@ proptest! {
             series: vec![Series { stroke: Stroke::Dotted, ..Series::line("s", Ink::Cursor, pairs.clone()) }],
             markers: vec![Marker { x: pairs[7][0], label: "m".into(), ink: Ink::Fault }],
             labels: vec![PointLabel { at: pairs[7], text: "p".into(), ink: Ink::Fault }],
+            y_names: pairs[6].map(|y| YName { y, text: "n".into() }).into(),
             ..Plot::default()
         };
         let svg = svg(&Figure { plots: vec![plot], columns, ..Figure::default() }, &Layout { dpi: 30.0, ..Layout::default() }).unwrap();

@@ -17,6 +17,7 @@ use super::route::Route;
 use super::session::{Needs, Session};
 use super::tabs::{Tab, Zoom};
 use super::{commands, panels, theme, wording};
+use crate::base::notice::Notice;
 use crate::figure::{self, SystemFont};
 use crate::machine::Catalogue;
 use crate::project::Pane;
@@ -45,6 +46,8 @@ pub struct Workbench {
     /// The finding whose plot is shown.
     pub(super) finding: usize,
     pub(super) dialog: Option<Dialog>,
+    /// What each of the system's file dialogs starts from. It knows the window that it must stay in front of.
+    pub(super) file_dialog: rfd::FileDialog,
     pub(super) picking: Option<Picking>,
     pub(super) playing: Option<(Track, Job<()>)>,
     pub(super) tasks: Vec<(&'static str, Job<Done>)>,
@@ -55,9 +58,10 @@ pub struct Workbench {
 
 /// What a task leaves for the window to do.
 pub(super) enum Done {
-    Wrote(PathBuf),
+    /// With a warning, if the file lacks something.
+    Wrote(PathBuf, Option<Notice>),
     Saved(Box<Project>, PathBuf),
-    Picture(egui::ColorImage),
+    Picture(egui::ColorImage, Option<Notice>),
     Catalogue(Catalogue, PathBuf),
 }
 
@@ -92,6 +96,7 @@ impl Workbench {
             zooms: HashMap::new(),
             finding: 0,
             dialog: None,
+            file_dialog: rfd::FileDialog::new(),
             picking: None,
             playing: None,
             tasks: Vec::new(),

@@ -114,7 +114,9 @@ impl Command {
         match self {
             Self::Undo => session.is_some_and(|session| session.history.can_undo(&session.project)),
             Self::Redo => session.is_some_and(|session| session.history.can_redo()),
-            Self::Pin => session.is_some_and(|session| session.pinned.is_some() || session.settled().is_some()),
+            Self::Pin => {
+                session.is_some_and(|session| session.project.view.pinned.is_some() || session.settled().is_some())
+            }
             Self::Listen(Track::Measured) => session.is_some_and(|session| session.input.current().is_some()),
             Self::Listen(_) => session.is_some_and(|session| session.settled().is_some()),
             Self::Export | Self::Report | Self::CopyFigure => session.is_some() || state.tab == Tab::Trend,
@@ -128,7 +130,7 @@ impl Command {
     /// Whether what it switches is on.
     fn is_on(self, state: &Workbench, ui: &Ui) -> bool {
         match self {
-            Self::Pin => state.session.as_ref().is_some_and(|session| session.pinned.is_some()),
+            Self::Pin => state.session.as_ref().is_some_and(|session| session.project.view.pinned.is_some()),
             Self::Aids => state.shows_aids(ui.ctx()),
             Self::Show(tab) => state.tab == tab,
             Self::Listen(track) => state.playing.as_ref().is_some_and(|(playing, _)| *playing == track),

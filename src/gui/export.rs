@@ -7,13 +7,14 @@ use eframe::egui::ColorImage;
 
 use super::Workbench;
 use super::app::Done;
-use super::dialogs::{Dialog, typed_path};
+use super::dialogs::{Dialog, ExportFacts, typed_path};
 use super::route::Timeline;
 use super::session::Solved;
 use super::tabs::{self, Tab};
 use crate::analysis::{Assessment, Columns, Framing, Illustration, Scene, caption, residual, write_extraction};
 use crate::analysis::{Channels, Measured};
-use crate::figure::{self, Layout};
+use crate::base::notice::Notice;
+use crate::figure::{self, Layout, Missing};
 use crate::files::atomic;
 use crate::plot::{Figure, Plot};
 use crate::project::Project;
@@ -72,6 +73,7 @@ pub struct Export {
     /// One part of the extracted signal; `None` is all faults together.
     pub part: Option<PartId>,
     pub typed: String,
+    pub facts: ExportFacts,
 }
 
 impl Export {
@@ -128,7 +130,7 @@ struct Case {
 }
 
 impl Case {
-    fn write_report(&self, path: &Path, control: &Control) -> Result<()> {
+    fn write_report(&self, path: &Path, control: &Control) -> Result<Option<Notice>> {
         let (project, loaded) = (&self.project, self.channels.chosen());
         let assessment = Assessment::clone(&self.found).with_extractions(loaded, &control.part(0.0, 0.5))?;
         let illustrate = |snapshot: &Snapshot| {
@@ -175,7 +177,13 @@ impl Workbench {
         };
         let name = folder.or(recording).and_then(stem).unwrap_or("salma".into()) + &what.ending();
         let typed = self.working_folder().join(name).to_string_lossy().into_owned();
-        self.dialog = Some(Dialog::Export(Export { what, plot: self.maximised_plot(), part: None, typed }));
+        self.dialog = Some(Dialog::Export(Export {
+            what,
+            plot: self.maximised_plot(),
+            part: None,
+            typed,
+            facts: ExportFacts::default(),
+        }));
     }
 
     fn snapshot(&self) -> Result<Box<Snapshot>> {
@@ -187,7 +195,7 @@ impl Workbench {
         Ok(Box::new(Snapshot {
             project: Project { machine: session.machine.clone(), ..session.project.clone() },
             solved,
-            pinned: session.pinned.clone(),
+            pinned: session.pin.shown().cloned(),
             reference: session.reference().map(|(sound, stretch)| (sound.clone(), stretch)),
             framing: session.framing,
         }))
@@ -230,8 +238,13 @@ impl Workbench {
         }
     }
 
-    /// Why this export cannot start.
-    pub(super) fn check_export(&self, export: &Export) -> Result<()> {
+    /// Why there is nothing of this kind to export yet.
+    pub(super) fn check_material(&self, what: What) -> Result<()> {
+        self.material(what).map(drop)
+    }
+
+    /// Why the file cannot be written. This asks the disk.
+    pub(super) fn check_export_path(&self, export: &Export) -> Result<()> {
         let path = export.path();
         figure::extension(&path, "file", export.what.extensions())?;
         let open = self.session.iter().flat_map(|session| session.file.iter().chain(session.project.files()));
@@ -244,18 +257,15 @@ impl Workbench {
         if path.parent().is_some_and(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
             return Err(Error::input("that folder does not exist; choose one that does"));
         }
-        if export.what == What::Figure {
-            self.memory.preferences.figure.validate()?;
-        }
-        self.material(export.what).map(drop)
+        atomic::refuse_protected(&path).map_err(|source| Error::writing(&path, source))
     }
 
     pub(super) fn export(&mut self, export: Export) {
         let (path, layout) = (export.path(), self.memory.preferences.figure);
-        let started = self.check_export(&export).and_then(|()| self.material(export.what)).map(|material| {
-            let job = self
-                .worker
-                .start(move |control| write(material, &export, &layout, control).map(|()| Done::Wrote(path)));
+        let started = self.check_export_path(&export).and_then(|()| self.material(export.what)).map(|material| {
+            let job = self.worker.start(move |control| {
+                write(material, &export, &layout, control).map(|warning| Done::Wrote(path, warning))
+            });
             self.tasks.push(("Exporting", job));
             self.dialog = None;
         });
@@ -267,8 +277,10 @@ impl Workbench {
             Layout { dpi: self.memory.preferences.figure.dpi.min(CLIPBOARD_DPI), ..self.memory.preferences.figure };
         let started = self.plots().map(|plots| {
             let job = self.worker.start(move |control| {
-                let (width, height, pixels) = figure::rgba(&plots.figure(only, control)?, &layout)?;
-                Ok(Done::Picture(ColorImage::from_rgba_premultiplied([width as usize, height as usize], &pixels)))
+                let mut missing = Missing::default();
+                let (width, height, pixels) = figure::rgba(&plots.figure(only, control)?, &layout, &mut missing)?;
+                let picture = ColorImage::from_rgba_premultiplied([width as usize, height as usize], &pixels);
+                Ok(Done::Picture(picture, missing.warning()))
             });
             self.tasks.push(("Drawing the figure", job));
         });
@@ -280,11 +292,11 @@ fn nothing_open() -> Error {
     Error::input("nothing is open; open a recording first")
 }
 
-fn write(material: Material, export: &Export, layout: &Layout, control: &Control) -> Result<()> {
+fn write(material: Material, export: &Export, layout: &Layout, control: &Control) -> Result<Option<Notice>> {
     let path = &export.path();
     match material {
         Material::Plots(plots) if export.what == What::Numbers => {
-            figure::save_csv(&plots.numbers(export.plot.unwrap_or(0), control)?, path)
+            figure::save_csv(&plots.numbers(export.plot.unwrap_or(0), control)?, path).map(|()| None)
         }
         Material::Plots(plots) => figure::save(&plots.figure(export.plot, control)?, path, layout),
         Material::Signals(solved) => {
@@ -299,6 +311,7 @@ fn write(material: Material, export: &Export, layout: &Layout, control: &Control
                 }
                 _ => write_extraction(path, measured, extraction, Columns::Usual.or_only(export.part)),
             }
+            .map(|()| None)
         }
         Material::Recording(case) => case.write_report(path, control),
         Material::Folder(timeline, notes) => report::save_batch(path, &timeline.trend, &notes, control),

@@ -14,6 +14,7 @@ use super::route::Route;
 use super::samples::SAMPLES;
 use super::session::{History, Session, same_but_for_view};
 use super::tabs::Tab;
+use crate::files::real_path;
 use crate::machine::Catalogue;
 use crate::project::Source;
 use crate::project::{self, Project};
@@ -140,8 +141,8 @@ impl Workbench {
 
     pub(super) fn pick(&mut self, purpose: Purpose) {
         if self.picking.is_none() {
-            let suggestion = self.suggested_path(purpose);
-            let job = self.worker.start(move |_| Ok(system_dialog(purpose, &suggestion)));
+            let (dialog, suggestion) = (self.file_dialog.clone(), self.suggested_path(purpose));
+            let job = self.worker.start(move |_| Ok(system_dialog(dialog, purpose, &suggestion)));
             self.picking = Some(Picking { purpose, job });
         }
     }
@@ -158,17 +159,14 @@ impl Workbench {
     }
 
     pub(super) fn ask_for_path(&mut self, purpose: Purpose, stands_in: bool) {
-        let typed = self.suggested_path(purpose).to_string_lossy().into_owned();
-        self.dialog = Some(Dialog::Path(PathPrompt { purpose, typed, stands_in }));
+        self.dialog = Some(Dialog::Path(PathPrompt::new(purpose, &self.suggested_path(purpose), stands_in)));
     }
 
     /// The recording's folder, unless that is where the samples are kept.
     pub(super) fn working_folder(&self) -> PathBuf {
         let path =
             self.session.as_ref().map(|session| session.file.as_ref().unwrap_or(&session.project.recording.path));
-        let is_a_sample = |folder: &&Path| {
-            folder.starts_with(self.keeper.folder.canonicalize().unwrap_or(self.keeper.folder.clone()))
-        };
+        let is_a_sample = |folder: &&Path| folder.starts_with(real_path(&self.keeper.folder));
         let folder = path.and_then(|path| path.parent()).filter(|folder| !is_a_sample(folder));
         folder.map(Path::to_owned).or_else(|| std::env::current_dir().ok()).unwrap_or_default()
     }
@@ -211,11 +209,7 @@ impl Workbench {
                 let named = path.with_added_extension(project::EXTENSION);
                 if named.exists() {
                     // The user has not yet agreed to replace that one.
-                    self.dialog = Some(Dialog::Path(PathPrompt {
-                        purpose,
-                        typed: named.to_string_lossy().into_owned(),
-                        stands_in: false,
-                    }));
+                    self.dialog = Some(Dialog::Path(PathPrompt::new(purpose, &named, false)));
                 } else {
                     self.save_project(named);
                 }
@@ -236,12 +230,12 @@ impl Workbench {
     }
 }
 
-fn system_dialog(purpose: Purpose, suggestion: &Path) -> Option<PathBuf> {
+fn system_dialog(dialog: rfd::FileDialog, purpose: Purpose, suggestion: &Path) -> Option<PathBuf> {
     // Tests must not open windows on the desktop of whoever runs them.
     if cfg!(test) {
         return None;
     }
-    let dialog = rfd::FileDialog::new().set_title(purpose.title());
+    let dialog = dialog.set_title(purpose.title());
     match purpose {
         Purpose::Folder => dialog.set_directory(suggestion).pick_folder(),
         Purpose::Open | Purpose::Relink | Purpose::Catalogue | Purpose::Reference | Purpose::SpeedTable => {

@@ -9,7 +9,7 @@ use super::memory::Preferences;
 use super::session::SpeedOptions;
 use super::tabs::Zoom;
 use crate::machine::Machine;
-use crate::methods::{Method, Options};
+use crate::project::CrossCheckChoice;
 use crate::project::{Pane, Source, View};
 use crate::solver::Settings;
 
@@ -49,8 +49,8 @@ pub enum Message {
     /// Of the plot at this place in a tab other than the first.
     Zoom(usize, Option<Zoom>),
     ShowFinding(usize),
-    CrossCheck(Method, Options),
     SpeedView(SpeedOptions),
+    CrossCheck(CrossCheckChoice),
     Trend(super::route::Request),
     Export(Export),
     /// All of the tab's plots, or one.

@@ -132,7 +132,10 @@ impl Workbench {
 
     pub(super) fn finish(&mut self, done: Done) {
         match done {
-            Done::Wrote(path) => self.tell(format!("Wrote {}", path.display())),
+            Done::Wrote(path, warning) => {
+                self.tell(format!("Wrote {}", path.display()));
+                warning.into_iter().for_each(|warning| self.report(Err(warning.into())));
+            }
             Done::Saved(project, path) => {
                 self.tell(format!("Saved {}", path.display()));
                 if let Some(session) =
@@ -144,7 +147,8 @@ impl Workbench {
                     (session.unchanged, session.file, session.follows_diagnosis) = (Some(*project), Some(path), false);
                 }
             }
-            Done::Picture(picture) => {
+            Done::Picture(picture, warning) => {
+                warning.into_iter().for_each(|warning| self.report(Err(warning.into())));
                 self.context.copy_image(picture);
                 self.tell("Copied the figure");
             }
@@ -186,19 +190,19 @@ impl Session {
             }
             Message::Notes(notes) => self.project.notes = notes,
             Message::SpeedView(options) => self.speed_view.options = options,
-            Message::CrossCheck(method, options) => (self.checks.method, self.checks.options) = (method, options),
+            Message::CrossCheck(choice) => self.project.view.cross_check = choice,
             _ => unreachable!("the workbench takes every other message"),
         }
     }
 
     fn set_source(&mut self, source: Source) {
         let old = std::mem::replace(&mut self.project.recording, source);
-        let (new, ranges) = (&self.project.recording, &mut self.project.view.ranges);
+        let (new, view) = (&self.project.recording, &mut self.project.view);
         if (&old.selection.channel, old.selection.rate_hz, &old.units, &old.channel_units)
             != (&new.selection.channel, new.selection.rate_hz, &new.units, &new.channel_units)
         {
             // They belong to a signal on another scale.
-            (*ranges, self.pinned) = (Ranges { time_s: ranges.time_s, ..Ranges::default() }, None);
+            (view.ranges, view.pinned) = (Ranges { time_s: view.ranges.time_s, ..Ranges::default() }, None);
         }
     }
 
@@ -215,7 +219,7 @@ impl Session {
                 self.follows_diagnosis &= project.settings.faults() == faults;
             }
             Command::ResetSettings => project.settings = project.settings.automatic(),
-            Command::Pin => self.pinned = self.settled().filter(|_| self.pinned.is_none()).cloned(),
+            Command::Pin => project.view.pinned = project.view.pinned.is_none().then(|| project.settings.clone()),
             Command::UseCursor => {
                 let cursors = project.view.cursors;
                 if let Some(hz) = cursors.frequency_hz.or(cursors.interval_s().map(f64::recip)) {

@@ -15,6 +15,8 @@ pub use kurtogram::Demodulated;
 pub use mckd::{LENGTHS as MCKD_LENGTHS, SHIFTS as MCKD_SHIFTS};
 pub use outcome::{Outcome, Product};
 
+use serde::{Deserialize, Serialize};
+
 use crate::base::text::significant;
 use crate::dsp::{mean, rms};
 use crate::{Control, Error, Result, Signal};
@@ -25,7 +27,8 @@ const FEWEST_SAMPLES: usize = 32;
 const LARGEST_VALUE: f32 = 1e15;
 
 /// A method to hold beside the extraction.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Method {
     /// Zero-phase Butterworth filters and the envelope spectrum.
     Bandpass,
@@ -81,9 +84,11 @@ impl Method {
 }
 
 /// What the methods need to know beside the signal.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Options {
-    /// How often the impacts repeat.
+    /// How often the impacts repeat. A project has that among its settings.
+    #[serde(skip)]
     pub fault_hz: f64,
     /// The band-pass's bands. With none, it takes the kurtogram's best.
     pub bands_hz: Vec<[f64; 2]>,
@@ -95,6 +100,13 @@ pub struct Options {
     pub kurtogram_band_hz: Option<[f64; 2]>,
     /// Where the cyclic frequency axis ends; otherwise beyond the fault's fourth harmonic.
     pub highest_cyclic_hz: Option<f64>,
+}
+
+/// The paper's choices, with a fault frequency that has yet to be replaced.
+impl Default for Options {
+    fn default() -> Self {
+        Self::new(1.0)
+    }
 }
 
 impl Options {

@@ -1,5 +1,6 @@
 //! A plot, described once. The screen and the exported figure both draw this, so they cannot disagree.
 
+pub mod marks;
 pub mod ticks;
 
 use std::sync::Arc;
@@ -16,6 +17,7 @@ pub struct Plot {
     pub series: Vec<Series>,
     pub markers: Vec<Marker>,
     pub labels: Vec<PointLabel>,
+    pub y_names: Vec<YName>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -120,6 +122,13 @@ pub struct Marker {
     pub x: f64,
     pub label: String,
     pub ink: Ink,
+}
+
+/// The name of a value of y. It stands outside the plot, on its right, since it holds at every x.
+#[derive(Clone, Debug)]
+pub struct YName {
+    pub y: f64,
+    pub text: String,
 }
 
 /// A shaded stretch of the x axis, or with `y` the outline of a box.

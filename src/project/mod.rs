@@ -28,7 +28,7 @@ pub use self::spectra::{Analyser, Shown, SpectraView};
 pub use self::speed::{SpeedChoice, SpeedFrom};
 pub use self::units::{Acceleration, Units};
 pub(crate) use self::view::confine;
-pub use self::view::{Cursors, FrequencyUnit, Pane, PartId, Ranges, View};
+pub use self::view::{CrossCheckChoice, Cursors, FrequencyUnit, Pane, PartId, Ranges, View};
 use crate::files::atomic;
 use crate::files::has_extension;
 use crate::machine::Machine;

@@ -2,18 +2,18 @@
 
 use std::path::{Component, Path, PathBuf};
 
+use crate::files::{real_path, usual_form};
 use crate::{Error, Result};
 
 /// The real folder of a file, since `..` leads out of that and not out of a link to it.
 fn real_folder(file: &Path) -> PathBuf {
     let absolute = std::path::absolute(file).unwrap_or_else(|_| file.into());
-    let folder = absolute.parent().unwrap_or(&absolute);
-    folder.canonicalize().unwrap_or_else(|_| folder.into())
+    real_path(absolute.parent().unwrap_or(&absolute))
 }
 
 /// The folder of a project file, or of the one that it is a link to.
 fn home(project: &Path) -> PathBuf {
-    real_folder(&project.canonicalize().unwrap_or_else(|_| project.into()))
+    real_folder(&real_path(project))
 }
 
 /// With forward slashes, which every system reads. A recording on another drive keeps its whole path.
@@ -37,5 +37,6 @@ pub(super) fn resolved(stored: &Path, project: &Path) -> PathBuf {
         path.pop();
     }
     path.extend(steps);
-    path
+    // The first release saved a recording on another drive with the prefix.
+    usual_form(path)
 }

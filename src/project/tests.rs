@@ -31,7 +31,7 @@ fn a_version_2_file_opens_whole() {
 #[test]
 fn a_project_finds_its_recording_after_both_have_moved() {
     let root = tempfile::tempdir().unwrap();
-    let root = root.path().canonicalize().unwrap();
+    let root = crate::files::real_path(root.path());
     for folder in ["old/data", "old/projects"] {
         std::fs::create_dir_all(root.join(folder)).unwrap();
     }

@@ -1,6 +1,9 @@
-//! How the plots are shown. None of this changes a result.
+//! How the plots are shown, and what is held beside the result. None of this changes a result.
 
 use serde::{Deserialize, Serialize};
+
+use crate::methods::{Method, Options};
+use crate::solver::Settings;
 
 /// One of the four plots.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -44,6 +47,32 @@ pub struct View {
     pub ranges: Ranges,
     pub cursors: Cursors,
     pub spectra: super::SpectraView,
+    /// The settings of the result that is pinned under the present one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pinned: Option<Settings>,
+    #[serde(skip_serializing_if = "CrossCheckChoice::is_default")]
+    pub cross_check: CrossCheckChoice,
+}
+
+/// The established method that is held beside the extraction, and the options of them all.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct CrossCheckChoice {
+    pub method: Method,
+    /// Its fault frequency is not used: the project's is.
+    pub options: Options,
+}
+
+impl CrossCheckChoice {
+    fn is_default(&self) -> bool {
+        *self == Self::default()
+    }
+}
+
+impl Default for CrossCheckChoice {
+    fn default() -> Self {
+        Self { method: Method::Bandpass, options: Options::default() }
+    }
 }
 
 impl Default for View {
@@ -59,6 +88,8 @@ impl Default for View {
             ranges: Ranges::default(),
             cursors: Cursors::default(),
             spectra: Default::default(),
+            pinned: None,
+            cross_check: CrossCheckChoice::default(),
         }
     }
 }

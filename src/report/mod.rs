@@ -16,6 +16,7 @@ use crate::analysis::Channels;
 use crate::analysis::spectra::Spectra;
 use crate::analysis::speed::{SpeedPlot, SpeedScene};
 use crate::analysis::{Assessment, Illustration, Loaded};
+use crate::base::notice::Notice;
 use crate::batch::Row;
 use crate::files::atomic;
 use crate::plot::Plot;
@@ -76,8 +77,8 @@ pub fn check_path(path: &Path) -> Result<()> {
     format_of(path).map(drop)
 }
 
-/// Writes the report on one recording, as PDF or HTML by the end of the name.
-pub fn save(path: &Path, subject: Subject, notes: &str, control: &Control) -> Result<()> {
+/// Writes the report on one recording, as PDF or HTML by the end of the name. Warns as [`figure::save`] does.
+pub fn save(path: &Path, subject: Subject, notes: &str, control: &Control) -> Result<Option<Notice>> {
     check_path(path)?;
     atomic::refuse_input(path, subject.project.files())?;
     let case = Case::new(subject, &control.part(0.0, 0.7))?;
@@ -85,7 +86,7 @@ pub fn save(path: &Path, subject: Subject, notes: &str, control: &Control) -> Re
 }
 
 /// Writes the report on a batch: its trend, and the latest running recording in full, which is read again for this.
-pub fn save_batch(path: &Path, trend: &Trend, notes: &str, control: &Control) -> Result<()> {
+pub fn save_batch(path: &Path, trend: &Trend, notes: &str, control: &Control) -> Result<Option<Notice>> {
     check_path(path)?;
     atomic::refuse_input(path, trend.entries.iter().map(|entry| &entry.row.job.path))?;
     let latest = trend.latest_running().and_then(|entry| Some((entry, entry.row.record()?)));
@@ -106,11 +107,12 @@ pub fn save_batch(path: &Path, trend: &Trend, notes: &str, control: &Control) ->
     write(path, &history::document(trend, Some(&case), notes), &control.part(0.5, 1.0))
 }
 
-fn write(path: &Path, document: &Document, control: &Control) -> Result<()> {
+fn write(path: &Path, document: &Document, control: &Control) -> Result<Option<Notice>> {
+    let mut missing = figure::Missing::default();
     let bytes = match format_of(path)? {
-        "pdf" => pages::pdf(document, control)?,
+        "pdf" => pages::pdf(document, &mut missing, control)?,
         _ => html::write(document, control)?.into_bytes(),
     };
     control.check()?;
-    atomic::write(path, &bytes)
+    atomic::write(path, &bytes).map(|()| missing.warning())
 }

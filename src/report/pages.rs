@@ -35,14 +35,14 @@ struct Strip {
 #[derive(Default)]
 struct Strips(Vec<Strip>);
 
-pub fn pdf(document: &Document, control: &Control) -> Result<Vec<u8>> {
+pub fn pdf(document: &Document, missing: &mut figure::Missing, control: &Control) -> Result<Vec<u8>> {
     let pages = svg_pages(document, control)?;
     let count = pages.len() as f32;
     let watched = pages.into_iter().enumerate().map(|(index, page)| {
         control.report(index as f32 / count);
         control.check().map(|()| page)
     });
-    figure::pdf(watched, PAGE, &document.title)
+    figure::pdf(watched, PAGE, &document.title, missing)
 }
 
 pub fn svg_pages(document: &Document, control: &Control) -> Result<Vec<String>> {

@@ -191,3 +191,10 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn the_waterfall_names_frequencies_and_marks_no_date() {
+    let waterfall = waterfall::plot(&trend_of("....FFF")).unwrap();
+    let outer = waterfall.y_names.iter().find(|name| name.text == "BPFO").unwrap();
+    assert!((outer.y - 3.5848 * 1750.0 / 60.0).abs() < 1.0 && waterfall.labels.is_empty());
+}

@@ -7,7 +7,7 @@ use super::gauge::is_fault_line;
 use crate::batch::highest_near;
 use crate::dsp::{Spectrum, median};
 use crate::machine::Source;
-use crate::plot::{Axis, Heatmap, Ink, Plot, PointLabel};
+use crate::plot::{Axis, Heatmap, Plot, YName};
 
 const COLUMNS: usize = 600;
 /// A spectrum stands for this many usual intervals on either side; a longer pause stays blank.
@@ -44,8 +44,6 @@ pub fn plot(trend: &Trend) -> Option<Plot> {
         .lines
         .iter()
         .filter(|line| is_fault_line(line.source) && line.source != Source::Cage);
-    // Staggered, so that lines close together each keep their name.
-    let x = |nth: usize| spectra[0].0 + 0.08 * (nth % 4) as f64 * (trend.axis.range[1] - spectra[0].0);
     Some(Plot {
         title: "Envelope spectra".into(),
         x: trend.axis.clone(),
@@ -59,10 +57,7 @@ pub fn plot(trend: &Trend) -> Option<Plot> {
             colour,
             tints: Vec::new(),
         })),
-        labels: lines
-            .enumerate()
-            .map(|(nth, line)| PointLabel { at: [x(nth), line.expected_hz], text: line.label.clone(), ink: Ink::Fault })
-            .collect(),
+        y_names: lines.map(|line| YName { y: line.expected_hz, text: line.label.clone() }).collect(),
         ..Plot::default()
     })
 }

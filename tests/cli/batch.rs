@@ -155,3 +155,32 @@ fn diagnose_writes_a_report() {
     sandbox.succeed(&[&["diagnose", "route/2.wav", "--report", "a.pdf"], &MACHINE[..]].concat());
     assert!(fs::read(sandbox.path("a.pdf")).unwrap().starts_with(b"%PDF"));
 }
+
+#[test]
+fn wildcards_that_the_shell_has_left_are_expanded_in_natural_order() {
+    let sandbox = route();
+    let output = sandbox.run(&batch(&["ro*/*.wav", "route/*.flac"]));
+    let rows = rows(&output.stdout);
+    assert_eq!(verdicts(&rows), ["outer", "error", "none", "error"]);
+    assert!(rows[3]["error"].as_str().unwrap().contains("no file fits"));
+}
+
+#[test]
+fn only_the_format_for_excel_has_a_byte_order_mark_and_it_resumes() {
+    let sandbox = route();
+    fs::rename(sandbox.path("route/10.wav"), sandbox.path("route/Lüfter.wav")).unwrap();
+    let read = |name| fs::read_to_string(sandbox.path(name)).unwrap();
+    assert!(sandbox.fail(&batch(&["route", "--out", "plain.csv"]), 1).contains("--format excel"));
+    sandbox.fail(&batch(&["route", "--out", "excel.csv", "--format", "excel"]), 1);
+    let (plain, excel) = (read("plain.csv"), read("excel.csv"));
+    assert!(plain.starts_with("file,") && plain.contains("Lüfter"));
+    assert_eq!(excel, format!("\u{feff}{plain}"));
+
+    // A file goes on as it was begun, whichever of the two formats is asked for.
+    for (whole, format) in [(&excel, "excel"), (&excel, "csv"), (&plain, "excel")] {
+        fs::write(sandbox.path("cut.csv"), &whole[..whole.find("Lüfter").unwrap()]).unwrap();
+        let said = sandbox.fail(&batch(&["route", "--out", "cut.csv", "--format", format, "--resume"]), 1);
+        assert!(said.contains("2 of 3 rows"), "{said}");
+        assert_eq!(&read("cut.csv"), whole);
+    }
+}

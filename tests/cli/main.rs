@@ -11,6 +11,7 @@ mod released;
 mod report;
 mod reproduce;
 mod speed;
+mod writing;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};

@@ -13,6 +13,8 @@ use crate::project::{PartId, confine};
 const RANGE_DB: f64 = 80.0;
 /// More harmonics than this would be a wall of lines.
 const MOST_HARMONICS: usize = 20;
+/// In the signal's own spectrum, this share of the axis next to 0 Hz has no room to tell the machine's lines apart.
+const CROWDED_SHARE: f64 = 0.06;
 const SIDEBAND_PAIRS: i32 = 3;
 
 impl Scene<'_> {
@@ -130,6 +132,8 @@ impl Scene<'_> {
         // With several faults every colour stands for one of them.
         let is_alone = matches!(faults[..], [(_, Ink::Fault)]);
         let ink = if is_alone { Ink::Category(2) } else { Ink::Measured };
+        let is_crowded = |hz: f64| self.view.plain_spectrum && hz < CROWDED_SHARE * (band_hz[1] - band_hz[0]);
+        lines.retain(|line| !is_crowded(line.hz));
         markers.extend(lines.into_iter().map(|line| Marker { x: line.hz, label: line.label, ink }));
         markers.extend(faults.into_iter().flat_map(|(hz, ink)| harmonics(hz, band_hz, ink)));
         markers

@@ -8,6 +8,7 @@ use super::{BatchArgs, manifest};
 use crate::base::notice::Notice;
 use crate::batch::{self, Job, Settings};
 use crate::cli::{bad_usage, console};
+use crate::files::wildcards;
 use crate::project::{self, Project};
 use crate::{Error, Result};
 
@@ -23,6 +24,8 @@ pub fn gather(arguments: &BatchArgs) -> Result<(Vec<Job>, Vec<PathBuf>)> {
             lists.push(path);
         } else if path.is_dir() {
             jobs.extend(common.jobs(recordings_in(&path, arguments)?));
+        } else if wildcards::expand(&path).is_some() {
+            jobs.push(refused(path, &common, "no file fits this pattern; check the folder and the ending"));
         } else if project::is_project(&path) {
             jobs.push(of_project(&path, arguments).unwrap_or_else(|error| refused(path.clone(), &common, &error)));
             lists.push(path);
@@ -53,8 +56,16 @@ fn paths(arguments: &BatchArgs) -> Result<Vec<PathBuf>> {
         }
         return Ok(listed);
     }
-    let expand = |path: &PathBuf| if path == "-" { listed_on_stdin() } else { Ok(vec![path.clone()]) };
+    let expand = |path: &PathBuf| if path == "-" { listed_on_stdin() } else { Ok(matching(path)) };
     Ok(arguments.paths.iter().map(expand).collect::<Result<Vec<_>>>()?.concat())
+}
+
+/// A pattern that fits nothing stays, to become an error row as a missing file does.
+fn matching(pattern: &Path) -> Vec<PathBuf> {
+    let mut paths =
+        wildcards::expand(pattern).filter(|paths| !paths.is_empty()).unwrap_or_else(|| vec![pattern.into()]);
+    paths.sort_by(|a, b| batch::natural_order(a, b));
+    paths
 }
 
 /// One path a line, or between NULs as `find -print0` writes them.

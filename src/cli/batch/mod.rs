@@ -37,7 +37,7 @@ const TREND_PLOT_MM: f64 = 48.0;
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct BatchArgs {
-    /// Recordings, folders, .salma projects or manifests; - reads a list of them from standard input
+    /// Recordings, folders, .salma projects or manifests, with * and ? as wildcards; - reads a list of them from standard input
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
     /// A CSV with a "file" column, and columns named after the flags for each file's own settings
@@ -140,9 +140,11 @@ impl BatchArgs {
         self.format.unwrap_or(if is_csv && !self.json { Format::Csv } else { Format::Jsonl })
     }
 
-    /// Fails, before any long work, on an output that is an input, has no folder, or is named twice.
+    /// Fails, before any long work, on an output that is an input, is named twice, or cannot be written.
     fn check_outputs<'a>(&self, inputs: impl Iterator<Item = &'a PathBuf> + Clone) -> Result<()> {
-        atomic::check_outputs([&self.out, &self.trend, &self.report.report].into_iter().flatten(), inputs)
+        atomic::check_names([&self.out, &self.trend, &self.report.report].into_iter().flatten(), inputs)?;
+        // The rows are written in place, which needs no right to the folder.
+        self.trend.iter().chain(&self.report.report).try_for_each(|path| atomic::check_writable(path))
     }
 
     fn write_trend(&self, rows: &[Row]) -> Result<()> {
@@ -156,7 +158,7 @@ impl BatchArgs {
             Some(path) => {
                 let figure = trend.figure();
                 let height_mm = TREND_PLOT_MM * figure.plots.len() as f64 + 20.0;
-                figure::save(&figure, path, &Layout { height_mm, ..Layout::default() })?;
+                console::warn(figure::save(&figure, path, &Layout { height_mm, ..Layout::default() })?);
             }
             None => {}
         }

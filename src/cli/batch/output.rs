@@ -12,6 +12,7 @@ use super::BatchArgs;
 use super::rows::{Columns, Format, Kept};
 use crate::batch::{Job, Row};
 use crate::cli::{console, wording};
+use crate::files::atomic;
 use crate::{Error, Result};
 
 pub struct Output {
@@ -24,6 +25,8 @@ pub struct Output {
     tally: BTreeMap<&'static str, usize>,
     warned: usize,
     has_errors: bool,
+    /// Whether a plain CSV file has got letters that Excel would misread.
+    garbles_in_excel: bool,
 }
 
 impl Output {
@@ -34,10 +37,12 @@ impl Output {
             Some(path) => Kept::read(path, format, jobs)?,
             None => Kept::nothing(jobs),
         };
+        let format = kept.format.unwrap_or(format);
         let stream: Box<dyn Write> = match &path {
             None => Box::new(io::stdout()),
             Some(path) => {
                 let open = || {
+                    atomic::refuse_protected(path)?;
                     // Also drops the half row that an interruption may have left.
                     if path.is_file() {
                         OpenOptions::new().write(true).open(path)?.set_len(kept.bytes)?;
@@ -60,7 +65,8 @@ impl Output {
         }
         let (bar, has_errors) = (ProgressBar::hidden(), kept.errors > 0);
         let (columns, tally) = (kept.columns, BTreeMap::new());
-        let mut output = Self { stream, path, format, columns, bar, tally, warned: 0, has_errors };
+        let mut output =
+            Self { stream, path, format, columns, bar, tally, warned: 0, has_errors, garbles_in_excel: false };
         if kept.bytes == 0 {
             output
                 .put(&format.header(columns))
@@ -91,7 +97,9 @@ impl Output {
             }
         };
         *self.tally.entry(key).or_default() += 1;
-        self.put(&self.format.line(row, self.columns))
+        let line = self.format.line(row, self.columns);
+        self.garbles_in_excel |= self.format == Format::Csv && self.path.is_some() && !line.is_ascii();
+        self.put(&line)
     }
 
     pub fn advance(&self) {
@@ -111,6 +119,9 @@ impl Output {
     /// Says what was found, and returns whether no row is an error.
     pub fn finish(self) -> bool {
         self.bar.finish_and_clear();
+        if self.garbles_in_excel {
+            console::tell("The rows are UTF-8. For Excel to show letters such as ² and ü, add --format excel.");
+        }
         let counts: Vec<String> = self.tally.iter().map(|(key, count)| format!("{count} {key}")).collect();
         let warned = if self.warned > 0 { format!("; {} with warnings", self.warned) } else { String::new() };
         if !counts.is_empty() {

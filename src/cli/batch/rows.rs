@@ -19,7 +19,12 @@ pub enum Format {
     Jsonl,
     /// One row a recording, under a header
     Csv,
+    /// That CSV behind a byte order mark, without which Excel does not read it as UTF-8
+    Excel,
 }
+
+/// A script that does not expect this takes it for a part of the first column's title, so plain CSV has none.
+const BYTE_ORDER_MARK: &str = "\u{feff}";
 
 /// The CSV's columns, each with where its value stands in the row's JSON. New ones go last, so that a script
 /// that counts columns keeps working.
@@ -74,6 +79,7 @@ impl Format {
         match self {
             Self::Jsonl => String::new(),
             Self::Csv => csv_line(COLUMNS[..columns.0].iter().map(|(title, _)| (*title).into())),
+            Self::Excel => BYTE_ORDER_MARK.to_owned() + &Self::Csv.header(columns),
         }
     }
 
@@ -97,13 +103,13 @@ impl Format {
     /// A file's name as it reads in a row.
     fn name(self, path: &Path) -> String {
         let name = path.to_string_lossy().into_owned();
-        if self == Self::Csv { cell(&name.into()) } else { name }
+        if self == Self::Jsonl { name } else { cell(&name.into()) }
     }
 
     fn read_row(self, line: &[u8]) -> Option<KeptRow> {
         let object: Value = match self {
             Self::Jsonl => serde_json::from_slice(line).ok()?,
-            Self::Csv => {
+            Self::Csv | Self::Excel => {
                 let cells =
                     csv::ReaderBuilder::new().has_headers(false).from_reader(line).into_records().next()?.ok()?;
                 COLUMNS
@@ -188,6 +194,8 @@ pub struct Kept {
     /// Where the last whole line ends.
     pub bytes: u64,
     pub columns: Columns,
+    /// The format that the file was begun in, and is continued in.
+    pub format: Option<Format>,
 }
 
 impl Kept {
@@ -202,6 +210,13 @@ impl Kept {
             Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(kept),
             opened => BufReader::new(opened.map_err(|source| Error::reading(path, source))?),
         };
+        let head = file.fill_buf().map_err(|source| Error::reading(path, source))?;
+        let format = match format {
+            _ if format == Format::Jsonl || head.is_empty() => format,
+            _ if head.starts_with(BYTE_ORDER_MARK.as_bytes()) => Format::Excel,
+            _ => Format::Csv,
+        };
+        kept.format = Some(format);
         let mut by_name = std::collections::HashMap::<String, Vec<usize>>::new();
         for (index, job) in jobs.iter().enumerate() {
             by_name.entry(format.name(&job.path)).or_default().push(index);
@@ -216,12 +231,12 @@ impl Kept {
         for number in 1.. {
             line.clear();
             file.read_until(b'\n', &mut line).map_err(|source| Error::reading(path, source))?;
-            if number == 1 && format == Format::Csv && line == format.header(Columns(FIRST_COLUMNS)).as_bytes() {
+            if number == 1 && format != Format::Jsonl && line == format.header(Columns(FIRST_COLUMNS)).as_bytes() {
                 kept.columns = Columns(FIRST_COLUMNS);
                 header = format.header(kept.columns);
             }
             let foreign = || refusal(format!("line {number} is not a row of this batch's format"));
-            let start = if format == Format::Csv { header.as_bytes() } else { b"{\"file\":" };
+            let start = if format != Format::Jsonl { header.as_bytes() } else { b"{\"file\":" };
             if number == 1 && !line.iter().zip(start).all(|(found, wanted)| found == wanted) {
                 return Err(foreign());
             }

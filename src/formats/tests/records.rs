@@ -6,7 +6,8 @@ use super::*;
 #[test]
 fn a_record_in_one_cell_or_list_keeps_every_sample() {
     let [one, two] = [a, b].map(|series| first(ROWS, series));
-    let ways: [Way<dyn Fn(&[f32]) -> String>; _] = [
+    type Record = dyn Fn(&[f32]) -> String;
+    let ways: [Way<Record>; _] = [
         ("point,samples\n", &|values| format!("3,{}", joined(values, ";"))),
         ("samples,point\n", &|values| format!("{},3", joined(values, "|"))),
         ("", &|values| format!("3,\"{}\"", joined(values, ","))),

@@ -39,7 +39,8 @@ pub(super) fn shaped(text: &str, shape: Shape) -> Recording {
 
 #[test]
 fn sensors_that_a_column_names_are_parted() {
-    let ways: [Way<dyn Fn(usize, usize, f32) -> String>; _] = [
+    type Turn = dyn Fn(usize, usize, f32) -> String;
+    let ways: [Way<Turn>; _] = [
         ("time,axis,value\n", &|index, turn, value| format!("{},{},{value}", time_s(index), ["X", "Y"][turn])),
         ("", &|index, turn, value| format!("{};{};{value}", ["DE", "NDE"][turn], time_s(index))),
         ("time,channel,value\n", &|index, turn, value| format!("{},{},{value}", time_s(index), turn + 1)),

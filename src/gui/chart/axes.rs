@@ -1,31 +1,61 @@
 //! Tick labels, axis titles and the colour bar. The ticks are those of exported figures.
 
 use std::f32::consts::FRAC_PI_2;
+use std::sync::Arc;
 
 use eframe::egui::epaint::{Mesh, TextShape};
 use eframe::egui::text::{LayoutJob, TextWrapping};
-use eframe::egui::{Align2, Pos2, Rangef, Rect, Ui, lerp, pos2, remap, vec2};
+use eframe::egui::{Align2, Galley, Pos2, Rangef, Rect, Ui, lerp, pos2, remap, vec2};
 use egui_plot::PlotTransform;
 
 use crate::gui::theme::{self, small_font};
 use crate::plot::ticks::{self, Ticks};
-use crate::plot::{Axis, Heatmap, Plot};
+use crate::plot::{Axis, Heatmap, Ink, Plot, marks};
 
 pub const BOTTOM_MARGIN: f32 = 34.0;
 pub const USUAL_COLOUR_BAR_ROOM: f32 = 62.0;
 const TITLE_ROOM: f32 = 20.0;
 /// Most labels fit, so that plots line up and do not shift as they zoom.
 const USUAL_LABEL_WIDTH: f32 = 36.0;
+/// From the edge of a plot to the names beside it.
+const LEADER: f32 = 14.0;
+const WIDEST_Y_NAME: f32 = 70.0;
 
 pub fn left_margin(ui: &Ui, axis: &Axis, ticks: &Ticks) -> f32 {
     TITLE_ROOM + widest_label(ui, axis, ticks).max(USUAL_LABEL_WIDTH) + 4.0
 }
 
-/// The room that a plot's colour bar needs beside it.
+/// The room that a plot's names of values and its colour bar need beside it.
 pub fn right_margin(ui: &Ui, plot: &Plot) -> f32 {
-    plot.heatmap.as_ref().map_or(14.0, |map| {
-        (widest_label(ui, &map.colour, &colour_ticks(&map.colour)) + 36.0).max(USUAL_COLOUR_BAR_ROOM)
-    })
+    y_names_width(ui, plot)
+        + plot.heatmap.as_ref().map_or(14.0, |map| {
+            (widest_label(ui, &map.colour, &colour_ticks(&map.colour)) + 36.0).max(USUAL_COLOUR_BAR_ROOM)
+        })
+}
+
+fn y_name(ui: &Ui, text: &str) -> Arc<Galley> {
+    let mut job = LayoutJob::simple_singleline(text.into(), small_font(), theme::ink(ui, Ink::Fault));
+    job.wrap = TextWrapping::truncate_at_width(WIDEST_Y_NAME);
+    ui.painter().layout_job(job)
+}
+
+fn y_names_width(ui: &Ui, plot: &Plot) -> f32 {
+    plot.y_names.iter().map(|name| LEADER + y_name(ui, &name.text).size().x).fold(0.0, f32::max)
+}
+
+/// Draws each name beside the plot, with a line that leads to its value.
+fn y_names(ui: &Ui, plot: &Plot, transform: &PlotTransform) {
+    const PITCH: f64 = 13.0;
+    let (frame, colour) = (transform.frame(), theme::ink(ui, Ink::Fault));
+    let placed = plot.y_names.iter().map(|name| (name, f64::from(transform.position_from_point_y(name.y))));
+    let (names, heights): (Vec<_>, Vec<_>) = placed.filter(|(_, y)| frame.y_range().contains(*y as f32)).unzip();
+    let places = marks::spread(&heights, PITCH, [frame.top().into(), frame.bottom().into()]);
+    for ((name, y), place) in names.into_iter().zip(heights).zip(places) {
+        let at = |share: f32, y: f64| pos2(frame.right() + share * LEADER, y as f32);
+        ui.painter().line(vec![at(0.0, y), at(0.3, y), at(0.8, place)], (1.2, colour));
+        let galley = y_name(ui, &name.text);
+        ui.painter().galley(at(1.0, place) - vec2(0.0, galley.size().y / 2.0), galley, colour);
+    }
 }
 
 fn colour_ticks(axis: &Axis) -> Ticks {
@@ -65,8 +95,10 @@ pub fn draw(ui: &Ui, plot: &Plot, room: Rect, transform: &PlotTransform, [x_tick
         ui.visuals().text_color(),
     );
     turned_title(ui, &plot.y, pos2(room.left() + 2.0, frame.center().y), room);
+    y_names(ui, plot, transform);
     if let Some(map) = &plot.heatmap {
-        colour_bar(ui, map, Rect::from_min_size(frame.right_top() + vec2(6.0, 0.0), vec2(9.0, frame.height())), room);
+        let corner = frame.right_top() + vec2(y_names_width(ui, plot) + 6.0, 0.0);
+        colour_bar(ui, map, Rect::from_min_size(corner, vec2(9.0, frame.height())), room);
     }
 }
 

@@ -8,7 +8,7 @@ mod overlay;
 mod trace;
 
 use eframe::egui::{self, Align2, Id, Pos2, Rect, Response, Sense, Ui, UiBuilder, pos2, vec2};
-use egui_plot::{GridMark, LineStyle, PlotBounds, PlotPoint, PlotTransform, VLine};
+use egui_plot::{GridMark, Line, LineStyle, PlotBounds, PlotPoint, PlotTransform};
 
 pub use self::axes::{USUAL_COLOUR_BAR_ROOM, right_margin};
 pub use self::gestures::{Drag, Gesture};
@@ -91,8 +91,8 @@ impl<'a> Chart<'a> {
             .plot
             .markers
             .iter()
-            .filter(|marker| marker.x.is_finite())
-            .map(|marker| marker_line(ui, marker))
+            .filter(|marker| transform.bounds().range_x().contains(&marker.x))
+            .flat_map(|marker| marker_lines(ui, self.plot, marker, transform))
             .collect();
         let image =
             self.plot.heatmap.as_ref().and_then(|map| heat::image(ui, self.id, map, self.plot, transform.bounds()));
@@ -121,16 +121,23 @@ impl<'a> Chart<'a> {
                 image
                     .into_iter()
                     .for_each(|image| canvas.image(image.tint(egui::Color32::WHITE.gamma_multiply(opacity.sqrt()))));
-                markers.into_iter().for_each(|line| canvas.vline(line));
+                markers.into_iter().for_each(|line| canvas.line(line));
                 traces.into_iter().for_each(|trace| canvas.add(trace));
             });
     }
 }
 
-/// Faint, dashed and under the data, so that it is never taken for a line of the spectrum, and hides none.
-fn marker_line(ui: &Ui, marker: &Marker) -> VLine {
+/// Faint, dashed and clear of the data, so that it is never taken for a line of the spectrum, and hides none.
+fn marker_lines(ui: &Ui, plot: &Plot, marker: &Marker, transform: &PlotTransform) -> Vec<Line<'static>> {
+    const CLEARANCE: [f64; 2] = [3.0, 7.0];
+    let clearance = [0, 1].map(|axis| (CLEARANCE[axis] * transform.dvalue_dpos()[axis]).abs());
+    let y_range = [transform.bounds().min()[1], transform.bounds().max()[1]];
     let style = if marker.ink == Ink::Cursor { LineStyle::Solid } else { LineStyle::Dashed { length: 4.0 } };
-    VLine::new("", marker.x).stroke((1.0, theme::ink(ui, marker.ink).gamma_multiply(0.6))).style(style)
+    let line = |stretch: [f64; 2]| {
+        let ends = stretch.map(|y| [marker.x, y]).to_vec();
+        Line::new("", ends).stroke((1.0, theme::ink(ui, marker.ink).gamma_multiply(0.6))).style(style)
+    };
+    plot.marker_stretches(marker.x, clearance, y_range).into_iter().map(line).collect()
 }
 
 /// "0.1234 s", to the precision that the zoom allows.

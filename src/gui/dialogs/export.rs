@@ -3,6 +3,7 @@
 use eframe::egui::{Button, Context, TextEdit, Ui};
 
 use super::{entered, main_button, modal};
+use crate::base::notice::Notice;
 use crate::figure::Layout;
 use crate::files::has_extension;
 use crate::gui::Workbench;
@@ -12,12 +13,40 @@ use crate::gui::message::{Message, Outbox, Purpose};
 use crate::gui::tabs::{self, Tab};
 use crate::project::{Pane, PartId};
 
+/// What the dialog has found out. Building plots and asking a disk are too slow for every frame, so each answer
+/// is kept with the question that it answers.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct ExportFacts {
+    /// Behind the dialog, the plots change only when some work ends.
+    plots_for: Option<(What, Option<&'static str>)>,
+    titles: Vec<String>,
+    unready: Option<Notice>,
+    file_for: Option<(What, String)>,
+    replaces: bool,
+    unwritable: Option<Notice>,
+}
+
+fn renew_facts(state: &Workbench, export: &mut Export) {
+    let plots_for = Some((export.what, state.activity().map(|(work, _)| work)));
+    if export.facts.plots_for != plots_for {
+        export.facts.plots_for = plots_for;
+        export.facts.titles = plot_titles(state);
+        export.facts.unready = state.check_material(export.what).err().map(Notice::from);
+    }
+    let file_for = Some((export.what, export.typed.clone()));
+    if export.facts.file_for != file_for {
+        export.facts.file_for = file_for;
+        export.facts.replaces = export.path().exists();
+        export.facts.unwritable = state.check_export_path(export).err().map(Notice::from);
+    }
+}
+
 pub fn show(context: &Context, state: &Workbench, export: &mut Export, out: &mut Outbox) -> bool {
     let body = |ui: &mut Ui| {
         kind_row(ui, export);
         hint(ui, explanation(state, export.what));
         if matches!(export.what, What::Figure | What::Numbers) {
-            plot_row(ui, state, export);
+            plot_row(ui, export);
         }
         if export.what == What::Extracted {
             part_row(ui, state, export);
@@ -35,13 +64,16 @@ pub fn show(context: &Context, state: &Workbench, export: &mut Export, out: &mut
             }
             entered(&named(field, "File to write"))
         });
-        let (checked, replaces) = (state.check_export(export), export.path().exists());
-        match &checked {
-            Err(error) => problem(ui, error),
-            Ok(()) if replaces => warning(ui, "a file of this name exists"),
-            Ok(()) => drop(ui.label("")),
+        renew_facts(state, export);
+        let ExportFacts { unready, unwritable, replaces, .. } = export.facts.clone();
+        let bad_size = state.memory.preferences.figure.validate().err().filter(|_| export.what == What::Figure);
+        let obstacle = unwritable.or(bad_size.map(Notice::from)).or(unready);
+        match &obstacle {
+            Some(obstacle) => problem(ui, obstacle),
+            None if replaces => warning(ui, "a file of this name exists"),
+            None => drop(ui.label("")),
         }
-        (export.clone(), out, checked.is_ok(), replaces, is_entered)
+        (export, out, obstacle.is_none(), replaces, is_entered)
     };
     modal(context, ["Export", "Cancel"], 580.0, body, |ui, (export, out, is_ready, replaces, is_entered)| {
         let starts = main_button(ui, if replaces { "Replace" } else { "Write file" }, is_ready)
@@ -50,8 +82,11 @@ pub fn show(context: &Context, state: &Workbench, export: &mut Export, out: &mut
             out.send(Message::CopyFigure(export.plot));
             out.send(Message::Dialog(None));
         }
-        if starts {
-            out.send(Message::Export(export));
+        if starts && !replaces && export.path().exists() {
+            // It has come into being since the disk was asked, and the user has not agreed to replace it.
+            export.facts.replaces = true;
+        } else if starts {
+            out.send(Message::Export(export.clone()));
         }
     })
 }
@@ -90,13 +125,17 @@ fn explanation(state: &Workbench, what: What) -> &'static str {
     }
 }
 
-fn plot_row(ui: &mut Ui, state: &Workbench, export: &mut Export) {
-    let titles: Vec<String> = match (state.tab, &state.session) {
+fn plot_titles(state: &Workbench) -> Vec<String> {
+    match (state.tab, &state.session) {
         (Tab::Extraction, Some(session)) => {
             Pane::ALL.iter().filter_map(|&pane| Some(session.scene(pane)?.plot(pane, 1).title)).collect()
         }
         _ => tabs::figure(state).into_iter().flat_map(|figure| figure.plots).map(|plot| plot.title).collect(),
-    };
+    }
+}
+
+fn plot_row(ui: &mut Ui, export: &mut Export) {
+    let titles = export.facts.titles.clone();
     let all = (export.what == What::Figure).then(|| (None, "All plots".to_owned()));
     if all.is_none() {
         export.plot.get_or_insert(0);

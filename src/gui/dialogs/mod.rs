@@ -7,6 +7,7 @@ mod path;
 
 use eframe::egui::{self, Align, Context, Id, Key, Layout, Ui};
 
+pub use self::export::ExportFacts;
 pub use self::path::{PathPrompt, typed_path};
 use super::export::Export;
 use super::message::{Message, Outbox};

@@ -1,6 +1,6 @@
 //! A path that is typed, with the folder's files to choose from. It also stands in for a missing system dialog.
 
-use std::path::{MAIN_SEPARATOR, PathBuf};
+use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use eframe::egui::{self, Context, Id, TextEdit, Ui, text::CCursor, text::CCursorRange};
@@ -23,6 +23,14 @@ pub struct PathPrompt {
     pub typed: String,
     /// Whether it is up because the system showed no dialog.
     pub stands_in: bool,
+    /// Whether `typed` is still the suggestion. That is selected, so that what is typed or pasted replaces it.
+    is_untouched: bool,
+}
+
+impl PathPrompt {
+    pub fn new(purpose: Purpose, suggestion: &Path, stands_in: bool) -> Self {
+        Self { purpose, typed: suggestion.to_string_lossy().into_owned(), stands_in, is_untouched: true }
+    }
 }
 
 /// Without the quotes that file managers copy, and with `~` for the home folder.
@@ -40,16 +48,19 @@ pub fn show(context: &Context, state: &Workbench, prompt: &mut PathPrompt, out: 
         }
         let id = Id::unique("typed path");
         let field = named(ui.add(TextEdit::singleline(&mut prompt.typed).id(id).desired_width(f32::INFINITY)), "Path");
+        prompt.is_untouched &= !field.changed();
         let replaces = purpose == Purpose::SaveProject && typed_path(&prompt.typed).is_file();
         let mut chosen = entered(&field) && !replaces;
         if let Some(choice) = folder_list(ui, state, prompt) {
             chosen = purpose != Purpose::SaveProject && !choice.ends_with(MAIN_SEPARATOR);
-            prompt.typed = choice;
+            (prompt.typed, prompt.is_untouched) = (choice, false);
         }
         if ui.memory(|memory| memory.focused().is_none()) {
             field.request_focus();
             let mut text_state = TextEdit::load_state(ui.ctx(), id).unwrap_or_default();
-            text_state.cursor.set_char_range(Some(CCursorRange::one(CCursor::new(prompt.typed.chars().count()))));
+            let end = CCursor::new(prompt.typed.chars().count());
+            let start = if prompt.is_untouched { CCursor::new(0) } else { end };
+            text_state.cursor.set_char_range(Some(CCursorRange::two(start, end)));
             text_state.store(ui.ctx(), id);
         }
         if replaces {
@@ -120,7 +131,7 @@ fn folder_list(ui: &mut Ui, state: &Workbench, prompt: &PathPrompt) -> Option<St
     Some(here.parent().unwrap_or(&here).join("").to_string_lossy().into_owned())
 }
 
-fn names_in(folder: &std::path::Path) -> Vec<String> {
+fn names_in(folder: &Path) -> Vec<String> {
     let entries = folder.read_dir().into_iter().flatten().flatten().take(MOST_LISTED);
     let mut found: Vec<(bool, String)> = entries
         .filter_map(|entry| Some((!entry.path().is_dir(), entry.file_name().into_string().ok()?)))

@@ -6,25 +6,26 @@ use super::Input;
 use crate::analysis::cross_check::CrossCheck;
 use crate::gui::jobs::{Same, Slot, Worker};
 use crate::methods::{Method, Options};
+use crate::project::CrossCheckChoice;
 
+#[derive(Default)]
 pub struct CrossChecks {
-    pub method: Method,
-    /// Its fault frequency is not used: the project's is.
-    pub options: Options,
+    chosen: Option<Method>,
     pub result: Slot<(Same<Input>, Method, Options), CrossCheck>,
 }
 
-impl Default for CrossChecks {
-    fn default() -> Self {
-        Self { method: Method::Bandpass, options: Options::new(1.0), result: Slot::default() }
-    }
-}
-
 impl CrossChecks {
-    pub(super) fn advance(&mut self, worker: &Worker, input: Option<&Arc<Input>>, fault_hz: f64) {
+    pub(super) fn advance(
+        &mut self,
+        worker: &Worker,
+        input: Option<&Arc<Input>>,
+        choice: &CrossCheckChoice,
+        fault_hz: f64,
+    ) {
         self.result.poll();
+        self.chosen = Some(choice.method);
         let Some(input) = input else { return self.result.cancel() };
-        let key = (Same(input.clone()), self.method, Options { fault_hz, ..self.options.clone() });
+        let key = (Same(input.clone()), choice.method, Options { fault_hz, ..choice.options.clone() });
         self.result.follow(worker, key, |(input, method, options), control| {
             CrossCheck::run(method, &input.loaded, &options, control)
         });
@@ -35,6 +36,6 @@ impl CrossChecks {
         self.result
             .latest()
             .map(Arc::as_ref)
-            .filter(|check| check.method == self.method && self.result.failure().is_none())
+            .filter(|check| Some(check.method) == self.chosen && self.result.failure().is_none())
     }
 }

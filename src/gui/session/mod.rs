@@ -14,7 +14,7 @@ use std::time::Duration;
 
 pub use self::checks::CrossChecks;
 pub use self::history::{History, same_but_for_view};
-pub use self::solving::{Request, Solved};
+pub use self::solving::{Pin, Request, Solved};
 pub use self::speed::{Page, SpeedOptions, SpeedView};
 use self::sweeps::{Subject, Sweeps};
 use self::{maps::Maps, solving::Solving};
@@ -87,7 +87,7 @@ pub struct Session {
     pub sweeps: Sweeps,
     pub checks: CrossChecks,
     pub speed_view: SpeedView,
-    pub pinned: Option<Arc<Solved>>,
+    pub pin: Pin,
     pub framing: Framing,
     solving: Solving,
     maps: Maps,
@@ -114,7 +114,7 @@ impl Session {
             sweeps: Sweeps::default(),
             checks: CrossChecks::default(),
             speed_view: SpeedView::default(),
-            pinned: None,
+            pin: Pin::default(),
             framing: Framing::new(project.settings.typical_hz()),
             solving: Solving::default(),
             maps: Maps::default(),
@@ -140,6 +140,7 @@ impl Session {
         let request = self.request();
         let visible_s = self.scene(Pane::Time).map(|scene| scene.time_range_s());
         self.solving.advance(worker, request.clone().zip(visible_s));
+        self.pin.advance(worker, self.pinned_request(), self.solving.shown());
         let is_slow = self.solving.progress().is_some_and(|progress| progress.elapsed > SLOW_SOLVE);
         let is_calm = !needs.mid_edit
             && self.shown().is_some_and(|solved| self.is_current(solved) && (solved.is_whole || is_slow));
@@ -160,7 +161,12 @@ impl Session {
             request.filter(|_| needs.sweep).map(|request| Subject { request, chosen_fault, machine, middle_hz });
         self.sweeps.advance(worker, subject, is_calm);
         let chosen_hz = self.chosen_hz();
-        self.checks.advance(worker, self.input.current().filter(|_| needs.cross_check), chosen_hz);
+        self.checks.advance(
+            worker,
+            self.input.current().filter(|_| needs.cross_check),
+            &self.project.view.cross_check,
+            chosen_hz,
+        );
     }
 
     /// Brings [`Self::settings`] up to date with the project and the speed.
@@ -277,6 +283,12 @@ impl Session {
         Some(Request { input: Same(input.clone()), settings: self.settings.clone() })
     }
 
+    fn pinned_request(&self) -> Option<Request> {
+        let input = self.input.latest()?;
+        let settings = input.loaded.following(self.project.view.pinned.as_ref()?, &self.project.machine);
+        Some(Request { input: Same(input.clone()), settings })
+    }
+
     /// The result on the screen, which may be a preview or out of date.
     pub fn shown(&self) -> Option<&Arc<Solved>> {
         self.solving.shown()
@@ -308,7 +320,7 @@ impl Session {
         let mut scene = Scene {
             measured: &self.input.latest()?.measured,
             extracted: self.shown().map(|solved| &solved.extracted),
-            pinned: self.pinned.as_ref().map(|solved| &solved.extracted),
+            pinned: self.pin.shown().map(|solved| &solved.extracted),
             reference: self.reference().and_then(|(sound, stretch)| Some((Option::as_ref(sound)?, stretch))),
             stft: None,
             fault_hz: self.settings.fault_hz,
@@ -328,7 +340,7 @@ impl Session {
     pub fn activity(&self) -> Option<(&'static str, Progress)> {
         let all = [
             ("Reading the signal", self.input.progress().or(self.whole.progress())),
-            ("Extracting", self.solving.progress()),
+            ("Extracting", self.solving.progress().or(self.pin.progress())),
             ("Diagnosing", self.assessment.progress().or(self.evidence.progress())),
             ("Drawing the orders", self.speed_view.drawing.progress()),
             ("Reading the channels", self.channels.progress().or(self.sound.progress())),

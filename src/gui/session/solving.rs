@@ -91,6 +91,36 @@ impl Solving {
     }
 }
 
+/// The result that stays on the plots while others are tried. A project keeps only its settings.
+#[derive(Default)]
+pub struct Pin {
+    again: Slot<Request, Solved>,
+    shown: Option<Arc<Solved>>,
+}
+
+impl Pin {
+    /// Takes the `present` result if that is the one wanted, as it is at the moment of pinning. Otherwise it solves.
+    pub(super) fn advance(&mut self, worker: &Worker, wanted: Option<Request>, present: Option<&Arc<Solved>>) {
+        self.again.poll();
+        let Some(request) = wanted else { return *self = Self::default() };
+        let mut known = [self.shown.as_ref(), present, self.again.value_for(&request)].into_iter().flatten();
+        self.shown = known.find(|solved| solved.is_whole && solved.request == request).cloned();
+        if self.shown.is_some() {
+            self.again.cancel();
+        } else {
+            self.again.want(worker, request, |request, control| solve(request, None, control));
+        }
+    }
+
+    pub fn shown(&self) -> Option<&Arc<Solved>> {
+        self.shown.as_ref()
+    }
+
+    pub(super) fn progress(&self) -> Option<Progress> {
+        self.again.progress()
+    }
+}
+
 /// The samples to solve first; `None` when that would save little.
 fn preview_part(signal: &Signal, visible_s: [f64; 2]) -> Option<Range<usize>> {
     let (visible, samples) = (signal.indices(visible_s), signal.samples().len());

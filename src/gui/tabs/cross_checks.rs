@@ -11,38 +11,35 @@ use crate::gui::session::Session;
 use crate::gui::{Workbench, wording};
 use crate::methods::{self, Method, Options};
 use crate::plot::Figure;
+use crate::project::CrossCheckChoice;
 
 const LEAST_PLOT_HEIGHT: f32 = 220.0;
 
 pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox) {
-    let checks = &session.checks;
-    out.edit(
-        &(checks.method, checks.options.clone()),
-        |(method, options)| Message::CrossCheck(method, options),
-        |(method, options), out| {
-            ui.horizontal(|ui| {
-                for other in Method::ALL {
-                    if ui
-                        .add(egui::Button::new(other.title()).selected(other == *method))
-                        .on_hover_text(other.explanation())
-                        .clicked()
-                    {
-                        *method = other;
-                    }
+    let (checks, choice) = (&session.checks, &session.project.view.cross_check);
+    out.edit(choice, Message::CrossCheck, |CrossCheckChoice { method, options }, out| {
+        ui.horizontal(|ui| {
+            for other in Method::ALL {
+                if ui
+                    .add(egui::Button::new(other.title()).selected(other == *method))
+                    .on_hover_text(other.explanation())
+                    .clicked()
+                {
+                    *method = other;
                 }
-                ui.add(egui::Label::new(egui::RichText::new(checks.method.explanation()).small().weak()).truncate());
-            });
-            ui.horizontal_wrapped(|ui| option_row(ui, session, method, options));
-            checks.result.failure().into_iter().for_each(|error| problem(ui, error));
-            if let Some(check) = checks.shown() {
-                ui.horizontal_wrapped(|ui| {
-                    ui.label(wording::sentence(check.outcome.summary()));
-                    check.outcome.notes().iter().for_each(|note| drop(ui.weak(wording::sentence(note))));
-                });
-                panels(ui, state, check, options, out);
             }
-        },
-    );
+            ui.add(egui::Label::new(egui::RichText::new(choice.method.explanation()).small().weak()).truncate());
+        });
+        ui.horizontal_wrapped(|ui| option_row(ui, session, method, options));
+        checks.result.failure().into_iter().for_each(|error| problem(ui, error));
+        if let Some(check) = checks.shown() {
+            ui.horizontal_wrapped(|ui| {
+                ui.label(wording::sentence(check.outcome.summary()));
+                check.outcome.notes().iter().for_each(|note| drop(ui.weak(wording::sentence(note))));
+            });
+            panels(ui, state, check, options, out);
+        }
+    });
 }
 
 pub fn figure(session: &Session) -> Option<Figure> {

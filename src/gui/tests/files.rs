@@ -151,3 +151,50 @@ fn every_sample_matches_its_project_and_is_called_simulated() {
         assert!(project.notes.starts_with("Simulated"));
     }
 }
+
+#[test]
+fn a_path_that_is_typed_at_once_takes_the_place_of_the_suggested_folder() {
+    let mut desk = Desk::on(Kind::Example1, 0.25);
+    simulate(&desk.path("rub.wav"), Kind::Rub, 0.3);
+    desk.press(Modifiers::COMMAND, Key::L);
+    desk.harness.event(egui::Event::Paste(desk.path("rub").to_str().unwrap().into()));
+    desk.settle();
+    desk.harness.event(egui::Event::Text(".wav".into()));
+    desk.press(Modifiers::NONE, Key::Enter);
+    assert_eq!(desk.session().project.recording.file_name(), "rub.wav");
+}
+
+#[test]
+fn the_export_dialog_leaves_the_disk_alone_and_still_asks_before_replacing() {
+    let mut desk = Desk::on(Kind::Example1, 0.25);
+    desk.click("Export…");
+    std::fs::write(desk.path("pump-figure.png"), "old").unwrap();
+    desk.settle();
+    assert!(!desk.shows("file of this name exists"));
+    desk.click("Write file");
+    assert!(desk.shows("file of this name exists"));
+    assert_eq!(std::fs::read(desk.path("pump-figure.png")).unwrap(), b"old");
+}
+
+#[test]
+fn a_project_keeps_the_pinned_result_and_the_cross_check() {
+    let mut desk = saved_project();
+    desk.click("Pin result");
+    desk.type_into("Periods M value", "3");
+    let pinned = |desk: &Desk| {
+        desk.plot(Pane::Time).series.into_iter().find(|series| series.name == "Pinned").map(|series| series.points)
+    };
+    let before = pinned(&desk).unwrap();
+    desk.click("Cross-checks");
+    desk.click("MCKD");
+    desk.type_into("MCKD Shift", "2");
+    desk.press(Modifiers::COMMAND, Key::S);
+
+    std::fs::remove_dir_all(desk.path("state")).unwrap();
+    let mut desk = Desk::start(desk.folder, Some("pump.salma"));
+    assert_eq!(pinned(&desk), Some(before));
+    assert_eq!(desk.session().pin.shown().unwrap().extracted.extraction.settings.periods, 5);
+    desk.click("Cross-checks");
+    assert_eq!(desk.session().checks.shown().unwrap().method.name(), "mckd");
+    assert_eq!(desk.session().project.view.cross_check.options.mckd_shift, 2);
+}

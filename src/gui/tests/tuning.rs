@@ -70,7 +70,7 @@ fn open_tune_cursor_undo_export_save_reopen() {
 
     std::fs::remove_dir_all(desk.path("state")).unwrap();
     let desk = Desk::start(desk.folder, Some("pump.salma"));
-    saved.recording.path = saved.recording.path.canonicalize().unwrap();
+    saved.recording.path = crate::files::real_path(&saved.recording.path);
     assert_eq!((&desk.session().project, settled_samples(&desk)), (&saved, samples));
     assert!(saved.notes.starts_with("=1 <b> & more"));
 }
