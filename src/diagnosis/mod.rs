@@ -64,10 +64,8 @@ pub(crate) struct Examination {
     /// What it takes, besides the diagnosis, to hold the record against another.
     pub signature: Signature,
     /// The diagnosis's own warnings, in their order.
-    #[cfg_attr(not(test), allow(dead_code))]
     pub warnings: Vec<Notice>,
     /// Why the verdict is inconclusive, and what would help.
-    #[cfg_attr(not(test), allow(dead_code))]
     pub obstacle: Option<Notice>,
 }
 

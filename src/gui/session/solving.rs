@@ -103,8 +103,9 @@ impl Pin {
     pub(super) fn advance(&mut self, worker: &Worker, wanted: Option<Request>, present: Option<&Arc<Solved>>) {
         self.again.poll();
         let Some(request) = wanted else { return *self = Self::default() };
-        let mut known = [self.shown.as_ref(), present, self.again.value_for(&request)].into_iter().flatten();
-        self.shown = known.find(|solved| solved.is_whole && solved.request == request).cloned();
+        let known = [self.shown.as_ref(), present, self.again.value_for(&request)];
+        let wanted = known.into_iter().flatten().find(|solved| solved.is_whole && solved.request == request).cloned();
+        self.shown = wanted;
         if self.shown.is_some() {
             self.again.cancel();
         } else {
