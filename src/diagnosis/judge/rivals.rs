@@ -78,7 +78,7 @@ impl Judge<'_> {
         let in_machine = self.readings.iter().filter(is_rival).find_map(|other| {
             Some(wording::multiple(self.is_multiple(hz, other.refined_hz, LINE_TOLERANCE)?, &other.label))
         });
-        let passing = (suspect.line.is_none() && self.is_passing_or_hum(hz)).then(|| "teeth or blades".into());
+        let passing = (suspect.line.is_none() && self.is_passing_or_hum(hz)).then(|| "teeth, blades or hum".into());
         self.shaft_multiple(hz).or(in_machine).or(mains).or(passing)
     }
 
@@ -111,6 +111,10 @@ impl Judge<'_> {
             Source::InnerRace => hz > BEYOND_THE_BEARING * line.hz,
             _ => false,
         });
-        is_passing || self.machine.speed_rpm.is_some() && self.mains_multiple(hz).is_some()
+        // A rate that no line vouches for is kept further from the mains, since a corrected drift shifts the buzz a little.
+        let slack_hz = RATE_TOLERANCE * hz + COMB_PRECISION_LINES / self.duration_s;
+        let is_hum = self.mains_multiple(hz).or_else(|| mains::multiple(self.machine, hz, slack_hz)).is_some();
+        let is_too_fast = |order: f64| self.machine.bearing.is_none() && order > *BEARING_ORDERS.end();
+        is_passing || self.order(hz).is_some_and(|order| is_hum || is_too_fast(order))
     }
 }

@@ -194,3 +194,19 @@ fn a_planet_bearing_whose_cage_outruns_the_shaft_is_judged() {
         assert_eq!(faults_of(&run(&signal_of(track), &planet)), [verdict]);
     }
 }
+
+#[test]
+fn the_mains_and_a_mesh_that_was_not_given_are_no_bearing() {
+    let speed_alone = Machine { bearing: None, ..motor() };
+    for hz in [100.0, 120.25, 34.0 * 1750.0 / 60.0] {
+        let mut track = Track::silent(48_000, 24e3);
+        let random = &mut Random::seed_from_u64(2);
+        track.add_white_noise(1.0, random);
+        for at_s in impact_times_s(hz, 0.0, 2.0, random) {
+            track.add_ring(at_s, Resonance { hz: 6000.0, decay_s: 0.15e-3 }, 7.0);
+        }
+        let diagnosis = run(&signal_of(track), &speed_alone);
+        assert!((diagnosis.candidates[0].hz / hz - 1.0).abs() < 1e-3, "{hz}: {:?}", diagnosis.candidates);
+        assert_eq!(diagnosis.status, Status::Ok, "{hz}: {}", diagnosis.summary);
+    }
+}
