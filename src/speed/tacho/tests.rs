@@ -100,6 +100,8 @@ fn a_stop_is_told_from_a_tachometer_that_fails() {
     };
     let start = SpeedProfile::from_speeds(&[0.0, 1.0, 4.0], &[0.0, 0.0, 3000.0], Origin::Table).unwrap();
     assert_eq!(states(&channel(&start, 0.01, |turns, _| square(turns, 0.1))), [State::Standing, State::Running]);
+    let brisk = SpeedProfile::from_speeds(&[0.0, 1.5, 2.8, 4.0], &[1800.0, 1800.0, 0.0, 0.0], Origin::Table).unwrap();
+    assert_eq!(states(&channel(&brisk, 0.01, |turns, _| square(turns, 0.1))), [State::Running, State::Standing]);
     let failing = |off_s: std::ops::Range<f64>| {
         channel(&run_up(), 0.01, move |turns, time_s| square(turns, 0.1) * f64::from(!off_s.contains(&time_s)))
     };

@@ -15,7 +15,7 @@ const NEIGHBOURS: usize = 4;
 /// Across more turns than this without a pulse, the angle is not known.
 const MOST_BRIDGED_TURNS: f64 = 3.0;
 /// Pulses that end at under this share of their top rate have ended because the shaft stopped.
-const SLOWED: f64 = 1.0 / 3.0;
+const SLOWED: f64 = 0.5;
 
 /// Pulses at rising times.
 pub struct Train {
@@ -114,7 +114,8 @@ impl Train {
             // 2. A long gap hides lost pulses, unless the shaft has slowed down to stop in it.
             let marks = if is_own || gap_s < ODD * usual_s { 1 } else { (gap_s / usual_s).round() as usize };
             let is_long = marks as f64 > MOST_BRIDGED_TURNS * self.per_turn as f64;
-            let is_slow = SLOWED * usual_s > shortest_s;
+            let beside_s = [pulse.wrapping_sub(2), pulse].map(|gap| self.gap_s(gap).unwrap_or(0.0));
+            let is_slow = SLOWED * usual_s.max(beside_s[0].min(beside_s[1])) > shortest_s;
             if is_long && !is_slow {
                 mended.dropouts_s.push([from_s, to_s]);
             }
@@ -142,7 +143,7 @@ impl Train {
                     times_s.insert(side * times_s.len(), time_s);
                     turns.insert(side * turns.len(), between.turns_at(end_s));
                 }
-                if 60.0 / usual_turn_s > SLOWED * top_rpm {
+                if 60.0 / turn_s > SLOWED * top_rpm {
                     mended.dropouts_s.push([knot_s.min(span_s[side]), knot_s.max(span_s[side])]);
                 }
             }

@@ -22,9 +22,9 @@ const OVERSHOOT: f64 = 0.01;
 /// Whatever turns modulates the noise, so the envelope's first orders count too.
 const ENVELOPE_ORDERS: [(f64, f64); 3] = [(1.0, 0.5), (2.0, 0.35), (3.0, 0.3)];
 /// Another factor is ruled out if it scores this much less than the best, and under this share of it.
-/// An order that the user has named settles more, so the second share holds then.
+/// Half the true speed, whose even harmonics are all there, scores about 0.7 of it.
 const MARGIN: f64 = 2.0;
-const RIVAL_SHARE: [f64; 2] = [0.7, 0.85];
+const RIVAL_SHARE: f64 = 0.85;
 
 /// The profile at the factor that puts the most lines on the expected orders.
 pub fn scaled(sources: &Sources, profile: &SpeedProfile, search: &Search, control: &Control) -> Result<Track> {
@@ -44,7 +44,7 @@ pub fn scaled(sources: &Sources, profile: &SpeedProfile, search: &Search, contro
     let scored: Vec<(f64, f64)> =
         factors.map(|it| (it, sum(&signal, &expected, it) + sum(&envelope, &ENVELOPE_ORDERS, it))).collect();
     let &(best, most) = scored.iter().max_by(|a, b| a.1.total_cmp(&b.1)).expect("the grid has points");
-    let least = (most - MARGIN).min(most * RIVAL_SHARE[usize::from(search.strong_order.is_some())]);
+    let least = (most - MARGIN).min(most * RIVAL_SHARE);
     // With no line to go by, the middle of what is allowed is the least wrong.
     let best = if least > 0.0 || most > MARGIN / 2.0 { best } else { (low * high).sqrt() };
     let rivals = scored.iter().filter(|(_, score)| *score >= least).map(|(factor, _)| factor / best);

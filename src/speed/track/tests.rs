@@ -60,8 +60,10 @@ fn a_speed_is_followed_past_louder_tones_that_stay() {
 #[test]
 fn a_steady_speed_is_found_steady() {
     let truth = SpeedProfile::steady(1480.0, SPAN_S);
-    let track = followed(machine(&truth, &HARMONICS, |_| true), &within([1000.0, 2000.0]));
+    let track = followed(machine(&truth, &HARMONICS, |_| true), &within([600.0, 2000.0]));
     assert!(worst_error(&track, &truth) < 0.003, "{}", worst_error(&track, &truth));
+    // Half the speed lies in the range too, but lacks its odd harmonics.
+    assert!(track.factors[1] / track.factors[0] < 1.02, "{:?}", track.factors);
 }
 
 #[test]
