@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::Loaded;
+use super::{Loaded, Measured};
 use crate::base::notice::{Kind, Notice, Setting};
 use crate::diagnosis::velocity_band_hz;
 use crate::formats::{Channel, Recording};
@@ -27,6 +27,13 @@ pub struct Pair {
     pub loaded: Loaded,
     /// In the unit of `loaded`.
     pub sound: Option<Loaded>,
+}
+
+impl Pair {
+    /// The reference as the four plots draw it.
+    pub fn measured_reference(&self, control: &Control) -> Result<Option<Measured>> {
+        self.sound.as_ref().map(|sound| Measured::of(sound, control)).transpose()
+    }
 }
 
 impl Channels {

@@ -1,6 +1,7 @@
 //! The four plots that go with an assessment when nobody has tuned them.
 
-use super::{Assessment, FIGURE_COLUMNS, Framing, Loaded, Measured, Scene, Suggestion, caption, figure_of};
+use super::channels::Pair;
+use super::{Assessment, Extracted, FIGURE_COLUMNS, Framing, Loaded, Measured, Scene, Suggestion, caption};
 use crate::machine::Machine;
 use crate::plot::Figure;
 use crate::project::{Pane, View};
@@ -19,9 +20,9 @@ pub struct Illustration {
 }
 
 impl Illustration {
-    /// Extracts at the suggested frequency, with automatic settings. `loaded` must be what was assessed.
-    pub fn of(assessment: &Assessment, loaded: &Loaded, control: &Control) -> Result<Self> {
-        let (machine, diagnosis) = (&assessment.marked_machine(), &assessment.diagnosis);
+    /// Extracts at the suggested frequency, with automatic settings. `pair` must be what was assessed.
+    pub fn of(assessment: &Assessment, pair: &Pair, control: &Control) -> Result<Self> {
+        let (loaded, machine, diagnosis) = (&pair.loaded, &assessment.marked_machine(), &assessment.diagnosis);
         let (signal, [from_s, to_s]) = (&loaded.signal, diagnosis.searched_s);
         let mut indices = signal.indices([from_s, to_s.min(from_s + LONGEST_S)]);
         if indices.is_empty() {
@@ -40,7 +41,12 @@ impl Illustration {
             }
             outcome => outcome?,
         };
-        let mut figure = figure_of("", &loaded, &extraction, machine, &View::default(), &control.part(0.8, 1.0))?;
+        let (measured, sound) =
+            (Measured::of(&loaded, &control.part(0.8, 0.9))?, pair.measured_reference(&control.silent())?);
+        let extracted = Extracted::along(extraction.clone(), loaded.speed.as_ref(), &control.part(0.9, 1.0))?;
+        let (view, reference) = (View::default(), sound.as_ref().zip(assessment.reference_stretch));
+        let scene = Scene { reference, ..Scene::of(&measured, &extracted, machine, &view) };
+        let mut figure = scene.figure("", &loaded, &control.silent())?;
         figure.caption = format!(
             "Extracted at {}, {why}. {}. {}. {}Trust an extracted line only where the measured spectrum has it too.",
             extraction.rates_in_words(5),

@@ -11,15 +11,14 @@ use super::machine::MachineArgs;
 use super::settings::SettingsArgs;
 use super::{console, wording};
 use crate::analysis::{
-    Columns, Extracted, Loaded, Measured, Scene, SweepPlan, caption, marked_machine, missing_part, period_sweep_plot,
-    residual, write_extraction,
+    Channels, Columns, Detail, Extracted, Loaded, Measured, Scene, SweepPlan, assess_all, caption, marked_machine,
+    missing_part, period_sweep_plot, residual, write_extraction,
 };
 use crate::figure::{self, Layout};
 use crate::files::has_extension;
 use crate::formats::{check_signal_path, write_signals};
 use crate::plot::Figure;
-use crate::project::Project;
-use crate::project::{Pane, PartId};
+use crate::project::{Pane, PartId, Project, Scope};
 use crate::solver::{self, Extraction, MOST_FAULTS, Settings};
 use crate::{Control, Result};
 
@@ -201,8 +200,19 @@ impl ExtractArgs {
     ) -> Result<()> {
         let measured = Measured::of(loaded, control)?;
         let extracted = Extracted::along(extraction.clone(), loaded.speed.as_ref(), control)?;
-        let machine = marked_machine(loaded, &project.machine, control)?;
-        let scene = Scene::of(&measured, &extracted, &machine, &project.view);
+        let (machine, sound, stretch) = if project.scope.reference.is_some() {
+            let scope = Scope { all_channels: false, ..project.scope.clone() };
+            let channels =
+                Channels::load(loaded.clone(), &project.recording, &project.recording.open(control)?, &scope, control)?;
+            let assessment = assess_all(&channels, &project.machine, Detail::Verdict, control)?;
+            (assessment.marked_machine(), channels.each[0].measured_reference(control)?, assessment.reference_stretch)
+        } else {
+            (marked_machine(loaded, &project.machine, control)?, None, None)
+        };
+        let scene = Scene {
+            reference: sound.as_ref().zip(stretch),
+            ..Scene::of(&measured, &extracted, &machine, &project.view)
+        };
         let mut figure = scene.figure(&project.recording.file_name(), loaded, control)?;
         if let Some(pane) = self.plot {
             figure.keep_only(pane as usize);

@@ -63,7 +63,8 @@ impl<'a> Case<'a> {
             let scene = SpeedScene::new(loaded, &project.machine, &project.recording.speed);
             evidence.extend(scene.figure("", &[SpeedPlot::Speed, SpeedPlot::OrderMap], &control.silent())?.plots);
         }
-        let automatic = || Illustration::of(assessment, loaded, &control.part(0.1, 1.0));
+        let pair = &subject.channels.each[subject.assessment.most_urgent().0];
+        let automatic = || Illustration::of(assessment, pair, &control.part(0.1, 1.0));
         Ok(Self { subject, evidence, spectra, illustration: tuned.cloned().map_or_else(automatic, Ok)? })
     }
 }

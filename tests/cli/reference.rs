@@ -125,3 +125,17 @@ fn the_spectrum_needs_no_display() {
     assert!(std::fs::read_to_string(sandbox.path("a.svg")).unwrap().contains("Velocity spectrum of y"));
     assert_eq!(std::fs::read_to_string(sandbox.path("lines.csv")).unwrap().lines().count(), 402);
 }
+
+#[test]
+fn a_reference_lies_under_the_four_plots_of_a_project_and_of_a_report() {
+    let sandbox = Sandbox::new();
+    sandbox.succeed(&words("simulate healthy --duration 1 --out sound.wav"));
+    sandbox.succeed(&words("simulate outer --duration 1 --out now.wav"));
+    let project = r#"{"salma_project": 2, "recording": {"path": "now.wav"}, "machine": {"speed_rpm": 1750.0},
+        "settings": {"fault_hz": 104.24}, "reference": "sound.wav"}"#;
+    std::fs::write(sandbox.path("pump.salma"), project).unwrap();
+    sandbox.succeed(&words("extract pump.salma --figure plots.svg"));
+    sandbox.succeed(&words("diagnose pump.salma --report pump.html"));
+    let legends = |name| std::fs::read_to_string(sandbox.path(name)).unwrap().matches(">Reference</text>").count();
+    assert_eq!([legends("plots.svg"), legends("pump.html")], [1, 2]);
+}

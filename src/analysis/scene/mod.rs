@@ -12,7 +12,7 @@ use crate::machine::Machine;
 use crate::plot::{Axis, Figure, Heatmap, Ink, Plot, PointLabel, Series};
 use crate::project::confine;
 use crate::project::{Pane, View};
-use crate::solver::{Extraction, FaultRate, typical_hz};
+use crate::solver::{FaultRate, typical_hz};
 use crate::{Control, Result};
 
 /// Enough to see a rhythm, and few enough to tell the impacts apart.
@@ -211,20 +211,6 @@ fn amplitudes(zoomed: Option<[f64; 2]>, [low, high]: [f64; 2]) -> [f64; 2] {
     let width = if high > low { high - low } else { 1.0 };
     let limits = [if low == 0.0 { 0.0 } else { low - 10.0 * width }, high + 10.0 * width];
     confine(zoomed.unwrap_or([low, low + width]), limits, width / 1e6)
-}
-
-/// The figure of one extraction.
-pub fn figure_of(
-    file_name: &str,
-    loaded: &Loaded,
-    extraction: &Extraction,
-    machine: &Machine,
-    view: &View,
-    control: &Control,
-) -> Result<Figure> {
-    let measured = Measured::of(loaded, &control.part(0.0, 0.45))?;
-    let extracted = Extracted::along(extraction.clone(), loaded.speed.as_ref(), &control.part(0.45, 0.9))?;
-    Scene::of(&measured, &extracted, machine, view).figure(file_name, loaded, &control.part(0.9, 1.0))
 }
 
 impl<'a> Scene<'a> {

@@ -210,9 +210,8 @@ impl Session {
             move |(input, scope), control| Channels::load(input.loaded.clone(), &source, &recording, &scope, control),
         );
         let channels = self.channels.current()?.clone();
-        self.sound.want(worker, Same(channels.clone()), |channels, control| {
-            channels.each[0].sound.as_ref().map(|sound| Measured::of(sound, control)).transpose()
-        });
+        self.sound
+            .want(worker, Same(channels.clone()), |channels, control| channels.each[0].measured_reference(control));
         Some((input, channels))
     }
 
