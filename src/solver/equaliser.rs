@@ -16,6 +16,8 @@ use crate::{Control, Result};
 const FINER: usize = 4;
 /// Of the noise in an open bin, x holds about this share.
 const NOISE_TAKEN_OVER: f64 = 0.7;
+/// The longer masks of parts that compete take over a little more.
+const NOISE_TAKEN_OVER_BY_PARTS: f64 = 0.8;
 /// Keeps a trace of noise from growing into a finding.
 const LARGEST_GAIN: f64 = 1.5;
 /// The work is cut into pieces of about so many samples, whatever the number of threads.
@@ -57,8 +59,9 @@ pub(super) fn best_gains(
             *cross += kept.re * given.re + kept.im * given.im;
         }
     })?;
+    let share = if parts.len() > 1 { NOISE_TAKEN_OVER_BY_PARTS } else { NOISE_TAKEN_OVER };
     let gain = |(bin, &[own, cross]): (usize, &[f64; 2])| {
-        let taken_over = NOISE_TAKEN_OVER * noise_power(bin, long + 1) * interpolate(&open, bin, long + 1);
+        let taken_over = share * noise_power(bin, long + 1) * interpolate(&open, bin, long + 1);
         if own > 0.0 { ((cross - taken_over) / own).clamp(0.0, LARGEST_GAIN) as f32 } else { 0.0 }
     };
     Ok(products.as_chunks().0.iter().enumerate().map(gain).collect())

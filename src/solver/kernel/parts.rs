@@ -13,6 +13,8 @@ use crate::{Control, Result};
 const TOP_OVER_KEPT: f64 = 20.0;
 /// It also has at most about this many times the energy of other such tops, beyond as much as the fault kept.
 const TOP_OVER_OTHERS: f64 = 8.0;
+/// A fault with less than about this share of a coefficient does not ring there, so the stray in it is only noise.
+const RINGING_SHARE: f32 = 0.003;
 
 impl Kernel {
     /// Shares what the faults have of each coefficient by their powers.
@@ -67,24 +69,19 @@ impl Kernel {
             strays_in_step(part, strays).enumerate().map(fraction).collect()
         };
         let fractions: Vec<Vec<f32>> = plan.parts.iter().zip(faults).map(fractions_of).collect();
-        // 3. Move those fractions.
+        // 3. Move those fractions, in the bins where the fault rings.
         tiles.par_iter_mut().enumerate().for_each(|(index, tile)| {
             let Some((stray_shares, fault_shares)) = tile.coefficients.shares.split_last_mut() else { return };
-            let mut left = vec![1.0_f32; plan.width];
-            for (shares, fractions) in fault_shares.iter_mut().zip(&fractions) {
-                let fractions = &fractions[index * plan.width..];
-                left.iter_mut().zip(fractions).for_each(|(left, fraction)| *left = (*left - fraction).max(0.0));
-                for bin in 0..plan.bins {
-                    let given = stray_shares.row(bin).iter().zip(fractions);
-                    shares
-                        .row_mut(bin)
-                        .iter_mut()
-                        .zip(given)
-                        .for_each(|(to, (share, fraction))| *to += share * fraction);
-                }
-            }
             for bin in 0..plan.bins {
-                stray_shares.row_mut(bin).iter_mut().zip(&left).for_each(|(share, left)| *share *= left);
+                let strays = stray_shares.row(bin).to_vec();
+                for (shares, fractions) in fault_shares.iter_mut().zip(&fractions) {
+                    let tops = strays.iter().zip(&fractions[index * plan.width..][..plan.width]);
+                    let both = shares.row_mut(bin).iter_mut().zip(stray_shares.row_mut(bin));
+                    for ((own, left), (stray, fraction)) in both.zip(tops) {
+                        let top = stray * fraction * (*own / (*own + RINGING_SHARE));
+                        (*own, *left) = (*own + top, (*left - top).max(0.0));
+                    }
+                }
             }
         });
     }

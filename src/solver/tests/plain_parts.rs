@@ -55,13 +55,13 @@ pub fn with_shares(parts: &[Plain], stray: bool, y: &[f64], iterations: usize) -
     }
     let mut sets: Vec<Coefficients> = shares.iter().map(|shares| scaled(&u, shares)).collect();
     if stray {
-        hand_back(&mut sets, parts);
+        hand_back(&mut sets, &shares, parts);
     }
     sets.into_iter().map(|u| first.synthesise(u, y.len())).collect()
 }
 
 /// Moves the strays that lie on a fault's impact, and have their like whole periods away, to that fault.
-fn hand_back(sets: &mut [Coefficients], parts: &[Plain]) {
+fn hand_back(sets: &mut [Coefficients], shares: &[Vec<f64>], parts: &[Plain]) {
     let fft = parts[0].lambda.len();
     let frames = sets[0].len() / fft;
     let energy = |u: &Coefficients, frame: usize| -> f64 {
@@ -86,6 +86,7 @@ fn hand_back(sets: &mut [Coefficients], parts: &[Plain]) {
             let kept = energies[frame].iter().rev().skip(1).sum::<f64>() + f64::MIN_POSITIVE;
             let likely = (kept + 8.0 * before[frame].min(after[frame])).min(20.0 * kept);
             let top = given * (energies[frame][fault] / kept / (1.0 + (of_strays(frame) / likely).powi(2)));
+            let top = top * (shares[fault][index] / (shares[fault][index] + 0.003));
             u[index] += top;
             strays[index] -= top;
         }
