@@ -47,7 +47,8 @@ pub fn gather_along(
     control: &Control,
 ) -> Result<(Carrier, Survey)> {
     let [of_time, of_angle] = angle::carriers(stretch, profile, control)?;
-    let in_time = Survey::of(&of_time, stretch.rate_hz(), machine, &control.part(0.0, 0.5))?;
-    let in_angle = Survey::of(&of_angle, stretch.rate_hz(), machine, &control.part(0.5, 1.0))?;
+    let in_angle = Survey::of(&of_angle, stretch.rate_hz(), machine, &control.part(0.0, 0.5))?;
+    let in_time =
+        Survey::knowing(in_angle.shaft.clone(), &of_time, stretch.rate_hz(), machine, &control.part(0.5, 1.0))?;
     Ok((of_angle, if in_angle.clarity() > in_time.clarity() { in_angle } else { in_time }))
 }

@@ -53,6 +53,17 @@ struct Plan<'a> {
 
 impl Survey {
     pub fn of(carrier: &Carrier, rate_hz: f64, machine: &Machine, control: &Control) -> Result<Self> {
+        Self::knowing(None, carrier, rate_hz, machine, control)
+    }
+
+    /// With the shaft as another survey found it, for a carrier whose tones were taken out.
+    pub fn knowing(
+        shaft: Option<Shaft>,
+        carrier: &Carrier,
+        rate_hz: f64,
+        machine: &Machine,
+        control: &Control,
+    ) -> Result<Self> {
         let groups = carrier.bands();
         let demodulated =
             |band: &Band, demodulator: &Demodulator| control.check().map(|()| carrier.envelope(band, demodulator));
@@ -61,7 +72,7 @@ impl Survey {
         let demodulator = whole.first().map(Demodulator::new);
         let widest = whole.par_iter().filter_map(|band| Some(demodulated(band, demodulator.as_ref()?)));
         let widest = widest.collect::<Result<Vec<Envelope>>>()?;
-        let shaft = Shaft::find(machine, carrier, &widest);
+        let shaft = shaft.or_else(|| Shaft::find(machine, carrier, &widest));
         let bands = groups.iter().map(Vec::len).sum::<usize>() as f64;
         let plan = Plan::new(machine, shaft.as_ref(), carrier.duration_s, rate_hz, bands);
         let mut all = Self {

@@ -34,6 +34,15 @@ fn in_angle_a_run_up_gets_the_verdict_of_a_steady_speed() {
 }
 
 #[test]
+fn readings_that_are_a_little_off_are_corrected_by_the_shafts_tones() {
+    let (signal, profile) = run_up(Kind::Outer, [1200.0, 2400.0]);
+    let followed = Some(Followed::new(&signal, profile.geared(1.015), 2.0, &Control::default()).unwrap());
+    let found = examine(&signal, &motor(), &Context { followed, ..Context::default() }, &Control::default()).unwrap();
+    let Diagnosis { verdict, speed, .. } = found.diagnosis;
+    assert!(verdict == Verdict::Outer && (speed.unwrap().rpm - 1800.0).abs() < 4.0, "{verdict} at {speed:?}");
+}
+
+#[test]
 fn a_standstill_is_left_out() {
     let (signal, profile) = run_up(Kind::Outer, [2400.0, 0.0]);
     let diagnosis = along(&signal, profile);
