@@ -120,9 +120,17 @@ impl Survey {
         let Some(race) = modulated.max_by(|a, b| a.score_with_sidebands().total_cmp(&b.score_with_sidebands())) else {
             return;
         };
-        if !shaft.confirm_by(race) {
+        // A spacing that would take the comb off its own race's line is that rate less a whole number of turns.
+        let fits_a_race = |shaft: &Shaft| {
+            let races = lines.iter().filter(|line| line.source.is_race());
+            let mut windows_hz = races.map(|line| slip::window_hz(line, machine, Some(shaft)));
+            windows_hz.any(|[low_hz, high_hz]| (low_hz..=high_hz).contains(&race.hz))
+        };
+        let mut confirmed = shaft.clone();
+        if !confirmed.confirm_by(race) || fits_a_race(shaft) && !fits_a_race(&confirmed) {
             return;
         }
+        *shaft = confirmed;
         // The harmonics and sidebands of a race near a multiple of the speed pass for a shaft that turns at this rate.
         let false_hz = race.hz / (race.hz / shaft.hz).round();
         for (line, combs) in lines.iter().zip(&mut self.at_lines) {

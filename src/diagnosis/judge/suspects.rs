@@ -97,9 +97,7 @@ impl<'a> Judge<'a> {
         kept.retain(|suspect| {
             suspect.fault.is_slow() || blows.as_ref().is_none_or(|it| !self.is_flank_of(suspect, it))
         });
-        kept.sort_by(|a, b| {
-            a.fault.is_slow().cmp(&b.fault.is_slow()).then(b.comb.impact_depth().total_cmp(&a.comb.impact_depth()))
-        });
+        kept.sort_by_key(|suspect| suspect.fault.is_slow());
         kept
     }
 

@@ -210,3 +210,17 @@ fn the_mains_and_a_mesh_that_was_not_given_are_no_bearing() {
         assert_eq!(diagnosis.status, Status::Ok, "{hz}: {}", diagnosis.summary);
     }
 }
+
+#[test]
+fn an_inner_race_that_is_loaded_twice_a_turn_is_no_outer_race() {
+    // With eight balls, BPFI less two turns lies where a slipping BPFO would, and BPFI less four where the shaft might.
+    for (order, rpm) in [(4.947, 1750.0), (4.96, 1690.0), (4.96, 1810.0), (4.975, 1720.0)] {
+        let (shaft_hz, (mut track, mut random)) = (1750.0 / 60.0, noise(2.0));
+        for at_s in impact_times_s(order * shaft_hz, 0.0005, 2.0, &mut random) {
+            let angle = TAU * shaft_hz * at_s;
+            track.add_ring(at_s, HOUSING, 25.0 * angle.cos().powi(4) * (1.0 + 0.2 * angle.cos()));
+        }
+        let diagnosis = run(&signal_of(track), &machine("SKF 6203", rpm));
+        assert_eq!(diagnosis.verdict, Verdict::Inner, "{order} at {rpm}: {}", diagnosis.summary);
+    }
+}
