@@ -88,7 +88,9 @@ def outcome(truth: str, said: str) -> str:
         return {"none": "quiet", "inconclusive": "unsure"}.get(said, "alarm")
     if said == truth:
         return "right"
-    return {"none": "cleared", "inconclusive": "doubted", "bearing": "unnamed"}.get(said, "wrong")
+    if said == "bearing" and truth != "rotor":
+        return "unnamed"
+    return {"none": "cleared", "inconclusive": "doubted"}.get(said, "wrong")
 
 
 def is_scored(trial: str, row: Row) -> bool:
@@ -123,6 +125,7 @@ if __name__ == "__main__":
     chosen = [word for word in sys.argv[3:] if word != "-v"] or ["exact"]
     if len(sys.argv) < 3 or set(chosen) - set(TRIALS):
         sys.exit(__doc__)
+    lists = Path(__file__).resolve().parent / "recordings"
     for name in chosen:
-        listed = Path(__file__).resolve().parent / "recordings" / ("references.csv" if name == "reference" else "manifest.csv")
+        listed = lists / ("references.csv" if name == "reference" else "manifest.csv")
         score(sys.argv[1], listed, Path(sys.argv[2]), name, "-v" in sys.argv)
