@@ -40,6 +40,9 @@ impl Integration {
         if self.times == 0 || count < 2 {
             return Ok(samples.iter().map(|&sample| finite((f64::from(sample) - offset) * self.factor)).collect());
         }
+        // A drift would make a step at each end, and a step rings far longer than a fast tone's integral is high.
+        let (middle, slope) = ((count - 1) as f64 / 2.0, drift_per_sample(samples));
+        let steady = |index: usize| f64::from(samples[index]) - offset - slope * (index as f64 - middle);
         // 1. Cut the signal into blocks, each with margins in which the filter can settle.
         let margin = ((SETTLING_PERIODS * rate_hz / self.lowest_hz) as usize).clamp(1, LONGEST_MARGIN.min(count));
         let length = (2 * margin + count.min(6 * margin)).next_power_of_two();
@@ -64,7 +67,7 @@ impl Integration {
                 let sign = if mirrored == place { 1.0 } else { -1.0 };
                 let from_edge = at.min(filled - 1 - at) as f64 / margin as f64;
                 let fade = if from_edge < 1.0 { 0.5 - 0.5 * (PI * from_edge).cos() } else { 1.0 };
-                *value = sign * fade * (f64::from(samples[mirrored as usize]) - offset);
+                *value = sign * fade * steady(mirrored as usize);
             }
             // 3. Filter in the spectrum, and keep what lies between the margins.
             forward.process(&mut values, &mut lines).expect("the buffers come from the plan");
@@ -76,6 +79,14 @@ impl Integration {
         })?;
         Ok(result)
     }
+}
+
+/// The slope of the straight line that fits at least two samples best.
+fn drift_per_sample(samples: &[f32]) -> f64 {
+    let (count, middle) = (samples.len() as f64, (samples.len() - 1) as f64 / 2.0);
+    let moment: f64 =
+        samples.iter().enumerate().map(|(index, &value)| (index as f64 - middle) * f64::from(value)).sum();
+    12.0 * moment / (count * (count * count - 1.0))
 }
 
 #[cfg(test)]

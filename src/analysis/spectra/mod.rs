@@ -176,10 +176,11 @@ impl Spectra {
         let of_reference = |signal| spectrum_of(signal, spectrum.resolution_hz, stretch, &control.silent());
         let reference = subject.sound.as_ref().map(|sound| &sound.signal).map(of_reference).transpose()?;
         let samples = integration.waveform(signal.samples(), signal.rate_hz(), control)?;
+        let taken = peaks::Taken { taper: analyser.window, integrations: integration.times };
         control.report(1.0);
         Ok(Trace {
             channel: subject.loaded.channel.clone(),
-            peaks: peaks::named(&spectrum, reference.as_ref(), &self.machine),
+            peaks: peaks::named(&spectrum, reference.as_ref(), taken, &self.machine),
             averages: frames(signal.rate_hz(), resolution_hz).starts(signal.samples().len()).len(),
             lines: Lines::new(spectrum),
             reference: reference.map(Lines::new),

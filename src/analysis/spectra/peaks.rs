@@ -6,6 +6,7 @@ use super::Spectra;
 use crate::analysis::display::{Column, Row, Table};
 use crate::analysis::statement::NO_VALUE;
 use crate::base::text::significant;
+use crate::dsp::analyser::Taper;
 use crate::dsp::{Peak, Spectrum, median};
 use crate::machine::{Machine, Source};
 
@@ -36,7 +37,36 @@ pub struct NamedPeak {
     pub growth: Option<f64>,
 }
 
-pub fn named(spectrum: &Spectrum, reference: Option<&Spectrum>, machine: &Machine) -> Vec<NamedPeak> {
+/// How a spectrum was taken, which decides how a tone is read between its lines.
+#[derive(Clone, Copy)]
+pub struct Taken {
+    pub taper: Taper,
+    /// How many times the signal was integrated.
+    pub integrations: i32,
+}
+
+impl Taken {
+    /// A parabola overshoots a flat top, and integration tilts it. So the tone is put at the middle of the level top's
+    /// power, and read at the nearest line.
+    fn tone(self, spectrum: &Spectrum, peak: Peak) -> Peak {
+        if self.taper != Taper::FlatTop {
+            return peak;
+        }
+        let (step_hz, reach_hz) = (spectrum.resolution_hz, FLANK_LINES * spectrum.resolution_hz);
+        let level = |line: usize| f64::from(spectrum.amplitudes[line]) * (line as f64).powi(self.integrations);
+        let lines = spectrum.lines_within([(peak.hz - reach_hz).max(step_hz / 2.0), peak.hz + reach_hz]);
+        let [moment, power] = lines
+            .map(|line| (line as f64, level(line).powi(2)))
+            .fold([0.0; 2], |[moment, power], (line, own)| [moment + line * own, power + own]);
+        // A neighbour within the top's flank must not pull the tone off it.
+        let top = peak.hz / step_hz;
+        let place = if power > 0.0 { (moment / power).clamp(top - 1.0, top + 1.0).max(1.0) } else { top };
+        let nearest = (place.round() as usize).min(spectrum.amplitudes.len() - 1);
+        Peak { hz: place * step_hz, amplitude: level(nearest) / place.powi(self.integrations) }
+    }
+}
+
+pub fn named(spectrum: &Spectrum, reference: Option<&Spectrum>, taken: Taken, machine: &Machine) -> Vec<NamedPeak> {
     let step_hz = spectrum.resolution_hz;
     let around = |spectrum: &Spectrum, hz: f64, reach_hz: f64| {
         spectrum.amplitudes[spectrum.lines_within([hz - reach_hz, hz + reach_hz])].to_vec()
@@ -48,9 +78,10 @@ pub fn named(spectrum: &Spectrum, reference: Option<&Spectrum>, machine: &Machin
         }
         let is_apart = peaks.iter().all(|higher| (higher.hz - peak.hz).abs() > FLANK_LINES * step_hz);
         if is_apart && peak.amplitude > STANDS_OUT * median(&around(spectrum, peak.hz, SURROUNDING_LINES * step_hz)) {
-            peaks.push(peak);
+            peaks.push(taken.tone(spectrum, peak));
         }
     }
+    peaks.sort_by(|a, b| b.amplitude.total_cmp(&a.amplitude));
     let describe = |peak: Peak| {
         let before = reference.and_then(|sound| {
             let reach_hz = 1.5 * step_hz.max(sound.resolution_hz) + EXACT * peak.hz;
@@ -59,7 +90,7 @@ pub fn named(spectrum: &Spectrum, reference: Option<&Spectrum>, machine: &Machin
             Some(
                 sound
                     .peak_within([peak.hz - reach_hz, peak.hz + reach_hz])
-                    .map_or(highest, |top| top.amplitude.max(highest)),
+                    .map_or(highest, |top| taken.tone(sound, top).amplitude),
             )
         });
         NamedPeak {
