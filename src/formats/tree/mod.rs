@@ -135,9 +135,10 @@ fn add_list(items: Vec<Node>, path: &str, depth: usize, variables: &mut Variable
     }
 }
 
-/// The columns of a list of rows, if there are more rows than columns and most are equally long.
+/// The columns of a list of rows, if most are equally long, and each is too short to be a series or shorter than the list.
 fn matrix(rows: &[Node]) -> Option<Vec<Series>> {
-    let width = Some(rows.first()?.len()).filter(|width| (1..=rows.len().min(limits::MAX_CHANNELS)).contains(width))?;
+    let widest = if rows.len() > 1 { rows.len().clamp(SHORTEST_SERIES - 1, limits::MAX_CHANNELS) } else { 1 };
+    let width = Some(rows.first()?.len()).filter(|width| (1..=widest).contains(width))?;
     (rows.iter().filter(|row| row.len() == width).count() * 10 >= rows.len() * 9).then_some(())?;
     rows[0].values()?;
     let mut columns = vec![Series::default(); width];
