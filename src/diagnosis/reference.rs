@@ -6,13 +6,15 @@ use super::{Condition, ConditionKind, Diagnosis, Evidence, Finding, Growth, Reas
 use crate::base::notice::Notice;
 use crate::base::text::significant;
 use crate::dsp::{median, rms};
-use crate::machine::Zone;
+use crate::machine::{IsoClass, Zone};
 use crate::units::Motion;
 
 /// A level has risen when it is so many times the reference's. That is 8 dB, about the step from zone A to zone C.
 pub const RISEN: f64 = 2.5;
 /// Two such steps call for action, unless the velocity is known to be in zone A or B.
 const RISEN_FAR: f64 = RISEN * RISEN;
+/// With no class given, a velocity is known to be allowed if the class that allows the least allows it.
+const STRICTEST: IsoClass = IsoClass::Group2Rigid;
 /// The floor between the lines varies less from day to day than lines do, so 6 dB count there.
 const FLOOR_RISEN: f64 = 2.0;
 /// A rotor line this small harms no machine, however it has grown: a tenth of the lowest limit of zone A.
@@ -95,7 +97,9 @@ impl Diagnosis {
             return None;
         }
         let growth = Growth::new(pattern.name, real().next().map(|line| line.hz), before, now);
-        let is_allowed = self.levels.iso_zone.is_some_and(|zone| zone < Zone::C);
+        let velocity_mm_s = self.levels.velocity_rms_mm_s.filter(|_| self.levels.no_zone_because.is_none());
+        let zone = self.levels.iso_zone.or(velocity_mm_s.map(|mm_s| STRICTEST.zone(mm_s)));
+        let is_allowed = zone.is_some_and(|zone| zone < Zone::C);
         let status = if growth.factor >= RISEN_FAR && !is_allowed { Status::Act } else { Status::Watch };
         let size = mm_s.map(|mm_s| format!(" {} mm/s,", significant(mm_s, 2))).unwrap_or_default();
         let times = significant(growth.factor, 2);

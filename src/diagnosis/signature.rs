@@ -71,8 +71,9 @@ pub fn rotor_lines(stretch: &Signal, speed: &Speed, control: &Control) -> Result
         let expected_hz = f64::from(order) * speed_hz;
         // The line is sought as far as the speed is in doubt, but never as far as the next order.
         let doubt_hz = (speed.uncertainty_percent / 100.0 * expected_hz).min(0.4 * speed_hz) + spectrum.resolution_hz;
-        let top =
-            values(expected_hz, doubt_hz).max_by(|&a, &b| spectrum.amplitudes[a].total_cmp(&spectrum.amplitudes[b]))?;
+        // Only a peak counts. The highest value in reach may be the flank of another tone, from another shaft.
+        let peak = spectrum.peak_within([expected_hz - doubt_hz, expected_hz + doubt_hz]);
+        let top = (peak.map_or(expected_hz, |peak| peak.hz) / spectrum.resolution_hz).round() as usize;
         let floor = median(&spectrum.amplitudes[values(expected_hz, 0.5 * speed_hz)]);
         // Its power is summed, so that it reads the same wherever it falls between two lines and however it wanders.
         let width_hz = (MAIN_LOBE + 0.5) * spectrum.resolution_hz + range / 2.0 * expected_hz;
@@ -85,7 +86,7 @@ pub fn rotor_lines(stretch: &Signal, speed: &Speed, control: &Control) -> Result
             hz: expected_hz,
             rms,
             velocity_rms_mm_s: stretch.unit().and_then(Motion::of).map(in_mm_s),
-            stands_out: f64::from(spectrum.amplitudes[top]) > STANDS_OUT * floor,
+            stands_out: peak.is_some() && f64::from(*spectrum.amplitudes.get(top)?) > STANDS_OUT * floor,
         })
     };
     Ok((1..=ORDERS).take_while(|&order| f64::from(order) * speed_hz < spectrum.highest_hz()).map_while(line).collect())

@@ -53,7 +53,9 @@ impl Trend {
         let Some(latest) = self.latest_running() else { return "No recording of a running machine".into() };
         let title = latest.cell(Column::Verdict);
         match self.departure() {
-            Some(first) if latest.names_a_fault() => format!("{title}; lasting change since {}", first.when()),
+            Some(first) if matches!(latest.status(), Status::Act | Status::Watch) => {
+                format!("{title}; lasting change since {}", first.when())
+            }
             Some(first) => format!("{title} in the latest recording, but a lasting change began at {}", first.when()),
             None => format!("{title} in the latest running recording"),
         }

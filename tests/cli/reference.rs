@@ -55,6 +55,47 @@ fn what_has_grown_is_named_by_its_pattern_and_nothing_else_is() {
     assert_eq!(kinds(&louder), ["level"]);
 }
 
+/// A table in g with a little noise, and tones at these orders of 1750 rpm and velocities in mm/s.
+fn write_tones(sandbox: &Sandbox, name: &str, tones: &[[f64; 2]]) {
+    let sample = |(n, noise): (usize, f64)| {
+        let tone = |[order, mm_s]: &[f64; 2]| {
+            let omega = TAU * order * 1750.0 / 60.0;
+            mm_s * SQRT_2 * omega / 9806.65 * (omega * n as f64 / 12_000.0).cos()
+        };
+        0.01 * noise + tones.iter().map(tone).sum::<f64>()
+    };
+    write(sandbox, name, "x (g)", &[column(sandbox, "noise", "1", &[]).into_iter().enumerate().map(sample).collect()]);
+}
+
+#[test]
+fn a_tone_beside_an_order_is_not_taken_for_it() {
+    let sandbox = Sandbox::new();
+    for order in [0.89, 0.9, 0.91, 1.09, 1.1, 1.11, 1.84, 2.16] {
+        write_tones(&sandbox, "sound.csv", &[[order, 0.5]]);
+        write_tones(&sandbox, "now.csv", &[[order, 3.0]]);
+        assert_eq!(kinds(&sandbox.json(&words(AGAINST))), [""; 0], "{order}");
+    }
+}
+
+#[test]
+fn growth_calls_for_no_action_while_every_class_allows_the_velocity() {
+    let sandbox = Sandbox::new();
+    write_tones(&sandbox, "sound.csv", &[[1.0, 0.2]]);
+    for (mm_s, class, status) in [(2.0, "", "watch"), (4.0, "", "act"), (4.0, " --iso-class 1-rigid", "watch")] {
+        write_tones(&sandbox, "now.csv", &[[1.0, mm_s]]);
+        let answer = sandbox.json(&words(&format!("{AGAINST}{class}")));
+        assert_eq!((kinds(&answer), answer["status"].as_str()), (vec!["once_per_turn"], Some(status)), "{mm_s}{class}");
+    }
+}
+
+#[test]
+fn the_headline_names_all_that_is_as_urgent() {
+    let sandbox = Sandbox::new();
+    sandbox.succeed(&words("simulate two-faults --out two.wav"));
+    let said = sandbox.succeed(&words("diagnose two.wav --rpm 1750 --bearing 6203 --no-extractions"));
+    assert!(said.starts_with("Act: Outer race fault, and inner race fault. "), "{said}");
+}
+
 #[test]
 fn a_reference_in_another_unit_is_converted_and_one_at_another_speed_is_not_judged() {
     let sandbox = Sandbox::new();
