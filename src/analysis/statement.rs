@@ -54,9 +54,22 @@ impl Assessment {
         let (_, leader) = self.most_urgent();
         let Diagnosis { status, advice, summary, .. } = &leader.diagnosis;
         let is_judged = !matches!(status, Status::Unknown | Status::Stopped);
-        let headline = if is_judged { format!("{status}: {}", leader.title()) } else { status.to_string() };
+        let headline =
+            if is_judged { format!("{status}: {}{}", leader.title(), self.as_urgent()) } else { status.to_string() };
         let details = [Some(advice.clone()), self.where_heard(), Some(leader.coverage()), Some(sentence(summary))];
         Banner { tone: status.tone(), headline, details: details.into_iter().flatten().collect() }
+    }
+
+    /// What follows the first condition in a headline, so that a repair is not planned for one fault of two.
+    fn as_urgent(&self) -> String {
+        let (heard, status) = (self.heard(), self.status());
+        let first = heard.first().map(|(condition, _)| condition.kind);
+        let others: Vec<_> = heard.iter().filter(|(it, _)| it.status == status && Some(it.kind) != first).collect();
+        match others[..] {
+            [] => String::new(),
+            [(other, _)] => format!(", and {}", other.title().to_lowercase()),
+            _ => format!(", and {} more findings", others.len()),
+        }
     }
 
     /// A sentence for each thing that is amiss, the most urgent first.

@@ -83,7 +83,7 @@ pub fn scope(ui: &mut Ui, session: &Session, out: &mut Outbox) {
         let tooltip = "A recording of the same point when it was sound. It lies under every spectrum, and what has grown since is judged.";
         row(ui, "Reference", tooltip, |ui| {
             let name = scope.reference.as_ref().map(|path| path.file_name().unwrap_or_default().to_string_lossy());
-            let button = egui::Button::new(name.as_deref().unwrap_or("choose a sound recording…")).truncate();
+            let button = egui::Button::new(name.as_deref().unwrap_or("choose a healthy recording…")).truncate();
             let room = [ui.available_width() - if name.is_some() { 28.0 } else { 0.0 }, ui.spacing().interact_size.y];
             if named(ui.add_sized(room, button), "Choose the reference").clicked() {
                 out.send(Message::Pick(Purpose::Reference));

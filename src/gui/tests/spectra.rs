@@ -22,7 +22,8 @@ fn on_axes() -> Desk {
 
 fn choose(desk: &mut Desk, menu: &str, item: &str) {
     desk.click(menu);
-    desk.harness.get_by_role_and_label(Role::Button, item).click();
+    // The open menu comes first, and the panel may have a button with the same word.
+    desk.harness.get_all_by_role_and_label(Role::Button, item).next().unwrap().click();
     desk.settle();
 }
 
