@@ -90,6 +90,9 @@ pub fn extract_part(
     problem.solve(&part, control)
 }
 
+/// Enough for an inner race that strikes eight times as hard in its load zone as outside it.
+const TOP_OVER_KEPT: f64 = 20.0;
+
 /// All that is taken from the whole signal before any of it is solved.
 #[derive(Clone)]
 pub(super) struct Problem {
@@ -99,6 +102,8 @@ pub(super) struct Problem {
     warnings: Vec<String>,
     pub(super) settings: Resolved,
     pub(super) thresholds: Thresholds,
+    /// The most energy that goes back from the strays to an impact, over what its fault kept of it.
+    pub(super) top_over_kept: f64,
 }
 
 impl Problem {
@@ -109,7 +114,7 @@ impl Problem {
         let thresholds = Thresholds::of(signal, scale, &settings, control)?;
         let mut warnings = if settings.lambda.is_none() { doubts_about_noise(signal, &settings) } else { Vec::new() };
         warnings.extend(doubts_about_ratios(&settings));
-        Ok(Self { arch, started, scale, warnings, settings, thresholds })
+        Ok(Self { arch, started, scale, warnings, settings, thresholds, top_over_kept: TOP_OVER_KEPT })
     }
 
     /// λ in the signal's unit.
@@ -203,7 +208,7 @@ impl Problem {
         if self.settings.debias {
             kernel.share_by_power();
         }
-        kernel.hand_back_tall_impacts();
+        kernel.hand_back_tall_impacts(self.top_over_kept);
         for (part, waveform) in waveforms.iter_mut().enumerate() {
             kernel.write_part(part, &mut values, control)?;
             values.iter_mut().for_each(|value| *value = self.scale.restore(*value));

@@ -1,6 +1,6 @@
 //! How strong the noise is, overall and in each bin. All levels are for the scaled signal.
 
-use std::f64::consts::{LN_2, TAU};
+use std::f64::consts::{LN_2, PI, TAU};
 use std::ops::Range;
 
 use num_complex::Complex64;
@@ -23,6 +23,10 @@ const JUDGED_COEFFICIENTS: usize = 1 << 19;
 const IMPULSIVE_EXCESS: f64 = 0.25;
 /// Towards 0 Hz and half the rate coefficients turn real: their median is lower by 23 %, and they stray further.
 const REAL_BIN_EXTRA: f64 = 0.45;
+/// Rumble is the mean over so many windows. White noise then makes too little of it to count.
+const RUMBLE_WINDOWS: usize = 8;
+/// Rumble is nearly one Gaussian value for a whole group, so λ must lie several deviations out.
+const RUMBLE_MARGIN: f64 = 2.0;
 
 /// At most `count` stretches of `length` spread over `range`, or all of it if they would cover it.
 fn stretches(range: Range<usize>, length: usize, count: usize) -> impl Iterator<Item = Range<usize>> {
@@ -73,7 +77,33 @@ pub(super) fn noise_by_bin(signal: &Signal, scale: Scale, settings: &Resolved, c
         let extra = REAL_BIN_EXTRA * realness(&window, bin as f64 / settings.fft as f64);
         Ok(((1.0 + extra) * (power / (LN_2 * settings.white_power())).sqrt()).max(LEAST_NOISE))
     };
-    (0..bins).into_par_iter().map(sigma).collect()
+    let mut sigmas: Vec<f64> = (0..bins).into_par_iter().map(sigma).collect::<Result<_>>()?;
+    if settings.stray {
+        cover_rumble(&mut sigmas, rumble(samples, scale, settings.window), settings);
+    }
+    Ok(sigmas)
+}
+
+/// The RMS of what hardly changes over several windows.
+fn rumble(samples: &[f32], scale: Scale, window: usize) -> f64 {
+    let length = (RUMBLE_WINDOWS * window).min(samples.len());
+    let blocks = stretches(0..samples.len(), length, 1024).flat_map(|stretch| samples[stretch].chunks_exact(length));
+    let mean = |block: &[f32]| block.iter().map(|&sample| scale.apply(sample)).sum::<f32>() / length as f32;
+    crate::dsp::rms(&blocks.map(mean).collect::<Vec<f32>>())
+}
+
+/// Raises the bins in which rumble, seen through the window, is most of what there is.
+///
+/// It swells and fades as one across all of them and over many frames, so it would pass as impacts at any period.
+fn cover_rumble(sigmas: &mut [f64], rumble: f64, settings: &Resolved) {
+    let window = settings.window as f64;
+    // The σ of the white noise that gives the same coefficient at 0 Hz, and a bound on the sine window's response.
+    let at_zero = rumble * (8.0 * window).sqrt() / PI;
+    let response = |cycles: f64| 1.0 / (4.0 * cycles * cycles - 1.0).max(1.0);
+    for (bin, sigma) in sigmas.iter_mut().enumerate() {
+        let cycles = bin as f64 * window / settings.fft as f64;
+        *sigma = sigma.max(RUMBLE_MARGIN * at_zero * (response(cycles) + response(window - cycles)));
+    }
 }
 
 /// From 0 to 1: how far the coefficients at so many cycles a sample overlap their mirror images, squared.

@@ -1,6 +1,9 @@
 //! Kept energy against the fault frequency.
 
-use super::{FaultRate, Settings, extract};
+use pulp::Arch;
+
+use super::extract::Problem;
+use super::{FaultRate, Settings};
 use crate::{Control, Error, Result, Signal};
 
 /// Each frequency is this many times the one before. A mask still holds a train that is half a step off.
@@ -45,12 +48,20 @@ pub fn period_sweep(
     for (index, &hz) in tried_hz.iter().enumerate() {
         let length = ((EXCERPT_PERIODS * signal.rate_hz() / hz) as usize).clamp(1, MOST_SAMPLES).min(samples);
         let excerpt = signal.part((samples - length) / 2..(samples + length) / 2);
-        match extract(&excerpt, &settings.with_faults(&[fault(hz)]), &control.silent()) {
-            Ok(extraction) => points.push([hz, extraction.kept_energy]),
+        match kept_by_mask(&excerpt, &settings.with_faults(&[fault(hz)]), &control.silent()) {
+            Ok(kept_energy) => points.push([hz, kept_energy]),
             Err(Error::Cancelled) => return Err(Error::Cancelled),
             Err(_) => {}
         }
         control.report((index + 1) as f32 / tried_hz.len() as f32);
     }
     Ok(PeriodSweep { points })
+}
+
+/// The kept energy without the tops of very tall impacts. They add little at a true period, but double what a wrong one
+/// picks by chance from two trains.
+fn kept_by_mask(signal: &Signal, settings: &Settings, control: &Control) -> Result<f64> {
+    let mut problem = Problem::new(Arch::new(), signal, settings, control)?;
+    problem.top_over_kept = 1.0;
+    Ok(problem.solve(signal, control)?.kept_energy)
 }

@@ -9,9 +9,7 @@ use super::{Job, Kernel, Part, Pass, Plan, Work};
 use crate::solver::mask::Shift;
 use crate::{Control, Result};
 
-/// The top of a tall impact has at most about this many times the energy that its fault kept of it.
-const TOP_OVER_KEPT: f64 = 20.0;
-/// It also has at most about this many times the energy of other such tops, beyond as much as the fault kept.
+/// The top of a tall impact has at most about this many times the energy of other tops, beyond what the fault kept.
 const TOP_OVER_OTHERS: f64 = 8.0;
 /// A fault with less than about this share of a coefficient does not ring there, so the stray in it is only noise.
 const RINGING_SHARE: f32 = 0.003;
@@ -46,7 +44,9 @@ impl Kernel {
     /// A mask takes at most the strays' price times the RMS of the impacts in it, so the few that an inner race makes
     /// in the load zone lose their tops. Such a top lies on an impact of the fault, and there are others like it whole
     /// periods before and after. A knock seldom has both.
-    pub(in crate::solver) fn hand_back_tall_impacts(&mut self) {
+    ///
+    /// A top has at most about `top_over_kept` times the energy that its fault kept of the impact.
+    pub(in crate::solver) fn hand_back_tall_impacts(&mut self, top_over_kept: f64) {
         let Self { plan, tiles, .. } = self;
         if !plan.stray {
             return;
@@ -63,7 +63,7 @@ impl Kernel {
         let fractions_of = |(part, own): (&Part, &Vec<f64>)| {
             let fraction = |(frame, others): (usize, f64)| {
                 let kept = faults.iter().map(|fault| fault[frame]).sum::<f64>() + f64::MIN_POSITIVE;
-                let likely = (kept + TOP_OVER_OTHERS * others).min(TOP_OVER_KEPT * kept);
+                let likely = (kept + TOP_OVER_OTHERS * others).min(top_over_kept * kept);
                 (own[frame] / kept / (1.0 + (strays[frame] / likely).powi(2))) as f32
             };
             strays_in_step(part, strays).enumerate().map(fraction).collect()

@@ -5,7 +5,7 @@ use rand::SeedableRng;
 
 use super::scene::{INNER_ORDER, Scene, share_held, train};
 use super::*;
-use crate::simulate::ingredients::Random;
+use crate::simulate::ingredients::{Random, gaussian};
 use crate::solver::FaultRate::Hz;
 use crate::solver::extract::Problem;
 use crate::solver::{FaultRate, period_sweep, separate};
@@ -27,6 +27,22 @@ fn knocks_go_to_the_strays_unless_those_are_off() {
         assert!(share_held(&result.stray.unwrap().signal, &scene.knocks) > 0.85);
         let loud = run(&signal, &Settings { stray: Some(false), ..settings });
         assert!(loud.stray.is_none() && share_held(&loud.extracted, &scene.knocks) > 0.85);
+    }
+}
+
+#[test]
+fn loud_rumble_is_not_taken_for_impacts() {
+    for (seed, rate_hz, corner_hz) in [(1, 44_100.0, 100.0), (2, 12_000.0, 20.0), (3, 12_000.0, 5.0)] {
+        let (mut random, mut stages) = (Random::seed_from_u64(seed), [0.0; 2]);
+        let smoothing = std::f64::consts::TAU * corner_hz / rate_hz;
+        let mut sample = || {
+            stages[0] += smoothing * (gaussian(&mut random) - stages[0]);
+            stages[1] += smoothing * (stages[0] - stages[1]);
+            stages[1] as f32
+        };
+        let rumble = Signal::new((0..rate_hz as usize).map(|_| sample()).collect(), rate_hz).unwrap();
+        let kept = run(&rumble, &at(&[Hz(116.0)])).kept_energy;
+        assert!(kept < 0.01, "{kept} at {rate_hz} Hz");
     }
 }
 
