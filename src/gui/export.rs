@@ -177,13 +177,13 @@ impl Workbench {
         };
         let name = folder.or(recording).and_then(stem).unwrap_or("salma".into()) + &what.ending();
         let typed = self.working_folder().join(name).to_string_lossy().into_owned();
-        self.dialog = Some(Dialog::Export(Export {
+        self.dialog = Some(Dialog::Export(Box::new(Export {
             what,
             plot: self.maximised_plot(),
             part: None,
             typed,
             facts: ExportFacts::default(),
-        }));
+        })));
     }
 
     fn snapshot(&self) -> Result<Box<Snapshot>> {

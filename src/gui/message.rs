@@ -40,7 +40,7 @@ pub enum Message {
     /// Whether the faults are given as orders.
     InOrders(bool),
     FollowDiagnosis(bool),
-    View(View),
+    View(Box<View>),
     /// Puts one of the four plots back to its automatic ranges.
     ResetPane(Pane),
     Notes(String),
@@ -58,6 +58,12 @@ pub enum Message {
     CancelTasks,
     /// The notice with this text.
     Dismiss(String),
+}
+
+impl Message {
+    pub fn view(view: View) -> Self {
+        Self::View(Box::new(view))
+    }
 }
 
 /// What a file is wanted for.

@@ -183,7 +183,7 @@ impl Session {
                 self.project.settings = self.project.settings.with_faults(&suggested.unwrap_or_default());
                 self.follows_diagnosis = follows;
             }
-            Message::View(view) => self.project.view = view,
+            Message::View(view) => self.project.view = *view,
             Message::ResetPane(pane) => {
                 self.project.view.ranges_of(pane).into_iter().for_each(|range| *range = None);
                 self.reframe();

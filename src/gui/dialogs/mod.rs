@@ -16,7 +16,7 @@ use super::{Workbench, theme};
 #[derive(Clone, Debug, PartialEq)]
 pub enum Dialog {
     Path(PathPrompt),
-    Export(Export),
+    Export(Box<Export>),
     Shortcuts,
     About,
 }

@@ -70,7 +70,7 @@ pub fn show(ui: &mut Ui, session: &Session, shows_window: bool, out: &mut Outbox
             response.interact_pointer_pos().filter(|_| response.clicked() && !response.double_clicked())
         {
             let moved_s = [-0.5, 0.5].map(|side| time_at(pointer.x) + side * (right_s - left_s));
-            out.edit(&session.project.view, Message::View, |view, _| view.ranges.time_s = Some(moved_s));
+            out.edit(&session.project.view, Message::view, |view, _| view.ranges.time_s = Some(moved_s));
         }
     }
     let seconds = |time_s: f64| format!("{} s", significant(time_s, 5));

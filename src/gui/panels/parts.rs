@@ -98,7 +98,7 @@ fn part_buttons(ui: &mut Ui, state: &Workbench, session: &Session, id: PartId, o
     let is_hidden = session.project.view.hidden_parts.contains(&id);
     let hide = named(ui.add(Button::new(RichText::new("hide").small()).selected(is_hidden)), &format!("Hide {name}"));
     if hide.on_hover_text("Leave this part out of the plots. It is still extracted.").clicked() {
-        out.edit(&session.project.view, Message::View, |view, _| {
+        out.edit(&session.project.view, Message::view, |view, _| {
             view.hidden_parts.retain(|part| *part != id);
             view.hidden_parts.extend((!is_hidden).then_some(id));
         });

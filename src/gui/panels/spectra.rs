@@ -22,7 +22,7 @@ fn either<T: PartialEq + Copy>(ui: &mut Ui, value: &mut T, options: &[(T, &str)]
 }
 
 pub fn analyser(ui: &mut Ui, session: &Session, out: &mut Outbox) {
-    out.edit(&session.project.view, Message::View, |view, _| {
+    out.edit(&session.project.view, Message::view, |view, _| {
         let (top_before, spectra) = (view.spectra.analyser.top_hz, &mut view.spectra);
         let analyser = &mut spectra.analyser;
         let tooltip = "Velocity weighs the rotor's lines and a bearing's about equally. It needs the signal's unit.";

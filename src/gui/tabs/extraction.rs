@@ -19,7 +19,7 @@ const CURSOR_BAR_HEIGHT: f32 = 24.0;
 
 pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox) {
     let (room, bar) = ui.max_rect().split_top_bottom_at_y(ui.max_rect().bottom() - CURSOR_BAR_HEIGHT);
-    out.edit(&session.project.view, Message::View, |view, out| {
+    out.edit(&session.project.view, Message::view, |view, out| {
         match state.maximised {
             Some(pane) => show_pane(ui, state, session, pane, room, view, out),
             None => {

@@ -27,7 +27,7 @@ pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     let (plots_room, table_room) = room.split_left_right_at_x(room.right() - table_width);
     let staleness =
         ui.ctx().animate_bool_with_time(Id::unique("stale spectra"), session.spectra.current().is_none(), 0.3);
-    out.edit(&session.project.view, Message::View, |view, _| {
+    out.edit(&session.project.view, Message::view, |view, _| {
         let mut left =
             ui.new_child(UiBuilder::new().id_salt("spectra").max_rect(plots_room.with_max_x(plots_room.right() - 8.0)));
         plots(&mut left, spectra, view, staleness);

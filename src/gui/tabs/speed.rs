@@ -35,7 +35,7 @@ pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox)
         };
     };
     out.edit(&session.project.recording, Message::Source, |source, out| {
-        out.edit(&session.project.view, Message::View, |view, out| {
+        out.edit(&session.project.view, Message::view, |view, out| {
             ui.horizontal(|ui| match drawing.page {
                 Page::OverTime => pin_row(ui, session, &mut source.speed),
                 Page::InOrders => cursor_row(ui, session, &mut view.cursors),
