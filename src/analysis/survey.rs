@@ -1,5 +1,9 @@
 //! One answer for several channels, each perhaps held against its reference.
 
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use rayon::prelude::*;
+
 use std::collections::HashSet;
 
 use super::channels::{Channels, Pair};
@@ -18,12 +22,12 @@ const SAME_RATE: f64 = 0.02;
 pub fn assess_all(channels: &Channels, described: &Machine, detail: Detail, control: &Control) -> Result<Assessment> {
     let (count, mut steps) = (channels.each.len(), 0);
     let total = channels.each.iter().map(|pair| 1 + usize::from(pair.sound.is_some())).sum::<usize>() as f32;
-    let mut next_step = || {
-        steps += 1;
-        control.part((steps - 1) as f32 / total, steps as f32 / total)
+    let mut next_steps = |taken: usize| {
+        steps += taken;
+        control.part((steps - taken) as f32 / total, steps as f32 / total)
     };
     // 1. The chosen channel sets the stretch, and the first channel that shows the shaft sets the speed.
-    let mut found = vec![assess(channels.chosen(), described, detail, &next_step())?];
+    let mut found = vec![assess(channels.chosen(), described, detail, &next_steps(1))?];
     let searched_s = found[0].diagnosis.searched_s;
     let on_stretch = |Pair { loaded, .. }: &Pair| {
         let indices = loaded.signal.indices(searched_s);
@@ -32,29 +36,36 @@ pub fn assess_all(channels: &Channels, described: &Machine, detail: Detail, cont
             ..loaded.clone()
         }
     };
-    let is_open = |it: &Assessment| it.diagnosis.speed.is_some_and(|speed| speed.source != SpeedSource::Signal);
+    // A channel that confirms the given speed shows the shaft too.
+    let is_open = |it: &Assessment| {
+        let is_nominal = |speed: Speed| speed.uncertainty_percent >= described.tolerance_percent();
+        it.diagnosis.speed.is_some_and(|speed| speed.source != SpeedSource::Signal && is_nominal(speed))
+    };
     while found.len() < count && (channels.chosen().speed.is_some() || found.iter().all(is_open)) {
-        found.push(assess(&on_stretch(&channels.each[found.len()]), described, detail, &next_step())?);
+        found.push(assess(&on_stretch(&channels.each[found.len()]), described, detail, &next_steps(1))?);
     }
     // 2. Every other channel is judged at that very speed.
     let (leader, speed) = (found.len() - 1, found[found.len() - 1].diagnosis.speed);
     if count > 1 && channels.chosen().speed.is_none() && !is_open(&found[leader]) {
         let shown = found.swap_remove(leader);
-        found.clear();
-        for (index, pair) in channels.each.iter().enumerate() {
+        // One diagnosis leaves cores idle, so the channels go side by side.
+        let (rest, done) = (next_steps(count - 1), AtomicUsize::new(0));
+        let judge = |(index, pair): (usize, &Pair)| {
+            if index == leader {
+                return Ok(shown.clone());
+            }
             let loaded = if index == 0 { pair.loaded.clone() } else { on_stretch(pair) };
-            found.push(if index == leader {
-                shown.clone()
-            } else {
-                assess_at(&loaded, &shown.machine, speed, detail, &next_step())?
-            });
-        }
+            let assessment = assess_at(&loaded, &shown.machine, speed, detail, &rest.silent());
+            rest.report((done.fetch_add(1, Relaxed) + 1) as f32 / (count - 1) as f32);
+            assessment
+        };
+        found = channels.each.par_iter().enumerate().map(judge).collect::<Result<_>>()?;
     }
     // 3. Each is held against its reference, which has its own speed within the same tolerance.
     for (assessment, Pair { sound, .. }) in found.iter_mut().zip(&channels.each) {
         let Some(sound) = sound else { continue };
         let machine = described.or_speed(sound.speed_rpm).or_speed(assessment.machine.speed_rpm);
-        assessment.hold_against(&assess(sound, &machine, Detail::Verdict, &next_step())?);
+        assessment.hold_against(&assess(sound, &machine, Detail::Verdict, &next_steps(1))?);
     }
     let mut chosen = found.remove(0);
     for other in &found {
