@@ -8,8 +8,9 @@ use crate::{Control, Result};
 const TOLERANCE: f64 = 2e-4;
 /// Enough for a stage of continuation that only prepares the next.
 const ROUGH_TOLERANCE: f64 = 2e-3;
-/// Parts go on trading crumbs long after their sum has settled, and the refit that follows does not hang on those.
-const SHARING_TOLERANCE: f64 = 3e-4;
+/// Parts go on trading crumbs long after their sum has settled. So each part after the first is allowed this much,
+/// before the refit and in it.
+const SHARING_TOLERANCES: [f64; 2] = [6e-4, 4e-4];
 /// Strays settle slowly and need not be known as closely. Their part of a change counts at least this much.
 const LEAST_HEED: f64 = 0.1;
 /// A result with less than this share of the signal's energy is next to nothing, and need not be known as closely.
@@ -36,10 +37,11 @@ fn stages(settings: &Resolved) -> Vec<(Weighing, f64)> {
         stages.extend((0..CONTINUATION_STEPS).map(|stage| (at(stage as f64 * step), ROUGH_TOLERANCE)));
     }
     let refit = settings.debias && settings.nonconvexity == 0.0;
-    let shared = refit && settings.part_masks().len() > 1;
-    stages.push((at(settings.nonconvexity), if shared { SHARING_TOLERANCE } else { TOLERANCE }));
+    let rivals = if refit { settings.part_masks().len() - 1 } else { 0 };
+    let [before_refit, in_refit] = SHARING_TOLERANCES.map(|each| TOLERANCE.max(rivals as f64 * each));
+    stages.push((at(settings.nonconvexity), before_refit));
     if refit {
-        stages.push((Weighing { nonconvexity: REFIT_NONCONVEXITY, with_cost: false, freeze: true }, TOLERANCE));
+        stages.push((Weighing { nonconvexity: REFIT_NONCONVEXITY, with_cost: false, freeze: true }, in_refit));
     }
     stages
 }
@@ -78,7 +80,8 @@ pub(super) fn run(kernel: &mut Kernel, settings: &Resolved, samples: usize, cont
                 None => control.report((change.min(1.0).ln() / tolerance.ln()).powi(2) as f32),
             }
         }
-        run.converged &= calm_steps >= 2 || tolerance >= ROUGH_TOLERANCE;
+        let only_prepares = weighing.nonconvexity < settings.nonconvexity as f32;
+        run.converged &= calm_steps >= 2 || only_prepares;
     }
     Ok(run)
 }
