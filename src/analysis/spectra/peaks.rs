@@ -90,7 +90,7 @@ pub fn named(spectrum: &Spectrum, reference: Option<&Spectrum>, taken: Taken, ma
             Some(
                 sound
                     .peak_within([peak.hz - reach_hz, peak.hz + reach_hz])
-                    .map_or(highest, |top| taken.tone(sound, top).amplitude),
+                    .map_or(highest, |top| taken.tone(sound, top).amplitude.max(highest)),
             )
         });
         NamedPeak {
