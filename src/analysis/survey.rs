@@ -1,10 +1,9 @@
 //! One answer for several channels, each perhaps held against its reference.
 
+use std::collections::HashSet;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use rayon::prelude::*;
-
-use std::collections::HashSet;
 
 use super::channels::{Channels, Pair};
 use super::display::{Column, Row, Table};

@@ -49,6 +49,13 @@ pub struct Levels {
     pub no_zone_because: Option<String>,
 }
 
+impl Levels {
+    /// The velocity, if the speed and the record's length allow it to be held against a zone's limits.
+    pub(crate) fn velocity_for_zone_mm_s(&self) -> Option<f64> {
+        self.velocity_rms_mm_s.filter(|_| self.no_zone_because.is_none())
+    }
+}
+
 /// The band over which ISO 10816-3 takes the velocity at this speed.
 pub fn velocity_band_hz(rpm: Option<f64>) -> [f64; 2] {
     [if rpm.is_some_and(|rpm| rpm < SLOW_RPM) { 2.0 } else { 10.0 }, 1000.0]

@@ -97,8 +97,7 @@ impl Diagnosis {
             return None;
         }
         let growth = Growth::new(pattern.name, real().next().map(|line| line.hz), before, now);
-        let velocity_mm_s = self.levels.velocity_rms_mm_s.filter(|_| self.levels.no_zone_because.is_none());
-        let zone = self.levels.iso_zone.or(velocity_mm_s.map(|mm_s| STRICTEST.zone(mm_s)));
+        let zone = self.levels.iso_zone.or(self.levels.velocity_for_zone_mm_s().map(|mm_s| STRICTEST.zone(mm_s)));
         let is_allowed = zone.is_some_and(|zone| zone < Zone::C);
         let status = if growth.factor >= RISEN_FAR && !is_allowed { Status::Act } else { Status::Watch };
         let size = mm_s.map(|mm_s| format!(" {} mm/s,", significant(mm_s, 2))).unwrap_or_default();

@@ -51,7 +51,7 @@ impl Pattern {
 
 /// What a velocity in zone C or D is made of, the largest part first.
 pub fn in_high_zone(levels: &Levels, lines: &[RotorLine], class: Option<IsoClass>) -> Vec<Condition> {
-    let Some(velocity_rms_mm_s) = levels.velocity_rms_mm_s.filter(|_| levels.no_zone_because.is_none()) else {
+    let Some(velocity_rms_mm_s) = levels.velocity_for_zone_mm_s() else {
         return Vec::new();
     };
     let zone = class.unwrap_or(MOST_LENIENT).zone(velocity_rms_mm_s);

@@ -6,15 +6,18 @@ use serde_json::Value;
 
 use super::Sandbox;
 
+/// Sample `n` at 12 kHz of a tone at this order of 1750 rpm and this velocity.
+fn tone_g(order: f64, mm_s: f64, n: usize) -> f64 {
+    let omega = TAU * order * 1750.0 / 60.0;
+    mm_s * SQRT_2 * omega / 9806.65 * (omega * n as f64 / 12_000.0).cos()
+}
+
 /// A column of a table in g: a sound bearing or a faulty one, with the rotor's orders at these velocities in mm/s.
 fn column(sandbox: &Sandbox, kind: &str, seed: &str, orders_mm_s: &[f64]) -> Vec<f64> {
     sandbox.succeed(&["simulate", kind, "--seed", seed, "--duration", "1.5", "--out", "made.csv"]);
     let mut table = csv::Reader::from_path(sandbox.path("made.csv")).unwrap();
     let sample = |(n, row): (usize, csv::Result<csv::StringRecord>)| {
-        let tone = |(mm_s, order): (&f64, u8)| {
-            let omega = TAU * f64::from(order) * 1750.0 / 60.0;
-            mm_s * SQRT_2 * omega / 9806.65 * (omega * n as f64 / 12_000.0).cos()
-        };
+        let tone = |(&mm_s, order): (&f64, u8)| tone_g(order.into(), mm_s, n);
         row.unwrap()[1].parse::<f64>().unwrap() + orders_mm_s.iter().zip(1..).map(tone).sum::<f64>()
     };
     table.records().enumerate().map(sample).collect()
@@ -58,11 +61,7 @@ fn what_has_grown_is_named_by_its_pattern_and_nothing_else_is() {
 /// A table in g with a little noise, and tones at these orders of 1750 rpm and velocities in mm/s.
 fn write_tones(sandbox: &Sandbox, name: &str, tones: &[[f64; 2]]) {
     let sample = |(n, noise): (usize, f64)| {
-        let tone = |[order, mm_s]: &[f64; 2]| {
-            let omega = TAU * order * 1750.0 / 60.0;
-            mm_s * SQRT_2 * omega / 9806.65 * (omega * n as f64 / 12_000.0).cos()
-        };
-        0.01 * noise + tones.iter().map(tone).sum::<f64>()
+        0.01 * noise + tones.iter().map(|&[order, mm_s]| tone_g(order, mm_s, n)).sum::<f64>()
     };
     write(sandbox, name, "x (g)", &[column(sandbox, "noise", "1", &[]).into_iter().enumerate().map(sample).collect()]);
 }
