@@ -5,7 +5,7 @@ use clap::builder::PossibleValue;
 
 use super::batch::Format;
 use crate::analysis::speed::SpeedPlot;
-use crate::dsp::analyser::Taper;
+use crate::dsp::Taper;
 use crate::methods::Method;
 use crate::project::{Acceleration, Pane};
 use crate::project::{FrequencyUnit, Shown};
@@ -85,7 +85,7 @@ choices!(Shown {
 });
 
 choices!(Taper {
-    Hann => "hann" | "hanning": "Parts close lines well",
+    Hann => "hann" | "hanning": "Resolves close lines well",
     FlatTop => "flat-top" | "flattop": "Reads every tone's height right",
     Uniform => "uniform" | "rectangular": "None, for a knock that dies away within the frame",
 });

@@ -13,7 +13,7 @@ use super::{console, wording};
 use crate::Result;
 use crate::analysis::spectra::{Spectra, Trace};
 use crate::analysis::{Detail, EVERY_POINT, FIGURE_COLUMNS, assess_all};
-use crate::dsp::analyser::Taper;
+use crate::dsp::Taper;
 use crate::figure::{self, Layout};
 use crate::plot::{Plot, Series};
 use crate::project::{FrequencyUnit, Project, Shown, View};

@@ -1,13 +1,12 @@
 //! Overall levels: how much the machine vibrates, whatever the cause.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::TAU;
 
-use realfft::RealFftPlanner;
 use serde::{Deserialize, Serialize};
 
 use super::Speed;
 use crate::base::notice::{Notice, Setting};
-use crate::dsp::mean;
+use crate::dsp::{Frames, mean};
 use crate::machine::{IsoClass, Zone};
 use crate::units::Motion;
 use crate::{Control, Result, Signal};
@@ -143,33 +142,12 @@ impl Levels {
 fn velocity_rms_mm_s(
     signal: &Signal,
     motion: Motion,
-    [low_hz, high_hz]: [f64; 2],
+    band_hz: [f64; 2],
     length: usize,
     control: &Control,
 ) -> Result<f64> {
-    let (samples, resolution_hz) = (signal.samples(), signal.rate_hz() / length as f64);
-    let fft = RealFftPlanner::<f64>::new().plan_fft_forward(length);
-    let window: Vec<f64> = (0..length).map(|n| (PI * (n as f64 + 0.5) / length as f64).sin().powi(2)).collect();
-    let (mut input, mut lines) = (fft.make_input_vec(), fft.make_output_vec());
-    let spare = samples.len() - length;
-    let hops = spare.div_ceil(length / 2);
-    let mut sum = 0.0;
-    for hop in 0..=hops {
-        control.check()?;
-        let cut = &samples[spare * hop / hops.max(1)..][..length];
-        let offset = mean(cut);
-        for ((slot, &sample), weight) in input.iter_mut().zip(cut).zip(&window) {
-            *slot = (f64::from(sample) - offset) * weight;
-        }
-        fft.process(&mut input, &mut lines).expect("the buffers come from the plan");
-        let in_band = (low_hz / resolution_hz).ceil() as usize..=(high_hz / resolution_hz) as usize;
-        sum += in_band
-            .filter_map(|index| Some((TAU * index as f64 * resolution_hz, lines.get(index)?)))
-            .map(|(omega, line)| line.norm_sqr() * omega.powi(2 * (1 - motion.derivative)))
-            .sum::<f64>();
-    }
-    let window_energy: f64 = window.iter().map(|weight| weight * weight).sum();
-    Ok(motion.millimetres * (2.0 * sum / ((hops + 1) as f64 * length as f64 * window_energy)).sqrt())
+    let power = Frames::covering(length).power(signal.samples(), signal.rate_hz(), &control.silent())?;
+    Ok(motion.millimetres * power.mean_square(band_hz, |hz| (TAU * hz).powi(1 - motion.derivative)).sqrt())
 }
 
 #[cfg(test)]

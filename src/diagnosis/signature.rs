@@ -5,8 +5,7 @@ use std::f64::consts::{SQRT_2, TAU};
 use serde::{Deserialize, Serialize};
 
 use super::Speed;
-use crate::dsp::analyser::{Frames, Taper};
-use crate::dsp::{Spectrum, median};
+use crate::dsp::{Frames, Spectrum, Taper, median};
 use crate::units::Motion;
 use crate::{Control, Result, Signal};
 
@@ -51,7 +50,7 @@ pub(crate) struct Signature {
 impl Signature {
     pub fn measure(stretch: &Signal, control: &Control) -> Result<Self> {
         let mut density = Frames::of(COARSE_FRAME).spectrum(stretch.samples(), stretch.rate_hz(), control)?;
-        let scale = (2.0 * Taper::Hann.noise_lines() * density.resolution_hz).sqrt().recip() as f32;
+        let scale = (2.0 * Taper::Hann.enbw_lines() * density.resolution_hz).sqrt().recip() as f32;
         density.amplitudes.iter_mut().for_each(|line| *line *= scale);
         Ok(Self { density })
     }
@@ -79,7 +78,7 @@ pub fn rotor_lines(stretch: &Signal, speed: &Speed, control: &Control) -> Result
         let width_hz = (MAIN_LOBE + 0.5) * spectrum.resolution_hz + range / 2.0 * expected_hz;
         let lobe = &spectrum.amplitudes[values(top as f64 * spectrum.resolution_hz, width_hz)];
         let power: f64 = lobe.iter().map(|&line| f64::from(line).powi(2)).sum();
-        let rms = (power / Taper::Hann.noise_lines()).sqrt() / SQRT_2;
+        let rms = (power / Taper::Hann.enbw_lines()).sqrt() / SQRT_2;
         let in_mm_s = |motion: Motion| rms * motion.millimetres * (TAU * expected_hz).powi(1 - motion.derivative);
         Some(RotorLine {
             order,

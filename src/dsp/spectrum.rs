@@ -1,20 +1,14 @@
 //! Amplitude spectra that read in the signal's unit, and their peaks.
 
-use std::f64::consts::PI;
-use std::sync::{Arc, OnceLock};
+use std::ops::Range;
 
-use rayon::prelude::*;
-use realfft::{RealFftPlanner, RealToComplex};
-
-use super::mean;
+use super::Frames;
 use crate::{Control, Result};
 
 /// Longer signals are averaged over segments, which bounds the memory.
 const LONGEST_SEGMENT: usize = 1 << 19;
 /// With this much zero padding a tone between two lines reads under 1 % low.
 const PADDING: usize = 4;
-/// Segments are summed in fixed groups, so that the result does not depend on the threads.
-const GROUPS: usize = 8;
 
 /// Peak amplitudes at 0 Hz and every `resolution_hz` after it.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -40,9 +34,8 @@ impl Spectrum {
     }
 
     /// The lines that lie within a band.
-    pub(crate) fn lines_within(&self, [low_hz, high_hz]: [f64; 2]) -> std::ops::Range<usize> {
-        let end = ((high_hz / self.resolution_hz + 1.0) as usize).min(self.amplitudes.len());
-        ((low_hz / self.resolution_hz).ceil() as usize).min(end)..end
+    pub(crate) fn lines_within(&self, band_hz: [f64; 2]) -> Range<usize> {
+        lines_within(band_hz, self.resolution_hz, self.amplitudes.len())
     }
 
     /// The highest local maximum within a band.
@@ -79,56 +72,21 @@ pub fn parabola_shift([before, middle, after]: [f64; 3]) -> f64 {
     (0.5 * (before - after) / (before - 2.0 * middle + after).min(-f64::MIN_POSITIVE)).clamp(-0.5, 0.5)
 }
 
-/// The transform of a power of two. It is kept, since planning takes several times as long as one use.
-fn planned(fft_length: usize) -> &'static dyn RealToComplex<f32> {
-    const SIZES: usize = (LONGEST_SEGMENT * PADDING).ilog2() as usize + 1;
-    static PLANS: [OnceLock<Arc<dyn RealToComplex<f32>>>; SIZES] = [const { OnceLock::new() }; SIZES];
-    &**PLANS[fft_length.ilog2() as usize].get_or_init(|| RealFftPlanner::new().plan_fft_forward(fft_length))
+/// Which of so many lines lie within a band.
+pub(super) fn lines_within([low_hz, high_hz]: [f64; 2], resolution_hz: f64, count: usize) -> Range<usize> {
+    let end = ((high_hz / resolution_hz + 1.0) as usize).min(count);
+    ((low_hz / resolution_hz).ceil() as usize).min(end)..end
 }
 
 /// The Hann-windowed spectrum without the mean. A sine of amplitude 1 reads 1.
 pub fn amplitude_spectrum(samples: &[f32], rate_hz: f64, control: &Control) -> Result<Spectrum> {
-    let segment = samples.len().min(LONGEST_SEGMENT);
-    let fft_length = (segment * PADDING).next_power_of_two().max(2);
-    let fft = planned(fft_length);
-    let window: Vec<f32> =
-        (0..segment).map(|n| (PI * (n as f64 + 0.5) / segment as f64).sin().powi(2) as f32).collect();
-    let gain = 2.0 / (mean(&window) * segment as f64).max(f64::MIN_POSITIVE);
-    let spare = samples.len() - segment;
-    let hops = spare.div_ceil(LONGEST_SEGMENT / 2);
-    let starts: Vec<usize> = (0..=hops).map(|hop| spare * hop / hops.max(1)).collect();
-
-    let sum_group = |starts: &[usize]| {
-        let (mut input, mut output) = (fft.make_input_vec(), fft.make_output_vec());
-        let mut power = vec![0.0; output.len()];
-        for &start in starts {
-            control.check()?;
-            let cut = &samples[start..start + segment];
-            let offset = mean(cut);
-            for ((slot, &sample), &weight) in input.iter_mut().zip(cut).zip(&window) {
-                *slot = ((f64::from(sample) - offset) * gain) as f32 * weight;
-            }
-            input[segment..].fill(0.0);
-            fft.process(&mut input, &mut output).expect("the buffers come from the plan");
-            for (sum, line) in power.iter_mut().zip(&output) {
-                *sum += f64::from(line.re).powi(2) + f64::from(line.im).powi(2);
-            }
-        }
-        Ok(power)
-    };
-    let groups: Vec<Vec<f64>> =
-        starts.par_chunks(starts.len().div_ceil(GROUPS)).map(sum_group).collect::<Result<_>>()?;
-    let amplitude =
-        |line: usize| (groups.iter().map(|power| power[line]).sum::<f64>() / starts.len() as f64).sqrt() as f32;
-    control.report(1.0);
-    Ok(Spectrum {
-        resolution_hz: rate_hz / fft_length as f64,
-        amplitudes: (0..=fft_length / 2).map(amplitude).collect(),
-    })
+    Frames { padding: Some(PADDING), ..Frames::covering(LONGEST_SEGMENT) }.spectrum(samples, rate_hz, control)
 }
 
 #[cfg(test)]
 mod tests {
+    use std::f64::consts::PI;
+
     use proptest::prelude::*;
 
     use super::*;

@@ -14,9 +14,8 @@ use super::{Assessment, Channels, Lines, Waveform};
 use crate::base::notice::{Kind, Notice, Setting};
 use crate::base::text::significant;
 use crate::diagnosis::velocity_band_hz;
-use crate::dsp::Spectrum;
-use crate::dsp::analyser::Frames;
 use crate::dsp::integrate::Integration;
+use crate::dsp::{Frames, Spectrum};
 use crate::machine::Machine;
 use crate::project::{Analyser, Shown};
 use crate::units::Motion;
@@ -155,10 +154,10 @@ impl Spectra {
         let (analyser, signal) = (&self.analyser, &subject.loaded.signal);
         let Conversion { quantity, unit, integration } = Conversion::new(signal.unit(), analyser, &self.machine);
         let frames = |rate_hz: f64, resolution_hz: f64| Frames {
-            length: ((rate_hz / resolution_hz).round() as usize).clamp(2, LONGEST_FRAME),
             taper: analyser.window,
             most: analyser.averages.unwrap_or(usize::MAX),
             holds_peaks: analyser.peak_hold,
+            ..Frames::of(((rate_hz / resolution_hz).round() as usize).clamp(2, LONGEST_FRAME))
         };
         let spectrum_of = |signal: &Signal, resolution_hz: f64, stretch: f64, control: &Control| -> Result<Spectrum> {
             let mut spectrum =
@@ -176,7 +175,7 @@ impl Spectra {
         let of_reference = |signal| spectrum_of(signal, spectrum.resolution_hz, stretch, &control.silent());
         let reference = subject.sound.as_ref().map(|sound| &sound.signal).map(of_reference).transpose()?;
         let samples = integration.waveform(signal.samples(), signal.rate_hz(), control)?;
-        let taken = peaks::Taken { taper: analyser.window, integrations: integration.times };
+        let taken = peaks::Taken { taper: analyser.window, integration };
         control.report(1.0);
         Ok(Trace {
             channel: subject.loaded.channel.clone(),

@@ -6,8 +6,8 @@ use super::Spectra;
 use crate::analysis::display::{Column, Row, Table};
 use crate::analysis::statement::NO_VALUE;
 use crate::base::text::significant;
-use crate::dsp::analyser::Taper;
-use crate::dsp::{Peak, Spectrum, median};
+use crate::dsp::integrate::Integration;
+use crate::dsp::{Peak, Spectrum, Taper, median};
 use crate::machine::{Machine, Source};
 
 const MOST_PEAKS: usize = 12;
@@ -41,28 +41,27 @@ pub struct NamedPeak {
 #[derive(Clone, Copy)]
 pub struct Taken {
     pub taper: Taper,
-    /// How many times the signal was integrated.
-    pub integrations: i32,
+    pub integration: Integration,
 }
 
 impl Taken {
-    /// A parabola overshoots a flat top, and integration tilts it. So the tone is put at the middle of the level top's
-    /// power, and read at the nearest line.
+    /// Integration tilts a tone's lines, so it is read as it was recorded and integrated afterwards.
     fn tone(self, spectrum: &Spectrum, peak: Peak) -> Peak {
-        if self.taper != Taper::FlatTop {
-            return peak;
-        }
         let (step_hz, reach_hz) = (spectrum.resolution_hz, FLANK_LINES * spectrum.resolution_hz);
-        let level = |line: usize| f64::from(spectrum.amplitudes[line]) * (line as f64).powi(self.integrations);
-        let lines = spectrum.lines_within([(peak.hz - reach_hz).max(step_hz / 2.0), peak.hz + reach_hz]);
-        let [moment, power] = lines
-            .map(|line| (line as f64, level(line).powi(2)))
-            .fold([0.0; 2], |[moment, power], (line, own)| [moment + line * own, power + own]);
-        // A neighbour within the top's flank must not pull the tone off it.
-        let top = peak.hz / step_hz;
-        let place = if power > 0.0 { (moment / power).clamp(top - 1.0, top + 1.0).max(1.0) } else { top };
-        let nearest = (place.round() as usize).min(spectrum.amplitudes.len() - 1);
-        Peak { hz: place * step_hz, amplitude: level(nearest) / place.powi(self.integrations) }
+        let lines = spectrum.lines_within([peak.hz - reach_hz, peak.hz + reach_hz]);
+        let as_recorded = |line: usize| {
+            let gain = self.integration.gain(line as f64 * step_hz) / self.integration.gain(peak.hz);
+            if gain > 0.0 { (f64::from(spectrum.amplitudes[line]) / gain) as f32 } else { 0.0 }
+        };
+        let recorded = Spectrum { resolution_hz: step_hz, amplitudes: lines.clone().map(as_recorded).collect() };
+        let (first_hz, near_hz) = (lines.start as f64 * step_hz, 1.5 * step_hz);
+        let near = recorded.lines_within([peak.hz - first_hz - near_hz, peak.hz - first_hz + near_hz]);
+        let Some(top) = near.max_by(|&a, &b| recorded.amplitudes[a].total_cmp(&recorded.amplitudes[b])) else {
+            return peak;
+        };
+        let tone = self.taper.tone(&recorded, top);
+        let hz = first_hz + tone.hz;
+        Peak { hz, amplitude: tone.amplitude * self.integration.gain(hz) / self.integration.gain(peak.hz) }
     }
 }
 

@@ -2,7 +2,7 @@ use std::f64::consts::{SQRT_2, TAU};
 
 use super::*;
 use crate::analysis::{Detail, Loaded, assess_all};
-use crate::dsp::analyser::Taper;
+use crate::dsp::Taper;
 use crate::machine::NamedFrequency;
 use crate::project::{FrequencyUnit, View};
 use crate::simulate::{Kind, Recipe};

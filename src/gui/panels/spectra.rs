@@ -4,7 +4,7 @@ use eframe::egui::{self, Ui};
 
 use crate::analysis::spectra::USUAL_LINES;
 use crate::base::text::significant;
-use crate::dsp::analyser::Taper;
+use crate::dsp::Taper;
 use crate::gui::controls::{Field, choice, named, problem, row};
 use crate::gui::message::{Message, Outbox, Purpose};
 use crate::gui::session::Session;
