@@ -8,6 +8,7 @@ use zip::result::ZipError;
 use super::limits::{self, Budget};
 use super::recording::{listed, printable};
 use super::refusal::{damaged, unsupported};
+use super::{names, xlsx};
 use crate::{Control, Error, Result};
 
 const BLOCK_BYTES: u64 = 1 << 20;
@@ -21,34 +22,45 @@ pub fn is_zip(head: &[u8]) -> bool {
 }
 
 /// What came out of a packed stream.
+#[derive(Default)]
 pub struct Unpacked {
     pub bytes: Vec<u8>,
     /// Whether the stream ended before its end mark.
     pub is_cut: bool,
+    /// What follows the stream and is no padding.
+    pub unread_bytes: usize,
 }
 
-/// Unpacks piece by piece, since what a header says of the size need not be true.
-fn unpack(mut stream: impl Read, format: &str, budget: &mut Budget, control: &Control) -> Result<Unpacked> {
-    let mut bytes = Vec::new();
-    loop {
-        control.check()?;
-        let before = bytes.len();
-        limits::reserve(&mut bytes, BLOCK_BYTES as usize)?;
-        let outcome = stream.by_ref().take(BLOCK_BYTES).read_to_end(&mut bytes);
-        budget.spend((bytes.len() - before) as u64)?;
-        match outcome {
-            Ok(0) => return Ok(Unpacked { bytes, is_cut: false }),
-            Ok(_) => {}
-            Err(error) if error.kind() == ErrorKind::UnexpectedEof && !bytes.is_empty() => {
-                return Ok(Unpacked { bytes, is_cut: true });
+impl Unpacked {
+    /// Unpacks piece by piece, since what a header says of the size need not be true.
+    fn append(&mut self, mut stream: impl Read, format: &str, budget: &mut Budget, control: &Control) -> Result<()> {
+        loop {
+            control.check()?;
+            let before = self.bytes.len();
+            limits::reserve(&mut self.bytes, BLOCK_BYTES as usize)?;
+            let outcome = stream.by_ref().take(BLOCK_BYTES).read_to_end(&mut self.bytes);
+            budget.spend((self.bytes.len() - before) as u64)?;
+            match outcome {
+                Ok(0) => return Ok(()),
+                Ok(_) => {}
+                Err(error) if error.kind() == ErrorKind::UnexpectedEof && !self.bytes.is_empty() => {
+                    self.is_cut = true;
+                    return Ok(());
+                }
+                Err(error) => return Err(damaged(format, printable(&error.to_string()))),
             }
-            Err(error) => return Err(damaged(format, printable(&error.to_string()))),
         }
     }
 }
 
-pub fn gunzip(bytes: &[u8], budget: &mut Budget, control: &Control) -> Result<Unpacked> {
-    unpack(flate2::bufread::MultiGzDecoder::new(bytes), "gzip", budget, control)
+/// A gzip file may have several members. Tapes, flash memory and transfers in blocks leave padding after each.
+pub fn gunzip(mut rest: &[u8], budget: &mut Budget, control: &Control) -> Result<Unpacked> {
+    let mut unpacked = Unpacked::default();
+    while is_gzip(rest) && !unpacked.is_cut {
+        unpacked.append(flate2::bufread::GzDecoder::new(&mut rest), "gzip", budget, control)?;
+        rest = &rest[rest.iter().take_while(|byte| matches!(byte, 0 | 0x1a | 0xff | b' ' | b'\r' | b'\n')).count()..];
+    }
+    Ok(Unpacked { unread_bytes: rest.len(), ..unpacked })
 }
 
 /// The first `count` bytes of what the start of a gzip file holds.
@@ -81,7 +93,9 @@ impl<'a> Zip<'a> {
         let names = archive.file_names_raw().map(|name| String::from_utf8_lossy(name).replace('\\', "/"));
         let is_own = |name: &str| {
             let leaf = name.rsplit('/').next().unwrap_or_default();
-            !leaf.is_empty() && !leaf.starts_with('.') && !name.starts_with("__MACOSX/")
+            // Office marks the lock file of an open document with "~$".
+            let is_hidden = leaf.starts_with('.') || leaf.starts_with("~$") || name.contains("__MACOSX/");
+            !leaf.is_empty() && !is_hidden && !names::among(&leaf.to_lowercase(), "thumbs.db ehthumbs.db desktop.ini")
         };
         let members = names.enumerate().filter(|(_, name)| is_own(name)).collect();
         Ok(Self { archive, members })
@@ -100,7 +114,8 @@ impl<'a> Zip<'a> {
     pub fn read(&mut self, index: usize, budget: &mut Budget, control: &Control) -> Result<Unpacked> {
         let member = self.archive.by_index(index).map_err(refused)?;
         budget.clone().spend(member.size())?;
-        unpack(member, "zip", budget, control)
+        let mut unpacked = Unpacked::default();
+        unpacked.append(member, "zip", budget, control).map(|()| unpacked)
     }
 
     /// The first few members that are recordings, judged by their first `head_bytes`.
@@ -112,7 +127,8 @@ impl<'a> Zip<'a> {
             let mut head = Vec::new();
             // What is wrong with a member shows when it is read whole.
             let _ = self.archive.by_index(*index).map_err(refused)?.take(head_bytes).read_to_end(&mut head);
-            recordings.extend(is_recording(&head).then(|| (*index, printable(name))));
+            let is_workbook = xlsx::is_old_office(&head) && name.to_lowercase().ends_with(".xls");
+            recordings.extend((is_workbook || is_recording(&head)).then(|| (*index, printable(name))));
             if recordings.len() == ENOUGH {
                 break;
             }

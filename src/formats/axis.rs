@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::content::Content;
 use super::recording::{LineNumbers, printable};
-use super::timing::{self, Break, Timing};
-use super::{Channel, ImportOptions, Recording, facts, names};
+use super::timing::{self, Break, Spacing, Timing};
+use super::{Channel, ImportOptions, Recording, facts, late, names};
 use crate::base::notice::{Notice, Setting};
 use crate::base::text::significant;
 use crate::units::Quantity;
@@ -129,7 +129,7 @@ impl Axis {
             axis.warnings
                 .push(format!("{name} has no time at {}; it is taken from its neighbours", lines.place(index)).into());
         }
-        let Some(timing) = timing::analyse(&stamps.values, control)? else {
+        let Some(timing) = late::analyse(&stamps.values, control)? else {
             if stated_hz.is_none() && stamps.values.len() > 1 {
                 axis.warnings.push(format!("the stamps in {name} do not advance enough to give a sample rate").into());
             }
@@ -158,8 +158,19 @@ impl Axis {
         Ok(axis)
     }
 
+    /// Where stamps are late or coarse, a `counter` of the samples shows better than they do which ones were lost.
+    pub fn take_gaps_from(&mut self, counter: &Self) {
+        let late = self
+            .timing
+            .as_mut()
+            .filter(|timing| matches!(timing.spacing, Spacing::Late { .. } | Spacing::Unsteady { .. }));
+        if let Some((timing, counted)) = late.zip(counter.timing.as_ref().filter(|it| !it.breaks.is_empty())) {
+            Arc::make_mut(timing).breaks.clone_from(&counted.breaks);
+        }
+    }
+
     /// Whether the stamps gave a rate beyond doubt.
-    pub fn is_sound(&self) -> bool {
+    pub fn is_certain(&self) -> bool {
         self.timing.is_some() && self.ambiguities.is_empty()
     }
 

@@ -72,7 +72,19 @@ fn stamp(cell: &[u8]) -> Option<Stamp<'_>> {
 /// The seconds since midnight of a clock time, with or without a date before it. The date is left out, so that
 /// it need not be known whether 01/02 is in January; [`unwrap_days`] carries a series over midnight.
 pub fn seconds_of_day(cell: &[u8]) -> Option<f64> {
-    stamp(cell).map(|stamp| stamp.of_day_s - stamp.zone_s)
+    stamp(cell).map(|stamp| stamp.of_day_s - stamp.zone_s).or_else(|| duration_s(cell))
+}
+
+/// An ISO 8601 duration as pandas writes one, such as "P0DT0H0M0.0004S".
+fn duration_s(cell: &[u8]) -> Option<f64> {
+    let mut rest = str::from_utf8(cell.strip_prefix(b"P")?).ok()?;
+    let mut part_s = |(mark, unit_s): (&str, f64)| {
+        let (digits, after) = rest.split_once(mark)?;
+        rest = after;
+        Some(digits.parse::<f64>().ok()? * unit_s)
+    };
+    let parts = [("DT", 86400.0), ("H", 3600.0), ("M", 60.0), ("S", 1.0)].map(&mut part_s);
+    parts.into_iter().sum::<Option<f64>>().filter(|_| rest.is_empty())
 }
 
 /// Adds a day wherever the clock passes midnight, or an hour where it shows only minutes and seconds.
@@ -170,6 +182,7 @@ mod tests {
             ("2024-02-01 14:00:01.25+01:00", Some(46801.25)),
             ("1-Feb-24 13:00:01:250", Some(46801.25)),
             ("0 days 00:00:01.5", Some(1.5)),
+            ("P0DT0H1M0.25S", Some(60.25)),
             ("12:00:01 AM", Some(1.0)),
             ("02:01.5", Some(121.5)),
             ("Start 13:00:01", None),

@@ -2,9 +2,10 @@
 
 use super::names::{self, among};
 use super::options::Shape;
+use super::recording::listed;
 use super::{Channel, timing};
-use crate::base::notice::{Kind, Notice};
-use crate::units::{Quantity, quantity_of};
+use crate::base::notice::{Kind, Notice, Setting};
+use crate::units::{Quantity, Unit, quantity_of};
 
 /// Values that are looked at, spread over the channel.
 const JUDGED: usize = 4096;
@@ -143,4 +144,27 @@ pub fn doubt(channel: &Channel) -> Option<Notice> {
         let name = &channel.name;
         format!("{name} is never negative, like a spectrum or an envelope; check that it is a waveform").into()
     })
+}
+
+/// A doubt about channels that are all whole numbers in a unit so large that no sensor has such steps.
+pub fn raw_counts(channels: &[Channel]) -> Option<Notice> {
+    let is_large = |unit: Unit| match unit.quantity {
+        Quantity::Displacement | Quantity::Velocity => unit.size >= 1.0,
+        Quantity::Acceleration | Quantity::Voltage => unit.size >= 1000.0,
+        _ => false,
+    };
+    let holds_counts = |channel: &&Channel| {
+        !channel.is_axis
+            && channel.unit.as_deref().and_then(Unit::of).is_some_and(is_large)
+            && !names::is_side_channel(&channel.name, None)
+            && channel.samples.iter().all(|value| value.is_nan() || value.fract() == 0.0)
+            // A switch or a tachometer has only two levels.
+            && Spread::of(&channel.samples).is_some_and(|it| it.deciles.is_sorted_by(|low, high| low < high))
+    };
+    let found: Vec<&Channel> = channels.iter().filter(holds_counts).collect();
+    let unit = found.first()?.unit.as_deref()?;
+    let names = listed(found.iter().map(|channel| channel.name.clone()));
+    let cause = format!("the values of {names} are all whole numbers, so they may be raw counts and not {unit}");
+    let settings = [Setting::Unit, Setting::Sensitivity];
+    Some(Notice::doubt(cause).remedy("if they are counts, give {} as mV and {} as the counts in one g", settings))
 }

@@ -1,19 +1,18 @@
 //! JSON, and JSON Lines, which has a value on each line.
+//!
+//! The parser is our own for two reasons: Python writes NaN and Infinity, which JSON does not have, and a long list
+//! must become columns while it is read, or its objects would take fifteen times the size of the file.
 
 use std::borrow::Cow;
-use std::fmt;
 
-use serde::de::{Deserialize, DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visitor};
-
-use super::recording::printable;
 use super::refusal::damaged;
-use super::tree::{self, Node};
-use super::{ImportOptions, Recording};
-use crate::{Control, Result};
+use super::tree::{self, List, Node};
+use super::{ImportOptions, Recording, limits};
+use crate::{Control, Error, Result};
 
 const FORMAT: &str = "JSON";
-/// Values read between two looks at the cancel flag.
-const BLOCK: usize = 1 << 14;
+/// Bytes read between two looks at the cancel flag.
+const BLOCK_BYTES: usize = 1 << 18;
 
 /// The first two characters that are not blank.
 fn opening(text: &str) -> [Option<char>; 2] {
@@ -37,21 +36,21 @@ pub fn has_values(text: &str) -> bool {
 /// `None` when the text is no JSON, though it may start with a bracket.
 pub fn read(text: &str, options: &ImportOptions, control: &Control) -> Option<Result<Recording>> {
     matches!(opening(text), [Some('{' | '['), _]).then_some(())?;
-    let text = without_bare_words(text);
-    // The first value may be the whole file, and is cancelled from within. Any others are short.
-    let mut stream = serde_json::Deserializer::from_str(&text);
-    let (mut values, mut is_cut) = (Vec::new(), false);
-    for value in std::iter::once(Seed(Some(control)).deserialize(&mut stream)).chain(stream.into_iter()) {
-        match value {
-            _ if control.check().is_err() => return Some(Err(crate::Error::Cancelled)),
-            Ok(value) => values.push(value),
-            Err(error) if error.is_eof() && values.len() > 1 => is_cut = true,
-            Err(error) => return is_surely_json(&text).then(|| Err(damaged(FORMAT, printable(&error.to_string())))),
+    let mut parser = Parser { text, at: 0, next_look: 0, loose_values: 0, control: &control.part(0.0, 0.8) };
+    let (mut lines, mut count, mut is_cut) = (List::default(), 0, false);
+    while parser.peek().is_some() && !is_cut {
+        match parser.item(&mut lines, None, 0) {
+            Ok(()) => count += 1,
+            Err(Stop::Expected(_)) if count > 1 && parser.is_in_last_word() => is_cut = true,
+            Err(Stop::Expected(what)) => return is_surely_json(text).then(|| Err(parser.damaged(what))),
+            Err(Stop::Refused(error)) => return Some(Err(error)),
         }
     }
-    let count = values.len();
-    let root = if count == 1 { values.pop()? } else { Node::List(values) };
-    Some(tree::read(root, FORMAT, options, control).map(|mut recording| {
+    let root = match lines.finish() {
+        Node::List(mut values) if count == 1 => values.pop()?,
+        lines => lines,
+    };
+    Some(tree::read(root, FORMAT, options, &control.part(0.8, 1.0)).map(|mut recording| {
         if is_cut {
             recording.warn_cut_off(format_args!("it ends within record {}", count + 1));
         }
@@ -59,88 +58,131 @@ pub fn read(text: &str, options: &ImportOptions, control: &Control) -> Option<Re
     }))
 }
 
-/// Python writes NaN and Infinity, which JSON does not have. They become null.
-fn without_bare_words(text: &str) -> Cow<'_, str> {
-    if !text.contains("NaN") && !text.contains("Infinity") {
-        return text.into();
-    }
-    // Every other piece between quotes is outside a string. A quote within a string only keeps a word as it is.
-    let plain = |(index, piece): (usize, &str)| match index % 2 {
-        0 => piece.replace("-Infinity", "null").replace("Infinity", "null").replace("NaN", "null"),
-        _ => piece.to_owned(),
-    };
-    text.replace("\\\"", "'").split('"').enumerate().map(plain).collect::<Vec<_>>().join("\"").into()
+/// Why a value could not be read.
+enum Stop {
+    Expected(&'static str),
+    Refused(Error),
 }
 
-/// Builds a [`Node`], in which a list of numbers takes eight bytes for each.
-#[derive(Clone, Copy)]
-struct Seed<'a>(Option<&'a Control>);
-
-impl<'de> Deserialize<'de> for Node {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_any(Seed(None))
+impl From<Error> for Stop {
+    fn from(error: Error) -> Self {
+        Self::Refused(error)
     }
 }
 
-impl<'de> DeserializeSeed<'de> for Seed<'_> {
-    type Value = Node;
-
-    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Node, D::Error> {
-        deserializer.deserialize_any(self)
-    }
+struct Parser<'a> {
+    text: &'a str,
+    at: usize,
+    next_look: usize,
+    /// The values that are held one by one, and not in a column.
+    loose_values: usize,
+    control: &'a Control,
 }
 
-impl<'de> Visitor<'de> for Seed<'_> {
-    type Value = Node;
+fn is_in_word(byte: &u8) -> bool {
+    byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'+' | b'.')
+}
 
-    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str("a JSON value")
+impl<'a> Parser<'a> {
+    fn rest(&self) -> &'a [u8] {
+        &self.text.as_bytes()[self.at..]
     }
 
-    fn visit_unit<E>(self) -> Result<Node, E> {
-        Ok(Node::Number(f64::NAN))
+    /// The next byte that is not blank.
+    fn peek(&mut self) -> Option<u8> {
+        self.at = self.text.len() - self.rest().trim_ascii_start().len();
+        self.rest().first().copied()
     }
 
-    fn visit_bool<E>(self, flag: bool) -> Result<Node, E> {
-        Ok(Node::Text(flag.to_string()))
+    fn takes(&mut self, byte: u8) -> bool {
+        let is_next = self.peek() == Some(byte);
+        self.at += usize::from(is_next);
+        is_next
     }
 
-    fn visit_i64<E>(self, whole: i64) -> Result<Node, E> {
-        Ok(Node::Number(whole as f64))
+    fn is_in_last_word(&self) -> bool {
+        self.rest().iter().all(is_in_word)
     }
 
-    fn visit_u64<E>(self, whole: u64) -> Result<Node, E> {
-        Ok(Node::Number(whole as f64))
+    fn damaged(&self, expected: &str) -> Error {
+        let before = &self.text.as_bytes()[..self.at];
+        let line = memchr::memchr_iter(b'\n', before).count() + 1;
+        let column = self.at - memchr::memrchr(b'\n', before).map_or(0, |end| end + 1) + 1;
+        let place = if self.rest().is_empty() { "its end".into() } else { format!("line {line}, column {column}") };
+        damaged(FORMAT, format_args!("{expected} is missing at {place}"))
     }
 
-    fn visit_f64<E>(self, number: f64) -> Result<Node, E> {
-        Ok(Node::Number(number))
+    /// Reads the next value into a list, or under its `key` into an object.
+    fn item(&mut self, list: &mut List, key: Option<Cow<str>>, depth: usize) -> Result<(), Stop> {
+        if self.at >= self.next_look {
+            self.next_look = self.at + BLOCK_BYTES;
+            self.control.check()?;
+            self.control.report(self.at as f32 / self.text.len() as f32);
+        }
+        let before = self.loose_values;
+        let value = self.value(depth)?;
+        self.loose_values = if list.push(key, value)? { before } else { self.loose_values + 1 };
+        Ok(limits::check_loose_values(self.loose_values)?)
     }
 
-    fn visit_str<E>(self, text: &str) -> Result<Node, E> {
-        Ok(Node::Text(text.to_owned()))
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Node, A::Error> {
-        let (mut numbers, mut others) = (Vec::new(), Vec::new());
-        while let Some(item) = items.next_element_seed(self)? {
-            if (numbers.len() + others.len()) % BLOCK == 0 {
-                self.0.map_or(Ok(()), Control::check).map_err(A::Error::custom)?;
-            }
-            match item {
-                Node::Number(number) if others.is_empty() => numbers.push(number),
-                item => others.extend(numbers.drain(..).map(Node::Number).chain([item])),
+    fn value(&mut self, depth: usize) -> Result<Node, Stop> {
+        let closing = match self.peek() {
+            Some(b'[') => b']',
+            Some(b'{') => b'}',
+            Some(b'"') => return Ok(Node::Text(self.string()?.into_owned())),
+            _ => return self.word(),
+        };
+        limits::check_depth(depth)?;
+        self.at += 1;
+        let (mut list, before) = (List::default(), self.loose_values);
+        let mut is_closed = self.takes(closing);
+        while !is_closed {
+            let key = if closing == b'}' { Some(self.key()?) } else { None };
+            self.item(&mut list, key, depth + 1)?;
+            is_closed = self.takes(closing);
+            if !is_closed && !self.takes(b',') {
+                return Err(Stop::Expected("a comma or a closing bracket"));
             }
         }
-        Ok(if others.is_empty() { Node::Numbers(numbers) } else { Node::List(others) })
+        let node = if closing == b'}' { list.finish_object() } else { list.finish() };
+        self.loose_values = node.loose_values().map_or(self.loose_values, |count| before + count);
+        Ok(node)
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<Node, A::Error> {
-        let mut members = Vec::new();
-        while let Some(name) = entries.next_key()? {
-            members.push((name, entries.next_value_seed(self)?));
+    fn key(&mut self) -> Result<Cow<'a, str>, Stop> {
+        self.peek().filter(|byte| *byte == b'"').ok_or(Stop::Expected("a name in quotes"))?;
+        let key = self.string()?;
+        if self.takes(b':') { Ok(key) } else { Err(Stop::Expected("a colon")) }
+    }
+
+    fn string(&mut self) -> Result<Cow<'a, str>, Stop> {
+        let (start, bytes) = (self.at, self.rest());
+        let (mut end, mut has_escapes) = (1, false);
+        loop {
+            let Some(found) = bytes.get(end..).and_then(|rest| memchr::memchr2(b'"', b'\\', rest)) else {
+                self.at = self.text.len();
+                return Err(Stop::Expected("a closing quote"));
+            };
+            end += found + 1;
+            if bytes[end - 1] == b'"' {
+                break;
+            }
+            (end, has_escapes) = (end + 1, true);
         }
-        members.shrink_to_fit();
-        Ok(Node::Object(members))
+        self.at += end;
+        // A Windows path whose backslashes were not doubled is taken as it stands.
+        let unescaped = has_escapes.then(|| serde_json::from_str::<String>(&self.text[start..self.at]).ok()).flatten();
+        Ok(unescaped.map_or(Cow::Borrowed(&self.text[start + 1..self.at - 1]), Cow::Owned))
+    }
+
+    fn word(&mut self) -> Result<Node, Stop> {
+        let word = &self.text[self.at..][..self.rest().iter().take_while(|byte| is_in_word(byte)).count()];
+        let node = match word {
+            "null" => Node::Number(f64::NAN),
+            "true" | "false" => Node::Text(word.to_owned()),
+            _ => Node::Number(fast_float2::parse(word).map_err(|_| Stop::Expected("a value"))?),
+        };
+        self.at += word.len();
+        Ok(node)
     }
 }

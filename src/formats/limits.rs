@@ -9,6 +9,7 @@ pub const MAX_CHANNELS: usize = 10_000;
 /// A matrix that is wider than this both ways is an image or frames, and hardly channels.
 pub const WIDEST_MATRIX: usize = 1024;
 pub const MAX_DEPTH: usize = 32;
+const MAX_LOOSE_VALUES: usize = 4_000_000;
 /// Any file may unpack to this much, and a larger one to `MAX_RATIO` times its size.
 const FREE_UNPACKED_BYTES: u64 = 256 << 20;
 const MAX_RATIO: u64 = 100;
@@ -45,6 +46,17 @@ pub fn check_depth(depth: usize) -> Result<()> {
     if depth > MAX_DEPTH {
         return Err(over_limit(format!(
             "variables are nested more than {MAX_DEPTH} deep; save the signal as a variable of its own"
+        )));
+    }
+    Ok(())
+}
+
+/// A value that is held on its own, and not in a column, takes about a hundred bytes.
+pub fn check_loose_values(count: usize) -> Result<()> {
+    if count > MAX_LOOSE_VALUES {
+        return Err(over_limit(format!(
+            "the file has more than {MAX_LOOSE_VALUES} values outside its lists of samples and its rows; split it, or \
+             save the samples as one list"
         )));
     }
     Ok(())

@@ -7,14 +7,17 @@ mod clock;
 mod content;
 mod facts;
 mod flac;
+mod foreign;
 mod grid;
 mod hdf5;
 mod json;
+mod late;
 mod likeness;
 mod limits;
 mod lvm;
 mod mat4;
 mod mat5;
+mod mat_objects;
 mod names;
 mod npy;
 mod options;
@@ -142,6 +145,9 @@ fn unwrap_and_read(
     if inner.is_cut {
         recording.warn_cut_off("its packed stream has no end");
     }
+    if inner.unread_bytes > 0 {
+        recording.warn(format!("{} bytes after the end of the packed stream were left out", inner.unread_bytes));
+    }
     Ok(recording)
 }
 
@@ -158,8 +164,7 @@ pub fn looks_like_recording(path: &Path) -> bool {
         };
         return Zip::open(&whole).is_ok_and(holds_one);
     }
-    // An old Office file is more often a letter than a workbook, so only its name can speak for it.
-    starts_recording(&head) && !xlsx::is_old_office(&head)
+    starts_recording(&head)
 }
 
 fn starts_recording(head: &[u8]) -> bool {
@@ -169,7 +174,8 @@ fn starts_recording(head: &[u8]) -> bool {
         false => lvm::recognises(text) || table::has_values(text) || json::has_values(text),
     };
     let is_text = || as_text(head.to_vec(), None, &Control::default()).is_ok_and(|decoded| has_values(decoded.body()));
-    !tdms::is_index(head) && (reader_for(head).is_some() || is_text())
+    // An old Office file is more often a letter than a workbook, so only its name can speak for it.
+    !tdms::is_index(head) && !xlsx::is_old_office(head) && (reader_for(head).is_some() || is_text())
 }
 
 /// The first rows of a text table or a workbook as `options` would have them read, whether or not [`open`]
@@ -255,44 +261,16 @@ fn checksum(bytes: &[u8], control: &Control) -> Result<String> {
 }
 
 fn as_text(bytes: Vec<u8>, label: Option<&str>, control: &Control) -> Result<encoding::Decoded> {
-    const TAR_MARK_AT: usize = 257;
-    if bytes.get(TAR_MARK_AT..).is_some_and(|rest| rest.starts_with(b"ustar")) {
-        return Err(unsupported_archive());
+    if let Some(refusal) = foreign::refusal(&bytes) {
+        return Err(refusal);
     }
-    let start = bytes[..bytes.len().min(16)].to_vec();
+    let has_bytes = bytes.len() > 4;
     let decoded = encoding::decode(bytes, label, control)?;
     let text = decoded.body();
-    if encoding::is_binary(text) || (text.is_empty() && start.len() > 4) || start.starts_with(b"%PDF") {
-        return Err(unknown_format(&start));
+    if encoding::is_binary(text) || (text.is_empty() && has_bytes) {
+        return Err(foreign::unknown_format());
     }
     Ok(decoded)
-}
-
-fn unsupported_archive() -> Error {
-    refusal::unsupported(
-        "the file is an archive of a kind that is not supported; unpack it and open the recording inside",
-    )
-}
-
-fn unknown_format(bytes: &[u8]) -> Error {
-    let what = match bytes {
-        [0x1f, 0x8b, ..] | [b'P', b'K', 3, 4, ..] | [b'7', b'z', 0xbc, ..] | [b'R', b'a', b'r', b'!', ..] => {
-            return unsupported_archive();
-        }
-        [b'B', b'Z', b'h', ..] | [0xfd, b'7', b'z', ..] | [0x28, 0xb5, 0x2f, 0xfd, ..] => return unsupported_archive(),
-        [b'P', b'A', b'R', b'1', ..] => "Parquet, which is not supported",
-        [b'C', b'D', b'F', 1 | 2 | 5, ..] => "netCDF 3, which is not supported",
-        [b'I', b'D', b'3', ..] | [b'O', b'g', b'g', b'S', ..] | [_, _, _, _, b'f', b't', b'y', b'p', ..] => {
-            "compressed sound or video"
-        }
-        [0x89, b'P', b'N', b'G', ..] | [0xff, 0xd8, 0xff, ..] | [b'%', b'P', b'D', b'F', ..] => {
-            "an image or a document"
-        }
-        _ => "in no known format",
-    };
-    refusal::unsupported(format!(
-        "the file is {what}; use WAV, FLAC, MAT, HDF5, UFF, TDMS, LVM, NPY, JSON, Excel or delimited text"
-    ))
 }
 
 fn read_text(bytes: Vec<u8>, options: &ImportOptions, control: &Control) -> Result<Recording> {

@@ -1,6 +1,6 @@
 //! What the names and units in a file say about the numbers under them.
 
-use crate::units::{Quantity, Unit, quantity_of, seconds_in};
+use crate::units::{Quantity, Unit, is_load, quantity_of, seconds_in};
 
 /// The lower-case words and the numbers of a name, parted at punctuation and camelCase.
 pub fn tokens(name: &str) -> Vec<String> {
@@ -91,7 +91,9 @@ pub fn split_unit(name: &str) -> (&str, Option<&str>) {
         return (base.trim_end_matches([' ', '_']), Some(unit.trim()));
     }
     let is_suffix = |(base, unit): &(&str, &str)| {
-        among(&unit.to_lowercase(), SUFFIX_UNITS) || (seconds_in(unit).is_some() && is_time(base))
+        among(&unit.to_lowercase(), SUFFIX_UNITS)
+            || among(unit, "Nm kNm kN")
+            || (seconds_in(unit).is_some() && is_time(base))
     };
     let compound = name.rsplit_once(['_', ' ']).filter(|(_, unit)| unit.contains('/') && is_unit(unit));
     match compound.or_else(|| name.rsplit_once(['_', ' ', '/']).filter(is_suffix)) {
@@ -136,12 +138,20 @@ pub fn is_frequency(name: &str, unit: Option<&str>) -> bool {
     (is_named || unit.is_some_and(by_unit)) && !has_word(name, "speed shaft motor drive inverter rotation tacho")
 }
 
+const SENSORS: &str = "channel chan ch kanal sensor axis achse direction device node";
+
 /// Whether a column of this name says which sensor a row is from.
 pub fn is_key(name: &str) -> bool {
-    const KEYS: &str = "channel chan ch kanal sensor axis achse direction tag signal variable name id device node \
-                        source field measurement point location position number no nr index type";
+    const OTHERS: &str = "tag signal variable name id source field measurement point location position number num no nr \
+                          index idx type address addr";
     let words = tokens(name);
-    words.iter().all(|word| among(word, KEYS)) && words.iter().any(|word| !among(word, "number no nr index"))
+    let is_key_word = |word: &String| among(word, SENSORS) || among(word, OTHERS) || word == "sensorid";
+    words.iter().all(is_key_word) && words.iter().any(|word| !among(word, "number num no nr index idx"))
+}
+
+/// Whether a number under this name is that of a sensor, and not of a record or of a place on a route.
+pub fn numbers_sensors(name: &str) -> bool {
+    is_key(name) && (has_word(name, SENSORS) || has_word(name, "sensorid"))
 }
 
 /// Whether a name says that its value is a unit.
@@ -178,8 +188,8 @@ pub fn is_vibration(name: &str, unit: Option<&str>) -> bool {
 /// Whether the channel is one of those that are recorded beside a vibration signal.
 pub fn is_side_channel(name: &str, unit: Option<&str>) -> bool {
     const SIDE: &str = "rpm speed tach tacho tachometer keyphasor encoder trigger temp temperature label class \
-                        status flag marker drehzahl temperatur force load torque hammer current";
-    let by_unit = |unit: &str| among(&unit.to_lowercase(), "rpm hz °c °f degc n kn lbf kgf");
+                        status flag marker drehzahl temperatur force load torque drehmoment hammer current";
+    let by_unit = |unit: &str| among(&unit.to_lowercase(), "rpm hz °c °f degc") || is_load(unit);
     has_word(name, SIDE) || unit.is_some_and(by_unit)
 }
 

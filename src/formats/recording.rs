@@ -155,6 +155,16 @@ impl Channel {
                 significant(2.0 * worst_steps, 2),
                 self.place(worst_index)
             )),
+            Spacing::Late { worst_steps, unseen_samples } => {
+                let unseen = counted(unseen_samples as usize, "sample");
+                let caveat = (unseen_samples > 0).then(|| format!(", and a loss of up to {unseen} would not show"));
+                faults.push(format!(
+                    "the time stamps come up to {} steps late and then catch up, as a host's do; the samples are \
+                     taken as evenly spaced{}",
+                    significant(worst_steps, 2),
+                    caveat.unwrap_or_default()
+                ));
+            }
         }
         faults
     }
@@ -240,6 +250,7 @@ impl Recording {
             let doubt = || content::doubt(channel).filter(|_| options.shape.is_none());
             self.warnings.splice(..0, channel.content.refusal(&channel.name).or_else(doubt));
         }
+        self.warnings.extend(content::raw_counts(&self.channels));
         for notes in [&mut self.warnings, &mut self.ambiguities] {
             keep_few(notes);
         }

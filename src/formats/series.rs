@@ -72,6 +72,12 @@ impl Series {
         }
     }
 
+    /// Adds empty values up to `length`.
+    pub fn padded_to(&mut self, length: usize) -> &mut Self {
+        (self.len()..length).for_each(|_| self.push(f64::NAN));
+        self
+    }
+
     #[cold]
     fn judge(&mut self) {
         let rising = timing::share_of_steps(&self.precise, |step| step > 0.0);

@@ -25,6 +25,8 @@ pub enum Spacing {
     Jittered { stamps: Vec<f64>, worst_steps: f64 },
     /// Stamps too coarse to place single samples, which stray by more than their rounding.
     Unsteady { worst_index: usize, worst_steps: f64 },
+    /// Evenly spaced samples that were stamped as they arrived. The delays would hide a loss of `unseen_samples`.
+    Late { worst_steps: f64, unseen_samples: u64 },
 }
 
 /// When the samples of a channel were taken.
@@ -57,7 +59,7 @@ impl Timing {
     pub fn within(&self, kept: &Range<usize>) -> Self {
         let inner = self.breaks.iter().filter(|at| kept.start < at.index && at.index < kept.end);
         let spacing = match &self.spacing {
-            Spacing::Even => Spacing::Even,
+            Spacing::Even | Spacing::Late { .. } => self.spacing.clone(),
             Spacing::Jittered { stamps, worst_steps } => Spacing::Jittered {
                 stamps: stamps.iter().skip(kept.start).copied().collect(),
                 worst_steps: *worst_steps,
@@ -91,7 +93,7 @@ pub fn share_of_steps<T: Copy + Into<f64>>(values: &[T], holds: impl Fn(f64) -> 
 }
 
 /// Up to a few thousand finite steps, in runs so that no period in them is missed.
-fn some_steps<T: Copy + Into<f64>>(values: &[T]) -> Vec<f64> {
+pub fn some_steps<T: Copy + Into<f64>>(values: &[T]) -> Vec<f64> {
     let runs = values.chunks((values.len() / 64).max(4096));
     let steps = runs.flat_map(|run| run.windows(2).take(if values.len() > 1 << 16 { 256 } else { 4096 }));
     steps.map(|pair| pair[1].into() - pair[0].into()).filter(|step| step.is_finite()).collect()

@@ -52,7 +52,7 @@ impl Unit {
         let text = Some(text.trim()).filter(|text| text.len() <= LONGEST_BYTES)?;
         // Case matters in these alone.
         match text {
-            "Nm" | "NM" => return Some(Self { quantity: Quantity::Other, size: 1.0 }),
+            _ if is_load(text) => return Some(Self { quantity: Quantity::Other, size: 1.0 }),
             "mHz" => return Some(Self { quantity: Quantity::Frequency, size: 1e-3 }),
             _ if text.starts_with("dB") => return Some(Self { quantity: Quantity::Level, size: 1.0 }),
             _ => {}
@@ -122,7 +122,7 @@ fn plain(text: &str) -> String {
         '²' => Some('2'),
         '¹' => Some('1'),
         '⁻' | '−' => Some('-'),
-        _ => Some(letter).filter(|letter| !letter.is_whitespace() && !"^*·⋅.()[]{}'’".contains(*letter)),
+        _ => Some(letter).filter(|letter| !letter.is_whitespace() && !"^*·⋅∙•×.()[]{}'’".contains(*letter)),
     };
     let plain: String = lower.chars().filter_map(plain_letter).collect();
     // A rate "per channel" is that channel's rate.
@@ -140,6 +140,22 @@ fn split_ratio(spelling: &str) -> Option<(&str, &str, i32)> {
     let (product, power) = spelling.rsplit_once('-')?;
     let power = power.parse().ok().filter(|power| (1..=2).contains(power))?;
     ["sec", "min", "s"].into_iter().find_map(|time| Some((product.strip_suffix(time)?, time, power)))
+}
+
+/// Whether the unit is a force or a torque. The N of "N·m" or "Nm" is a newton, and only "nm" is a length.
+pub fn is_load(unit: &str) -> bool {
+    const FORCES: [&str; 10] = ["n", "kn", "mn", "cn", "dan", "lbf", "lb", "lbs", "kgf", "ozf"];
+    const ARMS: [&str; 6] = ["", "m", "cm", "mm", "in", "ft"];
+    let plain = plain(unit);
+    // What follows a stroke, as in a stiffness, and a detector leave it no motion either.
+    let product = plain.split('/').next().unwrap_or_default();
+    let product = DETECTORS.iter().find_map(|detector| product.strip_suffix(detector)).unwrap_or(product);
+    let product = product.replace(['-', ','], "");
+    let is_nanometres = product == "nm" && unit.contains("nm");
+    // Only pounds also stand after their arm.
+    let arm_before = |force: &str| product.strip_suffix(force).filter(|_| force.starts_with("lb"));
+    let arms = FORCES.iter().flat_map(|force| [product.strip_prefix(force), arm_before(force)]);
+    !is_nanometres && arms.flatten().any(|arm| ARMS.contains(&arm))
 }
 
 /// What a unit measures, if it is known.
@@ -211,7 +227,9 @@ mod tests {
             ("rev/s|rps", Speed, 60.0),
             ("rad/s", Speed, 60.0 / std::f64::consts::TAU),
             ("dB|dB(A)|dB re 1 µg|VdB", Level, 1.0),
-            ("Nm|lbf|°C|a.u.", Other, 1.0),
+            ("nm|nm pk|[nm]", Displacement, 1e-6),
+            ("nm/s", Velocity, 1e-6),
+            ("Nm|N·m|N m|N.m|n*m|N-m|[Nm]|Nm rms|kN·m|mNm|Ncm|N·m/s|lbf·in|ft-lb|lbf|kN|°C|a.u.", Other, 1.0),
         ] {
             for spelling in spellings.split('|') {
                 let unit = Unit::of(spelling).unwrap_or_else(|| panic!("{spelling} is unknown"));

@@ -64,7 +64,7 @@ const UNITS: &[(&str, Base, f64)] = {
         ("ks ksa ksample ksamples kilosamples", Samples, 1e3),
         ("msa msample msamples megasamples", Samples, 1e6),
         ("gsa", Samples, 1e9),
-        ("n kn lbf lb kgf pa kpa mpa bar psi a ma w kw k degc °c °f ue strain", Is(Other), 1.0),
+        ("pa kpa mpa bar psi a ma w kw k degc °c °f ue strain", Is(Other), 1.0),
         ("newton newtons counts lsb eu au % -", Is(Other), 1.0),
     ]
 };

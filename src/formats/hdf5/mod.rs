@@ -1,22 +1,24 @@
 //! MATLAB's 7.3 files, which are HDF5, and other HDF5 files. A part that cannot be read spoils no other.
 
+mod attributes;
+mod matlab;
 mod mend;
+mod netcdf;
 mod old_layout;
 mod records;
 mod storage;
 
 use std::cell::Cell;
-use std::collections::HashMap;
 
-use hdf5_pure::{AttrValue, Dataset, Datatype, DatatypeByteOrder, File, FormatError, Group, Object, ReferenceType};
+use hdf5_pure::{Dataset, Datatype, DatatypeByteOrder, File, FormatError, Group, Object, ReferenceType};
 
+use self::attributes::{class_of, text};
 use super::binary::{Number, Order, Run};
 use super::limits::{self, Budget};
 use super::recording::printable;
 use super::refusal::{damaged, unsupported};
 use super::variables::{Size, Variables, joined};
-use super::{ImportOptions, Recording, mat5};
-use crate::base::notice::Kind;
+use super::{ImportOptions, Recording};
 use crate::{Control, Error, Result};
 
 const SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
@@ -47,8 +49,18 @@ pub fn read(bytes: Vec<u8>, budget: Budget, options: &ImportOptions, control: &C
         let mut variables = Variables::new(format, options, control);
         variables.is_row_major = format == "HDF5";
         let (bytes, budget) = (file.as_bytes(), budget.clone());
-        let mut walk = Walk { bytes, format, budget, variables, may_mend: &may_mend, ancestors: Vec::new() };
+        let mut walk = Walk {
+            bytes,
+            format,
+            budget,
+            variables,
+            may_mend: &may_mend,
+            is_netcdf: false,
+            tables: Vec::new(),
+            ancestors: Vec::new(),
+        };
         walk.group(&file.root(), "", 0)?;
+        walk.add_tables(&file.root())?;
         walk.variables.finish()
     };
     let file = open(bytes)?;
@@ -101,14 +113,11 @@ struct Walk<'a> {
     variables: Variables<'a>,
     /// Whether something was met that [`mend::mend`] may put right.
     may_mend: &'a Cell<bool>,
+    is_netcdf: bool,
+    /// MATLAB's tables, each with its path and the number of its object.
+    tables: Vec<(String, usize)>,
     /// The groups that are being read, each with the member that was entered and the names of all.
     ancestors: Vec<(String, Vec<String>)>,
-}
-
-type Attributes = HashMap<String, AttrValue>;
-
-fn class_of(attributes: &Attributes) -> Option<&str> {
-    attributes.get("MATLAB_class")?.as_str()
 }
 
 fn number_type(datatype: &Datatype) -> Option<(Number, Order)> {
@@ -141,39 +150,22 @@ impl Walk<'_> {
         self.budget.spend(VISIT_BYTES)
     }
 
-    /// Attributes such as `fs` or `unit` speak of the object that has them and all within it.
-    fn read_attributes(&mut self, attributes: &Attributes, path: &str) {
-        let mut own: Vec<_> = attributes.iter().filter(|(name, _)| !name.starts_with("MATLAB_")).collect();
-        own.sort_by_key(|(name, _)| *name);
-        for (name, value) in own {
-            let wholes = || Some(value.to_i64s()?.into_iter().map(|whole| whole as f64).collect());
-            if let Some(numbers) = value.to_f64s().or_else(wholes) {
-                self.variables.describe_numbers(path, name, numbers);
-            } else if let Some(texts) = value.as_strings() {
-                self.variables.describe(path, name, texts.to_vec());
-            }
-        }
-    }
-
     fn group(&mut self, group: &Group, path: &str, depth: usize) -> Result<()> {
         self.enter(depth)?;
-        let attributes = self.checked(group.attrs())?;
+        let attributes = self.attributes(group.attrs())?;
+        self.is_netcdf |= netcdf::is_marked(&attributes);
         if attributes.contains_key("MATLAB_sparse") || class_of(&attributes) == Some("function_handle") {
             self.variables.skip(path, if attributes.contains_key("MATLAB_sparse") { "sparse" } else { "not numbers" });
             return Ok(());
         }
-        self.read_attributes(&attributes, path);
-        match attributes.get("pandas_type").and_then(AttrValue::as_str) {
+        self.describe(&attributes, path);
+        match text(&attributes, "pandas_type") {
             Some("frame") => return self.frame(group, path),
-            Some("series") => return self.series(group, path),
+            Some("series") => return self.series(group, &attributes, path),
+            Some("frame_table" | "series_table") => return self.appendable_frame(group, &attributes, path),
             _ => {}
         }
-        // One soft link fails the whole list.
-        let listed = group.iter_datasets().and_then(|datasets| Ok((datasets, group.iter_groups()?)));
-        self.may_mend.set(self.may_mend.get() || listed.is_err());
-        let (datasets, groups) = self.checked(listed)?;
-        let datasets = datasets.map(|(name, dataset)| (name, Object::Dataset(Box::new(dataset))));
-        let mut members: Vec<_> = datasets.chain(groups.map(|(name, group)| (name, Object::Group(group)))).collect();
+        let mut members = self.members(group)?;
         // MATLAB keeps the insides of cells and objects under names like #refs#, and PyTables its indices under _i_.
         members.retain(|(name, _)| !name.starts_with('#') && !name.starts_with("_i_"));
         members.sort_by(|a, b| a.0.cmp(&b.0));
@@ -194,6 +186,15 @@ impl Walk<'_> {
         Ok(())
     }
 
+    fn members(&self, group: &Group) -> Result<Vec<(String, Object)>> {
+        // One soft link fails the whole list.
+        let listed = group.iter_datasets().and_then(|datasets| Ok((datasets, group.iter_groups()?)));
+        self.may_mend.set(self.may_mend.get() || listed.is_err());
+        let (datasets, groups) = self.checked(listed)?;
+        let datasets = datasets.map(|(name, dataset)| (name, Object::Dataset(Box::new(dataset))));
+        Ok(datasets.chain(groups.map(|(name, group)| (name, Object::Group(group)))).collect())
+    }
+
     /// Whether a link has led back to a group that is being read: the way here can then be gone again and again.
     fn is_loop(&self, group: &Group, names: &[String]) -> bool {
         (0..self.ancestors.len()).filter(|level| self.ancestors[*level].1 == names).any(|level| {
@@ -209,13 +210,7 @@ impl Walk<'_> {
             Object::Dataset(dataset) => self.dataset(dataset, owner, name, depth + 1),
             _ => Ok(()),
         };
-        match outcome {
-            Err(error) if matches!(error.notice().kind, Kind::Malformed | Kind::Unsupported) => {
-                self.variables.fail(&joined(owner, name), error.notice());
-                Ok(())
-            }
-            outcome => outcome,
-        }
+        self.variables.fail_unless_fatal(&joined(owner, name), outcome)
     }
 
     /// The strings of a data set, if it holds a few.
@@ -237,24 +232,25 @@ impl Walk<'_> {
     fn dataset(&mut self, dataset: &Dataset, owner: &str, name: &str, depth: usize) -> Result<()> {
         self.enter(depth)?;
         let path = joined(owner, name);
-        let (attributes, datatype) = (self.checked(dataset.attrs())?, self.checked(dataset.datatype())?);
+        let (mut attributes, datatype) = (self.attributes(dataset.attrs())?, self.checked(dataset.datatype())?);
+        let is_netcdf = self.is_netcdf || netcdf::is_marked(&attributes);
+        let number =
+            number_type(&datatype).map(|(it, order)| (netcdf::interpret(&mut attributes, it, is_netcdf), order));
         let (shape, class) = (self.checked(dataset.shape())?, class_of(&attributes));
         let (count, sides) = (product(&shape), shape.iter().rev().map(|side| *side as usize).collect::<Vec<_>>());
-        self.read_attributes(&attributes, &path);
+        self.describe(&attributes, &path);
         // netCDF keeps a data set with no values for each dimension that has no variable.
-        let is_dimension =
-            attributes.get("NAME").and_then(AttrValue::as_str).is_some_and(|it| it.contains("not a netCDF variable"));
-        match (number_type(&datatype), &datatype, class) {
+        let is_dimension = text(&attributes, "NAME").is_some_and(|it| it.contains("not a netCDF variable"));
+        match (number, &datatype, class) {
             _ if attributes.contains_key("MATLAB_empty") || count == 0 || is_dimension => {
                 self.variables.skip(&path, "empty")
             }
             _ if attributes.contains_key("MATLAB_object_decode") => {
-                mat5::leave_out_object(&path, class.unwrap_or_default(), &mut self.variables);
+                self.object(dataset, class.unwrap_or_default(), &path)?;
             }
             // Only MATLAB hides what a reference points to. Elsewhere that is read under its own name.
             (_, Datatype::Reference { ref_type: ReferenceType::Object, .. }, _) if self.format != "HDF5" => {
-                self.budget.spend(count.saturating_mul(self.checked(dataset.element_size())?.max(VISIT_BYTES / 4)))?;
-                for (member, index) in self.checked(dataset.dereference())?.iter().zip(1..) {
+                for (member, index) in self.cells(dataset)?.iter().zip(1..) {
                     // The field of an array of structs has no class.
                     let is_field = class.is_none() && !owner.is_empty();
                     let path = if is_field { format!("{owner}({index}).{name}") } else { format!("{path}{{{index}}}") };
@@ -264,7 +260,10 @@ impl Walk<'_> {
             (_, Datatype::Compound { members, .. }, _) if is_complex(members) => {
                 self.variables.leave_out(&path, "complex", Size::Of(count as usize));
             }
-            (_, Datatype::Compound { members, .. }, _) => self.records(dataset, members, &attributes, &path)?,
+            (_, Datatype::Compound { members, .. }, _) => {
+                let columns = self.records(dataset, members, &attributes)?;
+                self.variables.add_frame(&path, None, columns)?;
+            }
             (_, Datatype::VariableLength { is_string: false, .. } | Datatype::Array { .. }, _) => {
                 self.variables.leave_out(&path, "a list of lists", Size::Unknown);
             }

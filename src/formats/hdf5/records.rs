@@ -2,7 +2,8 @@
 
 use hdf5_pure::{CompoundMember, Dataset, Datatype, Group};
 
-use super::{Attributes, Walk, number_type, product};
+use super::attributes::{Attributes, text};
+use super::{Walk, number_type, product};
 use crate::Result;
 use crate::formats::binary::{Number, Order, Run, label};
 use crate::formats::recording::printable;
@@ -12,17 +13,26 @@ use crate::formats::table::columns::Column;
 use crate::formats::variables::joined;
 use crate::formats::{clock, limits, npy};
 
-/// Fewer records describe a recording, as a table of settings does.
-const FEWEST_ROWS: usize = 8;
-
-fn text<'a>(attributes: &'a Attributes, name: &str) -> Option<&'a str> {
-    attributes.get(name)?.as_str()
-}
-
 /// The strings in a pickle of protocol 0, where each follows a V and ends its line. Nothing in it is run.
 fn pickled_strings(pickle: &str) -> Vec<String> {
     let strings = pickle.lines().filter_map(|line| line.trim_start_matches(['a', 's', '(']).strip_prefix('V'));
-    strings.map(printable).collect()
+    strings.map(|string| printable(&unescaped(string))).collect()
+}
+
+/// A pickle writes the letters beyond Latin-1, and the backslash, as `\u03bc`.
+fn unescaped(string: &str) -> String {
+    let mut pieces = string.split("\\u");
+    let first = pieces.next().unwrap_or_default().to_owned();
+    pieces.fold(first, |mut text, piece| {
+        let (code, rest) = piece.split_at_checked(4).unwrap_or(("", piece));
+        text.extend(u32::from_str_radix(code, 16).ok().and_then(char::from_u32));
+        text + rest
+    })
+}
+
+/// The name of an index or a series. Anything but a string is pickled, and None as "N.".
+fn name_in(attributes: &Attributes) -> String {
+    text(attributes, "name").filter(|name| *name != "N." && !name.ends_with("\n.")).map(printable).unwrap_or_default()
 }
 
 /// Seconds in a tick of a pandas type such as "datetime64[us]", and whether it counts from 1970.
@@ -81,36 +91,13 @@ impl Walk<'_> {
         Ok(Column::new(name, 0, Kind::Number, values))
     }
 
-    fn add_table(&mut self, path: &str, mut columns: Vec<Column>, has_index: bool) -> Result<()> {
-        // A frame's index that counts the rows is no channel, and one in fractions is its time.
-        if let Some(index) = columns.first_mut().filter(|first| has_index && first.name == "index") {
-            let counts_rows = index.values.iter().zip(0..).all(|(value, row)| value == f64::from(row));
-            index.name.clear();
-            columns.drain(..usize::from(counts_rows));
-        }
-        columns.iter_mut().zip(1..).for_each(|(column, number)| column.number = number);
-        if columns.first().is_some_and(|first| first.values.len() >= FEWEST_ROWS) {
-            return self.variables.add_table(path, columns);
-        }
-        for Column { name, values, labels, kind, .. } in columns {
-            let words = || values.iter().map(|place| labels.get(place as usize).cloned().unwrap_or_default()).collect();
-            match kind {
-                Kind::Text => self.variables.describe(path, &name, words()),
-                _ => self.variables.describe_numbers(path, &name, values.iter().collect()),
-            }
-        }
-        self.variables.skip(path, "a few records");
-        Ok(())
-    }
-
     /// Reads a data set of records. pandas packs columns of one type into one field, and lists their names.
     pub(super) fn records(
         &mut self,
         dataset: &Dataset,
         members: &[CompoundMember],
         attributes: &Attributes,
-        path: &str,
-    ) -> Result<()> {
+    ) -> Result<Vec<Column>> {
         let mut fields = Vec::new();
         flatten(members, ("", 0), &mut fields)?;
         let (raw, stride) = (self.raw(dataset)?, self.checked(dataset.element_size())?.max(1) as usize);
@@ -133,13 +120,34 @@ impl Walk<'_> {
                 columns.push(column);
             }
         }
-        let is_frame = attributes.contains_key("index_kind");
-        self.add_table(path.strip_suffix(".table").filter(|_| is_frame).unwrap_or(path), columns, is_frame)
+        Ok(columns)
+    }
+
+    /// Reads a data frame in the table layout: records whose first field is the index.
+    pub(super) fn appendable_frame(&mut self, group: &Group, of_group: &Attributes, path: &str) -> Result<()> {
+        let table = self.checked(group.dataset("table"))?;
+        let Datatype::Compound { members, .. } = self.checked(table.datatype())? else { return Ok(()) };
+        let attributes = self.attributes(table.attrs())?;
+        let mut columns = self.records(&table, &members, &attributes)?;
+        let info = pickled_strings(text(of_group, "info").unwrap_or_default());
+        let name = info.iter().skip_while(|key| *key != "index_name").nth(1).map_or("", String::as_str);
+        let index = columns.first().is_some_and(|first| first.name == "index").then(|| columns.remove(0));
+        let named = |index: Column| {
+            let column = Column::new(name, 0, index.kind, index.values);
+            Column { unit: index.unit.or(column.unit), labels: index.labels, ..column }
+        };
+        self.variables.add_frame(path, index.map(named), columns)
+    }
+
+    fn index(&mut self, group: &Group, name: &str) -> Result<Option<Column>> {
+        let dataset = self.checked(group.dataset(name))?;
+        let name = name_in(&self.attributes(dataset.attrs())?);
+        Ok(self.block(&dataset, &[name], "kind")?.pop())
     }
 
     /// Reads a data frame in the fixed layout: an index, and a matrix with a list of names for each type.
     pub(super) fn frame(&mut self, group: &Group, path: &str) -> Result<()> {
-        let mut columns = self.block(&self.checked(group.dataset("axis1"))?, &["index".into()], "kind")?;
+        let (index, mut columns) = (self.index(group, "axis1")?, Vec::new());
         for number in 0..limits::WIDEST_MATRIX {
             let Ok(values) = group.dataset(&format!("block{number}_values")) else { break };
             let items = self.checked(group.dataset(&format!("block{number}_items")))?;
@@ -148,13 +156,15 @@ impl Walk<'_> {
             });
             columns.extend(self.block(&values, &names, "value_type")?);
         }
-        self.add_table(path, columns, true)
+        self.variables.add_frame(path, index, columns)
     }
 
-    pub(super) fn series(&mut self, group: &Group, path: &str) -> Result<()> {
-        let mut columns = self.block(&self.checked(group.dataset("index"))?, &["index".into()], "kind")?;
-        columns.extend(self.block(&self.checked(group.dataset("values"))?, &["values".into()], "value_type")?);
-        self.add_table(path, columns, true)
+    pub(super) fn series(&mut self, group: &Group, attributes: &Attributes, path: &str) -> Result<()> {
+        let index = self.index(group, "index")?;
+        let mut columns = self.block(&self.checked(group.dataset("values"))?, &[name_in(attributes)], "value_type")?;
+        // The unit has been read off the series' name.
+        columns.iter_mut().for_each(|column| column.name = "values".into());
+        self.variables.add_frame(path, index, columns)
     }
 
     fn block(&mut self, dataset: &Dataset, names: &[String], type_key: &str) -> Result<Vec<Column>> {

@@ -46,12 +46,14 @@ impl Axes {
             let axis = Axis::of_time(stamps, stated_hz.or(general_hz), &table.lines, options, control)?;
             times.push(Time { index, name, length, axis });
         }
-        let counter = table.columns.iter().find(|column| column.role == Role::Counter && times.is_empty());
+        let counter = table.columns.iter().find(|column| column.role == Role::Counter);
         let otherwise = Axis::of_counter(counter.map_or(&[], |column| column.values.judged()), general_hz, control)?;
+        times.iter_mut().for_each(|time| time.axis.take_gaps_from(&otherwise));
         // A clock beside the elapsed time gives the same rate, or a doubtful one.
         let are_rivals = |pair: &[Time]| {
-            let (are_sound, rates) = (pair.iter().all(|it| it.axis.is_sound()), [0, 1].map(|at| pair[at].axis.rate_hz));
-            pair[0].index + 1 == pair[1].index && !(are_sound && axis::differ(rates[0], rates[1]))
+            let (are_certain, rates) =
+                (pair.iter().all(|it| it.axis.is_certain()), [0, 1].map(|at| pair[at].axis.rate_hz));
+            pair[0].index + 1 == pair[1].index && !(are_certain && axis::differ(rates[0], rates[1]))
         };
         let are_paired = times.len() == signals.len() && !times.windows(2).any(are_rivals);
         let is_around = times.len() == 2 && times[1].index - times[0].index > signals.len();

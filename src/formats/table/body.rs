@@ -37,7 +37,7 @@ enum Outcome {
     Mixed,
     /// More or fewer cells than the other rows, so that it is unclear which is which.
     Misaligned,
-    /// Fewer cells between blanks, which is sound only where the columns end at different rows.
+    /// Fewer cells between blanks, which is valid only where the columns end at different rows.
     Short,
     Words,
     Blank,
@@ -166,7 +166,7 @@ struct Growing {
     lines: LineNumbers,
     text_bytes: usize,
     /// The number of rows up to the last one without words.
-    sound_rows: usize,
+    whole_rows: usize,
     waiting: Tally,
     waiting_words: Vec<usize>,
     /// Short rows with their lines, and the words for the first of them.
@@ -186,7 +186,7 @@ impl Growing {
             series,
             lines,
             text_bytes,
-            sound_rows: 0,
+            whole_rows: 0,
             waiting,
             waiting_words,
             waiting_short: Vec::new(),
@@ -263,10 +263,10 @@ impl Growing {
         for line_number in std::mem::take(&mut self.waiting_words).into_iter().filter(|_| row.len() == 1) {
             self.push(line_number, &[f64::NAN]);
         }
-        let is_sound = outcome == Outcome::Values || (outcome == Outcome::Mixed && !self.is_summary(line, row));
+        let is_whole = outcome == Outcome::Values || (outcome == Outcome::Mixed && !self.is_summary(line, row));
         self.push(line.number, row);
-        if is_sound {
-            self.sound_rows = self.rows();
+        if is_whole {
+            self.whole_rows = self.rows();
         }
     }
 
@@ -288,18 +288,18 @@ impl Growing {
 
     /// Adds the short rows, as they are or as rows without values.
     #[cold]
-    fn take_short(&mut self, are_sound: bool) {
+    fn take_short(&mut self, are_valid: bool) {
         let (rows, first) = (std::mem::take(&mut self.waiting_short), std::mem::take(&mut self.first_short));
-        if !are_sound {
+        if !are_valid {
             self.misaligned.add(rows.len(), || first);
         }
         for (line_number, mut row) in rows {
-            if !are_sound {
+            if !are_valid {
                 row.fill(f64::NAN);
             }
             self.push(line_number, &row);
         }
-        self.sound_rows = if are_sound { self.rows() } else { self.sound_rows };
+        self.whole_rows = if are_valid { self.rows() } else { self.whole_rows };
     }
 
     fn finish(mut self) -> Body {
@@ -307,11 +307,11 @@ impl Growing {
             self.take_short(self.is_like_the_last(row));
         }
         let mut warnings = Vec::new();
-        let footer = self.rows() - self.sound_rows;
-        if (1..=LONGEST_FOOTER).contains(&footer) && self.sound_rows > 0 {
-            let place = self.lines.place(self.sound_rows);
+        let footer = self.rows() - self.whole_rows;
+        if (1..=LONGEST_FOOTER).contains(&footer) && self.whole_rows > 0 {
+            let place = self.lines.place(self.whole_rows);
             warnings.push(format!("{} left out from {place} to the end, as not all numbers", counted(footer, "row")));
-            self.series.iter_mut().for_each(|series| series.truncate(self.sound_rows));
+            self.series.iter_mut().for_each(|series| series.truncate(self.whole_rows));
         }
         if self.unreadable.count + self.misaligned.count > footer || footer > LONGEST_FOOTER {
             warnings.extend(self.unreadable.note().into_iter().chain(self.misaligned.note()));

@@ -157,10 +157,10 @@ fn unusual_number(cell: &str, mark: Mark) -> Option<f64> {
         None => (digits, "0"),
     };
     let joint = whole.chars().find(|letter| !letter.is_ascii_digit());
-    let is_sound = joint.is_none_or(|joint| matches!(joint, '.' | ',' | '\'' | ' ') && groups_with(whole, joint));
+    let is_valid = joint.is_none_or(|joint| matches!(joint, '.' | ',' | '\'' | ' ') && groups_with(whole, joint));
     let whole: String = whole.chars().filter(char::is_ascii_digit).collect();
     let has_digits = !fraction.is_empty() && (!whole.is_empty() || digits.contains(['.', ',']));
-    (is_sound && has_digits).then(|| format!("{sign}{whole}.{fraction}{exponent}").parse().ok())?
+    (is_valid && has_digits).then(|| format!("{sign}{whole}.{fraction}{exponent}").parse().ok())?
 }
 
 #[cfg(test)]

@@ -16,6 +16,8 @@ use crate::{Error, Result};
 const HEAD_LINES: usize = 1500;
 const HEAD_BYTES: usize = 1 << 19;
 const FEWEST_LABELLED_ROWS: usize = 40;
+/// Metadata beside the values is looked for in this many rows.
+const ROWS_WITH_REMARKS: usize = 40;
 
 /// The first lines that have any text.
 pub fn lines_of(text: &str) -> Vec<Line<'_>> {
@@ -73,13 +75,20 @@ impl<'a> Head<'a> {
                 if self.fields.len() > 1 && self.header.is_from(row) {
                     metadata.facts.mention = mention;
                 }
-            } else if index < self.start + 40 {
+            } else if index < self.start + ROWS_WITH_REMARKS {
                 let beside =
                     (0..row.cells.len()).filter(|column| !self.is_series(*column) && !row.cell(*column).is_empty());
-                metadata.read_line(&beside.map(|column| row.cell(column)).collect::<Vec<_>>().join("\t"), mark);
+                metadata.read_line(&beside.clone().map(|column| row.cell(column)).collect::<Vec<_>>().join("\t"), mark);
+                // An oscilloscope may give the rate a column of its own, with a value in the first row alone.
+                for column in beside.filter(|column| row.cell(*column).starts_with(|it: char| it.is_ascii_digit())) {
+                    let (name, unit) = (self.header.name(column), self.header.unit(column));
+                    if !name.is_empty() {
+                        metadata.facts.read_named(name, row.cell(column), unit.as_deref(), mark);
+                    }
+                }
             }
-            if let Some(below) = self.rows.get(index + 1).filter(|_| index < self.start) {
-                metadata.read_stacked(row, below, &|column| index + 1 == self.start && self.is_series(column), mark);
+            if let Some(below) = self.rows.get(index + 1).filter(|_| index < self.start + ROWS_WITH_REMARKS) {
+                metadata.read_stacked(row, below, &|column| index + 1 >= self.start && self.is_series(column), mark);
             }
         }
         if let Some(first) = self.rows.get(self.start) {
@@ -102,11 +111,11 @@ impl<'a> Head<'a> {
         let (body, width) = (&self.rows[self.start..], self.width());
         let columns: Vec<usize> = self.fields.iter().map(|field| field.index).collect();
         let long = body.iter().take_while(|row| row.cells.len() > width).count();
-        let sound = body[..long].iter().take_while(|row| row.is_like(&body[long..], &columns)).last()?;
+        let last = body[..long].iter().take_while(|row| row.is_like(&body[long..], &columns)).last()?;
         let first = body[..long].iter().find(|row| row.kind(width) == Kind::Number)?;
         let (cells, line) = (counted(first.cells.len() - width, "cell"), first.line.number);
         let note = format!("line {line} has {cells} more than the later rows; only the first {width} are read");
-        Some((sound.line.number, Notice::new(NoticeKind::Note, note)))
+        Some((last.line.number, Notice::new(NoticeKind::Note, note)))
     }
 
     /// What the head leaves open.

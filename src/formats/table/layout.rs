@@ -54,7 +54,7 @@ impl<'a> Row<'a> {
     }
 
     /// Whether a row that stands over the values is one of them, with a word in place of some.
-    fn is_spoilt_values(&self, is_headed: bool, below: &[Row], columns: &[usize]) -> bool {
+    fn is_damaged_values(&self, is_headed: bool, below: &[Row], columns: &[usize]) -> bool {
         // The 1 and 2 of "Time,1,2" are names.
         let is_fraction = |column: &usize| self.kind(*column).is_value() && self.cell(*column).contains(['.', ',']);
         let leads_with_value = columns.first().is_some_and(|first| self.kind(*first).is_value());
@@ -151,7 +151,7 @@ pub fn first_values(rows: &[Row]) -> Option<(usize, Vec<usize>)> {
     let any_fit = || (0..solid.len()).find(|at| rows[solid[*at]].fits(&columns, true));
     let mut at = (0..solid.len()).find(starts_run).or_else(any_fit)?;
     let is_as_wide = |above: usize| rows[solid[above]].cells.len() >= columns.last().map_or(0, |last| last + 1);
-    while at > 0 && rows[solid[at - 1]].is_spoilt_values(at > 1 && is_as_wide(at - 2), &rows[solid[at]..], &columns) {
+    while at > 0 && rows[solid[at - 1]].is_damaged_values(at > 1 && is_as_wide(at - 2), &rows[solid[at]..], &columns) {
         at -= 1;
     }
     let first = &rows[solid[at]];

@@ -26,6 +26,12 @@ impl Column {
         self.unit.as_deref().is_some_and(|unit| names::is_unit(unit) && units::seconds_in(unit).is_none())
     }
 
+    /// Whether the name or the unit speaks of time. The values must bear it out.
+    pub fn is_named_time(&self) -> bool {
+        let has_time_unit = self.unit.as_deref().and_then(units::seconds_in).is_some();
+        has_time_unit || (names::is_time(self.bare_name()) && !self.has_other_unit())
+    }
+
     /// A ramp in whole numbers may be a count, and one with another name or unit is an angle or a frequency.
     pub fn may_be_time(&self) -> bool {
         let is_whole = || self.values.iter().all(|value| !(value.fract().abs() > 0.0 || value >= EARLIEST_EPOCH_S));
@@ -52,8 +58,7 @@ impl Column {
             .filter(|it| !it.is_nan())
             .collect();
         let values = if has_holes { &filled } else { self.values.judged() };
-        let has_time_unit = self.unit.as_deref().and_then(units::seconds_in).is_some();
-        let is_named_time = has_time_unit || (names::is_time(self.bare_name()) && !self.has_other_unit());
+        let is_named_time = self.is_named_time();
         let is_epoch = values.first().is_some_and(|first| *first > EARLIEST_EPOCH_S);
         let has_unit = self.unit_s().is_some() || options.time_unit.is_some() || is_epoch;
         let is_plainly_time = is_named_time && names::words(self.bare_name()).len() <= 1 && self.bare_name() != "T";

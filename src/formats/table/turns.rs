@@ -10,7 +10,7 @@ use crate::base::notice::Notice;
 use crate::formats::facts::Facts;
 use crate::formats::options::Shape;
 use crate::formats::recording::printable;
-use crate::formats::{likeness, names, rounding};
+use crate::formats::{likeness, names, rounding, timing};
 
 /// The counts of sensors that are looked for where nothing marks them: two, the axes of one, or those of two.
 const UNMARKED_COUNTS: [usize; 4] = [2, 3, 4, 6];
@@ -66,6 +66,22 @@ impl Groups {
         let in_groups = self.rows.iter().flat_map(|rows| rows.windows(2)).filter(|pair| is_stall(pair[0], pair[1]));
         in_table + 1 >= self.keys.len() && in_groups.count() * 10 < in_table
     }
+
+    /// Whether the steps of time are uneven in the table and even within the groups, as at different rates.
+    fn make_even(&self, stamps: &[f64]) -> bool {
+        let first_of = |rows: &Vec<usize>| {
+            rows.iter().take_while(|row| **row < ROWS_JUDGED).filter_map(|row| stamps.get(*row)).copied().collect()
+        };
+        let in_groups: usize = self.rows.iter().map(first_of).map(|own: Vec<f64>| uneven_steps(&own)).sum();
+        in_groups * 10 + FEWEST_ROWS_A_SENSOR < uneven_steps(stamps)
+    }
+}
+
+/// How many of the first steps differ from the usual one by more than a quarter.
+fn uneven_steps(stamps: &[f64]) -> usize {
+    let mut steps: Vec<f64> = stamps.windows(2).take(ROWS_JUDGED).map(|pair| pair[1] - pair[0]).collect();
+    let usual = timing::median(&mut steps);
+    steps.iter().filter(|step| (*step - usual).abs() > 0.25 * usual).count()
 }
 
 impl Table {
@@ -89,7 +105,9 @@ impl Table {
 
     /// A table for each sensor, if a column says which one each row is from.
     pub fn split_by_key(&self) -> Option<Vec<Self>> {
-        let (index, groups) = (0..self.columns.len()).find_map(|index| Some((index, self.groups_by(index)?)))?;
+        let uneven = self.stamps().filter(|stamps| uneven_steps(stamps) > FEWEST_ROWS_A_SENSOR);
+        let (index, groups) =
+            (0..self.columns.len()).find_map(|index| Some((index, self.groups_by(index, uneven)?)))?;
         let key = &self.columns[index];
         let part = |(value, rows): (&f64, &Vec<usize>)| {
             let label = match key.labels.get(*value as usize) {
@@ -101,19 +119,26 @@ impl Table {
         Some(groups.keys.iter().zip(&groups.rows).map(part).collect())
     }
 
-    fn groups_by(&self, index: usize) -> Option<Groups> {
+    /// `uneven` is the time of the rows, if its steps differ.
+    fn groups_by(&self, index: usize, uneven: Option<&[f64]>) -> Option<Groups> {
         let key = &self.columns[index];
         let mut others = self.columns.iter().filter(|other| other.role == Role::Signal && other.number != key.number);
         let (is_words, is_named) = (key.kind == Kind::Text, names::is_key(&key.name));
-        // A column of numbers with another name is a signal, however few values it takes.
-        let first_values = others.next_back().filter(|_| is_words || is_named || key.name.is_empty())?.values.judged();
+        // Where time is even, a column of numbers with another name is a signal, however few values it takes.
+        let may_be_key = is_words || is_named || key.name.is_empty();
+        let first_values = others.next_back().filter(|_| may_be_key || uneven.is_some())?.values.judged();
         let groups = Groups::of(key).filter(|_| key.role != Role::Time && !names::is_unit_label(&key.name))?;
         let by_time = self.stamps().is_some_and(|stamps| groups.put_in_order(stamps));
         let turn = groups.turn_length();
+        // "Sensor" or "channel" alone may also head the values of a switch.
+        let is_sensor_number =
+            names::numbers_sensors(&key.name) && !names::among(&key.name.to_lowercase(), "sensor channel ch direction");
         let is_key = match (is_words, is_named) {
+            _ if uneven.is_some_and(|stamps| groups.make_even(stamps)) => true,
+            _ if !may_be_key => false,
             (true, true) => true,
             (true, false) => by_time || turn == Some(1),
-            (false, true) => by_time || turn.is_some(),
+            (false, true) => by_time || turn.is_some() || is_sensor_number,
             (false, false) => {
                 turn == Some(1) && (by_time || likeness::differ_in_turns(first_values, groups.keys.len()))
             }

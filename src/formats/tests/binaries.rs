@@ -86,7 +86,7 @@ fn files_without_a_signal_say_what_they_hold() {
     }
     assert_refused(try_read(&fixture("i16.wav")[..44]), "a header but no values");
     assert_refused(try_read(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\x01"), "an image");
-    assert_refused(try_read(b"7z\xbc\xaf\x27\x1c\0\x04\0\0\0\0"), "an archive");
+    assert_refused(try_read(b"7z\xbc\xaf\x27\x1c\0\x04\0\0\0\0"), "a 7z archive");
     assert_refused(try_read(b"TDSh\x0e\0\0\0\x69\x12\0\0"), "only the index");
 }
 

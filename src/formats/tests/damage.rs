@@ -39,13 +39,16 @@ static SPECIMENS: LazyLock<Vec<(String, Vec<u8>)>> = LazyLock::new(|| {
         ),
         ("log.csv", table("ready\n", COUNT, |n| format!("13:00:{:09.6} -> ax:{} g, ay={}", time_s(n), a(n), b(n)))),
         ("cells.csv", table("t,fs,v\n", 3, |n| format!("{},2560,\"{:?}\"", time_s(20 * n), first(20, a)))),
+        ("host.csv", table("t,x\n", 140, |n| format!("{},{}", time_s(n | 3), a(n)))),
         ("list.csv", format!("x = array({:#?})", first(COUNT, a))),
     ];
     files.extend(texts.map(|(name, text)| (name.to_owned(), text.into_bytes())));
     files.extend(exports::archives().map(|(name, bytes)| (name.to_owned(), bytes)));
-    files.extend(
-        records::json_layouts(20).into_iter().zip(1..).map(|(text, n)| (format!("{n}.json"), text.into_bytes())),
-    );
+    files.push(("calibrated.wav".into(), exports::calibrated_wav("10000073276865536240201")));
+    let json = records::json_layouts(20).into_iter().chain(frames::pandas_json(20, time_s));
+    files.extend(json.zip(1..).map(|(text, n)| (format!("{n}.json"), text.into_bytes())));
+    let packets = streams::packet_layouts(&[0, 1, 1, 3, 2, 5], 8);
+    files.extend(packets.into_iter().zip(1..).map(|(text, n)| (format!("packets-{n}.json"), text.into_bytes())));
     files
 });
 
@@ -99,6 +102,11 @@ fn alter(bytes: &mut Vec<u8>, random: &mut Pcg64) {
     bytes.splice(at..end, new);
 }
 
+/// Whether the scale or the order of the samples is known only from what follows them.
+fn is_described_last(name: &str) -> bool {
+    name.starts_with("packets") || name == "calibrated.wav"
+}
+
 proptest! {
     #![proptest_config(crate::seeded(100))]
 
@@ -116,7 +124,7 @@ proptest! {
     /// Formats with no end mark can be cut between two records unseen, but no value may change.
     #[test]
     fn cut_files_give_an_error_or_a_true_start(share in 0.0..1.0f64) {
-        for (name, bytes) in SPECIMENS.iter().filter(|(name, _)| !name.ends_with(".csv") && !name.contains("scales")) {
+        for (name, bytes) in SPECIMENS.iter().filter(|(name, _)| !name.ends_with(".csv") && !name.contains("scales") && !is_described_last(name)) {
             let kept = &bytes[..(share * bytes.len() as f64) as usize];
             let (Ok(whole), Ok(part)) = (try_read(bytes), try_read(kept)) else { continue };
             let bits = |channel: &crate::formats::Channel| channel.samples.iter().map(|it| it.to_bits()).collect::<Vec<_>>();

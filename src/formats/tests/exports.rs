@@ -20,10 +20,13 @@ fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {
     packer.finish().unwrap().into_inner()
 }
 
-pub(super) fn archives() -> [(&'static str, Vec<u8>); 2] {
+pub(super) fn archives() -> [(&'static str, Vec<u8>); 3] {
+    let (wav, office) = (fixture("i16.wav"), &fixture("table.xls")[..600]);
     let notes = ("README.txt", &b"Taken on the drive end."[..]);
-    let members = [notes, ("__MACOSX/._a.wav", b"RIFF"), ("run/a.wav", &fixture("i16.wav"))];
-    [("wav.gz", gzip(&fixture("i16.wav"))), ("wav.zip", zip(&members))]
+    let members =
+        [notes, ("__MACOSX/._a.wav", b"RIFF"), ("run/a.wav", &wav), ("run/Thumbs.db", office), ("report.doc", office)];
+    let padded = [gzip(&wav[..100]), vec![0; 7], gzip(&wav[100..]), vec![0; 300]].concat();
+    [("wav.gz", gzip(&wav)), ("padded.gz", padded), ("wav.zip", zip(&members))]
 }
 
 fn npy(shape: &str, values: &[u8]) -> Vec<u8> {
@@ -34,14 +37,23 @@ fn npy(shape: &str, values: &[u8]) -> Vec<u8> {
 #[test]
 fn every_container_gives_the_same_two_channels() {
     let names = "links.h5 latest.h5 compound.h5 pandas-fixed.h5 pandas-table.h5 datetimes.npy plain.npz packed.npz \
-                 tagged.flac table.xls zip64.xlsx";
+                 tagged.flac table.xls zip64.xlsx pandas-units-fixed.h5 pandas-units-table.h5 timetable.mat \
+                 timetable-73.mat table.mat table-73.mat";
     for (name, bytes) in names.split(' ').map(|name| (name, fixture(name))).chain(archives()) {
         let recording = try_read(&bytes).unwrap_or_else(|error| panic!("{name}: {error}"));
         assert_holds(name, &recording, &[(first(COUNT, a), Some(RATE_HZ)), (first(COUNT, b), Some(RATE_HZ))]);
         assert_eq!(notes(&recording), "", "{name}");
     }
     let started = Some(jiff::civil::date(2024, 2, 1).at(13, 0, 1, 0));
-    for name in ["pandas-fixed.h5", "pandas-table.h5", "datetimes.npy", "packed.nc", "bursts.tdms"] {
+    for name in [
+        "pandas-fixed.h5",
+        "pandas-table.h5",
+        "datetimes.npy",
+        "packed.nc",
+        "bursts.tdms",
+        "timetable-73.mat",
+        "table.mat",
+    ] {
         assert_eq!(read(fixture(name)).started, started, "{name}");
     }
     assert_eq!(names_of("pandas-table.h5"), ["run.a", "run.b"]);
@@ -55,7 +67,8 @@ fn names_of(name: &str) -> Vec<String> {
 #[test]
 fn each_channel_keeps_its_own_rate() {
     let expected = [(first(COUNT, a), Some(RATE_HZ)), (first(COUNT, b), Some(RATE_HZ / 2.0))];
-    let names = "own-times.mat own-rates.mat own-structs.mat own-list.mat own-list-73.mat own-times.h5 own-times.tdms";
+    let names = "own-times.mat own-rates.mat own-structs.mat own-list.mat own-list-73.mat own-times.h5 own-times.tdms \
+                 table-of-runs.mat";
     for name in names.split(' ') {
         assert_holds(name, &read(fixture(name)), &expected);
         assert_eq!(notes(&read(fixture(name))), "", "{name}");
@@ -73,6 +86,9 @@ fn units_and_scales_are_those_of_each_channel() {
         ("own-structs.mat", ["g", "g"]),
         ("plain.npz", ["g", "g"]),
         ("packed.nc", ["g", "g"]),
+        ("pandas-units-fixed.h5", ["m/s²", "μm"]),
+        ("pandas-units-table.h5", ["m/s²", "μm"]),
+        ("timetable-73.mat", ["m/s²", "μm"]),
     ] {
         let channels = read(fixture(name)).channels;
         assert_eq!([0, 1].map(|index| channels[index].unit.as_deref()), units.map(Some), "{name}");
@@ -203,6 +219,8 @@ fn an_archive_must_hold_one_recording_of_a_bounded_size() {
     assert_refused(try_read(zip(&[("a.wav", &wav), ("b.wav", &wav)])), "several recordings, such as a.wav, b.wav");
     assert_refused(try_read(zip(&[("a.txt", b"Words."), ("b.txt", b"More.")])), "no recording");
     assert_eq!(read(zip(&[("a.wav.gz", &gzip(&wav))])).format, "WAV");
+    assert_eq!(read(zip(&[("a.xls", &fixture("table.xls")), ("a.txt", b"Words.")])).channels.len(), 2);
+    assert_says(notes(&read([gzip(&wav), b"signed".to_vec()].concat())), "6 bytes after the end");
     assert_refused(try_read(gzip(&gzip(&gzip(&wav)))), "archive");
 
     let text = gzip(table("x\n", 5000, |index| a(index * index).to_string()).as_bytes());
@@ -220,4 +238,62 @@ fn a_file_past_a_limit_is_refused_by_its_start() {
     let refusal = crate::formats::check_head(&fixture("i16.wav"), Path::new(""), 1 << 32, &Control::default());
     assert_refused(refusal, "the limit is 500000000");
     assert_refused(crate::formats::limits::check_file_size((32 << 30) + 1), "has 32769 MB and the limit is 32768 MB");
+}
+
+#[test]
+fn what_netcdf_marks_as_no_value_is_missing() {
+    let recording = read(fixture("missing.nc"));
+    assert_eq!(recording.channels.len(), 6);
+    for channel in &recording.channels {
+        let mut samples = channel.samples.to_vec();
+        assert!(std::mem::replace(&mut samples[40], a(40)).is_nan(), "{}", channel.name);
+        assert_eq!(samples, first(COUNT, a), "{}", channel.name);
+    }
+}
+
+/// The two channels of `i16.wav`, and a calibration with this code.
+pub(super) fn calibrated_wav(code: &str) -> Vec<u8> {
+    let text = format!("{:44}", format!("333D01  000007    {code}"));
+    [&fixture("i16.wav")[..], b"CAL1", &(text.len() as u32).to_le_bytes(), text.as_bytes()].concat()
+}
+
+#[test]
+fn a_usb_sensor_is_scaled_by_its_calibration() {
+    for (code, unit, full_scales) in [
+        ("10000073276865536240201", "g", [256.0 / 9.80665, 128.0 / 9.80665]),
+        ("200000710485762097152240201", "V", [8.0, 4.0]),
+        ("300000710485762097152240201", "V", [0.4, 0.2]),
+    ] {
+        let recording = read(calibrated_wav(code));
+        assert_says(notes(&recording), "by the calibration of the 333D01");
+        for ((channel, stored), full_scale) in recording.channels.iter().zip([a(3), b(3)]).zip(full_scales) {
+            assert_eq!(channel.unit.as_deref(), Some(unit));
+            assert!((channel.samples[3] / stored / full_scale - 1.0).abs() < 1e-6, "{code}");
+        }
+    }
+    let unknown = read(calibrated_wav("90000073276865536240201"));
+    assert_eq!((signal(&unknown).samples(), signal(&unknown).unit()), (&first(COUNT, a)[..], None));
+    assert_says(notes(&unknown), "cannot be applied");
+}
+
+#[test]
+fn a_known_format_that_is_not_read_is_refused_by_its_name() {
+    for (start, name) in [
+        (&b"MDF     4.10    "[..], "MDF"),
+        (b"UnFinMF 4.10    ", "MDF"),
+        (b"\xff\xfb\x90\xc4", "MP3"),
+        (b"ID3\x04\0\0\0\0\0\x02", "MP3"),
+        (b"\xff\xf1\x50\x80", "AAC"),
+        (b"\0\0\0\x20ftypM4A ", "M4A"),
+        (b"FORM\0\0\x10\0AIFF", "AIFF"),
+        (b"|CF,2,1,1;|CK,1,3,1,1;", "FAMOS"),
+        (b"PAR1", "Parquet"),
+        (b"CDF\x01", "netCDF 3"),
+        (b"\x80\x04\x95", "pickle"),
+    ] {
+        let refusal = try_read([start, &[0; 8], &[b'7'; 4000]].concat()).unwrap_err().notice();
+        assert_eq!(refusal.kind, Kind::Unsupported, "{name}");
+        assert_says(refusal, name);
+    }
+    assert_eq!(names(&read(table("PAR1,PAR2\n", COUNT, |n| format!("{},{}", a(n), b(n))))), ["PAR1", "PAR2"]);
 }

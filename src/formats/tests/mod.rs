@@ -4,8 +4,10 @@ mod awkward;
 mod binaries;
 mod damage;
 mod exports;
+mod frames;
 mod records;
 mod shapes;
+mod streams;
 mod tables;
 mod writing;
 

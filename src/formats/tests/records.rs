@@ -77,6 +77,10 @@ pub(super) fn json_layouts(rows: usize) -> Vec<String> {
         each(&|_, t, a, b| format!(r#"{{"at": "2024-02-01T13:00:{t:012.9}Z", "xy": [{a}, {b}]}}"#), "\n"),
         "{\"fs\": 2560}\n".to_owned()
             + &each(&|_, _, a, b| format!(r#"{{"axis":"x","v":{a}}} {{"axis":"y","v":{b}}}"#), "\n"),
+        format!(
+            r#"[{{"point": 1, "fs": 2560, "axes": [{{"direction": 0, "values": [{x}]}}, {{"direction": 1, "values": [{y}]}}]}}]"#
+        ),
+        format!(r#"{{"fs": 2560, "x": ["{}"], "y": [{y}]}}"#, x.replace(',', "\",\"")),
     ]
 }
 
@@ -89,6 +93,9 @@ fn json_in_many_layouts() {
     }
     let holed = json_layouts(ROWS)[0].replacen(&format!(",{},", a(40)), ",NaN,", 1);
     assert_eq!(notes(&read(holed)), "x has no usable value at sample 41");
+    let beside_path =
+        json_layouts(ROWS)[0].replacen('{', r#"{"path": "C:\\data\\", "say": "\"NaN\"", "max": -Infinity, "#, 1);
+    assert_holds("backslashes", &read(beside_path), &both(RATE));
     let lines = &json_layouts(ROWS)[8];
     assert_says(notes(&read(&lines[..lines.len() - 9])), "cut off");
     assert_refused(try_read(r#"{"x": [1, 2, 3"#), "the JSON file is damaged");

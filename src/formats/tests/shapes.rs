@@ -265,3 +265,59 @@ fn a_shape_is_saved_as_its_word_and_only_when_it_is_set() {
     assert!(["turns:1", "turns:65", "sideways"].iter().all(|word| word.parse::<Shape>().is_err()));
     assert_refused(try_with(fixture("i16.wav"), |options| options.shape = Some(Shape::Down)), "says itself");
 }
+
+#[test]
+fn numbered_sensors_at_two_rates_are_parted() {
+    let of_sensor = |id, count, step: f64, series: fn(usize) -> f32| {
+        (0..count).map(move |index| (step * time_s(index) + 1e-4 * f64::from(id), id, series(index)))
+    };
+    let mut rows: Vec<(f64, u8, f32)> = of_sensor(1, ROWS, 1.0, a).chain(of_sensor(2, 480, 1.25, b)).collect();
+    rows.sort_by(|one, other| one.0.total_cmp(&other.0));
+    for head in ["time,sensor_id,acc\n", "time,sensor,acc\n", "time,imu,acc\n", ""] {
+        let text = table(head, rows.len(), |row| format!("{:.9},{},{}", rows[row].0, rows[row].1, rows[row].2));
+        assert_holds(head, &read(text), &[(first(ROWS, a), RATE), (first(480, b), Some(2048.0))]);
+    }
+    let untimed = table("sensor_id,acc\n", rows.len(), |row| format!("{},{}", rows[row].1, rows[row].2));
+    assert_holds("untimed", &read(untimed), &[(first(ROWS, a), None), (first(480, b), None)]);
+}
+
+#[test]
+fn a_rate_may_stand_in_spare_cells_of_the_first_rows() {
+    for (head, spare) in [
+        ("X,A,B,Delta Time,Sampling Frequency\nSequence,Volt,Volt,seconds,hertz,\n", [",0.00039063,2560", ""]),
+        ("n,A,B,Sample rate (kHz),RPM\n", [",2.56,1480", ",,"]),
+        ("n,A,B,Increment\n,g,g,ms\n", [",0.390625", ""]),
+        ("n,A,B\n", [",,Sample rate", ",,2560"]),
+    ] {
+        let text = table(head, ROWS, |n| format!("{n},{},{}{}", a(n), b(n), spare.get(n).unwrap_or(&"")));
+        assert_holds(head, &read(text), &both(RATE));
+    }
+}
+
+#[test]
+fn whole_numbers_in_a_large_unit_may_be_raw_counts() {
+    let counts = |head: &str| notes(&read(table(head, ROWS, |index| (64.0 * a(index)).to_string())));
+    for head in ["acc (g)\n", "acc [m/s²]\n", "v (mm/s)\n", "ch1 (V)\n"] {
+        assert_says(counts(head), "raw counts");
+    }
+    for head in ["acc (mg)\n", "gap (µm)\n", "acc\n"] {
+        assert_eq!(counts(head), "", "{head}");
+    }
+    let pulses = table("ch1 (V)\n", ROWS, |index| (5 * (index / 50 % 2)).to_string());
+    assert!(!notes(&read(pulses)).contains("raw counts"));
+    let scaled = joined(&first(ROWS, |index| 64.0 * a(index)), ",");
+    let json = format!(r#"{{"unit": "mg", "sensitivity": 3.9, "raw": [{scaled}]}}"#);
+    assert_says(notes(&read(json)), "sensitivity of 3.9 is not applied");
+}
+
+#[test]
+fn a_torque_is_no_vibration() {
+    for name in ["M [N·m]", "M (Nm)", "M [kN m]", "M_Nm", "M (lbf-ft)"] {
+        let recording = read(table(&format!("{name},ch2 [V]\n"), ROWS, |index| format!("{},{}", a(index), b(index))));
+        assert_eq!(
+            (recording.default_channel(), recording.vibration_channels().collect()),
+            (Some(1), vec![1]),
+            "{name}"
+        );
+    }
+}

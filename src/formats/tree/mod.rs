@@ -1,8 +1,12 @@
 //! Nested lists and named values, as JSON holds them, sorted into variables and tables.
 
+mod list;
 mod packets;
 mod rows;
+mod sequence;
 
+pub use self::list::List;
+use self::rows::{Form, Rows};
 use super::series::Series;
 use super::table::cell::{self, Kind, Mark};
 use super::variables::{Variables, joined};
@@ -19,18 +23,34 @@ pub enum Node {
     Numbers(Vec<f64>),
     List(Vec<Node>),
     Object(Members),
+    /// A long list of small items, or an object whose keys are an index.
+    Rows(Box<Rows>),
 }
 
 pub type Members = Vec<(String, Node)>;
 
+/// The number in a text, or a clock time in seconds.
+fn value_of(text: &str) -> Option<(f64, Kind)> {
+    let missing = || (text.is_empty() || cell::is_missing(text)).then_some(f64::NAN);
+    let number = cell::number(text, Mark::Either).or_else(missing).map(|number| (number, Kind::Number));
+    number.or_else(|| Some((clock::seconds_of_day(text.as_bytes())?, Kind::Clock)))
+}
+
 impl Node {
-    /// A number, be it written as text or as a clock time in seconds.
+    /// What a list in columns counts as against the limit on loose values.
+    pub fn loose_values(&self) -> Option<usize> {
+        const VALUES_A_COLUMN: usize = 4;
+        match self {
+            Self::Numbers(_) => Some(0),
+            Self::Rows(rows) => Some(VALUES_A_COLUMN * (rows.width() + 1)),
+            _ => None,
+        }
+    }
+
     fn value(&self) -> Option<(f64, Kind)> {
         match self {
             Self::Number(number) => Some((*number, Kind::Number)),
-            Self::Text(text) if text.is_empty() || cell::is_missing(text) => Some((f64::NAN, Kind::Number)),
-            Self::Text(text) => (cell::number(text, Mark::Either).map(|number| (number, Kind::Number)))
-                .or_else(|| Some((clock::seconds_of_day(text.as_bytes())?, Kind::Clock))),
+            Self::Text(text) => value_of(text),
             _ => None,
         }
     }
@@ -48,6 +68,7 @@ impl Node {
         match self {
             Self::Numbers(numbers) => numbers.len(),
             Self::List(items) => items.len(),
+            Self::Rows(rows) => rows.len(),
             _ => 0,
         }
     }
@@ -56,6 +77,7 @@ impl Node {
     fn values(&self) -> Option<Vec<f64>> {
         let items = match self {
             Self::Numbers(numbers) => return Some(numbers.clone()),
+            Self::Rows(rows) => return rows.scalars(),
             Self::List(items) if items.iter().all(Self::is_scalar) => items,
             _ => return None,
         };
@@ -79,11 +101,10 @@ fn add(node: Node, path: &str, depth: usize, variables: &mut Variables) -> Resul
         Node::Text(text) => variables.add_texts(path, vec![text]),
         Node::Numbers(numbers) => variables.add_vector(path, numbers.into())?,
         Node::List(items) => add_list(items, path, depth, variables)?,
-        // A data frame writes a column as an object whose keys count the rows.
-        Node::Object(members) if is_keyed_by_numbers(&members) => {
-            add_list(members.into_iter().map(|(_, node)| node).collect(), path, depth, variables)?;
-        }
+        Node::Rows(rows) if rows.is_indexed_column() => rows.named("ch1").add_to(path, variables)?,
+        Node::Rows(rows) => rows.add_to(path, variables)?,
         Node::Object(mut members) => {
+            join_frames(&mut members);
             // What is stated beside a list is known by the time that the list is read.
             members.sort_by_key(|(_, node)| !node.is_scalar());
             for (name, node) in members {
@@ -94,8 +115,17 @@ fn add(node: Node, path: &str, depth: usize, variables: &mut Variables) -> Resul
     Ok(())
 }
 
-fn is_keyed_by_numbers(members: &Members) -> bool {
-    members.len() >= SHORTEST_SERIES && members.iter().all(|(key, node)| key.parse::<f64>().is_ok() && node.len() == 0)
+/// A data frame writes each column as an object whose keys are the index. Those with one index make one table.
+fn join_frames(members: &mut Members) {
+    let mut frames: Vec<Rows> = Vec::new();
+    for (name, node) in members.extract_if(.., |(_, it)| matches!(it, Node::Rows(rows) if rows.is_indexed_column())) {
+        let Node::Rows(column) = node else { continue };
+        match frames.last_mut().filter(|frame| frame.has_index_of(&column)) {
+            Some(frame) => frame.join_column(&name, *column),
+            None => frames.push(column.named(&name)),
+        }
+    }
+    members.extend(frames.into_iter().map(|frame| (String::new(), Node::Rows(Box::new(frame)))));
 }
 
 fn add_list(items: Vec<Node>, path: &str, depth: usize, variables: &mut Variables) -> Result<()> {
@@ -152,10 +182,10 @@ fn matrix(rows: &[Node]) -> Option<Vec<Series>> {
 /// A list of objects is packets of samples, the rows of a table, or a few descriptions.
 fn add_records(records: Vec<Members>, path: &str, depth: usize, variables: &mut Variables) -> Result<()> {
     if records.iter().any(|record| packets::samples_in(record) >= SHORTEST_SERIES) {
-        for (name, record) in packets::sort(records, variables) {
+        for (name, record) in packets::sort(records, variables)? {
             add(Node::Object(record), &joined(path, &name), depth + 1, variables)?;
         }
         return Ok(());
     }
-    rows::add(records, path, variables)
+    Rows::of(Form::Record, records.into_iter().map(Node::Object))?.add_to(path, variables)
 }

@@ -98,7 +98,10 @@ impl Variables<'_> {
         }
         let Variable { name, path, place, values, is_stamps } = &variable;
         let unit_of = |wanted| {
-            names::split_unit(&leaf).1.map(str::to_owned).or_else(|| notes.unit_for(path, name, *place, wanted))
+            // A frame with one column gives a vector, and a list of one name beside it.
+            let lone_name = notes.name_for(path, (0, 1)).filter(|_| names::among(&leaf, "values data"));
+            let in_name = names::split_unit(lone_name.unwrap_or(&leaf)).1;
+            in_name.map(str::to_owned).or_else(|| notes.unit_for(path, name, *place, wanted))
         };
         let (judged, own_unit) =
             (values.judged(), unit_of(if names::is_time(&leaf) || *is_stamps { Wanted::OfTime } else { Wanted::Own }));
@@ -106,7 +109,7 @@ impl Variables<'_> {
         let is_other_axis = own_unit.as_deref().and_then(quantity_of).is_some_and(|it| it != Quantity::Time)
             || (listed_name.is_some() && names::is_frequency(&leaf, None));
         let is_ramp = axis::is_ramp_or_count(judged);
-        let leads_matrix = place.is_some_and(|(index, _)| index == 0) && is_ramp;
+        let leads_matrix = (place.is_some_and(|(index, _)| index == 0) || leaf == "index") && is_ramp;
         let looks_like_time = *is_stamps
             || (has_time_unit && timing::rises(judged))
             || (!is_other_axis && axis::is_named_time(&leaf, axis::unit_s(&leaf, None), judged))
@@ -119,18 +122,20 @@ impl Variables<'_> {
         let unit = if is_axis { own_unit } else { unit_of(Wanted::Any) };
         let (facts, rate_distance) = notes.facts_for(path, name, *place);
         // Beside fractions, a scale has mostly been applied already. Testlab's never has.
-        let is_whole = !is_axis && judged.iter().all(|value| value.is_nan() || value.fract() == 0.0);
-        if let Some(scale) = notes.scale_for(path, is_whole || path.ends_with("y_values.values")) {
-            if let Some((key, value)) = scale.other.as_ref().filter(|_| is_whole) {
-                let (name, key, value) = (printable(name), printable(key), significant(*value, 7));
-                let doubt =
-                    Notice::doubt(format!("{name} is whole numbers, and its {key} of {value} is not applied to them"));
-                self.recording.ambiguities.push(doubt.remedy("if they are not in its unit, give {}", [Setting::Unit]));
-            }
-            // Signals are kept in single precision, in which a mark for no value has to be known again.
-            let is_missing = |raw: f64| scale.missing.iter().any(|mark| *mark as f32 == raw as f32);
-            let (factor, offset) = (scale.factor.unwrap_or(1.0), scale.offset.unwrap_or(0.0));
-            variable.values.convert(|raw| if is_missing(raw) { f64::NAN } else { raw * factor + offset });
+        let missing = notes.missing_for(path, !is_axis);
+        let is_missing = |stored: f64| stored.is_nan() || missing.as_ref().is_some_and(|it| it.contains(stored));
+        let is_whole = !is_axis && judged.iter().all(|value| value.fract() == 0.0 || is_missing(*value));
+        let scale = notes.scale_for(path, is_whole || path.ends_with("y_values.values"));
+        if let Some((key, value)) = scale.and_then(|scale| scale.other.as_ref()).filter(|_| is_whole) {
+            let (name, key, value) = (printable(name), printable(key), significant(*value, 7));
+            let doubt =
+                Notice::doubt(format!("{name} is whole numbers, and its {key} of {value} is not applied to them"));
+            self.recording.ambiguities.push(doubt.remedy("if they are not in its unit, give {}", [Setting::Unit]));
+        }
+        if scale.is_some() || missing.is_some() {
+            let (factor, offset) =
+                (scale.and_then(|it| it.factor).unwrap_or(1.0), scale.and_then(|it| it.offset).unwrap_or(0.0));
+            variable.values.convert(|stored| if is_missing(stored) { f64::NAN } else { stored * factor + offset });
         }
         Ok(Described { variable, unit, is_time, is_axis, facts, rate_distance })
     }

@@ -4,9 +4,11 @@
 
 mod array;
 mod assemble;
+mod frame;
 mod notes;
 
 pub use self::array::Array;
+pub use self::frame::FEWEST_ROWS;
 use self::notes::{Note, Value};
 use super::binary::Run;
 use super::options::Shape;
@@ -14,7 +16,7 @@ use super::recording::printable;
 use super::series::Series;
 use super::table::columns::Column;
 use super::{ImportOptions, Recording, limits};
-use crate::base::notice::Notice;
+use crate::base::notice::{Kind, Notice};
 use crate::{Control, Result};
 
 const SHORTEST_VECTOR: usize = 3;
@@ -103,6 +105,17 @@ impl<'a> Variables<'a> {
         self.failure.get_or_insert_with(|| why.clone());
         if self.recording.warnings.len() < limits::MAX_CHANNELS {
             self.recording.warn(Notice::doubt(why.cause));
+        }
+    }
+
+    /// Notes why a variable is damaged or not supported. A limit or a cancellation ends the reading of all.
+    pub fn fail_unless_fatal(&mut self, path: &str, outcome: Result<()>) -> Result<()> {
+        match outcome {
+            Err(error) if matches!(error.notice().kind, Kind::Malformed | Kind::Unsupported) => {
+                self.fail(path, error.notice());
+                Ok(())
+            }
+            outcome => outcome,
         }
     }
 

@@ -14,11 +14,12 @@ use crate::units::{self, Unit};
 const MOST_NOTES: usize = 1 << 17;
 /// A scope with more lists of units or names than this is searched no further.
 const MOST_LISTS: usize = 1024;
+const MOST_MARKS: usize = 16;
 const NAMES: &str = "names channelnames channels columns colnames columnnames labels channellabels headers";
 const STARTS: &str = "start started starttime startedat datetime timestamp date recorded recordedat";
 /// Values that turn stored numbers into physical ones, but by a rule that the name does not settle.
 const OTHER_SCALES: &str = "scale scaling scalingfactor scalefactors gain slope multiplier conversion calibration \
-                            calibrationfactor yincrement lsb";
+                            calibrationfactor yincrement lsb sensitivity countsperg lsbperg gperlsb gpercount";
 
 pub enum Value {
     Numbers(Vec<f64>),
@@ -113,10 +114,24 @@ pub fn latest_rate_hz(notes: &[Note]) -> Option<f64> {
 pub struct Scale {
     pub factor: Option<f64>,
     pub offset: Option<f64>,
-    /// Stored numbers that stand for no value.
-    pub missing: Vec<f64>,
     /// The name and the value of something else that may be a scale.
     pub other: Option<(String, f64)>,
+}
+
+/// Stored numbers that stand for no value.
+#[derive(Default)]
+pub struct Missing {
+    marks: Vec<f64>,
+    valid_range: Option<[f64; 2]>,
+}
+
+impl Missing {
+    /// Signals are kept in single precision, so the numbers are compared in that.
+    pub fn contains(&self, stored: f64) -> bool {
+        let stored = stored as f32;
+        self.marks.iter().any(|mark| *mark as f32 == stored)
+            || self.valid_range.is_some_and(|[low, high]| stored < low as f32 || stored > high as f32)
+    }
 }
 
 /// Which units may be an array's.
@@ -145,6 +160,7 @@ struct Said {
     units: Vec<List>,
     names: Vec<Vec<String>>,
     scale: Scale,
+    missing: Missing,
 }
 
 #[derive(Default)]
@@ -185,7 +201,7 @@ impl Notes {
                 said.beside.merge(&facts);
             }
             let (key, texts) = (names::words(&note.name).concat(), note.texts().unwrap_or_default());
-            if texts.len() > 1 && (names::among(&key, NAMES) || key == "name") && said.names.len() < MOST_LISTS {
+            if !texts.is_empty() && (names::among(&key, NAMES) || key == "name") && said.names.len() < MOST_LISTS {
                 said.names.push(texts.to_vec());
             }
             let started = texts.first().filter(|_| names::among(&key, STARTS)).and_then(|text| clock::date_time(text));
@@ -267,7 +283,15 @@ impl Notes {
             .around(path)
             .filter(|(distance, _)| *distance <= usize::from(may_inherit))
             .map(|(_, said)| &said.scale);
-        scales.into_iter().find(|it| it.factor.or(it.offset).is_some() || !it.missing.is_empty() || it.other.is_some())
+        scales.into_iter().find(|it| it.factor.or(it.offset).is_some() || it.other.is_some())
+    }
+
+    /// What stands for no value in an array. A valid range holds only for the array that it stands on.
+    pub fn missing_for(&self, path: &str, may_inherit: bool) -> Option<Missing> {
+        let near = self.around(path).filter(|(distance, _)| *distance <= usize::from(may_inherit));
+        let marks: Vec<f64> = near.flat_map(|(_, said)| &said.missing.marks).copied().take(MOST_MARKS).collect();
+        let valid_range = self.by_scope.get(path).and_then(|said| said.missing.valid_range);
+        (!marks.is_empty() || valid_range.is_some()).then_some(Missing { marks, valid_range })
     }
 }
 
@@ -282,7 +306,8 @@ impl Said {
             numbers.first().copied().filter(|_| numbers.iter().all(|it| *it == numbers[0])),
         );
         match (key.as_str(), lone) {
-            ("fillvalue" | "missingvalue" | "nodata", _) => self.scale.missing.extend(numbers.into_iter().take(8)),
+            ("fillvalue" | "missingvalue" | "nodata", _) => self.missing.marks.extend(numbers),
+            ("validrange", _) => self.missing.valid_range = numbers.try_into().ok(),
             ("scalefactor", Some(factor)) if factor != 0.0 && factor.is_finite() => self.scale.factor = Some(factor),
             ("addoffset", Some(offset)) if offset.is_finite() => self.scale.offset = Some(offset),
             (key, _) if key == "scalefactor" || names::among(key, OTHER_SCALES) => {

@@ -1,4 +1,6 @@
-//! WAV in its RIFF, RIFX and RF64 containers. Integers are scaled to ±1 and floats kept as they are.
+//! WAV in its RIFF, RIFX and RF64 containers. Without a calibration, integers are scaled to ±1 and floats are kept.
+
+mod calibration;
 
 use super::binary::{BLOCK, Cursor, Number, Order, Run, label};
 use super::refusal::{damaged, unsupported};
@@ -33,7 +35,7 @@ pub fn read(bytes: &[u8], control: &Control) -> Result<Recording> {
     let mut file = Cursor::new(bytes, order, FORMAT);
     file.take(12)?;
     let mut recording = Recording::of(FORMAT);
-    let (mut layout, mut data, mut long_size, mut exact_hz) = (None, None, None, None);
+    let (mut layout, mut data, mut long_size, mut exact_hz, mut calibration) = (None, None, None, None, None);
     while file.rest.len() >= 8 {
         let (id, size) = (file.take(4)?, file.u32()?);
         if id == b"data" && data.is_none() {
@@ -47,6 +49,7 @@ pub fn read(bytes: &[u8], control: &Control) -> Result<Recording> {
             b"fmt " if layout.is_none() => layout = Some(read_layout(chunk)?),
             b"ds64" => long_size = chunk.u64().and_then(|_| chunk.u64()).ok(),
             b"bext" => recording.started = broadcast_start(chunk.rest),
+            b"CAL1" => calibration = Some(chunk.rest),
             b"LIST" => exact_hz = exact_hz.or(exact_rate_hz(chunk.rest)),
             _ => {}
         }
@@ -61,6 +64,9 @@ pub fn read(bytes: &[u8], control: &Control) -> Result<Recording> {
         let samples = decode(frames, channel, &layout, order, control)?;
         recording.add(Channel::new("", samples, Some(rate_hz)))?;
         control.report((channel + 1) as f32 / layout.channels as f32);
+    }
+    if let Some(chunk) = calibration {
+        calibration::apply(chunk, &mut recording);
     }
     Ok(recording)
 }

@@ -1,5 +1,7 @@
 //! MATLAB's level 5 files, which `save -v6` and `save -v7` write. Compressed variables are read as they unpack.
 
+mod values;
+
 use std::io::{self, Read};
 
 use super::binary::{Cursor, Number, Order, Run, label};
@@ -7,7 +9,7 @@ use super::limits::{self, Budget};
 use super::recording::printable;
 use super::refusal::damaged;
 use super::variables::{Size, Variables};
-use super::{ImportOptions, Recording, names};
+use super::{ImportOptions, Recording, mat_objects};
 use crate::{Control, Error, Result};
 
 const FORMAT: &str = "MAT 5";
@@ -17,6 +19,8 @@ const MATRIX: u32 = 14;
 const COMPRESSED: u32 = 15;
 const COMPLEX: u32 = 0x800;
 const LOGICAL: u32 = 0x200;
+/// The class of objects whose contents are kept in the store.
+const OBJECT: u32 = 17;
 
 pub fn recognises(head: &[u8]) -> bool {
     matches!(head.get(124..HEADER_BYTES), Some(b"\x00\x01IM" | b"\x01\x00MI")) && !head[..4].contains(&0)
@@ -27,6 +31,7 @@ pub fn read(bytes: &[u8], mut budget: Budget, options: &ImportOptions, control: 
     let mut file = Cursor::new(bytes, order, FORMAT);
     file.take(HEADER_BYTES as u64)?;
     let mut variables = Variables::new(FORMAT, options, control);
+    let (mut objects, whole_budget) = (Objects::default(), budget.clone());
     while file.rest.iter().any(|byte| *byte != 0) {
         let share_done = |rest: &[u8]| 1.0 - rest.len() as f32 / bytes.len() as f32;
         let from = share_done(file.rest);
@@ -35,7 +40,8 @@ pub fn read(bytes: &[u8], mut budget: Budget, options: &ImportOptions, control: 
         match kind {
             MATRIX => {
                 let end = body.len() as u64;
-                Stream::new(&mut body, end, order, control).matrix(None, 0, &mut variables)?;
+                let mut stream = Stream::new(&mut body, end, order, control);
+                stream.matrix(None, 0, &mut variables, &mut objects)?;
             }
             COMPRESSED => {
                 let mut unpacked = io::BufReader::new(flate2::bufread::ZlibDecoder::new(body));
@@ -43,22 +49,36 @@ pub fn read(bytes: &[u8], mut budget: Budget, options: &ImportOptions, control: 
                 let size = stream.tag()?.size;
                 budget.spend(size)?;
                 (stream.end, stream.total) = (size + 8, size + 8);
-                stream.matrix(None, 0, &mut variables)?;
+                stream.matrix(None, 0, &mut variables, &mut objects)?;
                 // Reading on to the end has the checksum verified.
                 io::copy(&mut unpacked.take(64), &mut io::sink()).map_err(broken)?;
             }
             _ => return Err(damaged(FORMAT, format_args!("a variable is of the unknown type {kind}"))),
         }
     }
+    if !objects.tables.is_empty() {
+        let bytes = std::mem::take(&mut objects.store);
+        let store = Stream::new(&mut &bytes[..], bytes.len() as u64, order, &control.part(1.0, 1.0)).store();
+        drop(bytes);
+        mat_objects::add_tables(&objects.tables, store, whole_budget, &mut variables)?;
+    }
     variables.finish()
 }
 
-/// Notes an object of MATLAB's, whose insides are not documented.
-pub fn leave_out_object(path: &str, class: &str, variables: &mut Variables) {
-    let may_hold_signal =
-        names::among(class, "table timetable timeseries tscollection") || class.starts_with("Simulink");
-    let size = if may_hold_signal { Size::Unknown } else { Size::Irrelevant };
-    variables.leave_out(path, &format!("a {} object", printable(class)), size);
+/// What waits for the end of the file, where the contents of objects stand.
+#[derive(Default)]
+struct Objects {
+    /// Each with its path and the number of its object.
+    tables: Vec<(String, usize)>,
+    store: Vec<u8>,
+}
+
+/// What stands at the start of each array.
+struct Head {
+    flags: u32,
+    sides: Vec<usize>,
+    count: usize,
+    name: String,
 }
 
 fn broken(error: io::Error) -> Error {
@@ -99,13 +119,14 @@ struct Stream<'a> {
     /// Where the array that is being read ends.
     end: u64,
     total: u64,
+    values_held: usize,
     order: Order,
     control: &'a Control,
 }
 
 impl<'a> Stream<'a> {
     fn new(source: &'a mut dyn Read, end: u64, order: Order, control: &'a Control) -> Self {
-        Self { source, buffer: Vec::new(), position: 0, end, total: end, order, control }
+        Self { source, buffer: Vec::new(), position: 0, end, total: end, values_held: 0, order, control }
     }
 
     fn check_room(&self, count: u64) -> Result<()> {
@@ -156,40 +177,69 @@ impl<'a> Stream<'a> {
         self.skip_to(next).map(|()| outcome)
     }
 
-    /// Reads one array to its end. Those inside structs and cells have no name of their own and are given a `path`.
-    fn matrix(&mut self, path: Option<&str>, depth: usize, variables: &mut Variables) -> Result<()> {
-        limits::check_depth(depth)?;
+    /// `None` for an empty array.
+    fn head(&mut self) -> Result<Option<Head>> {
         if self.position == self.end {
-            return Ok(());
+            return Ok(None);
         }
-        let flags = self.element(|flags| flags.first().unwrap_or(0.0))? as u32;
-        let (class, mut sides) = (flags & 0xff, Vec::new());
-        if class != 17 {
+        let (flags, mut sides) = (self.element(|flags| flags.first().unwrap_or(0.0))? as u32, Vec::new());
+        if flags & 0xff != OBJECT {
             self.element(|run| {
                 run.number.for_each(run.order, run.pick(0, 1, 64).bytes, run.stride, |side| sides.push(side as usize))
             })?;
         }
         let count = sides.iter().fold(1, |count: usize, side| count.saturating_mul(*side));
-        let name = self.element(|name| name.text())?;
+        Ok(Some(Head { flags, sides, count, name: self.element(|name| name.text())? }))
+    }
+
+    /// The name of the type system stands before that of an object's class.
+    fn class_name(&mut self) -> Result<String> {
+        self.element(|_| ()).and_then(|()| self.element(|class| class.text()))
+    }
+
+    /// Reads one array to its end. Those inside structs and cells have no name of their own and are given a `path`.
+    fn matrix(
+        &mut self,
+        path: Option<&str>,
+        depth: usize,
+        variables: &mut Variables,
+        objects: &mut Objects,
+    ) -> Result<()> {
+        limits::check_depth(depth)?;
+        let Some(Head { flags, sides, count, name }) = self.head()? else { return Ok(()) };
         let path = path.unwrap_or(&name);
-        match class {
-            // The nameless variable at the end holds the insides of objects.
+        let member = |stream: &mut Self, path: &str, variables: &mut Variables, objects: &mut Objects| {
+            stream.within_array(path, |stream| stream.matrix(Some(path), depth + 1, variables, objects))
+        };
+        match flags & 0xff {
+            // The nameless variable at the end holds the contents of objects.
+            6..=15 if path.is_empty() && !objects.tables.is_empty() => objects.store = self.stored()?.bytes,
             _ if path.is_empty() => {}
-            1 => (1..=count).try_for_each(|index| self.member(&format!("{path}{{{index}}}"), depth, variables))?,
-            2 => self.fields(path, count, depth, variables)?,
-            3 => self.element(|_class_name| ()).and_then(|()| self.fields(path, count, depth, variables))?,
+            1 => (1..=count).try_for_each(|index| member(self, &format!("{path}{{{index}}}"), variables, objects))?,
+            class @ (2 | 3) => {
+                if class == 3 {
+                    self.element(|_class_name| ())?;
+                }
+                let names = self.field_names()?;
+                for index in (1..=count).take_while(|_| !names.is_empty()) {
+                    let owner = if count == 1 { path.to_owned() } else { format!("{path}({index})") };
+                    names.iter().try_for_each(|name| member(self, &format!("{owner}.{name}"), variables, objects))?;
+                }
+            }
             4 if self.position < self.end => variables.add_texts(path, self.element(|codes| codes.text_rows(&sides))?),
             5 => variables.skip(path, "sparse"),
             6..=15 if flags & COMPLEX != 0 => variables.leave_out(path, "complex", Size::Of(count)),
             6..=15 if flags & LOGICAL != 0 => variables.skip(path, "logical"),
             6..=15 if count == 0 => variables.skip(path, "empty"),
             6..=15 => self.values(path, &sides, count, variables)?,
-            // The name of the type system stands before that of the class.
-            17 => leave_out_object(
-                path,
-                &self.element(|_| ()).and_then(|()| self.element(|class| class.text()))?,
-                variables,
-            ),
+            OBJECT => {
+                let class = self.class_name()?;
+                let number = if mat_objects::is_table(&class) { self.value(depth)?.object_number() } else { None };
+                match number {
+                    Some(number) => objects.tables.push((path.to_owned(), number)),
+                    None => mat_objects::leave_out(path, &class, variables),
+                }
+            }
             _ => variables.skip(path, "not numbers"),
         }
         self.skip_rest()
@@ -222,26 +272,22 @@ impl<'a> Stream<'a> {
         variables.end_array(array)
     }
 
-    fn member(&mut self, path: &str, depth: usize, variables: &mut Variables) -> Result<()> {
+    /// Has `read` take the next element, which must be an array, to its end.
+    fn within_array<T>(&mut self, path: &str, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let tag = self.tag()?;
         if tag.kind != MATRIX {
             return Err(damaged(FORMAT, format_args!("{} is not an array", printable(path))));
         }
         self.check_room(tag.size)?;
         let outer_end = std::mem::replace(&mut self.end, self.position + tag.size);
-        self.matrix(Some(path), depth + 1, variables)?;
+        let outcome = read(self)?;
         self.end = outer_end;
-        self.skip_to(self.position + tag.padding)
+        self.skip_to(self.position + tag.padding).map(|()| outcome)
     }
 
-    fn fields(&mut self, path: &str, count: usize, depth: usize, variables: &mut Variables) -> Result<()> {
+    fn field_names(&mut self) -> Result<Vec<String>> {
         let name_bytes = self.element(|length| length.first().unwrap_or(0.0))? as usize;
         let name = |bytes: &[u8]| label(&bytes[..bytes.len().min(128)]);
-        let names: Vec<String> = self.element(|all| all.bytes.chunks(name_bytes.max(1)).map(name).collect())?;
-        for index in (1..=count).take_while(|_| !names.is_empty()) {
-            let owner = if count == 1 { path.to_owned() } else { format!("{path}({index})") };
-            names.iter().try_for_each(|name| self.member(&format!("{owner}.{name}"), depth, variables))?;
-        }
-        Ok(())
+        self.element(|all| all.bytes.chunks(name_bytes.max(1)).map(name).collect())
     }
 }
