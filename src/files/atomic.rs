@@ -101,10 +101,22 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     write_with(path, |file| file.write_all(bytes))
 }
 
+/// What all the names of a file share, hard links included.
+#[cfg(unix)]
+fn identity(path: &Path) -> Option<(u64, u64)> {
+    use std::os::unix::fs::MetadataExt;
+    path.metadata().ok().map(|file| (file.dev(), file.ino()))
+}
+
+#[cfg(not(unix))]
+fn identity(path: &Path) -> Option<PathBuf> {
+    path.canonicalize().ok()
+}
+
 /// Fails when `output` is one of `inputs`, under whatever name.
 pub fn refuse_input(output: &Path, inputs: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<()> {
-    let Ok(target) = output.canonicalize() else { return Ok(()) };
-    if inputs.into_iter().any(|input| input.as_ref().canonicalize().is_ok_and(|input| input == target)) {
+    let Some(target) = identity(output) else { return Ok(()) };
+    if inputs.into_iter().any(|input| identity(input.as_ref()).as_ref() == Some(&target)) {
         return Err(Error::input(format!(
             "{} is an input and is never overwritten; choose another name",
             output.display()
@@ -181,5 +193,7 @@ mod tests {
         std::fs::create_dir(folder.path().join("sub")).unwrap();
         assert!(refuse_input(&folder.path().join("sub/../a.csv"), [&input]).is_err());
         assert!(refuse_input(&folder.path().join("b.csv"), [&input]).is_ok());
+        std::fs::hard_link(&input, folder.path().join("b.csv")).unwrap();
+        assert_eq!(refuse_input(&folder.path().join("b.csv"), [&input]).is_err(), cfg!(unix));
     }
 }
