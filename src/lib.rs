@@ -1,26 +1,38 @@
 //! Finds periodic impacts in vibration recordings, and says which part of a machine makes them.
 //!
-//! [`diagnosis::diagnose`] holds a [`Signal`] against a [`machine::Machine`], and [`solver::extract`] draws the
-//! impacts at one frequency out of the noise. A signal comes from [`Signal::new`] or from a file, by [`read`].
+//! [`analyse`] takes a file or samples in memory with the user's [`Choices`], and gives a [`Measurement`]: one status
+//! over all channels, with the evidence of each. It can be stored, and held against a baseline later.
+//! [`solver::extract`] draws the impacts at one frequency out of the noise.
 //!
 //! ```
-//! use salma::diagnosis::{Verdict, diagnose};
+//! use salma::diagnosis::{ConditionKind, Status};
 //! use salma::machine::{Catalogue, Machine};
 //! use salma::solver::{Settings, extract};
+//! use salma::{Choices, Control, Measurement, Signal, analyse};
 //!
-//! // A simulated bearing with a flaw in its outer race.
-//! let (signal, warnings) = salma::read("sample_data/outer-race.wav", None, None)?;
-//! assert!(warnings.is_empty());
+//! // Simulated samples of a healthy bearing, and of one with a flaw in its outer race.
+//! # let samples = |name| salma::read(format!("sample_data/{name}.wav"), None, None).unwrap().0.samples().to_vec();
+//! let in_g = |samples: Vec<f32>| Ok::<_, salma::Error>(Signal::new(samples, 12_000.0)?.with_unit(Some("g".into())));
+//! let (healthy, faulty) = (in_g(samples("healthy"))?, in_g(samples("outer-race"))?);
 //!
 //! let mut machine = Machine::default();
 //! machine.speed_rpm = Some(1750.0);
 //! machine.bearing = Some(Catalogue::presets().find("6205")?.clone());
-//! let control = salma::Control::default();
-//! let diagnosis = diagnose(&signal, &machine, &control)?;
-//! assert_eq!(diagnosis.verdict, Verdict::Outer);
+//! let (choices, control) = (Choices::new(machine).all_channels(), Control::default());
 //!
-//! let impacts = extract(&signal, &Settings::new(diagnosis.findings[0].found_hz), &control)?;
-//! assert_eq!(impacts.extracted.samples().len(), signal.samples().len());
+//! // The baseline is kept as JSON, without its samples.
+//! let stored = analyse([("axial", healthy.clone()), ("radial", healthy.clone())], &choices, &control)?.to_json();
+//!
+//! let today = analyse([("axial", healthy), ("radial", faulty.clone())], &choices, &control)?;
+//! let answer = today.against(&Measurement::from_json(&stored)?);
+//! assert_eq!(answer.status(), Status::Act);
+//! let worst = &answer.conditions()[0];
+//! assert_eq!((worst.condition.kind, &worst.channels[..]), (ConditionKind::Outer, &["radial"][..]));
+//! assert!(answer.channels()[1].diagnosis.growth[0].factor > 1.0);
+//!
+//! let fault_hz = worst.condition.impacts().unwrap().found_hz;
+//! let impacts = extract(&faulty, &Settings::new(fault_hz), &control)?;
+//! assert_eq!(impacts.extracted.samples().len(), faulty.samples().len());
 //! # Ok::<(), salma::Error>(())
 //! ```
 
@@ -52,7 +64,7 @@ mod speed;
 mod trend;
 mod units;
 
-pub use analysis::read;
+pub use analysis::{ChannelDiagnosis, Choices, Heard, Input, Measurement, analyse, read};
 pub use base::control::Control;
 pub use base::error::{Error, Result};
 pub use base::signal::Signal;

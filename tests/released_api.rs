@@ -98,9 +98,13 @@ fn a_machine_is_built_and_diagnosed() -> Result<()> {
 }
 
 #[test]
-fn a_diagnosis_that_the_first_release_wrote_is_read() {
-    let diagnosis: Diagnosis = serde_json::from_str(include_str!("fixtures/released/diagnose.json")).unwrap();
-    assert_eq!((diagnosis.verdict, diagnosis.findings[0].label.as_str()), (Verdict::Inner, "BPFI"));
+fn a_diagnosis_that_a_release_wrote_is_read() {
+    for json in
+        [include_str!("fixtures/released/0.1.0/diagnose.json"), include_str!("fixtures/released/0.1.1/diagnose.json")]
+    {
+        let diagnosis: Diagnosis = serde_json::from_str(json).unwrap();
+        assert_eq!((diagnosis.verdict, diagnosis.findings[0].label.as_str()), (Verdict::Inner, "BPFI"));
+    }
 }
 
 #[test]

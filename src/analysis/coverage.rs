@@ -1,14 +1,14 @@
-//! What an assessment checked and what it could not, and what has grown since the reference.
+//! What a diagnosis checked and what it could not, and what has grown since the reference.
 
-use super::Assessment;
+use super::ChannelDiagnosis;
 use super::display::{Column, Row, Table, Tone};
 use super::statement::NO_VALUE;
 use crate::base::text::significant;
 use crate::diagnosis::{Evidence, Growth, Reason};
 
-impl Assessment {
+impl ChannelDiagnosis {
     /// "Checked: impacts. Not checked: no unit, so no zone; no reference, so no growth."
-    pub fn coverage(&self) -> String {
+    pub(crate) fn coverage(&self) -> String {
         let diagnosis = &self.diagnosis;
         let could_search =
             !matches!(diagnosis.reason, Some(Reason::TooShort | Reason::RateTooLow | Reason::NearSilent));
@@ -19,7 +19,7 @@ impl Assessment {
             _ => Ok("impacts at the machine's rates"),
         };
         let zone = self.why_no_zone().map_or(Ok("the ISO zone"), |cause| Err(format!("{cause}, so no zone")));
-        let growth = match self.reference_stretch {
+        let growth = match self.baseline_stretch() {
             None => Err("no reference, so no growth".into()),
             Some(_) if diagnosis.growth.is_empty() => Err("an unlike reference, so no growth".into()),
             Some(_) => Ok("growth since the reference"),
@@ -40,7 +40,7 @@ impl Assessment {
     }
 
     /// Each level beside the reference's, the one that has grown most first.
-    pub fn growth_table(&self) -> Table {
+    pub(crate) fn growth_table(&self) -> Table {
         let diagnosis = &self.diagnosis;
         let unit = diagnosis.levels.unit.as_ref().map(|unit| format!(", {unit}")).unwrap_or_default();
         let mut columns = vec![Column::words("Level"), Column::numbers("Hz")];

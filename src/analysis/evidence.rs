@@ -1,6 +1,6 @@
 //! The plots that let a reader see the findings.
 
-use super::{Assessment, Loaded, caption};
+use super::{ChannelDiagnosis, Loaded, caption};
 use crate::base::text::significant;
 use crate::diagnosis::{Finding, Followed, evidence_spectrum};
 use crate::dsp::decimate::min_max;
@@ -10,9 +10,9 @@ use crate::{Control, Result, Signal};
 const MOST_HARMONICS_SHOWN: u32 = 8;
 const COLUMNS: usize = 1500;
 
-impl Assessment {
-    /// A plot for each condition that rests on impacts. `loaded` must be what was assessed.
-    pub fn evidence_figure(&self, file_name: &str, loaded: &Loaded, control: &Control) -> Result<Figure> {
+impl ChannelDiagnosis {
+    /// A plot for each condition that rests on impacts. `loaded` must be what was judged.
+    pub(crate) fn evidence_figure(&self, file_name: &str, loaded: &Loaded, control: &Control) -> Result<Figure> {
         let plot = |(_, finding)| evidence_plot(&loaded.signal, loaded.speed.as_ref(), finding, &control.silent());
         Ok(Figure {
             title: self.diagnosis.summary.clone(),

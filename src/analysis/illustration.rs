@@ -1,7 +1,7 @@
-//! The four plots that go with an assessment when nobody has tuned them.
+//! The four plots that go with a diagnosis when nobody has tuned them.
 
 use super::channels::Pair;
-use super::{Assessment, Extracted, FIGURE_COLUMNS, Framing, Loaded, Measured, Scene, Suggestion, caption};
+use super::{ChannelDiagnosis, Extracted, FIGURE_COLUMNS, Framing, Loaded, Measured, Scene, Suggestion, caption};
 use crate::machine::Machine;
 use crate::plot::Figure;
 use crate::project::{Pane, View};
@@ -20,9 +20,9 @@ pub struct Illustration {
 }
 
 impl Illustration {
-    /// Extracts at the suggested frequency, with automatic settings. `pair` must be what was assessed.
-    pub fn of(assessment: &Assessment, pair: &Pair, control: &Control) -> Result<Self> {
-        let (loaded, machine, diagnosis) = (&pair.loaded, &assessment.marked_machine(), &assessment.diagnosis);
+    /// Extracts at the suggested frequency, with automatic settings. `pair` must be what was judged.
+    pub fn of(channel: &ChannelDiagnosis, pair: &Pair, control: &Control) -> Result<Self> {
+        let (loaded, machine, diagnosis) = (&pair.loaded, &channel.marked_machine(), &channel.diagnosis);
         let (signal, [from_s, to_s]) = (&loaded.signal, diagnosis.searched_s);
         let mut indices = signal.indices([from_s, to_s.min(from_s + LONGEST_S)]);
         if indices.is_empty() {
@@ -30,7 +30,7 @@ impl Illustration {
         }
         let part = signal.part(indices.start..indices.end.min(indices.start + MOST_SAMPLES));
         let loaded = Loaded { signal: part, ..loaded.clone() };
-        let Some(Suggestion { faults, why }) = assessment.suggestion() else {
+        let Some(Suggestion { faults, why }) = channel.suggestion() else {
             return measured_alone(machine, &loaded, "there is no frequency to extract at", control);
         };
         let settings = loaded.following(&solver::Settings::default().with_faults(&faults), machine);
@@ -44,7 +44,7 @@ impl Illustration {
         let (measured, sound) =
             (Measured::of(&loaded, &control.part(0.8, 0.9))?, pair.measured_reference(&control.silent())?);
         let extracted = Extracted::along(extraction.clone(), loaded.speed.as_ref(), &control.part(0.9, 1.0))?;
-        let (view, reference) = (View::default(), sound.as_ref().zip(assessment.reference_stretch));
+        let (view, reference) = (View::default(), sound.as_ref().zip(channel.baseline_stretch()));
         let scene = Scene { reference, ..Scene::of(&measured, &extracted, machine, &view) };
         let mut figure = scene.figure("", &loaded, &control.silent())?;
         figure.caption = format!(

@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
-use crate::base::notice::Notice;
+use crate::base::notice::{Notice, Setting};
+use crate::base::text::significant;
 use crate::diagnosis::Followed;
 use crate::formats::{self, Channel, Recording, Selection};
-use crate::project::Source;
+use crate::project::{Source, Units};
 use crate::{Control, Error, Result, Signal};
 
 /// A signal with what is known of where it came from.
@@ -28,6 +29,17 @@ impl Source {
         formats::open(&self.path, &self.import, control)
     }
 
+    /// Fails on a choice that would suit no recording.
+    pub(super) fn check(&self) -> Result<()> {
+        self.selection.rate_hz.iter().try_for_each(|&rate_hz| Signal::new(vec![0.0], rate_hz).map(drop))?;
+        [&self.units].into_iter().chain(self.channel_units.values()).try_for_each(Units::check)?;
+        if let Some(scale) = self.speed.scale.filter(|scale| !(1e-9..=1e9).contains(&scale.abs())) {
+            let cause = format!("a speed cannot be scaled by {}", significant(scale, 6));
+            return Err(Notice::unusable(cause).remedy("give another factor with {}", [Setting::SpeedScale]).into());
+        }
+        Ok(())
+    }
+
     /// Whether `recording` is another one than the checksum was taken of.
     pub fn has_changed(&self, recording: &Recording) -> bool {
         self.sha256.as_ref().is_some_and(|sha256| !sha256.eq_ignore_ascii_case(&recording.checksum))
@@ -43,6 +55,7 @@ impl Source {
 
     /// The signal as [`Self::select`] gives it, with its speed followed, or with a note on a channel that could give it.
     pub fn load(&self, recording: &Recording, control: &Control) -> Result<Loaded> {
+        self.check()?;
         let mut loaded = self.select(recording)?;
         loaded.speed = self.follow(recording, &mut loaded, control)?;
         if loaded.speed.is_none() {

@@ -1,9 +1,9 @@
-//! What is said of an assessment: its banner, its tables and its facts.
+//! What is said of one channel: its tables and its facts.
 
-use super::Assessment;
-use super::display::{Banner, Column, Facts, Row, Table, Tone, known};
-use crate::base::text::{sentence, significant};
-use crate::diagnosis::{Candidate, Condition, ConditionKind, Diagnosis, Finding, LineReading, Status, Verdict};
+use super::ChannelDiagnosis;
+use super::display::{Column, Facts, Row, Table, Tone, known};
+use crate::base::text::significant;
+use crate::diagnosis::{Candidate, Condition, ConditionKind, Finding, LineReading, Status, Verdict};
 
 /// Stands in a cell that has no value.
 pub const NO_VALUE: &str = "–";
@@ -43,48 +43,14 @@ impl Condition {
     }
 }
 
-impl Assessment {
+impl ChannelDiagnosis {
     /// The most urgent condition's heading, or else the verdict's.
-    pub fn title(&self) -> String {
+    pub(crate) fn title(&self) -> String {
         self.diagnosis.conditions.first().map_or_else(|| self.diagnosis.verdict.to_string(), Condition::title)
     }
 
-    /// The status and the advice; where it is heard; what was checked; and the verdict's summary.
-    pub fn banner(&self) -> Banner {
-        let (_, leader) = self.most_urgent();
-        let Diagnosis { status, advice, summary, .. } = &leader.diagnosis;
-        let is_judged = !matches!(status, Status::Unknown | Status::Stopped);
-        let headline =
-            if is_judged { format!("{status}: {}{}", leader.title(), self.as_urgent()) } else { status.to_string() };
-        let details = [Some(advice.clone()), self.where_heard(), Some(leader.coverage()), Some(sentence(summary))];
-        Banner { tone: status.tone(), headline, details: details.into_iter().flatten().collect() }
-    }
-
-    /// What follows the first condition in a headline, so that a repair is not planned for one fault of two.
-    fn as_urgent(&self) -> String {
-        let (heard, status) = (self.heard(), self.status());
-        let first = heard.first().map(|(condition, _)| condition.kind);
-        let others: Vec<_> = heard.iter().filter(|(it, _)| it.status == status && Some(it.kind) != first).collect();
-        match others[..] {
-            [] => String::new(),
-            [(other, _)] => format!(", and {}", other.title().to_lowercase()),
-            _ => format!(", and {} more findings", others.len()),
-        }
-    }
-
-    /// A sentence for each thing that is amiss, the most urgent first.
-    pub fn sentences(&self) -> Vec<String> {
-        let with_bearings = |condition: &Condition| match &condition.bearings[..] {
-            [] => condition.sentence.clone(),
-            bearings => format!("{} Bearings that would fit: {}.", condition.sentence, bearings.join(", ")),
-        };
-        // The advice on a level is that condition's own sentence.
-        let advice = &self.most_urgent().1.diagnosis.advice;
-        self.heard().into_iter().map(|(condition, _)| with_bearings(condition)).filter(|it| it != advice).collect()
-    }
-
     /// A row for each condition that rests on impacts, in their order.
-    pub fn findings_table(&self) -> Table {
+    pub(crate) fn findings_table(&self) -> Table {
         let has_extractions = self.impacts().any(|(_, finding)| finding.extraction.is_some());
         let row = |(condition, finding): (&Condition, &Finding)| {
             let sidebands =
@@ -115,7 +81,7 @@ impl Assessment {
     }
 
     /// What was measured at each of the machine's lines, be it a fault or not.
-    pub fn lines_table(&self) -> Table {
+    pub(crate) fn lines_table(&self) -> Table {
         let row = |line: &LineReading| {
             let found = if line.refined_hz == line.expected_hz { NO_VALUE.into() } else { hertz(line.refined_hz) };
             let cells = [line.label.clone(), hertz(line.expected_hz), found];
@@ -132,7 +98,7 @@ impl Assessment {
     }
 
     /// The strongest repetition rates, whatever their cause.
-    pub fn rates_table(&self) -> Table {
+    pub(crate) fn rates_table(&self) -> Table {
         let row = |rate: &Candidate| {
             let fits = rate.label.clone().unwrap_or(NO_VALUE.into());
             let cells = [hertz(rate.hz), fits, harmonics(&rate.harmonics), band(rate.band_hz)];
@@ -149,13 +115,13 @@ impl Assessment {
     }
 
     /// The tables of evidence that have any rows.
-    pub fn tables(&self) -> Vec<Table> {
+    pub(crate) fn tables(&self) -> Vec<Table> {
         let tables = [self.findings_table(), self.growth_table(), self.lines_table(), self.rates_table()];
         tables.into_iter().filter(|table| !table.rows.is_empty()).collect()
     }
 
     /// How to read those tables.
-    pub fn legend(&self) -> String {
+    pub(crate) fn legend(&self) -> String {
         let [from_s, to_s] = self.diagnosis.searched_s.map(|time_s| significant(time_s, 4));
         format!(
             "Measured on the recording itself from {from_s} to {to_s} s, never on the extraction. \
@@ -165,7 +131,7 @@ impl Assessment {
         )
     }
 
-    pub fn machine_facts(&self) -> Facts {
+    pub(crate) fn machine_facts(&self) -> Facts {
         let machine = &self.machine;
         let likely = self.diagnosis.likely_rpm.iter().map(|rpm| format!("{} rpm", significant(*rpm, 4)));
         let joined = |items: Vec<String>| (!items.is_empty()).then(|| items.join(", "));
@@ -183,7 +149,7 @@ impl Assessment {
         ])
     }
 
-    pub fn level_facts(&self) -> Facts {
+    pub(crate) fn level_facts(&self) -> Facts {
         let levels = &self.diagnosis.levels;
         let in_unit =
             |value: f64| format!("{} {}", significant(value, 3), levels.unit.as_deref().unwrap_or("(unit not known)"));
@@ -250,7 +216,6 @@ fn harmonics(harmonics: &[u32]) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::analysis::{Detail, assess};
     use crate::simulate::{Kind, Recipe};
     use crate::trend::tests::{loaded, machine};
 
@@ -265,7 +230,7 @@ mod tests {
     #[test]
     fn the_tables_set_the_faulty_line_apart_and_give_the_sidebands_spacing() {
         let signal = loaded(Recipe::new(Kind::Inner, 1));
-        let found = assess(&signal, &machine(), Detail::Verdict, &Default::default()).unwrap();
+        let found = ChannelDiagnosis::of(&signal, &machine(), &Default::default()).unwrap();
         assert!(found.findings_table().rows[0].cells.contains(&"±29.2 Hz (shaft)".into()));
         let lines = found.lines_table().rows.into_iter().filter(|row| row.cells.last().unwrap() != NO_VALUE);
         let named: Vec<_> = lines.map(|row| [0, 4, 5].map(|column| row.cells[column].clone())).collect();

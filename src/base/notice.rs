@@ -2,10 +2,12 @@
 
 use std::fmt;
 
+use serde::{Deserialize, Serialize};
+
 use super::text::significant;
 
 /// Something that the user should be told.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Notice {
     pub kind: Kind,
     /// What is the matter. Advice that reads the same everywhere, such as "record it again", ends this text.
@@ -15,7 +17,8 @@ pub struct Notice {
 }
 
 /// What sort of thing is the matter.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 pub enum Kind {
     /// A file breaks the rules of its format.
     Malformed,
@@ -32,7 +35,7 @@ pub enum Kind {
 }
 
 /// A few words about settings. Each `{}` in the words stands for one of them.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Remedy {
     words: String,
     pub settings: Vec<Setting>,
@@ -41,7 +44,10 @@ pub struct Remedy {
 }
 
 /// Something that a user can set. Where a variant holds a value, that value is the one to set.
-#[derive(Clone, Debug, PartialEq)]
+///
+/// A stored measurement holds these by name, so no variant may be renamed or removed.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 pub enum Setting {
     Channel,
     SampleRate,

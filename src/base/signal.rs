@@ -55,6 +55,11 @@ impl Signal {
         Self { range: 0..samples.len(), storage: Arc::new(samples), ..self.clone() }
     }
 
+    /// The samples without a copy, unless they are only a part of their storage.
+    pub(crate) fn storage(&self) -> Arc<Vec<f32>> {
+        if self.range.len() == self.storage.len() { self.storage.clone() } else { Arc::new(self.samples().into()) }
+    }
+
     /// The samples.
     pub fn samples(&self) -> &[f32] {
         &self.storage[self.range.clone()]

@@ -8,7 +8,7 @@ use super::machine::MachineArgs;
 use super::report::ReportArgs;
 use super::scope::ScopeArgs;
 use super::{console, wording};
-use crate::analysis::{Assessment, Channels, Detail, assess_all, caption};
+use crate::analysis::{Analysis, Channels, Choices, Measurement, caption};
 use crate::figure::Layout;
 use crate::project::Project;
 use crate::report::{self, Subject};
@@ -61,42 +61,40 @@ pub fn run(arguments: &DiagnoseArgs) -> Result<()> {
     let outputs = [&arguments.figure.figure, &arguments.report.report].into_iter().flatten();
     arguments.input.check_outputs(&project, arguments.machine.catalogue.as_ref(), outputs)?;
 
-    let channels = arguments.input.load_all(&project)?;
-    let detail = Detail::with_extractions(!arguments.no_extractions);
-    let mut assessment =
-        console::with_progress("Diagnosing", |control| assess_all(&channels, &project.machine, detail, control))?;
-    let subject = Subject { project: &project, channels: &channels, assessment: &assessment, tuned: None };
+    let choices = Choices { extractions: !arguments.no_extractions, ..project.choices() };
+    let Analysis { channels, measurement } = &arguments.input.analyse(&choices)?;
+    let subject = Subject { project: &project, channels, measurement, tuned: None };
     arguments.report.write(&project.notes, |path, notes, control| report::save(path, subject, notes, control))?;
+    console::warn(measurement.notices());
     if arguments.figure.figure.is_some() {
-        let (index, shown) = assessment.most_urgent();
+        let (index, shown) = measurement.most_urgent();
         let figure =
             shown.evidence_figure(&project.recording.file_name(), &channels.each[index].loaded, &Control::default())?;
         if figure.plots.is_empty() {
-            assessment.warnings.push("there is no finding to draw, so no figure was written".into());
+            console::warn(["there is no finding to draw, so no figure was written"]);
         } else {
             arguments.figure.save(&figure, Layout::default())?;
         }
     }
-    console::warn(&assessment.warnings);
     if arguments.json {
-        console::print_json(&assessment.to_json(|warning| wording::message(warning)))
+        console::print_json(&measurement.keys(|warning| wording::message(warning)))
     } else {
-        console::print(&in_words(&channels, &assessment))
+        console::print(&in_words(channels, measurement))
     }
 }
 
 /// Of several channels, the evidence is that of the most urgent.
-pub fn in_words(channels: &Channels, all: &Assessment) -> String {
-    let (index, assessment) = all.most_urgent();
+pub fn in_words(channels: &Channels, measurement: &Measurement) -> String {
+    let (index, shown) = measurement.most_urgent();
     let loaded = &channels.each[index].loaded;
-    let sentences = all.sentences().into_iter().zip(1..).map(|(sentence, rank)| format!("{rank}. {sentence}"));
-    let facts = [vec![("Signal", caption::of_signal(loaded))], assessment.machine_facts(), assessment.level_facts()];
-    let mut parts = vec![console::banner(&all.banner()), sentences.collect::<Vec<_>>().join("\n")];
-    let remedy = assessment.obstacle.as_ref().and_then(|obstacle| obstacle.remedy_worded(wording::flag));
+    let sentences = measurement.sentences().into_iter().zip(1..).map(|(sentence, rank)| format!("{rank}. {sentence}"));
+    let facts = [vec![("Signal", caption::of_signal(loaded))], shown.machine_facts(), shown.level_facts()];
+    let mut parts = vec![console::banner(&measurement.banner()), sentences.collect::<Vec<_>>().join("\n")];
+    let remedy = shown.obstacle.as_ref().and_then(|obstacle| obstacle.remedy_worded(wording::flag));
     parts.extend(remedy.map(|remedy| format!("For a verdict, {remedy}.")));
-    parts.extend(all.others.as_ref().map(|_| console::laid_out(&all.channels_table())));
+    parts.extend(measurement.channels_table().as_ref().map(console::laid_out));
     parts.push(console::facts(&facts.concat()));
-    parts.extend(assessment.tables().iter().map(console::laid_out));
+    parts.extend(shown.tables().iter().map(console::laid_out));
     parts.retain(|part| !part.is_empty());
     parts.join("\n\n")
 }

@@ -11,14 +11,14 @@ use super::machine::MachineArgs;
 use super::settings::SettingsArgs;
 use super::{console, wording};
 use crate::analysis::{
-    Channels, Columns, Detail, Extracted, Loaded, Measured, Scene, SweepPlan, assess_all, caption, marked_machine,
-    missing_part, period_sweep_plot, residual, write_extraction,
+    Analysis, Columns, Extracted, Loaded, Measured, Scene, SweepPlan, caption, marked_machine, missing_part,
+    period_sweep_plot, residual, write_extraction,
 };
 use crate::figure::{self, Layout};
 use crate::files::has_extension;
 use crate::formats::{check_signal_path, write_signals};
 use crate::plot::Figure;
-use crate::project::{Pane, PartId, Project, Scope};
+use crate::project::{Pane, PartId, Project};
 use crate::solver::{self, Extraction, MOST_FAULTS, Settings};
 use crate::{Control, Result};
 
@@ -201,11 +201,12 @@ impl ExtractArgs {
         let measured = Measured::of(loaded, control)?;
         let extracted = Extracted::along(extraction.clone(), loaded.speed.as_ref(), control)?;
         let (machine, sound, stretch) = if project.scope.reference.is_some() {
-            let scope = Scope { all_channels: false, ..project.scope.clone() };
-            let channels =
-                Channels::load(loaded.clone(), &project.recording, &project.recording.open(control)?, &scope, control)?;
-            let assessment = assess_all(&channels, &project.machine, Detail::Verdict, control)?;
-            (assessment.marked_machine(), channels.each[0].measured_reference(control)?, assessment.reference_stretch)
+            let mut choices = project.choices();
+            choices.scope.all_channels = false;
+            let Analysis { channels, measurement } =
+                choices.analyse(&project.recording.path.as_path().into(), control)?;
+            let stretch = measurement.plotted().baseline_stretch();
+            (measurement.marked_machine(), channels.each[0].measured_reference(control)?, stretch)
         } else {
             (marked_machine(loaded, &project.machine, control)?, None, None)
         };

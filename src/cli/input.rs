@@ -6,8 +6,7 @@ use clap::{Args, ValueEnum};
 
 use super::console;
 use super::speed::SpeedSourceArgs;
-use crate::analysis::Channels;
-use crate::analysis::Loaded;
+use crate::analysis::{Analysis, Choices, Loaded};
 use crate::files::atomic;
 use crate::formats::{Recording, Shape};
 use crate::project::Units;
@@ -192,12 +191,10 @@ impl InputArgs {
         console::with_progress("Following the speed", |control| source.load(&recording, control))
     }
 
-    /// [`Self::load`], and whatever else the project's scope asks for.
-    pub fn load_all(&self, Project { recording: source, scope, .. }: &Project) -> Result<Channels> {
-        let recording = self.open(source)?;
-        console::with_progress("Reading the channels", |control| {
-            Channels::load(source.load(&recording, control)?, source, &recording, scope, control)
-        })
+    /// [`Self::open`], and the measurement of it.
+    pub fn analyse(&self, choices: &Choices) -> Result<Analysis> {
+        let recording = self.open(&choices.source)?;
+        console::with_progress("Diagnosing", |control| choices.analyse_opened(&recording, control))
     }
 
     /// Fails, before any long work, when an output is an input or is named twice.

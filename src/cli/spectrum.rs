@@ -12,7 +12,7 @@ use super::scope::ScopeArgs;
 use super::{console, wording};
 use crate::Result;
 use crate::analysis::spectra::{Spectra, Trace};
-use crate::analysis::{Detail, EVERY_POINT, FIGURE_COLUMNS, assess_all};
+use crate::analysis::{Analysis, EVERY_POINT, FIGURE_COLUMNS};
 use crate::dsp::Taper;
 use crate::figure::{self, Layout};
 use crate::plot::{Plot, Series};
@@ -125,15 +125,13 @@ pub fn run(arguments: &SpectrumArgs) -> Result<()> {
     let outputs = [&arguments.figure.figure, &arguments.numbers].into_iter().flatten();
     arguments.input.check_outputs(&project, arguments.machine.catalogue.as_ref(), outputs)?;
 
-    let channels = arguments.input.load_all(&project)?;
     // The diagnosis finds the speed, which the orders and the peaks' names rest on.
-    let assessment = console::with_progress("Diagnosing", |control| {
-        assess_all(&channels, &project.machine, Detail::Verdict, control)
-    })?;
+    let Analysis { channels, measurement } = arguments.input.analyse(&project.choices())?;
     let analyser = &project.view.spectra.analyser;
     let spectra =
-        console::with_progress("Averaging", |control| Spectra::new(&channels, &assessment, analyser, control))?;
-    let warnings = || assessment.warnings.iter().chain(&spectra.warnings);
+        console::with_progress("Averaging", |control| Spectra::new(&channels, &measurement, analyser, control))?;
+    let notices = measurement.notices();
+    let warnings = || notices.iter().chain(&spectra.warnings);
     console::warn(warnings());
     arguments.write_files(&project, &spectra)?;
     if arguments.json {
@@ -150,7 +148,7 @@ pub fn run(arguments: &SpectrumArgs) -> Result<()> {
         return console::print_json(&json!({
             "measure": spectra.measure().to_lowercase(),
             "top_hz": spectra.top_hz,
-            "speed": assessment.diagnosis.speed,
+            "speed": measurement.speed(),
             "channels": spectra.traces.iter().map(channel).collect::<Vec<_>>(),
             "warnings": wording::messages(warnings()),
         }));

@@ -4,7 +4,7 @@ use clap::Parser;
 
 use super::{Arguments, Command};
 use crate::Control;
-use crate::analysis::{Channels, Detail, assess};
+use crate::analysis::Choices;
 use crate::machine::{Bearing, Catalogue, Kinematics, Orders};
 use crate::project::Project;
 
@@ -28,10 +28,9 @@ pub fn read_back(command: crate::project::Command) -> Project {
 
 /// What `salma diagnose` prints.
 pub fn diagnosis_in_words(project: &Project) -> String {
-    let control = Control::default();
-    let loaded = project.recording.select(&project.recording.open(&control).unwrap()).unwrap();
-    let assessment = assess(&loaded, &project.machine, Detail::Extractions, &control).unwrap();
-    super::diagnose::in_words(&Channels::of(loaded), &assessment)
+    let choices = Choices { extractions: true, ..project.choices() };
+    let analysis = choices.analyse(&project.recording.path.as_path().into(), &Control::default()).unwrap();
+    super::diagnose::in_words(&analysis.channels, &analysis.measurement)
 }
 
 #[test]

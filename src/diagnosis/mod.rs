@@ -6,6 +6,7 @@ mod advice;
 mod angle;
 mod bands;
 mod bursts;
+mod coarse;
 mod comb;
 mod detectors;
 mod fitting;
@@ -20,6 +21,7 @@ mod outcome;
 mod record;
 mod reference;
 mod rotor;
+mod rotor_lines;
 mod shaft;
 mod sharpness;
 mod signature;
@@ -31,13 +33,17 @@ mod wording;
 mod tests;
 
 pub(crate) use angle::Followed;
+#[cfg(test)]
+pub(crate) use coarse::Coarse;
+pub(crate) use coarse::highest_near;
 pub use illustrate::add_extractions;
 pub(crate) use illustrate::{add_extractions_along, evidence_spectrum};
 pub use levels::Levels;
 pub(crate) use levels::velocity_band_hz;
 pub use outcome::*;
 pub(crate) use reference::{Judged, RISEN, SAME_SPEED};
-pub use signature::RotorLine;
+pub use rotor_lines::RotorLine;
+pub use signature::BandLevel;
 pub(crate) use signature::Signature;
 
 use self::detectors::{Case, Conclusion};
@@ -128,10 +134,10 @@ pub(crate) fn examine(signal: &Signal, machine: &Machine, context: &Context, con
     // The speed that was found decides the velocity's band, and where the rotor's lines are.
     diagnosis.levels.add_velocity(signal, diagnosis.speed.as_ref(), machine.iso_class, &mut warnings, control)?;
     if let Some(speed) = diagnosis.speed.filter(|_| !diagnosis.stopped) {
-        diagnosis.rotor_lines = signature::rotor_lines(&stretch, &speed, control)?;
+        diagnosis.rotor_lines = rotor_lines::rotor_lines(&stretch, &speed, control)?;
     }
     diagnosis.add_conditions(rotor::in_high_zone(&diagnosis.levels, &diagnosis.rotor_lines, machine.iso_class));
-    let signature = Signature::measure(&stretch, &control.silent())?;
+    let signature = Signature::measure(&stretch, machine, followed, &control.silent())?;
     diagnosis.warnings = warnings.iter().map(Notice::to_string).collect();
     control.report(1.0);
     Ok(Examination { diagnosis, signature, warnings, obstacle })

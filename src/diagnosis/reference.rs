@@ -141,9 +141,10 @@ fn factor(condition: &Condition) -> f64 {
 
 /// The RMS of the high frequencies that both records hold, and the part of it that lies between the lines.
 fn high_frequencies(own: &Signature, sound: &Signature) -> Option<[Growth; 2]> {
-    let nyquist_hz = own.density.highest_hz().min(sound.density.highest_hz());
+    let [own, sound] = [own, sound].map(|it| it.density.spectrum());
+    let nyquist_hz = own.highest_hz().min(sound.highest_hz());
     let band_hz = [HIGH_FROM_HZ.min(nyquist_hz / 2.0), HIGH_TO_SHARE_OF_NYQUIST * nyquist_hz];
-    let [before, now] = [sound, own].map(|it| &it.density.amplitudes[it.density.lines_within(band_hz)]);
+    let [before, now] = [&sound, &own].map(|it| &it.amplitudes[it.lines_within(band_hz)]);
     let (width, band) = ((band_hz[1] - band_hz[0]).sqrt(), format!("{:.0}–{:.0} Hz", band_hz[0], band_hz[1]));
     let growth =
         |label: String, level: fn(&[f32]) -> f64| Growth::new(&label, None, width * level(before), width * level(now));

@@ -1,92 +1,165 @@
-//! The few figures of a record by which its rotor is judged, and by which it is held against another record.
-
-use std::f64::consts::{SQRT_2, TAU};
+//! What is kept of a record's spectra, so that it can be held against another and drawn in a history.
 
 use serde::{Deserialize, Serialize};
 
-use super::Speed;
-use crate::dsp::{Frames, Spectrum, Taper, median};
-use crate::units::Motion;
+use super::Followed;
+use super::coarse::{Coarse, Packed};
+use crate::dsp::{Frames, Spectrum, Taper, envelope_spectrum};
+use crate::machine::{Machine, Source};
 use crate::{Control, Result, Signal};
 
-/// The multiples of the speed that belong to the rotor. Blades and teeth pass at higher ones.
-const ORDERS: u32 = 8;
-/// A frame holds at least so many turns if the record does, which sets the orders so many lines apart.
-const TURNS_A_FRAME: f64 = 32.0;
-/// With fewer turns, the orders run into each other.
-const FEWEST_TURNS: f64 = 6.0;
-/// A wider range of speeds, as a share of the mean, smears the lines too much to measure them.
-const WIDEST_SPEED_RANGE: f64 = 0.05;
-/// A line stands out when it is so many times as high as the spectrum around it.
-const STANDS_OUT: f64 = 5.0;
-/// A Hann window spreads a tone over so many lines to either side.
-const MAIN_LOBE: f64 = 2.0;
 /// The spectrum of the high frequencies is so coarse that each line is an average of many frames.
 const COARSE_FRAME: usize = 1024;
+/// The lines of the two spectra for a waterfall.
+const LINES: usize = 400;
+/// The plain one ends where the band of the velocity does, or beyond so many orders.
+const USUAL_TOP_HZ: f64 = 1000.0;
+const ORDERS_KEPT: f64 = 20.0;
+/// The bands are summed from frames of about this length, which resolve the lowest band.
+const FINE_FRAME_S: f64 = 1.0;
+const LONGEST_FRAME: usize = 1 << 17;
+const ENVELOPE_SAMPLES: usize = 1 << 18;
+/// Band number n has its centre at 10^(n/10) Hz, as in IEC 61260. The lowest that is kept is that of 10 Hz.
+const LOWEST_BAND: i32 = 10;
+/// A band is kept only if it is so many lines wide.
+const FEWEST_BAND_LINES: f64 = 2.0;
 
-/// The vibration at one multiple of the shaft's speed.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct RotorLine {
-    /// 1 is once a turn.
-    pub order: u32,
-    /// Its frequency.
-    pub hz: f64,
-    /// In the signal's unit.
-    pub rms: f64,
-    /// Needs a unit of acceleration, velocity or displacement.
-    pub velocity_rms_mm_s: Option<f64>,
-    /// Whether there is a line at all. If not, `rms` is that of the noise there.
-    pub stands_out: bool,
+/// About four kilobytes, however long the record is. All is in the signal's unit.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Signature {
+    /// The RMS in each band of 1 Hz, up to half the sample rate.
+    pub density: Coarse,
+    /// Peak amplitudes of the low frequencies.
+    pub spectrum: Coarse,
+    /// Of the whole band's envelope, up to the third harmonic of the fastest fault.
+    pub envelope: Coarse,
+    /// The number of the first third-octave band, and the RMS of each from there up.
+    first_band: i32,
+    bands: Packed,
 }
 
-/// What is kept of a record's spectrum: two kilobytes.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Signature {
-    /// The RMS in each band of 1 Hz, in the signal's unit.
-    pub density: Spectrum,
+/// The vibration in one third-octave band.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct BandLevel {
+    /// The band's number in IEC 61260, which is the same in every recording: 30 is the band of 1000 Hz.
+    pub number: i32,
+    /// Its centre.
+    pub centre_hz: f64,
+    /// In the signal's unit.
+    pub rms: f64,
 }
 
 impl Signature {
-    pub fn measure(stretch: &Signal, control: &Control) -> Result<Self> {
-        let mut density = Frames::of(COARSE_FRAME).spectrum(stretch.samples(), stretch.rate_hz(), control)?;
-        let scale = (2.0 * Taper::Hann.enbw_lines() * density.resolution_hz).sqrt().recip() as f32;
-        density.amplitudes.iter_mut().for_each(|line| *line *= scale);
-        Ok(Self { density })
+    pub fn measure(
+        stretch: &Signal,
+        machine: &Machine,
+        followed: Option<&Followed>,
+        control: &Control,
+    ) -> Result<Self> {
+        let (samples, rate_hz) = (stretch.samples(), stretch.rate_hz());
+        let fine_frame = ((FINE_FRAME_S * rate_hz) as usize).min(LONGEST_FRAME).next_power_of_two().max(2);
+        let fine = Frames::of(fine_frame).spectrum(samples, rate_hz, control)?;
+        let top_hz = USUAL_TOP_HZ.max(ORDERS_KEPT * machine.speed_hz().unwrap_or(0.0)).min(rate_hz / 2.0);
+        let (first_band, bands) = third_octaves(&as_density(fine.clone()));
+        Ok(Self {
+            density: Coarse::of(&as_density(Frames::of(COARSE_FRAME).spectrum(samples, rate_hz, control)?)),
+            spectrum: Coarse::up_to(&fine, top_hz, LINES),
+            envelope: coarse_envelope(stretch, machine, followed, control)?,
+            first_band,
+            bands,
+        })
+    }
+
+    pub fn bands(&self) -> Vec<BandLevel> {
+        let level =
+            |(rms, number): (f32, i32)| BandLevel { number, centre_hz: band_hz(number.into()), rms: rms.into() };
+        self.bands.values().zip(self.first_band..i32::MAX).map(level).collect()
+    }
+
+    /// The same in a unit that is `factor` times smaller.
+    pub fn scaled(&self, factor: f64) -> Self {
+        Self {
+            density: self.density.scaled(factor),
+            spectrum: self.spectrum.scaled(factor),
+            envelope: self.envelope.scaled(factor),
+            first_band: self.first_band,
+            bands: self.bands.scaled(factor),
+        }
     }
 }
 
-/// The first orders, up to half the sample rate. There are none if the record is too short or its speed too unsteady.
-pub fn rotor_lines(stretch: &Signal, speed: &Speed, control: &Control) -> Result<Vec<RotorLine>> {
-    let (speed_hz, range) = (speed.rpm / 60.0, (speed.max_rpm - speed.min_rpm) / speed.rpm);
-    if !(stretch.duration_s() * speed_hz >= FEWEST_TURNS && range <= WIDEST_SPEED_RANGE) {
-        return Ok(Vec::new());
-    }
-    let wanted = (TURNS_A_FRAME * stretch.rate_hz() / speed_hz).min(stretch.samples().len() as f64);
-    let frames = Frames::of((wanted as usize).next_power_of_two());
-    let spectrum = frames.spectrum(stretch.samples(), stretch.rate_hz(), &control.silent())?;
-    let values = |centre_hz: f64, reach_hz: f64| spectrum.lines_within([centre_hz - reach_hz, centre_hz + reach_hz]);
-    let line = |order: u32| {
-        let expected_hz = f64::from(order) * speed_hz;
-        // The line is sought as far as the speed is in doubt, but never as far as the next order.
-        let doubt_hz = (speed.uncertainty_percent / 100.0 * expected_hz).min(0.4 * speed_hz) + spectrum.resolution_hz;
-        // Only a peak counts. The highest value in reach may be the flank of another tone, from another shaft.
-        let peak = spectrum.peak_within([expected_hz - doubt_hz, expected_hz + doubt_hz]);
-        let top = (peak.map_or(expected_hz, |peak| peak.hz) / spectrum.resolution_hz).round() as usize;
-        let floor = median(&spectrum.amplitudes[values(expected_hz, 0.5 * speed_hz)]);
-        // Its power is summed, so that it reads the same wherever it falls between two lines and however it wanders.
-        let width_hz = (MAIN_LOBE + 0.5) * spectrum.resolution_hz + range / 2.0 * expected_hz;
-        let lobe = &spectrum.amplitudes[values(top as f64 * spectrum.resolution_hz, width_hz)];
-        let power: f64 = lobe.iter().map(|&line| f64::from(line).powi(2)).sum();
-        let rms = (power / Taper::Hann.enbw_lines()).sqrt() / SQRT_2;
-        let in_mm_s = |motion: Motion| rms * motion.millimetres * (TAU * expected_hz).powi(1 - motion.derivative);
-        Some(RotorLine {
-            order,
-            hz: expected_hz,
-            rms,
-            velocity_rms_mm_s: stretch.unit().and_then(Motion::of).map(in_mm_s),
-            stands_out: peak.is_some() && f64::from(*spectrum.amplitudes.get(top)?) > STANDS_OUT * floor,
-        })
+/// From the peak amplitudes of Hann frames to the RMS in each band of 1 Hz.
+fn as_density(mut spectrum: Spectrum) -> Spectrum {
+    let scale = (2.0 * Taper::Hann.enbw_lines() * spectrum.resolution_hz).sqrt().recip() as f32;
+    spectrum.amplitudes.iter_mut().for_each(|line| *line *= scale);
+    spectrum
+}
+
+fn band_hz(number: f64) -> f64 {
+    10_f64.powf(number / 10.0)
+}
+
+fn third_octaves(density: &Spectrum) -> (i32, Packed) {
+    /// The band of the highest sample rate that a signal may have.
+    const HIGHEST_BAND: i32 = 150;
+    let step_hz = density.resolution_hz;
+    let edges_hz = |number: i32| [-0.5, 0.5].map(|side| band_hz(f64::from(number) + side));
+    let is_resolved = |number: &i32| {
+        let [low_hz, high_hz] = edges_hz(*number);
+        high_hz - low_hz >= FEWEST_BAND_LINES * step_hz && high_hz <= density.highest_hz()
     };
-    Ok((1..=ORDERS).take_while(|&order| f64::from(order) * speed_hz < spectrum.highest_hz()).map_while(line).collect())
+    let rms = |number: i32| {
+        let [low_hz, high_hz] = edges_hz(number);
+        // A line on an edge is shared, so the bands do not depend on where the lines fall.
+        let within_hz = |hz: f64| (high_hz.min(hz + step_hz / 2.0) - low_hz.max(hz - step_hz / 2.0)).max(0.0);
+        let lines = density.lines_within([low_hz - step_hz, high_hz + step_hz]);
+        let power = |line: usize| f64::from(density.amplitudes[line]).powi(2) * within_hz(line as f64 * step_hz);
+        lines.map(power).sum::<f64>().sqrt() as f32
+    };
+    let numbers = || (LOWEST_BAND..HIGHEST_BAND).filter(is_resolved);
+    (numbers().next().unwrap_or(LOWEST_BAND), Packed::of(numbers().map(rms)))
+}
+
+fn coarse_envelope(
+    stretch: &Signal,
+    machine: &Machine,
+    followed: Option<&Followed>,
+    control: &Control,
+) -> Result<Coarse> {
+    let start = stretch.part(0..stretch.samples().len().min(ENVELOPE_SAMPLES));
+    let in_angle = followed.filter(|it| it.judged_s.is_some()).and_then(|it| it.steadied(&start).ok());
+    let signal = in_angle.unwrap_or(start);
+    let lines = machine.lines();
+    let fastest_hz = lines.iter().filter(|line| line.source != Source::Mesh).map(|line| line.hz);
+    let top_hz = match machine.bearing.as_ref().and(fastest_hz.reduce(f64::max)) {
+        Some(hz) => 3.3 * hz,
+        None => machine.speed_hz().map_or(USUAL_TOP_HZ / 2.0, |hz| ORDERS_KEPT * hz),
+    };
+    let fine = envelope_spectrum(signal.samples(), signal.rate_hz(), control)?;
+    Ok(Coarse::up_to(&fine, top_hz.min(signal.rate_hz() / 4.0), LINES))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::SQRT_2;
+
+    use rand::SeedableRng;
+
+    use super::*;
+    use crate::simulate::ingredients::{Random, Track};
+
+    #[test]
+    fn a_band_holds_its_tone_and_its_share_of_white_noise_at_any_rate() {
+        for rate_hz in [12_000.0, 25_600.0] {
+            let (mut track, mut random) = (Track::silent(8 * rate_hz as usize, rate_hz), Random::seed_from_u64(1));
+            track.add_white_noise(1.0, &mut random);
+            track.add_tone(100.3, 5.0 * SQRT_2, &mut random);
+            let signal = Signal::new(track.samples, rate_hz).unwrap();
+            let bands = Signature::measure(&signal, &Machine::default(), None, &Control::default()).unwrap().bands();
+            let rms = |number| bands.iter().find(|band| band.number == number).unwrap().rms;
+            assert!((rms(20) / 5.0 - 1.0).abs() < 0.01, "{bands:?}");
+            assert!((rms(30) / (230.77 / (rate_hz / 2.0)).sqrt() - 1.0).abs() < 0.04, "{bands:?}");
+        }
+    }
 }

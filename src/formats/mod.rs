@@ -18,6 +18,7 @@ mod lvm;
 mod mat4;
 mod mat5;
 mod mat_objects;
+mod memory;
 mod names;
 mod npy;
 mod options;
@@ -48,6 +49,7 @@ use sha2::{Digest, Sha256};
 
 use self::archive::Zip;
 use self::limits::Budget;
+pub use self::names::{split_unit, tokens};
 pub use self::options::{ImportOptions, Shape};
 pub use self::recording::{Channel, Recording};
 pub use self::select::Selection;

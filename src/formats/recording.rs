@@ -257,7 +257,7 @@ impl Recording {
         Ok(self)
     }
 
-    fn name_channels(&mut self) {
+    pub(super) fn name_channels(&mut self) {
         let mut uses: HashMap<String, usize> = HashMap::new();
         for (index, channel) in self.channels.iter_mut().enumerate() {
             if channel.number == 0 {

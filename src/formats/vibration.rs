@@ -8,6 +8,11 @@ use crate::units::{Motion, millivolts_in, quantity_of};
 const STRAY_FACTOR: usize = 100;
 
 impl Recording {
+    /// The channels that are neither time nor a counter.
+    pub fn signal_channels(&self) -> Vec<&Channel> {
+        self.channels.iter().filter(|channel| !channel.is_axis).collect()
+    }
+
     /// The indices of the channels that are not known to hold something else, such as time, load or temperature.
     pub fn vibration_channels(&self) -> impl Iterator<Item = usize> {
         let longest = self.channels.iter().map(|channel| channel.samples.len()).max().unwrap_or(0);

@@ -11,8 +11,8 @@ use super::dialogs::{Dialog, ExportFacts, typed_path};
 use super::route::Timeline;
 use super::session::Solved;
 use super::tabs::{self, Tab};
-use crate::analysis::{Assessment, Columns, Framing, Illustration, Scene, caption, residual, write_extraction};
 use crate::analysis::{Channels, Measured};
+use crate::analysis::{Columns, Framing, Illustration, Measurement, Scene, caption, residual, write_extraction};
 use crate::base::notice::Notice;
 use crate::figure::{self, Layout, Missing};
 use crate::files::atomic;
@@ -125,20 +125,21 @@ impl Snapshot {
 struct Case {
     project: Project,
     channels: Arc<Channels>,
-    found: Arc<Assessment>,
+    found: Arc<Measurement>,
     snapshot: Option<Box<Snapshot>>,
 }
 
 impl Case {
     fn write_report(&self, path: &Path, control: &Control) -> Result<Option<Notice>> {
-        let (project, loaded) = (&self.project, self.channels.chosen());
-        let assessment = Assessment::clone(&self.found).with_extractions(loaded, &control.part(0.0, 0.5))?;
+        let (project, mut measurement) = (&self.project, Measurement::clone(&self.found));
+        let shown = measurement.most_urgent().0;
+        measurement.channels[shown].add_extractions(&self.channels.each[shown].loaded, &control.part(0.0, 0.5))?;
         let illustrate = |snapshot: &Snapshot| {
             let settings = caption::of_settings(&snapshot.solved.extracted.extraction);
             snapshot.figure(&control.part(0.5, 0.6)).map(|figure| Illustration { figure, settings })
         };
         let tuned = self.snapshot.as_deref().map(illustrate).transpose()?;
-        let subject = Subject { project, channels: &self.channels, assessment: &assessment, tuned: tuned.as_ref() };
+        let subject = Subject { project, channels: &self.channels, measurement: &measurement, tuned: tuned.as_ref() };
         report::save(path, subject, &project.notes, &control.part(0.6, 1.0))
     }
 }
@@ -228,7 +229,7 @@ impl Workbench {
             (What::Report, None) => {
                 let session = self.session.as_ref().ok_or_else(nothing_open)?;
                 let (channels, found) =
-                    session.channels.current().zip(session.assessment.current()).ok_or_else(|| {
+                    session.channels.current().zip(session.measurement.current()).ok_or_else(|| {
                         Error::input("there is no verdict yet; wait for it, or mend what the banner names")
                     })?;
                 let snapshot = session.obstacle().is_none().then(|| self.snapshot()).transpose()?;

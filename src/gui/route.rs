@@ -8,6 +8,7 @@ use super::jobs::{Job, Progress, Same, Slot, Worker};
 use super::opening::{Opening, Origin};
 use super::session::Session;
 use super::tabs::Tab;
+use crate::analysis::Choices;
 use crate::analysis::display::Banner;
 use crate::batch::{self, Listing, Row};
 use crate::plot::Figure;
@@ -50,7 +51,7 @@ pub struct Route {
     /// The baseline's recording, while it is the open one's reference only because that was opened from the trend.
     lent_reference: Option<PathBuf>,
     listing_job: Option<Job<Listing>>,
-    rows: Slot<Arc<batch::Settings>, Vec<Row>>,
+    rows: Slot<Arc<Choices>, Vec<Row>>,
 }
 
 impl Route {
@@ -135,7 +136,7 @@ impl Route {
 /// The settings for every recording of the folder, taken from the one that is open.
 ///
 /// Its range is left out, and so is its channel if that is only the file's first signal: each file has its own.
-fn settings_of(session: &Session) -> batch::Settings {
+fn settings_of(session: &Session) -> Choices {
     let (recording, Project { recording: source, machine, .. }) = (&session.recording, &session.project);
     let (mut source, machine) = (Source { path: PathBuf::new(), sha256: None, ..source.clone() }, machine.clone());
     (source.selection.start_s, source.selection.duration_s) = (None, None);
@@ -143,17 +144,17 @@ fn settings_of(session: &Session) -> batch::Settings {
         .selection
         .channel
         .take_if(|name| recording.default_channel().is_some_and(|index| recording.channels[index].name == *name));
-    batch::Settings { source, machine, scope: session.project.scope.clone(), ..batch::Settings::default() }
+    Choices { source, machine, scope: session.project.scope.clone(), ..Choices::default() }
 }
 
-fn diagnose_all(listing: &Listing, settings: &Arc<batch::Settings>, control: &Control) -> Result<Vec<Row>> {
+fn diagnose_all(listing: &Listing, settings: &Arc<Choices>, control: &Control) -> Result<Vec<Row>> {
     settings.machine.validate()?;
     let mut rows = Vec::new();
     let keep = |row| {
         rows.push(row);
         Ok(())
     };
-    batch::run(&settings.jobs(listing.recordings.iter().cloned()), batch::Purpose::Trend, control, keep)?;
+    batch::run(&settings.jobs(listing.recordings.iter().cloned()), control, keep)?;
     Ok(rows)
 }
 

@@ -60,7 +60,16 @@ impl Units {
         units::millivolts_in(unit)
     }
 
+    /// Fails on a sensitivity that no sensor has.
+    pub fn check(&self) -> Result<()> {
+        match self.sensitivity_mv_per_g.filter(|mv_per_g| !(1e-6..=1e9).contains(mv_per_g)) {
+            Some(odd) => Err(Error::input(format!("the sensitivity is {odd} mV/g; give the sensor's, such as 100"))),
+            None => Ok(()),
+        }
+    }
+
     pub fn apply(&self, signal: Signal, warnings: &mut Vec<Notice>) -> Result<Signal> {
+        self.check()?;
         let given = self.stored.as_deref().map(str::trim).filter(|unit| !unit.is_empty());
         let mut unit = given.or(signal.unit()).map(String::from);
         let mut factor = 1.0;
@@ -99,11 +108,6 @@ fn inconvertible(unit: Option<&str>, known: Option<Unit>, to: Acceleration) -> E
 
 /// How many g one of `unit` stands for.
 fn voltage_in_g(unit: Option<&str>, sensitivity_mv_per_g: f64, warnings: &mut Vec<Notice>) -> Result<f64> {
-    if !(1e-6..=1e9).contains(&sensitivity_mv_per_g) {
-        return Err(Error::input(format!(
-            "the sensitivity is {sensitivity_mv_per_g} mV/g; give the sensor's, such as 100"
-        )));
-    }
     if unit.is_none() {
         let guess = Notice::doubt("the file gives no unit, so its numbers are taken as volts");
         warnings.push(guess.remedy("if they are not, give {}", [Setting::Unit]));

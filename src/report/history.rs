@@ -17,7 +17,7 @@ pub fn document(trend: &Trend, latest: Option<&Case>, notes: &str) -> Document {
     let warnings = warnings(trend);
     let banner = recording::banner(trend.banner(), &warnings);
     let mut document = Document { title: title(trend), subtitle: span(trend), blocks: vec![banner] };
-    document.section("Machine", latest.map(|case| Block::Facts(case.subject.assessment.machine_facts())));
+    document.section("Machine", latest.map(|case| Block::Facts(case.subject.shown().1.machine_facts())));
     document.section("Trend", [figure(trend), limits(trend)].into_iter().flatten().flatten());
     if let (Some(case), Some(entry)) = (latest, trend.latest_running()) {
         recording::add_evidence(&mut document, case, &format!(", {}", entry.when()));
@@ -57,13 +57,13 @@ fn figure(trend: &Trend) -> Option<Vec<Block>> {
 }
 
 fn limits(trend: &Trend) -> Option<Vec<Block>> {
-    let latest = trend.latest_running()?.row.record()?;
+    let latest = trend.latest_running()?.row.measurement()?;
     let row = |gauge: &Gauge| {
         let [normal, limit] = gauge.normal_and_limit?.map(|value| significant(value, 3));
-        let now = gauge.quantity.of(latest).map(|value| significant(value, 3)).unwrap_or_default();
+        let now = gauge.of(latest).map(|value| significant(value, 3)).unwrap_or_default();
         let departure = gauge.departure.map_or("none".into(), |index| trend.entries[index].when());
         let tone = gauge.is_above_now.then_some(if gauge.departure.is_some() { Tone::Alarm } else { Tone::Unsure });
-        Some(Row { tone, ..Row::of([gauge.quantity.name(), normal, limit, now, departure]) })
+        Some(Row { tone, ..Row::of([gauge.name(), normal, limit, now, departure]) })
     };
     let rows: Vec<Row> = trend.gauges.iter().filter_map(row).collect();
     let mut columns = vec![Column::words("Quantity")];
@@ -77,18 +77,18 @@ fn limits(trend: &Trend) -> Option<Vec<Block>> {
 /// The trend's own, then each distinct message of the recordings with the files that gave it.
 fn warnings(trend: &Trend) -> Vec<String> {
     let mut places = std::collections::HashMap::new();
-    let mut messages: Vec<(&str, &Entry, usize)> = Vec::new();
+    let mut messages: Vec<(String, &Entry, usize)> = Vec::new();
     for entry in &trend.entries {
-        let said = entry.row.outcome.as_ref().map_or_else(std::slice::from_ref, |record| &record.assessment.warnings);
+        let said = entry.row.outcome.as_ref().map_or_else(|error| vec![error.clone()], |it| it.notices());
         for message in said.iter().filter_map(recording::for_reader) {
-            let place = *places.entry(message).or_insert(messages.len());
+            let place = *places.entry(message.to_owned()).or_insert(messages.len());
             match messages.get_mut(place) {
                 Some((_, _, others)) => *others += 1,
-                None => messages.push((message, entry, 0)),
+                None => messages.push((message.into(), entry, 0)),
             }
         }
     }
-    let line = |(message, first, others): (&str, &Entry, usize)| {
+    let line = |(message, first, others): (String, &Entry, usize)| {
         let more = if others > 0 { format!(" and {others} more") } else { String::new() };
         format!("In {}{more}: {message}", first.cell(trend::Column::File))
     };
@@ -100,7 +100,7 @@ fn recordings(trend: &Trend) -> Block {
     let column =
         |(column, title): &(trend::Column, String)| Column { title: title.clone(), is_numeric: column.is_numeric() };
     let row = |entry: &Entry| {
-        let checksum = entry.row.record().map(|record| record.sha256.chars().take(CHECKSUM_DIGITS).collect());
+        let checksum = entry.row.measurement().map(|record| record.sha256.chars().take(CHECKSUM_DIGITS).collect());
         let cells = shown.iter().map(|(column, _)| entry.cell(*column)).chain([checksum.unwrap_or_default()]);
         Row { tone: entry.tone().filter(|tone| *tone != Tone::Clear), ..Row::of(cells) }
     };

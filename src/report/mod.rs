@@ -15,7 +15,7 @@ use self::document::Document;
 use crate::analysis::Channels;
 use crate::analysis::spectra::Spectra;
 use crate::analysis::speed::{SpeedPlot, SpeedScene};
-use crate::analysis::{Assessment, Illustration, Loaded};
+use crate::analysis::{ChannelDiagnosis, Illustration, Loaded, Measurement};
 use crate::base::notice::Notice;
 use crate::batch::Row;
 use crate::files::atomic;
@@ -25,22 +25,22 @@ use crate::project::{Analyser, Shown};
 use crate::trend::{Entry, Trend};
 use crate::{Control, Error, Result, figure};
 
-/// One assessed recording.
+/// One judged recording.
 #[derive(Clone, Copy)]
 pub struct Subject<'a> {
     /// How the recording was read, and how the machine was described.
     pub project: &'a Project,
     pub channels: &'a Channels,
-    pub assessment: &'a Assessment,
+    pub measurement: &'a Measurement,
     /// The plots of the project's own extraction. Without them, the report extracts at the suggested frequency.
     pub tuned: Option<&'a Illustration>,
 }
 
 impl<'a> Subject<'a> {
     /// The channel that the report shows in full, which is the most urgent one.
-    fn shown(&self) -> (&'a Loaded, &'a Assessment) {
-        let (index, assessment) = self.assessment.most_urgent();
-        (&self.channels.each[index].loaded, assessment)
+    fn shown(&self) -> (&'a Loaded, &'a ChannelDiagnosis) {
+        let (index, channel) = self.measurement.most_urgent();
+        (&self.channels.each[index].loaded, channel)
     }
 }
 
@@ -55,16 +55,16 @@ struct Case<'a> {
 
 impl<'a> Case<'a> {
     fn new(subject: Subject<'a>, control: &Control) -> Result<Self> {
-        let (Subject { project, tuned, .. }, (loaded, assessment)) = (subject, subject.shown());
+        let (Subject { project, tuned, .. }, (loaded, channel)) = (subject, subject.shown());
         let velocity = Analyser { quantity: Shown::Velocity, ..project.view.spectra.analyser };
-        let spectra = Spectra::new(subject.channels, subject.assessment, &velocity, &control.silent())?;
-        let mut evidence = assessment.evidence_figure("", loaded, &control.part(0.0, 0.1))?.plots;
+        let spectra = Spectra::new(subject.channels, subject.measurement, &velocity, &control.silent())?;
+        let mut evidence = channel.evidence_figure("", loaded, &control.part(0.0, 0.1))?.plots;
         if loaded.speed_summary().is_some() {
             let scene = SpeedScene::new(loaded, &project.machine, &project.recording.speed);
             evidence.extend(scene.figure("", &[SpeedPlot::Speed, SpeedPlot::OrderMap], &control.silent())?.plots);
         }
-        let pair = &subject.channels.each[subject.assessment.most_urgent().0];
-        let automatic = || Illustration::of(assessment, pair, &control.part(0.1, 1.0));
+        let pair = &subject.channels.each[subject.measurement.most_urgent().0];
+        let automatic = || Illustration::of(channel, pair, &control.part(0.1, 1.0));
         Ok(Self { subject, evidence, spectra, illustration: tuned.cloned().map_or_else(automatic, Ok)? })
     }
 }
@@ -90,20 +90,20 @@ pub fn save(path: &Path, subject: Subject, notes: &str, control: &Control) -> Re
 pub fn save_batch(path: &Path, trend: &Trend, notes: &str, control: &Control) -> Result<Option<Notice>> {
     check_path(path)?;
     atomic::refuse_input(path, trend.entries.iter().map(|entry| &entry.row.job.path))?;
-    let latest = trend.latest_running().and_then(|entry| Some((entry, entry.row.record()?)));
-    let Some((Entry { row: Row { job, .. }, reference, .. }, record)) = latest else {
+    let latest = trend.latest_running().and_then(|entry| Some((entry, entry.row.measurement()?)));
+    let Some((Entry { row: Row { job, .. }, reference, .. }, measurement)) = latest else {
         return write(path, &history::document(trend, None, notes), control);
     };
     let mut project = job.project();
     project.scope.reference = project.scope.reference.or(reference.clone());
-    let channels = job.load(&project.scope, &control.part(0.0, 0.1))?;
-    if channels.chosen().sha256 != record.sha256 {
+    let channels = project.choices().analyse(&job.path.as_path().into(), &control.part(0.0, 0.1))?.channels;
+    if channels.chosen().sha256 != measurement.sha256 {
         return Err(Error::input(format!(
             "{} has changed since it was diagnosed; run the batch again",
             job.path.display()
         )));
     }
-    let subject = Subject { project: &project, channels: &channels, assessment: &record.assessment, tuned: None };
+    let subject = Subject { project: &project, channels: &channels, measurement, tuned: None };
     let case = Case::new(subject, &control.part(0.1, 0.5))?;
     write(path, &history::document(trend, Some(&case), notes), &control.part(0.5, 1.0))
 }

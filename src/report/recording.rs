@@ -13,14 +13,14 @@ const PLOT_ROW_MM: f64 = 54.0;
 const CAPTION_MM: f64 = 12.0;
 
 pub fn document(case: &Case, author_notes: &str) -> Document {
-    let Subject { project, assessment, .. } = case.subject;
-    let warnings: Vec<String> = assessment.warnings.iter().filter_map(for_reader).map(String::from).collect();
+    let Subject { project, measurement, .. } = case.subject;
+    let warnings: Vec<String> = measurement.notices().iter().filter_map(for_reader).map(String::from).collect();
     let mut document = Document {
         title: format!("Vibration report: {}", project.recording.file_name()),
         subtitle: describe(case.subject),
-        blocks: vec![banner(assessment.banner(), &warnings)],
+        blocks: vec![banner(measurement.banner(), &warnings)],
     };
-    document.section("Machine", [Block::Facts(assessment.machine_facts())]);
+    document.section("Machine", [Block::Facts(case.subject.shown().1.machine_facts())]);
     add_evidence(&mut document, case, "");
     document.section("Warnings", list(&warnings));
     document.section("Notes", notes(author_notes));
@@ -42,17 +42,17 @@ pub fn banner(mut banner: Banner, warnings: &[String]) -> Block {
 
 /// The sections on evidence, plots and levels, with `suffix` after each heading.
 pub fn add_evidence(document: &mut Document, Case { subject, illustration, evidence, spectra }: &Case, suffix: &str) {
-    let (all, (_, assessment)) = (subject.assessment, subject.shown());
+    let (all, (_, channel)) = (subject.measurement, subject.shown());
     let mut blocks = Vec::from_iter(list(&all.sentences()));
-    if all.others.is_some() {
-        blocks.push(Block::Table(all.channels_table()));
-        blocks.push(Block::Legend(format!("The evidence below is that of channel {}.", assessment.channel)));
+    if let Some(table) = all.channels_table() {
+        blocks.push(Block::Table(table));
+        blocks.push(Block::Legend(format!("The evidence below is that of channel {}.", channel.name)));
     }
-    blocks.extend(assessment.tables().into_iter().map(Block::Table));
+    blocks.extend(channel.tables().into_iter().map(Block::Table));
     blocks.push(if blocks.is_empty() {
         Block::Paragraph("Nothing repeats clearly in this recording.".into())
     } else {
-        Block::Legend(assessment.legend())
+        Block::Legend(channel.legend())
     });
     let alone = |plot: &Plot| Figure { plots: vec![plot.clone()], ..Figure::default() };
     blocks.extend(evidence.iter().map(|plot| Block::Figure { figure: alone(plot), height_mm: PLOT_ROW_MM }));
@@ -70,7 +70,7 @@ pub fn add_evidence(document: &mut Document, Case { subject, illustration, evide
     let height_mm = PLOT_ROW_MM * figure.plots.len().div_ceil(figure.columns.max(1)) as f64 + CAPTION_MM;
     let plots = (!figure.plots.is_empty()).then_some(Block::Figure { figure, height_mm });
     document.section(&format!("Plots{suffix}"), plots);
-    document.section(&format!("Overall levels{suffix}"), [Block::Facts(assessment.level_facts())]);
+    document.section(&format!("Overall levels{suffix}"), [Block::Facts(channel.level_facts())]);
 }
 
 pub fn list(messages: &[String]) -> Option<Block> {
@@ -88,7 +88,7 @@ fn describe(subject: Subject) -> String {
 }
 
 fn reference(subject: Subject) -> Option<String> {
-    let (path, sound) = subject.project.scope.reference.as_ref().zip(subject.channels.each[0].sound.as_ref())?;
+    let (path, sound) = subject.project.scope.reference.as_ref().zip(subject.channels.each[0].baseline.as_ref())?;
     Some(format!("{}, SHA-256 {}", path.display(), sound.sha256))
 }
 

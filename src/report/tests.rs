@@ -1,7 +1,6 @@
 use super::document::Block;
 use super::*;
 use crate::analysis::display::{Column, Row, Table};
-use crate::analysis::{Detail, assess};
 use crate::base::notice::{self, Notice, Setting};
 use crate::figure::tests::legible_texts;
 use crate::machine::Machine;
@@ -20,8 +19,9 @@ fn report_on(recipe: Recipe, machine: &Machine) -> Document {
         Notice::new(notice::Kind::Note, "took a channel"),
     ];
     let project = Project { recording: Source::new(AWKWARD), machine: machine.clone(), ..Project::default() };
-    let assessment = assess(&loaded, machine, Detail::Verdict, &Control::default()).unwrap();
-    let subject = Subject { project: &project, channels: &Channels::of(loaded), assessment: &assessment, tuned: None };
+    let channels = Channels::of(loaded);
+    let measurement = project.choices().measure(&channels, &Control::default()).unwrap();
+    let subject = Subject { project: &project, channels: &channels, measurement: &measurement, tuned: None };
     recording::document(&Case::new(subject, &Control::default()).unwrap(), AWKWARD)
 }
 

@@ -16,8 +16,9 @@ use jiff::civil::DateTime;
 
 pub use self::gauge::{Gauge, Quantity};
 pub use self::table::Column;
-use crate::batch::{Record, Row};
-use crate::diagnosis::Verdict;
+use crate::analysis::{ChannelDiagnosis, Measurement};
+use crate::batch::Row;
+use crate::diagnosis::{Status, Verdict};
 use crate::plot::Axis;
 
 /// The rows of a batch, read as a history.
@@ -29,7 +30,7 @@ pub struct Trend {
     pub axis: Axis,
     /// The entries that show what is normal. Empty when there are too few.
     pub baseline: Vec<usize>,
-    /// Each fault's strength, then the overall levels.
+    /// For each channel, each fault's strength and then the overall levels.
     pub gauges: Vec<Gauge>,
     /// What weakens the trend.
     pub warnings: Vec<String>,
@@ -51,7 +52,7 @@ pub struct Entry {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum State {
     Running(Verdict),
-    /// Near-silent, in itself or beside the other recordings. It says nothing of the machine's health.
+    /// Near-silent on every channel, in itself or beside its point's other recordings. It says nothing of the machine's health.
     Stopped,
     /// The file could not be diagnosed.
     Failed,
@@ -82,6 +83,17 @@ impl Trend {
         running(&self.entries).last().map(|(index, _)| &self.entries[index])
     }
 
+    /// The gauges that the plots show: those of the channel that is most urgent in the latest running recording.
+    fn shown_gauges(&self) -> impl Iterator<Item = &Gauge> {
+        let shown = self.latest_running().and_then(Entry::running).map(|latest| &latest.most_urgent().1.name);
+        self.gauges.iter().filter(move |gauge| gauge.channel.is_none() || gauge.channel.as_ref() == shown)
+    }
+
+    /// That channel in a recording.
+    fn shown_in<'a>(&self, measurement: &'a Measurement) -> Option<&'a ChannelDiagnosis> {
+        self.shown_gauges().next()?.channel_in(measurement)
+    }
+
     /// The entry nearest to a click on a plot.
     pub fn nearest(&self, x: f64) -> Option<&Entry> {
         self.placed().min_by(|a, b| (a.0 - x).abs().total_cmp(&(b.0 - x).abs())).map(|(_, entry)| entry)
@@ -93,14 +105,21 @@ impl Trend {
     }
 }
 
+impl State {
+    fn of(measurement: &Measurement) -> Self {
+        let leader = &measurement.most_urgent().1.diagnosis;
+        if leader.status == Status::Stopped { Self::Stopped } else { Self::Running(leader.verdict) }
+    }
+}
+
 impl Entry {
     /// The recording's results, if the machine was running.
-    fn running(&self) -> Option<&Record> {
-        self.row.record().filter(|_| matches!(self.state, State::Running(_)))
+    fn running(&self) -> Option<&Measurement> {
+        self.row.measurement().filter(|_| matches!(self.state, State::Running(_)))
     }
 }
 
 /// The entries that have a place and show the machine running, by index.
-fn running(entries: &[Entry]) -> impl Iterator<Item = (usize, &Record)> {
+fn running(entries: &[Entry]) -> impl Iterator<Item = (usize, &Measurement)> {
     entries.iter().enumerate().filter_map(|(index, entry)| Some((index, entry.x.and(entry.running())?)))
 }

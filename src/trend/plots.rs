@@ -1,7 +1,7 @@
 //! The trend as plots that share their x axis.
 
 use super::{Entry, Gauge, Quantity, State, Trend, waterfall};
-use crate::batch::Record;
+use crate::analysis::ChannelDiagnosis;
 use crate::diagnosis::velocity_band_hz;
 use crate::machine::Zone;
 use crate::plot::{Axis, Band, Figure, Ink, Marker, Plot, Scale, Series, Stroke};
@@ -13,9 +13,12 @@ impl Trend {
     pub fn figure(&self) -> Figure {
         let plots =
             [self.strengths(), self.waterfall(), self.levels(), self.impulsiveness(), self.velocity(), self.rotor()];
+        let on =
+            self.shown_gauges().next().and_then(|gauge| gauge.channel.as_ref()).map(|name| format!(", channel {name}"));
+        let titled = |plot: Plot| Plot { title: plot.title.clone() + on.as_deref().unwrap_or_default(), ..plot };
         Figure {
             title: self.headline(),
-            plots: plots.into_iter().flatten().collect(),
+            plots: plots.into_iter().flatten().map(titled).collect(),
             columns: 1,
             caption: self.summary().join(" "),
         }
@@ -23,13 +26,13 @@ impl Trend {
 
     fn strengths(&self) -> Option<Plot> {
         let mut series = Vec::new();
-        for (index, gauge) in self.gauges.iter().enumerate() {
+        for (index, gauge) in self.shown_gauges().enumerate() {
             if let Quantity::Strength { label, .. } = &gauge.quantity {
-                series.push(self.history(label, Ink::Category(index), |record| gauge.quantity.of(record)));
+                series.push(self.history(label, Ink::Category(index), |channel| gauge.quantity.of(channel)));
             }
         }
         // One limit keeps the plot readable: that of the fault that departed first.
-        let faults = self.gauges.iter().zip(&series).filter(|(gauge, _)| gauge.departure.is_some());
+        let faults = self.shown_gauges().zip(&series).filter(|(gauge, _)| gauge.departure.is_some());
         let limit = faults
             .min_by_key(|(gauge, _)| gauge.departure)
             .and_then(|(gauge, line)| self.limit(gauge, &line.name, line.ink));
@@ -44,8 +47,7 @@ impl Trend {
     }
 
     fn levels(&self) -> Option<Plot> {
-        let mut series =
-            vec![self.history("Peak", Ink::Measured, |record| Some(record.assessment.diagnosis.levels.peak))];
+        let mut series = vec![self.history("Peak", Ink::Measured, |channel| Some(channel.diagnosis.levels.peak))];
         series.extend(self.with_limit(&Quantity::Rms));
         series.iter_mut().flat_map(|series| &mut series.points).for_each(|point| point[1] = point[1].log10());
         let y = Axis::new("Level", self.unit().unwrap_or_default(), [f64::INFINITY, f64::NEG_INFINITY]);
@@ -53,8 +55,7 @@ impl Trend {
     }
 
     fn impulsiveness(&self) -> Option<Plot> {
-        let crest =
-            self.history("Crest factor", Ink::Measured, |record| Some(record.assessment.diagnosis.levels.crest_factor));
+        let crest = self.history("Crest factor", Ink::Measured, |channel| Some(channel.diagnosis.levels.crest_factor));
         let series = [crest].into_iter().chain(self.with_limit(&Quantity::Kurtosis)).collect();
         self.plot("Impulsiveness", Axis::new("Ratio", "", [0.0, 5.0]), series)
     }
@@ -62,7 +63,8 @@ impl Trend {
     fn velocity(&self) -> Option<Plot> {
         let mut series = self.with_limit(&Quantity::Velocity);
         let highest = series.first()?.points.iter().map(|point| point[1]).fold(0.0, f64::max);
-        let class = self.latest_running()?.running()?.assessment.machine.iso_class;
+        let latest = self.latest_running()?.running()?.most_urgent().1;
+        let class = latest.machine.iso_class;
         let zones = [(Zone::B, Ink::Category(2)), (Zone::C, Ink::Category(4)), (Zone::D, Ink::Fault)];
         for (limit, (zone, ink)) in class.iter().flat_map(|class| class.limits_mm_s()).zip(zones) {
             series.push(self.level_line(format!("Zone {zone}"), ink, limit));
@@ -70,14 +72,7 @@ impl Trend {
                 break;
             }
         }
-        let [low_hz, high_hz] = self
-            .latest_running()?
-            .running()?
-            .assessment
-            .diagnosis
-            .levels
-            .velocity_band_hz
-            .unwrap_or(velocity_band_hz(None));
+        let [low_hz, high_hz] = latest.diagnosis.levels.velocity_band_hz.unwrap_or(velocity_band_hz(None));
         self.plot(&format!("Velocity, {low_hz}–{high_hz} Hz"), Axis::new("RMS", "mm/s", [0.0; 2]), series)
     }
 
@@ -89,14 +84,16 @@ impl Trend {
     }
 
     /// A stopped machine breaks the line, so that it does not seem to recover.
-    fn history(&self, name: &str, ink: Ink, value: impl Fn(&Record) -> Option<f64>) -> Series {
-        let points = self.placed().map(|(x, entry)| [x, entry.running().and_then(&value).unwrap_or(f64::NAN)]);
+    fn history(&self, name: &str, ink: Ink, value: impl Fn(&ChannelDiagnosis) -> Option<f64>) -> Series {
+        let points = self
+            .placed()
+            .map(|(x, entry)| [x, entry.running().and_then(|it| value(self.shown_in(it)?)).unwrap_or(f64::NAN)]);
         Series { stroke: Stroke::Dotted, ..Series::line(name, ink, points.collect()) }
     }
 
     fn with_limit(&self, quantity: &Quantity) -> Vec<Series> {
-        let Some(gauge) = self.gauges.iter().find(|gauge| gauge.quantity == *quantity) else { return Vec::new() };
-        let history = self.history(&quantity.name(), Ink::Extracted, |record| quantity.of(record));
+        let Some(gauge) = self.shown_gauges().find(|gauge| gauge.quantity == *quantity) else { return Vec::new() };
+        let history = self.history(&quantity.name(), Ink::Extracted, |channel| quantity.of(channel));
         let limit = self.limit(gauge, &history.name, history.ink);
         [history].into_iter().chain(limit).collect()
     }

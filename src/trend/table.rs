@@ -65,8 +65,12 @@ impl Trend {
 
     /// The unit of the levels, if all recordings have the same.
     pub(super) fn unit(&self) -> Option<&str> {
-        let mut units =
-            self.entries.iter().filter_map(Entry::running).map(|record| &record.assessment.diagnosis.levels.unit);
+        let mut units = self
+            .entries
+            .iter()
+            .filter_map(Entry::running)
+            .filter_map(|it| self.shown_in(it))
+            .map(|channel| &channel.diagnosis.levels.unit);
         units.next().filter(|first| units.all(|unit| unit == *first))?.as_deref()
     }
 }
@@ -78,9 +82,7 @@ impl Entry {
             (Column::When, Some(time)) => time.strftime("%Y-%m-%d %H:%M").to_string(),
             (Column::File, _) => path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into(),
             (Column::Status, _) => self.status().to_string(),
-            (Column::Verdict, _) => {
-                self.running().map_or(self.state.to_string(), |record| record.assessment.most_urgent().1.title())
-            }
+            (Column::Verdict, _) => self.running().map_or(self.state.to_string(), |it| it.title()),
             (Column::Strength, _) => self.number(column).map(strength_text).unwrap_or_default(),
             _ => self.number(column).map(|number| significant(number, 3)).unwrap_or_default(),
         }
@@ -90,10 +92,10 @@ impl Entry {
         match column {
             Column::When => self.x,
             Column::File | Column::Status | Column::Verdict => None,
-            Column::Strength => self.running()?.assessment.impacts().next().map(|(_, finding)| finding.strength),
-            Column::Rms => Quantity::Rms.of(self.row.record()?),
-            Column::Kurtosis => Quantity::Kurtosis.of(self.running()?),
-            Column::Velocity => Quantity::Velocity.of(self.row.record()?),
+            Column::Strength => self.running()?.most_urgent().1.impacts().next().map(|(_, finding)| finding.strength),
+            Column::Rms => Quantity::Rms.of(self.row.measurement()?.most_urgent().1),
+            Column::Kurtosis => Quantity::Kurtosis.of(self.running()?.most_urgent().1),
+            Column::Velocity => Quantity::Velocity.of(self.row.measurement()?.most_urgent().1),
         }
     }
 }

@@ -5,8 +5,9 @@ use proptest::prelude::*;
 use super::gauge::first_lasting;
 use super::*;
 use crate::analysis::display::Tone;
-use crate::analysis::{Detail, Loaded, assess};
-use crate::batch::{Job, Settings};
+use crate::analysis::{Channels, Choices, Loaded};
+use crate::batch::Job;
+use crate::diagnosis::Coarse;
 use crate::dsp::Spectrum;
 use crate::machine::{Catalogue, Machine};
 use crate::plot::Scale;
@@ -31,28 +32,29 @@ pub(crate) fn loaded(recipe: Recipe) -> Loaded {
     }
 }
 
-/// A sound and a faulty recording, from which the histories are made.
-static RECORDS: LazyLock<[Record; 2]> = LazyLock::new(|| {
-    [Kind::Healthy, Kind::Outer].map(|kind| Record {
-        assessment: assess(&loaded(Recipe::new(kind, 1)), &machine(), Detail::Verdict, &Default::default()).unwrap(),
-        sha256: "ab".repeat(32),
-        started: None,
-        envelope: Spectrum {
-            resolution_hz: 100.0,
-            amplitudes: vec![0.01, if kind == Kind::Outer { 1.0 } else { 0.01 }],
-        },
+/// A healthy and a faulty recording, from which the histories are made.
+static RECORDS: LazyLock<[Measurement; 2]> = LazyLock::new(|| {
+    [Kind::Healthy, Kind::Outer].map(|kind| {
+        let channels = Channels::of(loaded(Recipe::new(kind, 1)));
+        let mut measurement = Choices::new(machine()).measure(&channels, &Default::default()).unwrap();
+        let amplitudes = vec![0.01, if kind == Kind::Outer { 1.0 } else { 0.01 }];
+        measurement.channels[0].signature.envelope = Coarse::of(&Spectrum { resolution_hz: 100.0, amplitudes });
+        measurement
     })
 });
 
-/// `.` is sound, `F` faulty, `L` sound but loud, `_` very quiet and `E` unreadable.
+/// `.` is healthy, `F` faulty, `L` healthy but loud, `H` a hundred times as loud, `_` at rest and `E` unreadable.
 pub(crate) fn row(name: &str, letter: char) -> Row {
     let mut record = RECORDS[usize::from(letter == 'F')].clone();
-    record.assessment.diagnosis.levels.rms *= match letter {
+    let diagnosis = &mut record.channels[0].diagnosis;
+    diagnosis.levels.rms *= match letter {
         'L' => 3.0,
+        'H' => 100.0,
         '_' => 0.02,
         _ => 1.0,
     };
-    let job = Job { path: name.into(), settings: Arc::new(Settings::default()), refusal: None };
+    diagnosis.rotor_lines.iter_mut().for_each(|line| line.stands_out &= letter != '_');
+    let job = Job { path: name.into(), settings: Arc::new(Choices::default()), refusal: None };
     Row { job, outcome: if letter == 'E' { Err("it is broken".into()) } else { Ok(Arc::new(record)) } }
 }
 
@@ -98,12 +100,13 @@ fn the_banner_is_clear_only_if_the_whole_history_is() {
 fn the_baseline_is_the_reference_of_later_recordings() {
     let mut rows: Vec<Row> = (1..=12).map(|day| row(&format!("2025-03-{day:02}.wav"), '.')).collect();
     for row in &mut rows[8..] {
-        let once = &mut Arc::make_mut(row.outcome.as_mut().unwrap()).assessment.diagnosis.rotor_lines[0];
+        let once = &mut Arc::make_mut(row.outcome.as_mut().unwrap()).channels[0].diagnosis.rotor_lines[0];
         (once.rms, once.stands_out) = (10.0 * once.rms, true);
     }
     let trend = Trend::new(&rows, None);
     assert!(trend.headline().starts_with("High 1× vibration; lasting change since 9 Mar"), "{}", trend.headline());
     assert!(trend.entries[2].reference.is_none() && trend.entries[3].reference.is_some());
+    assert!(trend.summary()[1].ends_with("High 1× vibration: 4. No fault found: 8."), "{:?}", trend.summary());
     assert_eq!(trend.entries[7].tone(), Some(Tone::Clear));
 }
 
@@ -128,6 +131,15 @@ fn a_stopped_machine_has_not_recovered() {
             assert!(plot.series.first().is_none_or(|series| series.points[9][1].is_nan()));
         }
     }
+}
+
+#[test]
+fn a_loud_spell_or_a_louder_machine_makes_no_other_recording_stopped() {
+    for history in ["...HHH", "HHH...", "HHHHHHHHH.", "..HHHHHHHH.."] {
+        assert!(trend_of(history).entries.iter().all(|entry| entry.state != State::Stopped), "{history}");
+    }
+    let rows = [row("loud/1", 'H'), row("loud/2", 'H'), row("quiet/1", '_'), row("quiet/2", '_')];
+    assert!(Trend::new(&rows, None).entries.iter().all(|entry| entry.state != State::Stopped));
 }
 
 #[test]
@@ -170,7 +182,7 @@ fn sorting_puts_empty_cells_last() {
 #[test]
 fn unlike_recordings_are_doubted() {
     let mut rows = [row("a/1", '.'), row("b/2", '.')];
-    Arc::make_mut(rows[1].outcome.as_mut().unwrap()).assessment.diagnosis.speed.as_mut().unwrap().rpm = 900.0;
+    Arc::make_mut(rows[1].outcome.as_mut().unwrap()).channels[0].diagnosis.speed.as_mut().unwrap().rpm = 900.0;
     assert!(Trend::new(&rows, None).warnings[0].contains("differ in folder, speed"));
 }
 

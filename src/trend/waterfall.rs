@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Trend;
 use super::gauge::is_fault_line;
-use crate::batch::highest_near;
+use crate::diagnosis::highest_near;
 use crate::dsp::{Spectrum, median};
 use crate::machine::Source;
 use crate::plot::{Axis, Heatmap, Plot, YName};
@@ -16,17 +16,20 @@ const REACH: f64 = 1.5;
 const LEAST_RANGE_DB: f64 = 25.0;
 
 pub fn plot(trend: &Trend) -> Option<Plot> {
-    let latest = trend.latest_running()?.running()?;
-    let rows = latest.envelope.amplitudes.len();
-    let spectra: Vec<(f64, Option<&Spectrum>)> =
-        trend.placed().map(|(x, entry)| (x, entry.running().map(|record| &record.envelope))).collect();
+    let latest = trend.latest_running()?.running()?.most_urgent().1;
+    let Spectrum { resolution_hz, amplitudes } = latest.coarse_envelope();
+    let rows = amplitudes.len();
+    let spectra: Vec<(f64, Option<Spectrum>)> = trend
+        .placed()
+        .map(|(x, entry)| (x, entry.running().and_then(|it| Some(trend.shown_in(it)?.coarse_envelope()))))
+        .collect();
     let mut values = vec![f32::NAN; rows * COLUMNS];
     for (index, columns) in
         columns_of(&spectra.iter().map(|(x, _)| *x).collect::<Vec<_>>(), trend.axis.range).enumerate()
     {
-        let Some(spectrum) = spectra[index].1 else { continue };
+        let Some(spectrum) = &spectra[index].1 else { continue };
         for (row, cells) in values.chunks_mut(COLUMNS).enumerate() {
-            let level_db = 20.0 * highest_near(spectrum, row, latest.envelope.resolution_hz).log10();
+            let level_db = 20.0 * highest_near(spectrum, row, resolution_hz).log10();
             cells[columns.clone()]
                 .iter_mut()
                 .filter(|_| level_db.is_finite())
@@ -37,13 +40,8 @@ pub fn plot(trend: &Trend) -> Option<Plot> {
     let (floor_db, top_db) = (median(&shown) - 3.0, f64::from(shown.iter().copied().reduce(f32::max)?));
     let unit = trend.unit().map_or("dB".into(), |unit| format!("dB re 1 {unit}"));
     let colour = Axis::new("Amplitude", unit, [floor_db, top_db.max(floor_db + LEAST_RANGE_DB)]);
-    let y = [-0.5, rows as f64 - 0.5].map(|row| row * latest.envelope.resolution_hz);
-    let lines = latest
-        .assessment
-        .diagnosis
-        .lines
-        .iter()
-        .filter(|line| is_fault_line(line.source) && line.source != Source::Cage);
+    let y = [-0.5, rows as f64 - 0.5].map(|row| row * resolution_hz);
+    let lines = latest.diagnosis.lines.iter().filter(|line| is_fault_line(line.source) && line.source != Source::Cage);
     Some(Plot {
         title: "Envelope spectra".into(),
         x: trend.axis.clone(),

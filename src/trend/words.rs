@@ -4,13 +4,13 @@ use serde_json::{Value, json};
 
 use super::gauge::IN_A_ROW;
 use super::{Column, Entry, Gauge, State, Trend, running};
+use crate::analysis::Measurement;
 use crate::analysis::display::{Banner, Tone};
 use crate::base::text::{sentence, significant};
-use crate::batch::Record;
 use crate::diagnosis::{Diagnosis, SAME_SPEED, Status};
 
 /// Something that all recordings of a trend should have in common.
-type Fact = fn(&Entry, &Record) -> String;
+type Fact = fn(&Entry, &Measurement) -> String;
 
 impl Trend {
     /// What the machine calls for, and one sentence on it. It is OK only if nothing in its history speaks against that.
@@ -20,7 +20,7 @@ impl Trend {
             let advice = "No recording shows the machine running; check the files and the sensor, and measure again.";
             return (if is_stopped { Status::Stopped } else { Status::Unknown }, advice.into());
         };
-        let Diagnosis { status, advice, .. } = &latest.assessment.most_urgent().1.diagnosis;
+        let Diagnosis { status, advice, .. } = &latest.most_urgent().1.diagnosis;
         let has_changed = self.departure().is_some()
             || self.gauges.iter().any(|gauge| gauge.is_above_now)
             || self.entries.iter().any(Entry::names_a_fault);
@@ -43,7 +43,7 @@ impl Trend {
     pub fn banner(&self) -> Banner {
         let (status, advice) = self.status();
         let latest = self.latest_running().and_then(Entry::running);
-        let verdict = latest.map(|record| sentence(&record.assessment.most_urgent().1.diagnosis.summary));
+        let verdict = latest.map(|record| sentence(&record.most_urgent().1.diagnosis.summary));
         let details = [advice].into_iter().chain(verdict).chain(self.summary()).collect();
         Banner { tone: status.tone(), headline: format!("{status}: {}", self.headline()), details }
     }
@@ -72,17 +72,18 @@ impl Trend {
             sentences.push(format!("The machine stands still from {} on; that is no recovery.", first.when()));
         }
         sentences.push(self.change());
-        let mut states: Vec<State> = self.entries.iter().map(|entry| entry.state).collect();
+        let mut states: Vec<(State, String)> =
+            self.entries.iter().map(|it| (it.state, it.cell(Column::Verdict))).collect();
         states.sort();
-        let count = |same: &[State]| format!("{}: {}.", same[0], same.len());
-        let counts: Vec<String> = states.chunk_by(State::eq).map(count).collect();
+        let count = |same: &[(State, String)]| format!("{}: {}.", same[0].1, same.len());
+        let counts: Vec<String> = states.chunk_by(|a, b| a.1 == b.1).map(count).collect();
         sentences.push(format!("Recordings in all: {}. {}", states.len(), counts.join(" ")).trim_end().into());
         sentences
     }
 
     fn change(&self) -> String {
         let names = |wanted: &dyn Fn(&Gauge) -> bool| {
-            let names = self.gauges.iter().filter(|gauge| wanted(gauge)).map(|gauge| gauge.quantity.name());
+            let names = self.gauges.iter().filter(|gauge| wanted(gauge)).map(|gauge| gauge.name());
             names.collect::<Vec<_>>().join(", ")
         };
         let (count, first) = (self.baseline.len(), self.gauges.iter().filter_map(|gauge| gauge.departure).min());
@@ -117,19 +118,19 @@ impl Trend {
         if self.baseline.iter().any(|index| self.entries[*index].names_a_fault()) {
             doubts.push("a fault is named within the baseline, so it may have begun before the first recording".into());
         }
-        let records: Vec<(&Entry, &Record)> =
+        let records: Vec<(&Entry, &Measurement)> =
             running(&self.entries).map(|(index, record)| (&self.entries[index], record)).collect();
         let differ =
             |fact: &Fact| records.windows(2).any(|pair| fact(pair[0].0, pair[0].1) != fact(pair[1].0, pair[1].1));
         let facts: [(&str, Fact); 5] = [
             ("folder", |entry, _| format!("{:?}", entry.row.job.path.parent())),
             ("channel", |entry, _| format!("{:?}", entry.row.job.settings.source.selection.channel)),
-            ("unit", |_, record| format!("{:?}", record.assessment.diagnosis.levels.unit)),
-            ("sample rate", |_, record| significant(record.assessment.rate_hz, 2)),
-            ("bearing", |_, record| format!("{:?}", record.assessment.machine.bearing)),
+            ("unit", |_, record| format!("{:?}", record.plotted().diagnosis.levels.unit)),
+            ("sample rate", |_, record| significant(record.plotted().rate_hz, 2)),
+            ("bearing", |_, record| format!("{:?}", record.machine().bearing)),
         ];
         let mut differences: Vec<&str> = facts.iter().filter(|(_, fact)| differ(fact)).map(|(name, _)| *name).collect();
-        let speeds = || records.iter().filter_map(|(_, record)| Some(record.assessment.diagnosis.speed?.rpm));
+        let speeds = || records.iter().filter_map(|(_, record)| Some(record.speed()?.rpm));
         if speeds().fold(0.0, f64::max) > SAME_SPEED * speeds().fold(f64::INFINITY, f64::min) {
             differences.push("speed");
         }
@@ -150,9 +151,9 @@ impl Trend {
             json!({ "file": file, "time": time, "state": entry.state.key(), "status": entry.status() })
         };
         let gauge = |gauge: &Gauge| {
-            let values = self.entries.iter().map(|entry| gauge.quantity.of(entry.running()?));
+            let values = self.entries.iter().map(|entry| gauge.of(entry.running()?));
             json!({
-                "name": gauge.quantity.name(),
+                "name": gauge.name(),
                 "baseline": gauge.normal_and_limit.map(|[normal, _]| normal),
                 "limit": gauge.normal_and_limit.map(|[_, limit]| limit),
                 "departure": gauge.departure.map(|index| place(&self.entries[index])),
@@ -182,7 +183,7 @@ impl Entry {
 
     pub fn status(&self) -> Status {
         let otherwise = if self.state == State::Stopped { Status::Stopped } else { Status::Unknown };
-        self.running().map_or(otherwise, |record| record.assessment.status())
+        self.running().map_or(otherwise, Measurement::status)
     }
 
     /// The colour of its row in a table. A stopped machine gets none.

@@ -2,6 +2,7 @@
 
 mod batch;
 mod compare;
+mod crossing;
 mod diagnose;
 mod extract;
 mod parts;

@@ -13,7 +13,7 @@ fn tone_g(order: f64, mm_s: f64, n: usize) -> f64 {
 }
 
 /// A column of a table in g: a sound bearing or a faulty one, with the rotor's orders at these velocities in mm/s.
-fn column(sandbox: &Sandbox, kind: &str, seed: &str, orders_mm_s: &[f64]) -> Vec<f64> {
+pub fn column(sandbox: &Sandbox, kind: &str, seed: &str, orders_mm_s: &[f64]) -> Vec<f64> {
     sandbox.succeed(&["simulate", kind, "--seed", seed, "--duration", "1.5", "--out", "made.csv"]);
     let mut table = csv::Reader::from_path(sandbox.path("made.csv")).unwrap();
     let sample = |(n, row): (usize, csv::Result<csv::StringRecord>)| {
@@ -23,13 +23,13 @@ fn column(sandbox: &Sandbox, kind: &str, seed: &str, orders_mm_s: &[f64]) -> Vec
     table.records().enumerate().map(sample).collect()
 }
 
-fn write(sandbox: &Sandbox, name: &str, header: &str, columns: &[Vec<f64>]) {
+pub fn write(sandbox: &Sandbox, name: &str, header: &str, columns: &[Vec<f64>]) {
     let row = |n: usize| columns.iter().map(|column| format!("{:.6}", column[n])).collect::<Vec<_>>().join(",") + "\n";
     let rows: String = (0..columns[0].len()).map(row).collect();
     std::fs::write(sandbox.path(name), format!("Sample rate: 12000 Hz\n{header}\n{rows}")).unwrap();
 }
 
-fn words(line: &str) -> Vec<&str> {
+pub fn words(line: &str) -> Vec<&str> {
     line.split(' ').collect()
 }
 
@@ -59,7 +59,7 @@ fn what_has_grown_is_named_by_its_pattern_and_nothing_else_is() {
 }
 
 /// A table in g with a little noise, and tones at these orders of 1750 rpm and velocities in mm/s.
-fn write_tones(sandbox: &Sandbox, name: &str, tones: &[[f64; 2]]) {
+pub fn write_tones(sandbox: &Sandbox, name: &str, tones: &[[f64; 2]]) {
     let sample = |(n, noise): (usize, f64)| {
         0.01 * noise + tones.iter().map(|&[order, mm_s]| tone_g(order, mm_s, n)).sum::<f64>()
     };

@@ -1,4 +1,4 @@
-//! What scripts and saved files rely on. `tests/fixtures/released` holds what the first release printed.
+//! What scripts and saved files rely on. `tests/fixtures/released` holds what each release printed.
 
 use std::fs;
 
@@ -6,13 +6,15 @@ use serde_json::Value;
 
 use super::{Sandbox, shipped};
 
-fn fixture(name: &str) -> String {
-    fs::read_to_string(shipped(&format!("tests/fixtures/released/{name}"))).unwrap()
+const RELEASES: [&str; 2] = ["0.1.0", "0.1.1"];
+
+fn fixture(release: &str, name: &str) -> String {
+    fs::read_to_string(shipped(&format!("tests/fixtures/released/{release}/{name}"))).unwrap()
 }
 
 #[test]
 fn every_released_flag_is_still_there_and_takes_what_it_took() {
-    let (sandbox, flags) = (Sandbox::new(), fixture("flags.txt"));
+    let (sandbox, flags) = (Sandbox::new(), RELEASES.map(|release| fixture(release, "flags.txt")).concat());
     let flags: Vec<Vec<&str>> = flags.lines().map(|line| line.split(' ').collect()).collect();
     for of_command in flags.chunk_by(|a, b| a[0] == b[0]) {
         let help = sandbox.succeed(&[of_command[0][0], "--help"]);
@@ -36,8 +38,12 @@ fn values_at<'a>(value: &'a Value, path: &[&str]) -> Vec<&'a Value> {
 
 #[test]
 fn every_released_json_key_is_still_there_with_its_type() {
+    RELEASES.into_iter().for_each(has_keys_of);
+}
+
+fn has_keys_of(release: &str) {
     let sandbox = Sandbox::new();
-    for run in serde_json::from_str::<Vec<Value>>(&fixture("keys.json")).unwrap() {
+    for run in serde_json::from_str::<Vec<Value>>(&fixture(release, "keys.json")).unwrap() {
         let command = run["command"].as_str().unwrap();
         let printed = sandbox.succeed(&command.split(' ').collect::<Vec<_>>());
         let text = if printed.is_empty() { fs::read_to_string(sandbox.path("trend.json")).unwrap() } else { printed };
@@ -59,11 +65,15 @@ fn every_released_json_key_is_still_there_with_its_type() {
 
 #[test]
 fn a_released_batch_resumes_in_its_own_columns() {
+    RELEASES.into_iter().for_each(resumes_rows_of);
+}
+
+fn resumes_rows_of(release: &str) {
     let sandbox = Sandbox::new();
     fs::create_dir(sandbox.path("run")).unwrap();
     sandbox.succeed(&["simulate", "healthy", "--duration", "1", "--out", "run/2.wav"]);
     for name in ["rows.jsonl", "rows.csv"] {
-        let released = fixture(name);
+        let released = fixture(release, name);
         fs::write(sandbox.path(name), &released).unwrap();
         let command = "batch run/1.wav run/gone.wav run/2.wav --rpm 1750 --bearing 6205 --unit g --resume --out";
         let said = sandbox.fail(&command.split(' ').chain([name]).collect::<Vec<_>>(), 1);
@@ -77,6 +87,22 @@ fn a_released_batch_resumes_in_its_own_columns() {
 
 #[test]
 fn released_columns_keep_their_places() {
-    let header = fixture("rows.csv").lines().next().unwrap().to_owned();
-    assert!(Sandbox::new().run(&["batch", "a.wav", "--format", "csv"]).stdout.starts_with(header.as_bytes()));
+    let printed = Sandbox::new().run(&["batch", "a.wav", "--format", "csv"]).stdout;
+    for release in RELEASES {
+        assert!(printed.starts_with(fixture(release, "rows.csv").lines().next().unwrap().as_bytes()), "{release}");
+    }
+}
+
+#[test]
+fn every_kind_of_choice_keeps_its_released_settings_id() {
+    let sandbox = Sandbox::new();
+    for name in ["a.wav", "before.wav"] {
+        sandbox.succeed(&["simulate", "noise", "--duration", "0.1", "--out", name]);
+    }
+    fs::write(sandbox.path("log.csv"), "time,rpm\n0,1500\n0.1,1510\n").unwrap();
+    for line in fixture("0.1.1", "settings-ids.txt").lines() {
+        let (id, flags) = line.split_once(' ').unwrap();
+        let printed = sandbox.run(&["batch", "a.wav"].into_iter().chain(flags.split(' ')).collect::<Vec<_>>()).stdout;
+        assert_eq!(serde_json::from_slice::<Value>(&printed).unwrap()["settings_id"], id, "{flags}");
+    }
 }

@@ -10,7 +10,7 @@ use std::f64::consts::SQRT_2;
 
 pub use self::peaks::NamedPeak;
 use super::channels::Pair;
-use super::{Assessment, Channels, Lines, Waveform};
+use super::{Channels, Lines, Measurement, Waveform};
 use crate::base::notice::{Kind, Notice, Setting};
 use crate::base::text::significant;
 use crate::diagnosis::velocity_band_hz;
@@ -93,10 +93,10 @@ impl Motion {
 }
 
 impl Spectra {
-    /// Takes every channel's spectrum up to one frequency. `assessment` must be that of these channels.
-    pub fn new(channels: &Channels, assessment: &Assessment, analyser: &Analyser, control: &Control) -> Result<Self> {
+    /// Takes every channel's spectrum up to one frequency. `measurement` must be that of these channels.
+    pub fn new(channels: &Channels, measurement: &Measurement, analyser: &Analyser, control: &Control) -> Result<Self> {
         validate(analyser)?;
-        let (subjects, machine) = (&channels.each, &assessment.marked_machine());
+        let (subjects, machine) = (&channels.each, &measurement.marked_machine());
         let first = &subjects[0].loaded.signal;
         let is_motion = |signal: &Signal| signal.unit().and_then(Motion::of).is_some();
         let nyquist_hz = subjects.iter().map(|it| it.loaded.signal.rate_hz() / 2.0).fold(0.0, f64::max);
@@ -115,11 +115,11 @@ impl Spectra {
         let mut spectra =
             Self { traces: Vec::new(), analyser: *analyser, machine: machine.clone(), top_hz, warnings: Vec::new() };
         let share = 1.0 / subjects.len() as f32;
-        for (index, (subject, judged)) in subjects.iter().zip(assessment.channels()).enumerate() {
+        for (index, (subject, judged)) in subjects.iter().zip(measurement.channels()).enumerate() {
             let part = control.part(index as f32 * share, (index + 1) as f32 * share);
             spectra.traces.push(spectra.trace(
                 subject,
-                judged.reference_stretch.unwrap_or(1.0),
+                judged.baseline_stretch().unwrap_or(1.0),
                 top_hz / lines as f64,
                 &part,
             )?);
@@ -173,7 +173,7 @@ impl Spectra {
         let spectrum = spectrum_of(signal, resolution_hz, 1.0, &control.part(0.0, 0.3))?;
         // At the resolution that was reached, or the two floors of noise would not compare.
         let of_reference = |signal| spectrum_of(signal, spectrum.resolution_hz, stretch, &control.silent());
-        let reference = subject.sound.as_ref().map(|sound| &sound.signal).map(of_reference).transpose()?;
+        let reference = subject.baseline.as_ref().map(|baseline| &baseline.signal).map(of_reference).transpose()?;
         let samples = integration.waveform(signal.samples(), signal.rate_hz(), control)?;
         let taken = peaks::Taken { taper: analyser.window, integration };
         control.report(1.0);

@@ -1,7 +1,7 @@
 use std::f64::consts::{SQRT_2, TAU};
 
 use super::*;
-use crate::analysis::{Detail, Loaded, assess_all};
+use crate::analysis::{Choices, Loaded};
 use crate::dsp::Taper;
 use crate::machine::NamedFrequency;
 use crate::project::{FrequencyUnit, View};
@@ -25,12 +25,12 @@ fn spectra_of(pair: Pair, analyser: &Analyser) -> Result<Spectra> {
     let custom = vec![NamedFrequency { name: "Vane pass".into(), hz: 175.0 }];
     let machine = Machine { speed_rpm: Some(1500.0), custom, mains_hz: Some(60.0), ..Machine::default() };
     let channels = Channels { each: vec![pair], scope: Default::default() };
-    let assessment = assess_all(&channels, &machine, Detail::Verdict, &Control::default())?;
-    Spectra::new(&channels, &assessment, analyser, &Control::default())
+    let measurement = Choices::new(machine).measure(&channels, &Control::default())?;
+    Spectra::new(&channels, &measurement, analyser, &Control::default())
 }
 
 fn alone(tones: &[(f64, f64)]) -> Pair {
-    Pair { loaded: machine_with(tones), sound: None }
+    Pair { loaded: machine_with(tones), baseline: None }
 }
 
 #[test]
@@ -78,7 +78,7 @@ fn the_top_frequency_and_the_lines_set_the_resolution_or_say_why_not() {
 #[test]
 fn the_reference_lies_under_the_spectrum_order_on_order() {
     let sound = machine_with(&[(24.0, 1.0), (48.0, 1.0), (72.0, 0.5)]);
-    let pair = Pair { sound: Some(sound), ..alone(&[(25.0, 6.0), (50.0, 1.0), (75.0, 0.5)]) };
+    let pair = Pair { baseline: Some(sound), ..alone(&[(25.0, 6.0), (50.0, 1.0), (75.0, 0.5)]) };
     let spectra = spectra_of(pair, &Analyser { window: Taper::FlatTop, ..Analyser::default() }).unwrap();
     let growth: Vec<f64> = spectra.traces[0].peaks.iter().take(3).map(|peak| peak.growth.unwrap()).collect();
     assert!(

@@ -49,10 +49,6 @@ impl Source {
         control: &Control,
     ) -> Result<Option<Followed>> {
         let (choice, signal) = (&self.speed, &loaded.signal.clone());
-        if let Some(scale) = choice.scale.filter(|scale| !(1e-9..=1e9).contains(&scale.abs())) {
-            let cause = format!("a speed cannot be scaled by {}", significant(scale, 6));
-            return Err(Notice::unusable(cause).remedy("give another factor with {}", [Setting::SpeedScale]).into());
-        }
         let found = match choice.from() {
             SpeedFrom::Steady => return Ok(None),
             SpeedFrom::Tacho(name) => self.counted(recording, name, loaded, control)?,

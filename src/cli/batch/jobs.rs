@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{BatchArgs, manifest};
+use crate::analysis::Choices;
 use crate::base::notice::Notice;
-use crate::batch::{self, Job, Settings};
+use crate::batch::{self, Job};
 use crate::cli::{bad_usage, console};
 use crate::files::wildcards;
 use crate::project::{self, Project};
@@ -14,7 +15,7 @@ use crate::{Error, Result};
 
 /// The jobs in the order given, and the other files that were read to make them.
 pub fn gather(arguments: &BatchArgs) -> Result<(Vec<Job>, Vec<PathBuf>)> {
-    let blank = Settings { extractions: arguments.extractions, ..Settings::default() };
+    let blank = Choices { extractions: arguments.extractions, ..Choices::default() };
     let common = Arc::new(arguments.each.applied_to(blank)?);
     let catalogue = &arguments.each.machine.catalogue;
     let (mut jobs, mut lists) = (Vec::new(), Vec::from_iter(catalogue.clone()));
@@ -42,7 +43,7 @@ pub fn gather(arguments: &BatchArgs) -> Result<(Vec<Job>, Vec<PathBuf>)> {
 }
 
 /// A job that gives an error row.
-pub fn refused(path: PathBuf, settings: &Arc<Settings>, cause: impl Into<Notice>) -> Job {
+pub fn refused(path: PathBuf, settings: &Arc<Choices>, cause: impl Into<Notice>) -> Job {
     Job { path, settings: settings.clone(), refusal: Some(cause.into()) }
 }
 
@@ -115,8 +116,7 @@ fn recordings_in(folder: &Path, arguments: &BatchArgs) -> Result<Vec<PathBuf>> {
 
 /// The flags override a project's settings, as in every command.
 fn of_project(path: &Path, arguments: &BatchArgs) -> Result<Job> {
-    let Project { recording, machine, scope, .. } = Project::load(path)?;
-    let path = recording.path.clone();
-    let saved = Settings { source: recording, machine, scope, extractions: arguments.extractions };
+    let saved = Choices { extractions: arguments.extractions, ..Project::load(path)?.choices() };
+    let path = saved.source.path.clone();
     Ok(Job { path, settings: Arc::new(arguments.each.applied_to(saved)?), refusal: None })
 }

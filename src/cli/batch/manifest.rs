@@ -8,8 +8,9 @@ use clap::{Args, Command, FromArgMatches};
 
 use super::SettingsArgs;
 use super::jobs::refused;
+use crate::analysis::Choices;
 use crate::base::text::{from_spreadsheet, parse_amount, parse_number};
-use crate::batch::{self, Job, Settings};
+use crate::batch::{self, Job};
 use crate::cli::console;
 use crate::{Error, Result};
 
@@ -30,7 +31,7 @@ enum Column {
 }
 
 /// A job for each row, with `common` for what the row leaves empty. Paths count from the manifest's folder.
-pub fn read(path: &Path, common: &Arc<Settings>, catalogue: Option<&Path>) -> Result<Vec<Job>> {
+pub fn read(path: &Path, common: &Arc<Choices>, catalogue: Option<&Path>) -> Result<Vec<Job>> {
     let bytes = std::fs::read(path).map_err(|source| Error::reading(path, source))?;
     let text = from_spreadsheet(&bytes);
     let separator = batch::separator_of(&text);
@@ -60,7 +61,7 @@ pub fn read(path: &Path, common: &Arc<Settings>, catalogue: Option<&Path>) -> Re
         own.machine.catalogue = own.machine.catalogue.map(|name| folder.join(name)).or(catalogue.map(Into::into));
         own.read.speed.speed_file = own.read.speed.speed_file.map(|name| folder.join(name));
         own.scope.reference = own.scope.reference.map(|name| folder.join(name));
-        own.applied_to(Settings::clone(common)).map(Arc::new).map_err(|error| error.to_string())
+        own.applied_to(Choices::clone(common)).map(Arc::new).map_err(|error| error.to_string())
     };
     let (mut jobs, mut known) = (Vec::new(), HashMap::new());
     for cells in table.into_records() {

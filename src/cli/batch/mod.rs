@@ -17,7 +17,8 @@ use super::input::ReadArgs;
 use super::machine::MachineArgs;
 use super::report::ReportArgs;
 use super::scope::ScopeArgs;
-use crate::batch::{self, Job, Purpose, Row, Settings};
+use crate::analysis::Choices;
+use crate::batch::{self, Job, Row};
 use crate::figure::{self, Layout};
 use crate::files::atomic;
 use crate::files::has_extension;
@@ -86,10 +87,11 @@ struct SettingsArgs {
 }
 
 impl SettingsArgs {
-    fn applied_to(&self, mut settings: Settings) -> Result<Settings> {
+    fn applied_to(&self, mut settings: Choices) -> Result<Choices> {
         self.read.apply(&mut settings.source);
         self.scope.apply(&mut settings.scope);
-        self.machine.apply(&mut settings.machine).map(|()| settings)
+        self.machine.apply(&mut settings.machine)?;
+        settings.check().map(|()| settings)
     }
 }
 
@@ -106,10 +108,10 @@ pub fn run(arguments: &BatchArgs) -> Result<ExitCode> {
     // Rows hold no spectra, so a trend needs the finished recordings again.
     let (jobs, is_done): (Vec<Job>, Vec<bool>) =
         jobs.into_iter().zip(is_done).filter(|(_, is_done)| wants_trend || !is_done).unzip();
-    let (purpose, mut is_done) = (if wants_trend { Purpose::Trend } else { Purpose::Verdicts }, is_done.into_iter());
+    let mut is_done = is_done.into_iter();
     let (control, mut rows) = (Control::default(), Vec::new());
     output.expect(jobs.len());
-    let outcome = batch::run(&jobs, purpose, &control, |row| {
+    let outcome = batch::run(&jobs, &control, |row| {
         let written = if is_done.next() == Some(true) { Ok(()) } else { output.write(&row) };
         output.advance();
         if wants_trend {

@@ -85,9 +85,9 @@ impl Output {
     /// Fails with [`Error::Cancelled`] once nobody reads the rows.
     pub fn write(&mut self, row: &Row) -> Result<()> {
         let key = match &row.outcome {
-            Ok(record) => {
-                self.warned += usize::from(!record.assessment.warnings.is_empty());
-                record.assessment.status().key()
+            Ok(measurement) => {
+                self.warned += usize::from(!measurement.notices().is_empty());
+                measurement.status().key()
             }
             Err(message) => {
                 self.has_errors = true;

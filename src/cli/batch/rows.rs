@@ -6,8 +6,9 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
+use crate::analysis::Measurement;
 use crate::base::text::inert_cell;
-use crate::batch::{Job, Record, Row};
+use crate::batch::{Job, Row};
 use crate::cli::wording;
 use crate::diagnosis::Status;
 use crate::machine::Source;
@@ -94,9 +95,9 @@ impl Format {
             };
             return object.to_string().chars().map(escape).collect::<String>() + "\n";
         }
-        object["strengths"] = json!(row.record().map(strengths));
-        let conditions = row.record().into_iter().flat_map(|record| record.assessment.heard());
-        object["kinds"] = conditions.map(|(condition, _)| json!(condition.kind)).collect();
+        object["strengths"] = json!(row.measurement().map(strengths));
+        let conditions = row.measurement().into_iter().flat_map(Measurement::conditions);
+        object["kinds"] = conditions.map(|heard| json!(heard.condition.kind)).collect();
         csv_line(COLUMNS[..columns.0].iter().map(|(_, place)| object.pointer(place).map(cell).unwrap_or_default()))
     }
 
@@ -128,15 +129,14 @@ impl Format {
 fn to_json(row: &Row) -> Value {
     let mut object = json!({ "file": row.job.path.to_string_lossy() });
     match &row.outcome {
-        Ok(record) => {
-            let diagnosis = &record.assessment.most_urgent().1.diagnosis;
-            (object["status"], object["advice"]) = (json!(diagnosis.status), json!(diagnosis.advice));
-            object["channel"] = json!(record.assessment.channel);
+        Ok(measurement) => {
+            (object["status"], object["advice"]) = (json!(measurement.status()), json!(measurement.advice()));
+            object["channel"] = json!(measurement.most_urgent().1.name);
             object["time"] = json!(row.time().map(|time| time.to_string()));
             if let Value::Object(keys) = &mut object {
-                keys.extend(record.assessment.to_json(|warning| wording::message(warning)));
+                keys.extend(measurement.keys(|warning| wording::message(warning)));
             }
-            object["sha256"] = json!(record.sha256);
+            object["sha256"] = json!(measurement.sha256);
         }
         Err(message) => {
             object["status"] = json!(Status::Unknown);
@@ -147,18 +147,10 @@ fn to_json(row: &Row) -> Value {
     object
 }
 
-fn strengths(record: &Record) -> [Option<f64>; 5] {
-    [Source::OuterRace, Source::InnerRace, Source::BallDefect, Source::Cage, Source::Shaft].map(|source| {
-        record
-            .assessment
-            .most_urgent()
-            .1
-            .diagnosis
-            .lines
-            .iter()
-            .find(|line| line.source == source)
-            .map(|line| line.strength)
-    })
+fn strengths(measurement: &Measurement) -> [Option<f64>; 5] {
+    let lines = &measurement.most_urgent().1.diagnosis.lines;
+    [Source::OuterRace, Source::InnerRace, Source::BallDefect, Source::Cage, Source::Shaft]
+        .map(|source| lines.iter().find(|line| line.source == source).map(|line| line.strength))
 }
 
 fn cell(value: &Value) -> String {

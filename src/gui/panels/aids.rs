@@ -63,7 +63,7 @@ fn period_sweep(ui: &mut Ui, session: &Session, height: f32, out: &mut Outbox) {
     if let (Some(Gesture::Click([logarithm, _])), Some(sweep)) = (drawn.gesture, sweep) {
         let hz = swept_peak_hz(sweep, 10f64.powf(logarithm));
         // The diagnosis knows a rate far more closely than the sweep does.
-        let mut found = session.assessment.current().into_iter().flat_map(|found| {
+        let mut found = session.measurement.current().map(|found| found.plotted()).into_iter().flat_map(|found| {
             let named = found.impacts().map(|(_, finding)| finding.found_hz);
             named.chain(found.diagnosis.candidates.iter().map(|candidate| candidate.hz))
         });

@@ -26,7 +26,7 @@ pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox)
             (Some(Banner { tone: Tone::Unsure, headline: "No verdict".into(), details }), false)
         }
         (None, None) => {
-            (session.assessment.latest().map(|found| found.banner()), session.assessment.current().is_none())
+            (session.measurement.latest().map(|found| found.banner()), session.measurement.current().is_none())
         }
     };
     let colour = banner.as_ref().map_or(ui.visuals().weak_text_color(), |banner| theme::mark(ui, banner.tone).1);

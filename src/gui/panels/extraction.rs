@@ -110,8 +110,9 @@ impl Form<'_> {
         });
         if session.follows_diagnosis
             && session
-                .assessment
+                .measurement
                 .current()
+                .map(|found| found.plotted())
                 .is_some_and(|found| found.impacts().next().is_none() && found.diagnosis.candidates.is_empty())
         {
             hint(ui, "No repetition rate stands out, so this is only a place to start.");

@@ -57,7 +57,7 @@ fn speed_row(ui: &mut Ui, speed_rpm: &mut Option<f64>, in_hz: &mut bool, session
 
 /// The speed that the diagnosis used or, where none is given, a button for each likely one.
 fn speed_found(ui: &mut Ui, session: &Session, speed_rpm: &mut Option<f64>) {
-    let Some(found) = session.assessment.latest().map(|found| &found.diagnosis) else { return };
+    let Some(found) = session.measurement.latest().map(|found| &found.plotted().diagnosis) else { return };
     if let Some(speed) =
         found.speed.filter(|speed| speed.source == SpeedSource::Signal && session.project.recording.speed.is_default())
     {
@@ -77,7 +77,7 @@ fn speed_found(ui: &mut Ui, session: &Session, speed_rpm: &mut Option<f64>) {
 
 /// A button for each frequency worth extracting at.
 fn frequencies(ui: &mut Ui, session: &Session, out: &mut Outbox) {
-    let (machine, found) = (&session.machine, session.assessment.current().map(|found| &found.diagnosis));
+    let (machine, found) = (&session.machine, session.measurement.current().map(|found| &found.plotted().diagnosis));
     let lines = machine.lines();
     let mut buttons: Vec<(String, f64, String)> = Vec::new();
     for (index, line) in lines.iter().enumerate() {
@@ -90,7 +90,8 @@ fn frequencies(ui: &mut Ui, session: &Session, out: &mut Outbox) {
         buttons.push((format!("{} {}", line.label, significant(hz, 4)), hz, origin));
     }
     if machine.bearing.is_none() || lines.is_empty() {
-        let candidates = session.assessment.latest().into_iter().flat_map(|found| &found.diagnosis.candidates);
+        let candidates =
+            session.measurement.latest().into_iter().flat_map(|found| &found.plotted().diagnosis.candidates);
         let unnamed = candidates.filter(|rate| rate.label.is_none()).take(MOST_CANDIDATES);
         buttons.extend(unnamed.map(|rate| {
             (format!("{} Hz", significant(rate.hz, 4)), rate.hz, "a rate at which the signal repeats".into())

@@ -53,7 +53,7 @@ impl Session {
         }
         let taken_hz: Vec<f64> = faults.iter().filter_map(|&fault| self.settings.mean_hz(fault)).collect();
         let is_free = |hz: &f64| taken_hz.iter().all(|taken| (hz / taken - 1.0).abs() > SAME_FAULT);
-        let found = self.assessment.current().into_iter().flat_map(|found| found.impacts());
+        let found = self.measurement.current().into_iter().flat_map(|found| found.plotted().impacts());
         let races = self.machine.lines().into_iter().filter(|line| line.source.is_race());
         let likely_hz: Vec<f64> = found.map(|(_, finding)| finding.found_hz).chain(races.map(|line| line.hz)).collect();
         let hz =

@@ -21,7 +21,7 @@ use self::{maps::Maps, solving::Solving};
 use super::jobs::{Progress, Same, Slot, Worker};
 use crate::analysis::Channels;
 use crate::analysis::spectra::Spectra;
-use crate::analysis::{Assessment, Detail, Framing, Loaded, Measured, Scene, Waveform, assess_all};
+use crate::analysis::{ChannelDiagnosis, Framing, Loaded, Measured, Measurement, Scene, Waveform};
 use crate::base::notice::Notice;
 use crate::formats::Recording;
 use crate::machine::Machine;
@@ -41,9 +41,9 @@ pub struct Input {
     pub measured: Measured,
 }
 
-/// An assessment with the extraction at each finding, and each finding's plot.
+/// The plotted channel's diagnosis with the extraction at each finding, and each finding's plot.
 pub struct Evidence {
-    pub assessment: Assessment,
+    pub channel: ChannelDiagnosis,
     pub figure: Figure,
 }
 
@@ -78,9 +78,9 @@ pub struct Session {
     pub channels: Slot<(Same<Input>, Scope), Channels>,
     /// The reference of the chosen channel, as the four plots draw it.
     pub sound: Slot<Same<Channels>, Option<Measured>>,
-    pub assessment: Slot<(Same<Channels>, Machine), Assessment>,
-    pub spectra: Slot<(Same<Assessment>, Analyser), Spectra>,
-    pub evidence: Slot<Same<Assessment>, Evidence>,
+    pub measurement: Slot<(Same<Channels>, Machine), Measurement>,
+    pub spectra: Slot<(Same<Measurement>, Analyser), Spectra>,
+    pub evidence: Slot<Same<Measurement>, Evidence>,
     /// The project's settings, with the speed that their orders follow.
     pub settings: Settings,
     chosen_fault: usize,
@@ -106,7 +106,7 @@ impl Session {
             machine: Machine::default(),
             channels: Slot::default(),
             sound: Slot::default(),
-            assessment: Slot::default(),
+            measurement: Slot::default(),
             spectra: Slot::default(),
             evidence: Slot::default(),
             settings: project.settings.clone(),
@@ -129,7 +129,7 @@ impl Session {
         self.advance_input(worker);
         self.advance_diagnosis(worker, needs);
         let described = || self.project.machine.or_speed(self.recording.speed_rpm);
-        self.machine = self.assessment.current().map_or_else(described, |found| found.marked_machine());
+        self.machine = self.measurement.current().map_or_else(described, |found| found.marked_machine());
         self.renew_settings();
         if !needs.mid_edit {
             self.history.checkpoint(&self.project);
@@ -153,7 +153,7 @@ impl Session {
         }
         // A steady speed is drawn once the diagnosis has found it. One that is followed does not wait for that.
         let is_followed = self.input.current().is_some_and(|input| input.loaded.speed.is_some());
-        let is_due = needs.speed_view && (is_followed || self.assessment.progress().is_none());
+        let is_due = needs.speed_view && (is_followed || self.measurement.progress().is_none());
         let machine = if is_followed { &self.project.machine } else { &self.machine };
         self.speed_view.advance(worker, self.input.current().filter(|_| is_due), &self.project, machine);
         let (chosen_fault, machine, middle_hz) = (self.chosen_fault(), &self.machine, self.framing.fault_hz);
@@ -203,12 +203,10 @@ impl Session {
             self.channels.cancel();
             return None;
         };
-        let (recording, source) = (self.recording.clone(), self.project.recording.clone());
-        self.channels.want(
-            worker,
-            (Same(input.clone()), self.project.scope.clone()),
-            move |(input, scope), control| Channels::load(input.loaded.clone(), &source, &recording, &scope, control),
-        );
+        let (recording, choices) = (self.recording.clone(), self.project.choices());
+        self.channels.want(worker, (Same(input.clone()), self.project.scope.clone()), move |(input, _), control| {
+            choices.channels(&recording, input.loaded.clone(), control)
+        });
         let channels = self.channels.current()?.clone();
         self.sound
             .want(worker, Same(channels.clone()), |channels, control| channels.each[0].measured_reference(control));
@@ -216,15 +214,14 @@ impl Session {
     }
 
     fn advance_diagnosis(&mut self, worker: &Worker, needs: Needs) {
-        self.assessment.poll();
+        self.measurement.poll();
         self.evidence.poll();
         self.spectra.poll();
-        let Some((input, channels)) = self.advance_channels(worker) else { return self.assessment.cancel() };
+        let Some((input, channels)) = self.advance_channels(worker) else { return self.measurement.cancel() };
         let key = (Same(channels.clone()), self.project.machine.clone());
-        self.assessment.want(worker, key, |(channels, machine), control| {
-            assess_all(&channels, &machine, Detail::Verdict, control)
-        });
-        match self.assessment.current().filter(|_| needs.spectra) {
+        let choices = self.project.choices();
+        self.measurement.want(worker, key, move |(channels, _), control| choices.measure(&channels, control));
+        match self.measurement.current().filter(|_| needs.spectra) {
             Some(found) => {
                 let key = (Same(found.clone()), self.project.view.spectra.analyser);
                 self.spectra.want(worker, key, move |(found, analyser), control| {
@@ -233,7 +230,7 @@ impl Session {
             }
             None => self.spectra.cancel(),
         }
-        match self.assessment.current().filter(|_| needs.evidence) {
+        match self.measurement.current().filter(|_| needs.evidence) {
             Some(found) => {
                 let name = self.project.recording.file_name();
                 self.evidence
@@ -253,17 +250,17 @@ impl Session {
 
     /// The rates that the diagnosis suggests for the extraction.
     pub fn suggested_faults(&self) -> Option<Vec<FaultRate>> {
-        Some(self.assessment.current()?.suggestion()?.faults)
+        Some(self.measurement.current()?.plotted().suggestion()?.faults)
     }
 
     /// Why there is no diagnosis.
     pub fn failure(&self) -> Option<&Error> {
-        self.input.failure().or(self.channels.failure()).or(self.assessment.failure())
+        self.input.failure().or(self.channels.failure()).or(self.measurement.failure())
     }
 
     /// The reference for the four plots, with the factor that lines its orders up with the signal's.
     pub fn reference(&self) -> Option<(&Arc<Option<Measured>>, f64)> {
-        self.sound.current().zip(self.assessment.latest()?.reference_stretch)
+        self.sound.current().zip(self.measurement.latest()?.plotted().baseline_stretch())
     }
 
     /// The settings on the present signal, or why they cannot be used on it.
@@ -276,7 +273,7 @@ impl Session {
         self.resolved()?.ok()?;
         // A first result at a frequency that nobody asked for would only mislead.
         let awaits_frequency = self.follows_diagnosis
-            && self.channels.progress().or(self.assessment.progress()).is_some()
+            && self.channels.progress().or(self.measurement.progress()).is_some()
             && self.shown().is_none();
         let input = self.input.value_for(&self.project.recording).filter(|_| !awaits_frequency)?;
         Some(Request { input: Same(input.clone()), settings: self.settings.clone() })
@@ -340,7 +337,7 @@ impl Session {
         let all = [
             ("Reading the signal", self.input.progress().or(self.whole.progress())),
             ("Extracting", self.solving.progress().or(self.pin.progress())),
-            ("Diagnosing", self.assessment.progress().or(self.evidence.progress())),
+            ("Diagnosing", self.measurement.progress().or(self.evidence.progress())),
             ("Drawing the orders", self.speed_view.drawing.progress()),
             ("Reading the channels", self.channels.progress().or(self.sound.progress())),
             ("Averaging", self.spectra.progress()),
@@ -356,14 +353,15 @@ impl Session {
 
     /// All that weakens what is on the screen.
     pub fn warnings(&self) -> Vec<Notice> {
-        let of_file = || Some(&self.input.current()?.loaded.warnings);
-        let earlier = self.assessment.current().map(|assessment| &assessment.warnings).or_else(of_file);
+        let of_file = || Some(self.input.current()?.loaded.warnings.clone());
+        let earlier = self.measurement.current().map(|found| found.notices()).or_else(of_file);
         let solver = self.shown().into_iter().flat_map(|solved| &solved.extracted.extraction.warnings);
-        earlier.into_iter().flatten().cloned().chain(solver.map(Notice::from)).collect()
+        earlier.into_iter().flatten().chain(solver.map(Notice::from)).collect()
     }
 }
 
-fn gather(found: &Assessment, file_name: &str, input: &Input, control: &Control) -> Result<Evidence> {
-    let assessment = found.clone().with_extractions(&input.loaded, control)?;
-    Ok(Evidence { figure: assessment.evidence_figure(file_name, &input.loaded, control)?, assessment })
+fn gather(found: &Measurement, file_name: &str, input: &Input, control: &Control) -> Result<Evidence> {
+    let mut channel = found.plotted().clone();
+    channel.add_extractions(&input.loaded, control)?;
+    Ok(Evidence { figure: channel.evidence_figure(file_name, &input.loaded, control)?, channel })
 }

@@ -3,8 +3,8 @@
 use eframe::egui::{self, Sense, Ui, vec2};
 
 use super::zoomable;
-use crate::analysis::Assessment;
 use crate::analysis::display::Row;
+use crate::analysis::{ChannelDiagnosis, Measurement};
 use crate::base::text::significant;
 use crate::gui::chart::Drag;
 use crate::gui::commands::Command;
@@ -22,21 +22,19 @@ pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox)
     if let Some(error) = session.failure() {
         return problem(ui, error);
     }
-    let detailed = session.evidence.current().map(|evidence| &evidence.assessment);
-    let Some(found) = detailed.or(session.assessment.latest().map(AsRef::as_ref)) else {
-        return hint(ui, "Diagnosing…");
-    };
+    let Some(whole) = session.measurement.latest() else { return hint(ui, "Diagnosing…") };
+    let found = session.evidence.current().map_or(whole.plotted(), |evidence| &evidence.channel);
     let plot_height = (0.42 * ui.available_height()).max(200.0);
     egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         // The banner has room for its first sentence only.
-        for sentence in found.banner().details.iter().skip(1).chain(&found.sentences()) {
+        for sentence in whole.banner().details.iter().skip(1).chain(&whole.sentences()) {
             ui.label(sentence);
         }
         if let Some(remedy) = found.obstacle.as_ref().and_then(|obstacle| obstacle.remedy_worded(wording::control)) {
             ui.label(format!("For a verdict, {remedy}."));
         }
-        found.warnings.iter().for_each(|text| warning(ui, text));
-        channels(ui, session, found, out);
+        whole.notices().iter().for_each(|text| warning(ui, text));
+        channels(ui, session, whole, out);
         let growth = found.growth_table();
         if !growth.rows.is_empty() {
             tables::table(ui, &growth, |_, _, _| {});
@@ -79,9 +77,9 @@ pub fn figure(state: &Workbench, session: &Session) -> Option<Figure> {
 }
 
 /// The evidence below is that of the chosen channel, so each other one has a button that chooses it.
-fn channels(ui: &mut Ui, session: &Session, found: &Assessment, out: &mut Outbox) {
-    if found.others.is_some() {
-        tables::table(ui, &found.channels_table(), |ui, index, row| {
+fn channels(ui: &mut Ui, session: &Session, whole: &Measurement, out: &mut Outbox) {
+    if let Some(table) = whole.channels_table() {
+        tables::table(ui, &table, |ui, index, row| {
             let button = egui::Button::new(if index == 0 { "Shown below" } else { "Show" }).small();
             if named(ui.add_enabled(index > 0, button), &format!("Show channel {}", row.cells[0])).clicked() {
                 out.send(Message::Source(session.project.recording.on_channel(&row.cells[0])));
@@ -90,7 +88,7 @@ fn channels(ui: &mut Ui, session: &Session, found: &Assessment, out: &mut Outbox
     }
 }
 
-fn findings(ui: &mut Ui, state: &Workbench, found: &Assessment, out: &mut Outbox) {
+fn findings(ui: &mut Ui, state: &Workbench, found: &ChannelDiagnosis, out: &mut Outbox) {
     let table = found.findings_table();
     egui::ScrollArea::horizontal().show(ui, |ui| {
         tables::table(ui, &table, |ui, index, row| {

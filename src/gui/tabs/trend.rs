@@ -174,7 +174,7 @@ fn table(ui: &mut Ui, route: &Route, Timeline { trend, order, .. }: &Timeline, s
                 .row
                 .outcome
                 .as_ref()
-                .map_or_else(wording::sentence, |record| record.assessment.banner().details.join("\n"));
+                .map_or_else(wording::sentence, |measurement| measurement.banner().details.join("\n"));
             let name = entry.cell(Column::File);
             if named(response, &format!("Open {name}")).on_hover_text(format!("{name}\n{words}")).clicked() {
                 out.send(Message::Trend(Request::Visit(order[place])));

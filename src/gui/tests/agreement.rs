@@ -1,10 +1,11 @@
 //! The terminal, the window, a batch and a report say the same of one recording.
 
 use super::*;
+use crate::analysis::Choices;
 use crate::analysis::display::Table;
 use crate::base::notice::Setting;
 use crate::base::text::escape_markup;
-use crate::batch::{self, Purpose};
+use crate::batch;
 use crate::cli::tests::{diagnosis_in_words, read_back};
 
 fn cells(table: &Table) -> impl Iterator<Item = String> {
@@ -28,23 +29,18 @@ fn every_front_end_gives_the_same_words_and_digits() {
         assert_eq!(command, escape_markup(&written.line()));
         let project = read_back(written);
         let terminal = diagnosis_in_words(&project);
-        let settings = batch::Settings {
-            source: project.recording.clone(),
-            machine: project.machine,
-            scope: project.scope,
-            extractions: true,
-        };
+        let settings = Choices { extractions: true, ..project.choices() };
         let mut rows = Vec::new();
         let keep = |row| {
             rows.push(row);
             Ok(())
         };
-        batch::run(&Arc::new(settings).jobs([project.recording.path]), Purpose::Verdicts, &Control::default(), keep)
-            .unwrap();
+        batch::run(&Arc::new(settings).jobs([project.recording.path]), &Control::default(), keep).unwrap();
 
-        let found = &rows[0].record().unwrap().assessment;
-        let (banner, facts) = (found.banner(), [found.level_facts(), found.machine_facts()].concat());
-        let mut said = [vec![banner.headline], banner.details, found.sentences()].concat();
+        let whole = rows[0].measurement().unwrap();
+        let found = whole.most_urgent().1;
+        let (banner, facts) = (whole.banner(), [found.level_facts(), found.machine_facts()].concat());
+        let mut said = [vec![banner.headline], banner.details, whole.sentences()].concat();
         said.extend(found.tables().iter().flat_map(cells).chain(facts.into_iter().map(|(_, value)| value)));
         assert!(said.len() > 40, "{said:?}");
         for words in said {

@@ -123,7 +123,7 @@ fn every_command_can_be_given_on_any_signal_in_any_window() {
                 .iter()
                 .map(|notice| notice.text.clone())
                 .chain(desk.session().obstacle().map(|obstacle| obstacle.cause));
-            let failures = [desk.session().assessment.failure(), desk.session().checks.result.failure()]
+            let failures = [desk.session().measurement.failure(), desk.session().checks.result.failure()]
                 .into_iter()
                 .flatten()
                 .map(ToString::to_string);

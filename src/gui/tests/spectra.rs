@@ -48,10 +48,13 @@ fn the_view_has_its_own_settings_and_a_cursor_that_the_table_shares() {
 #[test]
 fn all_channels_and_a_reference_reach_the_banner_the_plots_and_the_project() {
     let mut desk = on_axes();
-    assert_eq!(desk.session().assessment.current().unwrap().status(), Status::Ok);
+    assert_eq!(desk.session().measurement.current().unwrap().status(), Status::Ok);
     desk.click("Choose the reference");
     desk.type_path("Path", "sound.csv");
-    assert_eq!(desk.session().assessment.current().unwrap().diagnosis.conditions[0].kind, ConditionKind::Level);
+    assert_eq!(
+        desk.session().measurement.current().unwrap().plotted().diagnosis.conditions[0].kind,
+        ConditionKind::Level
+    );
     assert!(desk.plot(Pane::Envelope).series.iter().any(|series| series.name == "Reference"));
     desk.click("All channels at once");
     assert!(desk.shows("Act: ") && desk.shows("spectrum of z plot"));
@@ -74,5 +77,5 @@ fn all_channels_and_a_reference_reach_the_banner_the_plots_and_the_project() {
         channels.each[..2].iter().map(|pair| pair.loaded.signal.unit().unwrap()).collect::<Vec<_>>(),
         ["g", "mm/s"]
     );
-    assert!(channels.each.iter().all(|pair| pair.sound.is_some()));
+    assert!(channels.each.iter().all(|pair| pair.baseline.is_some()));
 }

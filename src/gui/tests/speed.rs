@@ -17,9 +17,12 @@ fn the_offered_tachometer_gives_a_verdict_and_every_page_has_its_plots() {
     let mut desk = on_a_run_up();
     desk.type_into("Shaft speed", "1800");
     desk.choose_bearing("6205");
-    assert_eq!(desk.session().assessment.current().unwrap().diagnosis.reason, Some(Reason::SpeedNotFollowed));
+    assert_eq!(
+        desk.session().measurement.current().unwrap().plotted().diagnosis.reason,
+        Some(Reason::SpeedNotFollowed)
+    );
     desk.click("Use ch2 as the tachometer");
-    assert_eq!(desk.session().assessment.current().unwrap().diagnosis.verdict, Verdict::Outer);
+    assert_eq!(desk.session().measurement.current().unwrap().plotted().diagnosis.verdict, Verdict::Outer);
     desk.press(Modifiers::NONE, Key::Num5);
     for (page, plot) in
         [("Over time", "Order map plot"), ("In orders", "Envelope spectrum in orders plot"), ("One turn", "FM4")]

@@ -22,7 +22,7 @@ fn extracted_afresh(project: &Project) -> Vec<f32> {
 fn open_tune_cursor_undo_export_save_reopen() {
     let mut desk = Desk::start(folder(), None);
     assert_eq!(
-        desk.session().assessment.current().unwrap().diagnosis.verdict,
+        desk.session().measurement.current().unwrap().plotted().diagnosis.verdict,
         Verdict::Inner,
         "the first screen is a solved sample"
     );
@@ -162,10 +162,10 @@ fn a_pinned_result_stays_under_the_next_and_the_sweep_chooses_lambda() {
 #[test]
 fn the_machine_gives_a_verdict_and_the_extraction_follows_it() {
     let mut desk = Desk::on(Kind::Inner, 2.0);
-    assert_eq!(desk.session().assessment.current().unwrap().diagnosis.verdict, Verdict::Inconclusive);
+    assert_eq!(desk.session().measurement.current().unwrap().plotted().diagnosis.verdict, Verdict::Inconclusive);
     desk.type_into("Shaft speed", "1750");
     desk.choose_bearing("6205-2Z/C3");
-    assert_eq!(desk.session().assessment.current().unwrap().diagnosis.verdict, Verdict::Inner);
+    assert_eq!(desk.session().measurement.current().unwrap().plotted().diagnosis.verdict, Verdict::Inner);
     assert!((desk.settings().fault_hz - BPFI_HZ).abs() < 0.3);
 
     desk.harness.get_by_label_contains("BPFO 10").click();

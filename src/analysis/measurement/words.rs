@@ -1,0 +1,89 @@
+//! What is said of a whole measurement.
+
+use std::collections::HashSet;
+
+use super::{ChannelDiagnosis, Heard, Measurement};
+use crate::analysis::display::{Banner, Column, Row, Table};
+use crate::analysis::statement::{NO_VALUE, strength_text};
+use crate::base::text::{sentence, significant};
+use crate::diagnosis::{Condition, Diagnosis, Status};
+
+impl Measurement {
+    /// The most urgent condition's heading, or else the verdict's.
+    pub(crate) fn title(&self) -> String {
+        self.most_urgent().1.title()
+    }
+
+    /// The status and the advice; where it is heard; what was checked; and the verdict's summary.
+    pub(crate) fn banner(&self) -> Banner {
+        let (_, leader) = self.most_urgent();
+        let Diagnosis { status, advice, summary, .. } = &leader.diagnosis;
+        let is_judged = !matches!(status, Status::Unknown | Status::Stopped);
+        let headline =
+            if is_judged { format!("{status}: {}{}", leader.title(), self.as_urgent()) } else { status.to_string() };
+        let details = [Some(advice.clone()), self.where_heard(), Some(leader.coverage()), Some(sentence(summary))];
+        Banner { tone: status.tone(), headline, details: details.into_iter().flatten().collect() }
+    }
+
+    /// What follows the first condition in a headline, so that a repair is not planned for one fault of two.
+    fn as_urgent(&self) -> String {
+        let all: Vec<&Condition> = self.conditions().into_iter().map(|heard| heard.condition).collect();
+        let Some(first) = all.first() else { return String::new() };
+        let others: Vec<_> = all.iter().filter(|it| it.status == first.status && it.kind != first.kind).collect();
+        match others[..] {
+            [] => String::new(),
+            [other] => format!(", and {}", other.title().to_lowercase()),
+            _ => format!(", and {} more findings", others.len()),
+        }
+    }
+
+    /// A sentence for each thing that is amiss, the most urgent first.
+    pub(crate) fn sentences(&self) -> Vec<String> {
+        let with_bearings = |Heard { condition, .. }: &Heard| match &condition.bearings[..] {
+            [] => condition.sentence.clone(),
+            bearings => format!("{} Bearings that would fit: {}.", condition.sentence, bearings.join(", ")),
+        };
+        let all = self.conditions();
+        // The advice on a level is that condition's own sentence.
+        let in_advice = all.first().is_some_and(|first| first.condition.impacts().is_none());
+        all.iter().skip(usize::from(in_advice)).map(with_bearings).collect()
+    }
+
+    /// Says where each condition is heard, if all channels were judged.
+    fn where_heard(&self) -> Option<String> {
+        let count = self.all_channels.then_some(self.channels.len())?;
+        let place = |Heard { condition, channels }: &Heard| match channels.len() {
+            all if all == count && count > 1 => format!("{}: heard on all {count} channels.", condition.title()),
+            _ => format!("{}: heard on {}.", condition.title(), channels.join(", ")),
+        };
+        let mut seen = HashSet::new();
+        let mut sentences: Vec<String> =
+            self.conditions().iter().map(place).filter(|it| seen.insert(it.clone())).collect();
+        sentences.push(match (sentences.is_empty(), count) {
+            (_, 1) => "The file has one vibration channel.".into(),
+            (true, _) => format!("All {count} vibration channels were searched."),
+            (false, _) => "Vibration travels, so where it is heard does not tell which bearing makes it.".into(),
+        });
+        Some(sentences.join(" "))
+    }
+
+    /// A row for each channel, if all were judged.
+    pub(crate) fn channels_table(&self) -> Option<Table> {
+        let row = |it: &ChannelDiagnosis| {
+            let (diagnosis, levels) = (&it.diagnosis, &it.diagnosis.levels);
+            let titles: Vec<String> = diagnosis.conditions.iter().map(Condition::title).collect();
+            let cells = [
+                it.name.clone(),
+                diagnosis.status.to_string(),
+                if titles.is_empty() { it.title() } else { titles.join(", ") },
+                it.impacts().next().map_or(NO_VALUE.into(), |(_, finding)| strength_text(finding.strength)),
+                format!("{} {}", significant(levels.rms, 3), levels.unit.as_deref().unwrap_or_default()).trim().into(),
+                levels.velocity_rms_mm_s.map_or(NO_VALUE.into(), |mm_s| significant(mm_s, 3)),
+            ];
+            Row { tone: Some(diagnosis.status.tone()), ..Row::of(cells) }
+        };
+        let mut columns = Vec::from(["Channel", "Status", "Heard"].map(Column::words));
+        columns.extend(["Strength", "RMS", "Velocity (mm/s)"].map(Column::numbers));
+        self.all_channels.then(|| Table { title: "Channels", columns, rows: self.channels.iter().map(row).collect() })
+    }
+}
