@@ -11,7 +11,7 @@ use std::sync::Arc;
 use jiff::civil::DateTime;
 
 pub use self::names::{natural_order, time_in_name};
-pub use self::sources::{Listing, is_file_column, list_folder, lists_files, separator_of};
+pub use self::sources::{Listing, is_file_column, list_folder, lists_files, manifest_table};
 use crate::analysis::{Analysis, Choices, Input, Measurement};
 use crate::base::notice::Notice;
 use crate::project::{Project, Source};
@@ -62,6 +62,11 @@ impl Job {
     /// What opens this job's signal.
     pub fn source(&self) -> Source {
         Source { path: self.path.clone(), ..self.settings.source.clone() }
+    }
+
+    /// Every file that is read for it.
+    pub fn files(&self) -> Vec<PathBuf> {
+        self.project().files().cloned().collect()
     }
 
     /// This job as a project, with automatic settings for the extraction.

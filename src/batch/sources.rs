@@ -1,9 +1,10 @@
 //! Which files of a folder are recordings.
 
-use std::io::{BufRead, BufReader, Read};
+use std::io::{Cursor, Read};
 use std::path::{Path, PathBuf};
 
 use super::natural_order;
+use crate::base::text::from_spreadsheet;
 use crate::files::has_extension;
 use crate::{Control, Error, Result, formats};
 
@@ -69,9 +70,20 @@ pub fn is_file_column(title: &str) -> bool {
     ["file", "path"].iter().any(|known| title.trim().eq_ignore_ascii_case(known))
 }
 
-/// What parts the cells under this header: a comma, or as some spreadsheets write, a semicolon or a tab.
-pub fn separator_of(header: &str) -> u8 {
-    header.bytes().find(|byte| b",;\t".contains(byte)).unwrap_or(b',')
+/// A manifest as a table from its header on, and what parts its cells. Excel may put a line such as "sep=;" above the
+/// header, and people a title. Those lines are left empty, so that each row keeps its number.
+pub fn manifest_table(text: &str) -> (csv::Reader<Cursor<String>>, u8) {
+    const SEPARATORS: [u8; 4] = *b",;\t|";
+    const MOST_TITLE_LINES: usize = 20;
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    let header = text.lines().take(MOST_TITLE_LINES).enumerate().find_map(|(above, line)| {
+        let cells = |separator: &u8| line.split(char::from(*separator)).map(|cell| cell.trim().trim_matches('"'));
+        Some((above, SEPARATORS.into_iter().find(|separator| cells(separator).any(is_file_column))?))
+    });
+    let (above, separator) = header.unwrap_or((0, b','));
+    let rows = "\n".repeat(above) + text.splitn(above + 1, '\n').last().unwrap_or_default();
+    let mut table = csv::ReaderBuilder::new();
+    (table.delimiter(separator).flexible(true).trim(csv::Trim::All).from_reader(Cursor::new(rows)), separator)
 }
 
 /// Whether a file is a manifest or a batch's results: a CSV with a column of files, unlike a recording that begins
@@ -79,14 +91,13 @@ pub fn separator_of(header: &str) -> u8 {
 pub fn lists_files(path: &Path) -> bool {
     let look = || {
         (has_extension(path, "csv") && path.is_file()).then_some(())?;
-        let mut head = BufReader::new(std::fs::File::open(path).ok()?.take(1 << 14));
-        let separator = separator_of(&String::from_utf8_lossy(head.fill_buf().ok()?));
-        let mut table = csv::ReaderBuilder::new().delimiter(separator).flexible(true).from_reader(head);
+        let mut head = Vec::new();
+        std::fs::File::open(path).ok()?.take(1 << 14).read_to_end(&mut head).ok()?;
+        let (mut table, _) = manifest_table(&from_spreadsheet(&head));
         let titles = table.headers().ok()?.clone();
         let column = titles.iter().position(is_file_column)?;
         let folder = path.parent()?;
-        let names_a_file =
-            |row: csv::StringRecord| row.get(column).is_some_and(|name| folder.join(name.trim()).is_file());
+        let names_a_file = |row: csv::StringRecord| row.get(column).is_some_and(|name| folder.join(name).is_file());
         Some(titles.iter().any(|title| title == "verdict") || table.into_records().flatten().any(names_a_file))
     };
     look().unwrap_or(false)

@@ -57,6 +57,7 @@ pub use self::table::TablePreview;
 use self::table::encoding;
 pub use self::write::{check_signal_path, write_signals};
 use crate::base::notice::{Kind, Notice, Setting};
+use crate::base::text::from_spreadsheet;
 use crate::{Control, Error, Result};
 
 /// Bytes read or hashed between two looks at the cancel flag.
@@ -192,6 +193,12 @@ pub fn preview(path: &Path, options: &ImportOptions) -> Option<TablePreview> {
     let decoded =
         decode(options.encoding.as_deref()).or_else(|| decode(None)).filter(|_| reader_for(&head).is_none())?;
     table::preview(Some(decoded.body()).filter(|text| !json::is_surely_json(text))?, decoded.encoding, options)
+}
+
+/// The text of a table of settings that a spreadsheet has saved, as delimited text or as a workbook.
+pub fn spreadsheet_text(bytes: &[u8]) -> Result<String> {
+    let is_workbook = xlsx::recognises(bytes) || xlsx::is_old_office(bytes);
+    if is_workbook { xlsx::first_sheet(bytes) } else { Ok(from_spreadsheet(bytes).into_owned()) }
 }
 
 fn head_of(path: &Path, count: u64) -> Option<Vec<u8>> {

@@ -62,6 +62,12 @@ impl Sheet {
     }
 }
 
+/// The first sheet, with tabs between its cells.
+pub fn first_sheet(bytes: &[u8]) -> Result<String> {
+    let sheets = sheets(bytes, u32::MAX, Budget::for_file(bytes), &Control::default())?;
+    Ok(sheets.into_iter().next().map(|(_, text)| text).unwrap_or_default())
+}
+
 /// The sheets down to row `rows`.
 fn sheets(bytes: &[u8], rows: u32, mut budget: Budget, control: &Control) -> Result<Sheets> {
     if is_old_office(bytes) {

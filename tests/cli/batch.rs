@@ -130,6 +130,57 @@ fn nothing_else_is_overwritten() {
 }
 
 #[test]
+fn no_file_that_a_setting_names_is_overwritten() {
+    let sandbox = route();
+    let log = "time,rpm\n0,1750\n1,1750\n";
+    fs::write(sandbox.path("log.csv"), log).unwrap();
+    let typed = ["batch", "route/2.wav", "--speed-file", "log.csv", "--out", "log.csv"];
+    assert!(sandbox.fail(&typed, 1).contains("is an input"));
+    for manifest in ["file,speed-file\nroute/2.wav,log.csv\n", "file,catalogue,rpm\nroute/2.wav,log.csv,fast\n"] {
+        fs::write(sandbox.path("list.csv"), manifest).unwrap();
+        assert!(sandbox.fail(&["batch", "list.csv", "--out", "log.csv"], 1).contains("is an input"));
+    }
+    assert_eq!(fs::read_to_string(sandbox.path("log.csv")).unwrap(), log);
+}
+
+#[test]
+fn a_slip_of_the_hand_costs_no_earlier_results() {
+    let sandbox = route();
+    for (flag, name) in [("--out", "rows.jsonl"), ("--trend", "trend.json")] {
+        fs::write(sandbox.path(name), "earlier").unwrap();
+        for slip in [
+            &["rout"][..],
+            &["route/2.wav", "route/*.wv"],
+            &["route", "--reference", "route/1.wav"],
+            &["route", "--channel", "7"],
+        ] {
+            assert!(sandbox.fail(&batch(&[slip, &[flag, name]].concat()), 1).contains("is kept"), "{slip:?}");
+            assert_eq!(fs::read_to_string(sandbox.path(name)).unwrap(), "earlier", "{slip:?}");
+        }
+    }
+    sandbox.fail(&batch(&["route/3.wav", "route/2.wav", "--out", "rows.jsonl"]), 1);
+    assert_eq!(verdicts(&rows(&fs::read(sandbox.path("rows.jsonl")).unwrap())), ["error", "outer"]);
+}
+
+#[test]
+fn a_manifest_is_read_as_excel_saves_it() {
+    let sandbox = route();
+    let unicode = "\u{feff}file\trpm\r\n2.wav\t1750\r\n3.wav\tfast\r\n".encode_utf16().flat_map(u16::to_le_bytes);
+    for (bytes, last_line) in [
+        (b"sep=;\r\nfile;rpm\r\n2.wav;1750\r\n3.wav;fast\r\n".to_vec(), 4),
+        (b"Route 7, north;\r;\r\"Site, hall\";\"File\";rpm\r;2.wav;1750\r;3.wav;fast\r".to_vec(), 5),
+        (unicode.collect(), 3),
+    ] {
+        fs::write(sandbox.path("route/list.csv"), bytes).unwrap();
+        let rows = rows(&sandbox.run(&batch(&["route/list.csv"])).stdout);
+        assert_eq!(verdicts(&rows), ["outer", "error"]);
+        assert!(rows[1]["error"].as_str().unwrap().starts_with(&format!("line {last_line} of")), "{}", rows[1]);
+    }
+    fs::copy("tests/fixtures/formats/manifest.xlsx", sandbox.path("route/list.xlsx")).unwrap();
+    assert_eq!(verdicts(&rows(&sandbox.run(&batch(&["--manifest", "route/list.xlsx"])).stdout)), ["outer"]);
+}
+
+#[test]
 fn a_name_is_no_formula() {
     let table = String::from_utf8(Sandbox::new().run(&["batch", "=1+1,\"x\".wav", "--format", "csv"]).stdout).unwrap();
     assert!(table.lines().nth(1).unwrap().starts_with("\"'=1+1,\"\"x\"\".wav\","), "{table}");

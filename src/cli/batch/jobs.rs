@@ -13,23 +13,23 @@ use crate::files::wildcards;
 use crate::project::{self, Project};
 use crate::{Error, Result};
 
-/// The jobs in the order given, and the other files that were read to make them.
+/// The jobs in the order given, and every file that the batch reads.
 pub fn gather(arguments: &BatchArgs) -> Result<(Vec<Job>, Vec<PathBuf>)> {
     let blank = Choices { extractions: arguments.extractions, ..Choices::default() };
     let common = Arc::new(arguments.each.applied_to(blank)?);
     let catalogue = &arguments.each.machine.catalogue;
-    let (mut jobs, mut lists) = (Vec::new(), Vec::from_iter(catalogue.clone()));
+    let (mut jobs, mut inputs) = (Vec::new(), Vec::from_iter(catalogue.clone()));
     for path in paths(arguments)?.into_iter().chain(arguments.manifest.clone()) {
         if arguments.manifest.as_ref() == Some(&path) || batch::lists_files(&path) {
-            jobs.extend(manifest::read(&path, &common, catalogue.as_deref())?);
-            lists.push(path);
+            jobs.extend(manifest::read(&path, &common, catalogue.as_deref(), &mut inputs)?);
+            inputs.push(path);
         } else if path.is_dir() {
             jobs.extend(common.jobs(recordings_in(&path, arguments)?));
         } else if wildcards::expand(&path).is_some() {
             jobs.push(refused(path, &common, "no file fits this pattern; check the folder and the ending"));
         } else if project::is_project(&path) {
             jobs.push(of_project(&path, arguments).unwrap_or_else(|error| refused(path.clone(), &common, &error)));
-            lists.push(path);
+            inputs.push(path);
         } else {
             jobs.extend(common.jobs([path]));
         }
@@ -39,12 +39,19 @@ pub fn gather(arguments: &BatchArgs) -> Result<(Vec<Job>, Vec<PathBuf>)> {
             "there are no recordings; name some files, or add --recursive for folders within folders",
         ));
     }
-    Ok((jobs, lists))
+    inputs.extend(jobs.iter().flat_map(Job::files));
+    Ok((jobs, inputs))
 }
 
 /// A job that gives an error row.
 pub fn refused(path: PathBuf, settings: &Arc<Choices>, cause: impl Into<Notice>) -> Job {
     Job { path, settings: settings.clone(), refusal: Some(cause.into()) }
+}
+
+/// Fails on a path among the arguments that names nothing. A listed file that is missing only gives an error row.
+pub fn check_typed_paths(arguments: &BatchArgs) -> Result<()> {
+    let mut typed = arguments.paths.iter().filter(|path| *path != "-").flat_map(|path| matching(path));
+    typed.try_for_each(|path| path.metadata().map(drop).map_err(|source| Error::reading(&path, source)))
 }
 
 fn paths(arguments: &BatchArgs) -> Result<Vec<PathBuf>> {

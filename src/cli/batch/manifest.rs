@@ -1,7 +1,7 @@
 //! A CSV of files, whose other columns are the command's own flags.
 
 use std::collections::HashMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use clap::{Args, Command, FromArgMatches};
@@ -9,10 +9,10 @@ use clap::{Args, Command, FromArgMatches};
 use super::SettingsArgs;
 use super::jobs::refused;
 use crate::analysis::Choices;
-use crate::base::text::{from_spreadsheet, parse_amount, parse_number};
+use crate::base::text::{parse_amount, parse_number};
 use crate::batch::{self, Job};
 use crate::cli::console;
-use crate::{Error, Result};
+use crate::{Error, Result, formats};
 
 /// These columns together make `--orders`.
 const ORDERS: [&str; 4] = ["bpfo", "bpfi", "bsf", "ftf"];
@@ -31,12 +31,15 @@ enum Column {
 }
 
 /// A job for each row, with `common` for what the row leaves empty. Paths count from the manifest's folder.
-pub fn read(path: &Path, common: &Arc<Choices>, catalogue: Option<&Path>) -> Result<Vec<Job>> {
+/// Each file that a setting names is added to `inputs`, even if its row cannot be used.
+pub fn read(
+    path: &Path,
+    common: &Arc<Choices>,
+    catalogue: Option<&Path>,
+    inputs: &mut Vec<PathBuf>,
+) -> Result<Vec<Job>> {
     let bytes = std::fs::read(path).map_err(|source| Error::reading(path, source))?;
-    let text = from_spreadsheet(&bytes);
-    let separator = batch::separator_of(&text);
-    let mut table =
-        csv::ReaderBuilder::new().delimiter(separator).flexible(true).trim(csv::Trim::All).from_reader(text.as_bytes());
+    let (mut table, separator) = batch::manifest_table(&formats::spreadsheet_text(&bytes)?);
     let unusable = |cause: &dyn std::fmt::Display| Error::input(format!("the manifest {} {cause}", path.display()));
     let unreadable = |error: csv::Error| unusable(&format!("is no CSV ({error}); save it as CSV"));
     let mut flags = SettingsArgs::augment_args(Command::new("manifest").no_binary_name(true).disable_help_flag(true));
@@ -69,6 +72,8 @@ pub fn read(path: &Path, common: &Arc<Choices>, catalogue: Option<&Path>) -> Res
         if cells.iter().all(str::is_empty) {
             continue;
         }
+        let of_flags = columns.iter().zip(&cells).filter(|(column, _)| matches!(column, Column::Flag(_)));
+        inputs.extend(of_flags.map(|(_, cell)| folder.join(cell)).filter(|path| path.is_file()));
         let name = cells.get(file_column).unwrap_or_default();
         let settings = match arguments(&columns, &cells, separator) {
             _ if name.is_empty() => Err("the file's name is missing; fill it in".into()),

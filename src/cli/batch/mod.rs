@@ -99,12 +99,16 @@ pub fn run(arguments: &BatchArgs) -> Result<ExitCode> {
     arguments.each.read.start_threads()?;
     arguments.report.check()?;
     arguments.trend.iter().try_for_each(|path| trend_format(path).map(drop))?;
-    let (jobs, lists) = jobs::gather(arguments)?;
-    let references = jobs.iter().flat_map(|job| &job.settings.scope.reference);
-    arguments.check_outputs(jobs.iter().map(|job| &job.path).chain(references).chain(&lists))?;
+    let (jobs, inputs) = jobs::gather(arguments)?;
+    arguments.check_outputs(inputs.iter())?;
+    let earlier = arguments.earlier_results();
+    if let Some(path) = earlier {
+        jobs::check_typed_paths(arguments)
+            .map_err(|error| error.notice().after(format_args!("{} is kept: ", path.display())))?;
+    }
 
     let wants_trend = arguments.trend.is_some() || arguments.report.report.is_some();
-    let (mut output, is_done) = Output::open(arguments, &jobs)?;
+    let (mut output, is_done) = Output::open(arguments, &jobs, earlier.is_some())?;
     // Rows hold no spectra, so a trend needs the finished recordings again.
     let (jobs, is_done): (Vec<Job>, Vec<bool>) =
         jobs.into_iter().zip(is_done).filter(|(_, is_done)| wants_trend || !is_done).unzip();
@@ -123,8 +127,13 @@ pub fn run(arguments: &BatchArgs) -> Result<ExitCode> {
             written => written.inspect_err(|_| control.cancel()),
         }
     });
+    let kept = earlier.filter(|_| output.is_waiting());
     let all_diagnosed = output.finish();
     match outcome {
+        Ok(()) if let Some(path) = kept => {
+            let cause = format!("{} is kept: no recording could be diagnosed", path.display());
+            return Err(Error::input(cause + "; mend the errors above, or name another output"));
+        }
         Ok(()) if wants_trend => arguments.write_trend(&rows)?,
         Ok(()) | Err(Error::Cancelled) => {}
         Err(error) => return Err(error),
@@ -140,6 +149,12 @@ impl BatchArgs {
     fn format(&self) -> Format {
         let is_csv = self.out.as_ref().is_some_and(|out| has_extension(out, "csv"));
         self.format.unwrap_or(if is_csv && !self.json { Format::Csv } else { Format::Jsonl })
+    }
+
+    /// An output that exists, and that this run would replace.
+    fn earlier_results(&self) -> Option<&PathBuf> {
+        let mut replaced = self.out.iter().filter(|_| !self.resume).chain(&self.trend).chain(&self.report.report);
+        replaced.find(|path| path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0))
     }
 
     /// Fails, before any long work, on an output that is an input, is named twice, or cannot be written.

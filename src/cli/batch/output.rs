@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fs::OpenOptions;
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
@@ -27,25 +27,28 @@ pub struct Output {
     has_errors: bool,
     /// Whether a plain CSV file has got letters that Excel would misread.
     garbles_in_excel: bool,
+    /// The header and the error rows so far, while earlier results wait for a recording that can be diagnosed.
+    waiting: Option<String>,
 }
 
 impl Output {
     /// Also says, for each job, whether an earlier run has left its row.
-    pub fn open(arguments: &BatchArgs, jobs: &[Job]) -> Result<(Self, Vec<bool>)> {
+    pub fn open(arguments: &BatchArgs, jobs: &[Job], replaces_results: bool) -> Result<(Self, Vec<bool>)> {
         let (format, path) = (arguments.format(), arguments.out.clone());
         let kept = match path.as_ref().filter(|_| arguments.resume) {
             Some(path) => Kept::read(path, format, jobs)?,
             None => Kept::nothing(jobs),
         };
         let format = kept.format.unwrap_or(format);
+        let waiting = (replaces_results && kept.bytes == 0).then(String::new);
         let stream: Box<dyn Write> = match &path {
             None => Box::new(io::stdout()),
             Some(path) => {
                 let open = || {
                     atomic::refuse_protected(path)?;
                     // Also drops the half row that an interruption may have left.
-                    if path.is_file() {
-                        OpenOptions::new().write(true).open(path)?.set_len(kept.bytes)?;
+                    if waiting.is_none() {
+                        shorten(path, kept.bytes)?;
                     }
                     OpenOptions::new().append(true).create(true).open(path)
                 };
@@ -66,7 +69,7 @@ impl Output {
         let (bar, has_errors) = (ProgressBar::hidden(), kept.errors > 0);
         let (columns, tally) = (kept.columns, BTreeMap::new());
         let mut output =
-            Self { stream, path, format, columns, bar, tally, warned: 0, has_errors, garbles_in_excel: false };
+            Self { stream, path, format, columns, bar, tally, warned: 0, has_errors, garbles_in_excel: false, waiting };
         if kept.bytes == 0 {
             output
                 .put(&format.header(columns))
@@ -99,7 +102,20 @@ impl Output {
         *self.tally.entry(key).or_default() += 1;
         let line = self.format.line(row, self.columns);
         self.garbles_in_excel |= self.format == Format::Csv && self.path.is_some() && !line.is_ascii();
-        self.put(&line)
+        match self.waiting.take_if(|_| row.outcome.is_ok()) {
+            Some(before) => {
+                self.path
+                    .iter()
+                    .try_for_each(|path| shorten(path, 0).map_err(|source| Error::writing(path, source)))?;
+                self.put(&(before + &line))
+            }
+            None => self.put(&line),
+        }
+    }
+
+    /// Whether earlier results are still untouched, as every row so far is an error.
+    pub fn is_waiting(&self) -> bool {
+        self.waiting.is_some()
     }
 
     pub fn advance(&self) {
@@ -108,6 +124,10 @@ impl Output {
 
     /// In one piece and at once, so that an interruption loses no finished row.
     fn put(&mut self, text: &str) -> Result<()> {
+        if let Some(waiting) = self.waiting.as_mut().filter(|_| self.path.is_some()) {
+            waiting.push_str(text);
+            return Ok(());
+        }
         let mut put = || self.stream.write_all(text.as_bytes()).and_then(|()| self.stream.flush());
         let written = if self.path.is_none() { self.bar.suspend(put) } else { put() };
         written.map_err(|source| match source.kind() {
@@ -124,9 +144,13 @@ impl Output {
         }
         let counts: Vec<String> = self.tally.iter().map(|(key, count)| format!("{count} {key}")).collect();
         let warned = if self.warned > 0 { format!("; {} with warnings", self.warned) } else { String::new() };
-        if !counts.is_empty() {
+        if !counts.is_empty() && self.waiting.is_none() {
             console::tell(&format!("Rows written: {}{warned}", counts.join(", ")));
         }
         !self.has_errors
     }
+}
+
+fn shorten(path: &Path, bytes: u64) -> io::Result<()> {
+    if path.is_file() { OpenOptions::new().write(true).open(path)?.set_len(bytes) } else { Ok(()) }
 }
