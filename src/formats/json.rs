@@ -35,14 +35,19 @@ pub fn has_values(text: &str) -> bool {
 
 /// `None` when the text is no JSON, though it may start with a bracket.
 pub fn read(text: &str, options: &ImportOptions, control: &Control) -> Option<Result<Recording>> {
-    matches!(opening(text), [Some('{' | '['), _]).then_some(())?;
-    let mut parser = Parser { text, at: 0, next_look: 0, loose_values: 0, control: &control.part(0.0, 0.8) };
+    // Comments, or the fence of a block in Markdown, may stand around it.
+    let text = text.trim_end().trim_end_matches('`');
+    let is_remark = |line: &&str| ["//", "#", "```"].iter().any(|mark| line.starts_with(mark));
+    let at: usize = text.split_inclusive('\n').take_while(is_remark).map(str::len).sum();
+    let is_sure = is_surely_json(&text[at..]);
+    (is_sure || matches!(opening(text), [Some('{' | '['), _])).then_some(())?;
+    let mut parser = Parser { text, at, next_look: 0, loose_values: 0, control: &control.part(0.0, 0.8) };
     let (mut lines, mut count, mut is_cut) = (List::default(), 0, false);
     while parser.peek().is_some() && !is_cut {
         match parser.item(&mut lines, None, 0) {
             Ok(()) => count += 1,
             Err(Stop::Expected(_)) if count > 1 && parser.is_in_last_word() => is_cut = true,
-            Err(Stop::Expected(what)) => return is_surely_json(text).then(|| Err(parser.damaged(what))),
+            Err(Stop::Expected(what)) => return is_sure.then(|| Err(parser.damaged(what))),
             Err(Stop::Refused(error)) => return Some(Err(error)),
         }
     }

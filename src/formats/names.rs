@@ -74,12 +74,14 @@ pub fn has_word(name: &str, list: &str) -> bool {
 const SUFFIX_UNITS: &str = "g mg ug µg μg gal mv pa hz khz rpm mm um µm μm ips mil mils db mps2";
 
 pub fn is_unit(text: &str) -> bool {
+    const SIGNS: [char; 5] = ['/', '^', '²', '°', '%'];
     let is_known = Unit::of(text).is_some();
     let text = text.trim().to_lowercase();
-    let compound = text.len() <= 14 && text.contains(['/', '^', '²', '°', '%']) && !text.contains(':');
+    let compound = text.len() <= 14 && text.contains(SIGNS) && !text.contains(':');
     let compound = compound && text.split(|letter: char| !letter.is_alphabetic()).all(|word| word.len() <= 4);
     let is_channel_path = text.contains("/ai");
-    (compound && !is_channel_path) || is_known
+    let has_name = text.split_once(['[', '(']).is_some_and(|(name, _)| !name.is_empty() && !name.contains(SIGNS));
+    (compound && !is_channel_path && !has_name) || is_known
 }
 
 /// Parts "Accel (g)", "Accel [g]", "Accel / g", "Accel in g" or "accel_g" into name and unit.

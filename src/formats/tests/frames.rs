@@ -45,6 +45,14 @@ fn an_index_that_counts_rows_gives_no_rate_but_shows_those_that_were_dropped() {
 }
 
 #[test]
+fn keys_that_are_sorted_as_text_and_comments_change_nothing() {
+    let mut members: Vec<String> = (0..ROWS).map(|row| format!(r#""{row}":{}"#, a(row))).collect();
+    members.sort();
+    let text = format!("// Taken on the drive end\n{{\"x\":{{{}}}}}", members.join(","));
+    assert_holds("sorted as text", &read(text), &[(first(ROWS, a), None)]);
+}
+
+#[test]
 fn a_column_of_words_in_a_frame_names_the_sensors() {
     let column = |cell: &dyn Fn(usize) -> String| {
         (0..2 * ROWS).map(|row| format!(r#""{row}":{}"#, cell(row))).collect::<Vec<_>>().join(",")

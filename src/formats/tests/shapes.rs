@@ -321,3 +321,9 @@ fn a_torque_is_no_vibration() {
         );
     }
 }
+
+#[test]
+fn a_short_name_with_its_unit_is_no_unit() {
+    let recording = read(table("Report,\ntime,acc [m/s2]\n", ROWS, |n| format!("{},{}", time_s(n), a(n))));
+    assert_eq!((signal(&recording).rate_hz(), signal(&recording).unit()), (RATE_HZ, Some("m/s2")));
+}

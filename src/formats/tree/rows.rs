@@ -276,6 +276,7 @@ impl Rows {
             column.values = kept.map(|(_, value)| value).collect();
         }
         if !is_plain {
+            sort_by_index(&mut index, &mut columns);
             return variables.add_frame(path, index, columns);
         }
         // 3. Scalars are a vector, and tuples a matrix.
@@ -291,5 +292,17 @@ impl Rows {
             series[0] = seconds.into();
         }
         variables.add_columns(path, series)
+    }
+}
+
+/// The members of an object have no order, and some writers sort their keys as text: "1", "10", "2".
+fn sort_by_index(index: &mut Option<Column>, columns: &mut [Column]) {
+    let Some(index) = index.as_mut().filter(|it| it.kind == Kind::Number && !it.values.iter().is_sorted()) else {
+        return;
+    };
+    let mut order: Vec<usize> = (0..index.values.len()).collect();
+    order.sort_by(|one, other| index.values.get(*one).total_cmp(&index.values.get(*other)));
+    for column in columns.iter_mut().chain([index]) {
+        column.values = order.iter().map(|row| column.values.get(*row)).collect();
     }
 }
