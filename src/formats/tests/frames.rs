@@ -81,6 +81,16 @@ fn a_row_without_a_key_or_without_values_keeps_its_place() {
 }
 
 #[test]
+fn a_key_may_begin_late_and_a_summary_is_no_row() {
+    let row = |n: usize| {
+        format!(r#"{{"x": {}{}}}"#, a(n), if n < 100 { String::new() } else { format!(r#", "y": {}"#, b(n)) })
+    };
+    let recording = read(table("", ROWS, row) + r#"{"fs": 2560, "state": "done"}"#);
+    assert_holds("late", &recording, &[(first(ROWS, a), RATE), (first(ROWS, b)[100..].to_vec(), RATE)]);
+    assert_eq!(notes(&recording), "y has no values before sample 101, so it is trimmed by 100 samples");
+}
+
+#[test]
 fn rows_are_held_as_columns_and_loose_values_are_limited() {
     use crate::formats::tree::{List, Node};
     let record =

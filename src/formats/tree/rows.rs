@@ -38,6 +38,8 @@ impl Form {
 /// The cells under one key. Rows that lack the key are filled in when a later one has it.
 struct Cells {
     key: String,
+    /// The row of the first cell, so that a summary after the last row takes no room for all of them.
+    first_row: usize,
     numbers: Series,
     words: Column,
     /// How many cells are of each of the [`KINDS`].
@@ -50,18 +52,28 @@ const KINDS: [Kind; 3] = [Kind::Text, Kind::Clock, Kind::Number];
 impl Cells {
     fn new(key: &str) -> Self {
         let words = Column::new(key, 0, Kind::Text, Series::default());
-        Self { key: key.to_owned(), numbers: Series::default(), words, counts: [0; 3] }
+        Self { key: key.to_owned(), first_row: 0, numbers: Series::default(), words, counts: [0; 3] }
     }
 
     fn count(&self) -> usize {
         self.counts.iter().sum()
     }
 
+    /// The rows that would have to be filled in before `row`, or `None` if it has its cell already.
+    fn rows_before(&self, row: usize) -> Option<usize> {
+        let end = self.first_row + self.numbers.len().max(self.words.values.len());
+        if self.count() == 0 { Some(0) } else { row.checked_sub(end) }
+    }
+
+    /// Where `row` lies in the series.
+    fn offset_of(&mut self, row: usize) -> usize {
+        self.first_row = if self.count() == 0 { row } else { self.first_row };
+        row - self.first_row
+    }
+
     /// Of a key that a record has twice, the first counts.
     fn put(&mut self, row: usize, value: Option<(f64, Kind)>, word: &str) {
-        if self.numbers.len().max(self.words.values.len()) > row {
-            return;
-        }
+        let Some(row) = self.rows_before(row).map(|_| self.offset_of(row)) else { return };
         let kind = value.map_or(Kind::Text, |(_, kind)| kind);
         self.counts.iter_mut().zip(KINDS).for_each(|(count, it)| *count += usize::from(it == kind));
         match value {
@@ -74,6 +86,7 @@ impl Cells {
     }
 
     fn append(&mut self, first_row: usize, more: &Self) {
+        let first_row = self.offset_of(first_row + more.first_row);
         self.counts.iter_mut().zip(more.counts).for_each(|(count, more)| *count += more);
         for (value, row) in more.numbers.iter().zip(first_row..) {
             self.numbers.padded_to(row).push(value);
@@ -84,9 +97,17 @@ impl Cells {
         }
     }
 
-    fn into_column(self, rows: usize) -> Column {
+    /// The cells from the first on, as the kind that most are.
+    fn into_filled(self) -> Column {
         let kind = KINDS.into_iter().zip(self.counts).max_by_key(|(_, count)| *count).map_or(Kind::Text, |it| it.0);
-        let mut column = if kind == Kind::Text { self.words } else { Column::new(&self.key, 0, kind, self.numbers) };
+        if kind == Kind::Text { self.words } else { Column::new(&self.key, 0, kind, self.numbers) }
+    }
+
+    fn into_column(self, rows: usize) -> Column {
+        let (first_row, mut column) = (self.first_row, self.into_filled());
+        if first_row > 0 {
+            column.values = std::iter::repeat_n(f64::NAN, first_row).chain(column.values.iter()).collect();
+        }
         column.values.padded_to(rows);
         column
     }
@@ -129,8 +150,8 @@ impl Rows {
 
     /// The values, if the items are scalars.
     pub fn scalars(&self) -> Option<Vec<f64>> {
-        let numbers = &self.columns.first().filter(|_| self.form == Form::Scalar)?.numbers;
-        Some((0..self.count).map(|row| numbers.get(row)).collect())
+        let Cells { first_row, numbers, .. } = self.columns.first().filter(|_| self.form == Form::Scalar)?;
+        Some((0..self.count).map(|row| row.checked_sub(*first_row).map_or(f64::NAN, |at| numbers.get(at))).collect())
     }
 
     /// All the numbers, to compare with those of other rows.
@@ -204,8 +225,7 @@ impl Rows {
             self.places.insert(key.to_owned(), place);
             self.columns.push(Cells::new(key));
         }
-        let Cells { numbers, words, .. } = &self.columns[place];
-        self.cells_held += cells + self.count.saturating_sub(numbers.len().max(words.values.len()));
+        self.cells_held += cells + self.columns[place].rows_before(self.count).unwrap_or(0);
         (self.next_place, self.cells_read) = (place + 1, self.cells_read + cells);
         limits::check_cells(self.cells_held, self.cells_read * size_of::<f64>()).map(|()| place)
     }
@@ -254,9 +274,9 @@ impl Rows {
         // 1. A key that few records have describes the recording, as a first line of settings does.
         let mut described = Vec::new();
         for cells in self.columns.extract_if(.., |cells| cells.count() < SHORTEST_SERIES && !is_plain) {
-            let Column { name, kind, values, labels, .. } = cells.into_column(0);
+            let (first_row, Column { name, kind, values, labels, .. }) = (cells.first_row, cells.into_filled());
             let filled = || values.iter().enumerate().filter(|(_, value)| !value.is_nan());
-            described.extend(filled().map(|(row, _)| row));
+            described.extend(filled().map(|(row, _)| first_row + row));
             match kind {
                 Kind::Text => {
                     variables.describe(path, &name, filled().map(|it| labels[it.1 as usize].clone()).collect())
