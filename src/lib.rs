@@ -71,6 +71,14 @@ pub use base::signal::Signal;
 pub use dsp::Spectrum;
 pub use dsp::spectrogram::Spectrogram;
 
+/// The amplitude and phase of the shaft's orders, the resonances of a run-up, and orbits.
+pub mod phase {
+    pub use crate::analysis::phase::{
+        BodePoint, Cause, ChannelPhase, LikelyCauses, Orbit, OrderReading, Phase, Resonance, analyse,
+    };
+    pub use crate::project::{Direction, Measure, PhaseOptions, Sense, Shown as Quantity};
+}
+
 /// What the program and the benchmarks need of the private modules. Any release may change it.
 #[doc(hidden)]
 pub mod internals {
@@ -79,6 +87,7 @@ pub mod internals {
     #[cfg(feature = "gui")]
     pub use crate::gui::Workbench;
     pub use crate::methods::{Method, Options, run as run_method};
+    pub use crate::simulate::rotor::Rotor;
     pub use crate::simulate::{BEARING, Kind, Recipe};
 
     /// Runs the program on the process's arguments. The command line and the window meet only here.

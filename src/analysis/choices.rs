@@ -8,7 +8,7 @@ use super::assess::assess_all;
 use super::{Channels, Loaded, Measurement};
 use crate::formats::Recording;
 use crate::machine::Machine;
-use crate::project::{Project, Scope, Source};
+use crate::project::{Direction, Project, Scope, Source};
 use crate::{Control, Error, Result, Signal};
 
 /// What to analyse.
@@ -96,6 +96,13 @@ impl Choices {
         self
     }
 
+    /// Says which way the sensor of the channel with this name points.
+    #[must_use]
+    pub fn direction(mut self, channel: impl Into<String>, direction: Direction) -> Self {
+        self.source.directions.insert(channel.into(), direction);
+        self
+    }
+
     /// Follows the speed in the vibration, between these limits.
     #[must_use]
     pub fn rpm_range(mut self, low_rpm: f64, high_rpm: f64) -> Self {
@@ -119,9 +126,14 @@ impl Choices {
 
     /// [`analyse`] for the front ends, which also draw the signals.
     pub(crate) fn analyse(&self, input: &Input, control: &Control) -> Result<Analysis> {
+        self.analyse_opened(&self.open(input, &control.part(0.0, 0.1))?, &control.part(0.1, 1.0))
+    }
+
+    /// Reads the input, unless the choices are of no use.
+    pub(super) fn open(&self, input: &Input, control: &Control) -> Result<Recording> {
         self.check()?;
         let recording = match input {
-            Input::File(path) => Source { path: path.clone(), ..self.source.clone() }.open(&control.part(0.0, 0.1))?,
+            Input::File(path) => Source { path: path.clone(), ..self.source.clone() }.open(control)?,
             Input::Samples(channels) => Recording::of_signals(channels)?,
         };
         if self.source.has_changed(&recording) {
@@ -129,7 +141,7 @@ impl Choices {
                 "the file has changed since its project was saved; open the project to relink it",
             ));
         }
-        self.analyse_opened(&recording, &control.part(0.1, 1.0))
+        Ok(recording)
     }
 
     /// The same for a recording that has been read already.
@@ -141,16 +153,19 @@ impl Choices {
     }
 
     /// The step after the chosen channel is loaded. The window keeps each step's result while its choices stay.
-    pub(crate) fn channels(&self, recording: &Recording, chosen: Loaded, control: &Control) -> Result<Channels> {
+    pub(crate) fn channels(&self, recording: &Recording, mut chosen: Loaded, control: &Control) -> Result<Channels> {
+        chosen.warnings.extend(self.source.stray_direction(recording));
         Channels::load(chosen, &self.source, recording, &self.scope, control)
     }
 
     /// The last step.
     pub(crate) fn measure(&self, channels: &Channels, control: &Control) -> Result<Measurement> {
+        let verdict_share = if self.extractions { 0.4 } else { 1.0 };
+        let mut measurement = assess_all(channels, &self.machine, &control.part(0.0, verdict_share))?;
+        measurement.add_vectors(channels, &self.source, &control.silent())?;
         if !self.extractions {
-            return assess_all(channels, &self.machine, control);
+            return Ok(measurement);
         }
-        let mut measurement = assess_all(channels, &self.machine, &control.part(0.0, 0.4))?;
         let share = 0.6 / channels.each.len() as f32;
         for (index, (channel, pair)) in measurement.channels.iter_mut().zip(&channels.each).enumerate() {
             let done = 0.4 + share * index as f32;

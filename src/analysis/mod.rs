@@ -15,6 +15,7 @@ mod matching;
 mod measurement;
 mod parts;
 mod period_sweep;
+pub mod phase;
 mod results;
 mod scene;
 mod source;

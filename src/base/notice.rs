@@ -78,6 +78,10 @@ pub enum Setting {
     /// The lowest and the highest rpm between which the speed is followed in the vibration.
     SpeedRange(Option<[f64; 2]>),
     TrackOrder,
+    AllChannels,
+    /// The frequency under which a spectrum's integration fades out.
+    LowFrequency,
+    SlowRoll,
 }
 
 impl Notice {
@@ -203,6 +207,9 @@ impl Setting {
             Self::SpeedRange(None) => "the range of speeds".into(),
             Self::SpeedRange(Some([low, high])) => format!("a range of {low} to {high} rpm"),
             Self::TrackOrder => "the strong order".into(),
+            Self::AllChannels => "the choice of all channels".into(),
+            Self::LowFrequency => "the integration's cut-off".into(),
+            Self::SlowRoll => "the slow roll".into(),
         }
     }
 }

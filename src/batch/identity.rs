@@ -22,6 +22,9 @@ impl Choices {
             let reference = self.scope.reference.as_ref().map(|path| path.to_string_lossy());
             facts = json!([facts, reference, self.scope.all_channels, channel_units]);
         }
+        if !self.source.directions.is_empty() {
+            facts = json!([facts, self.source.directions]);
+        }
         // The letter keeps a spreadsheet from reading it as a number.
         format!("s{:.10x}", Sha256::digest(facts.to_string()))
     }

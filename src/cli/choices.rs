@@ -4,11 +4,12 @@ use clap::ValueEnum;
 use clap::builder::PossibleValue;
 
 use super::batch::Format;
+use crate::analysis::phase::PhasePage;
 use crate::analysis::speed::SpeedPlot;
 use crate::dsp::Taper;
 use crate::methods::Method;
 use crate::project::{Acceleration, Pane};
-use crate::project::{FrequencyUnit, Shown};
+use crate::project::{FrequencyUnit, Sense, Shown};
 use crate::simulate::Kind;
 
 /// Gives each variant its word, then any other spellings after `|`, then its line of help after `:`.
@@ -73,9 +74,22 @@ choices!(Kind {
     Cage => "cage": "The same bearing with a broken cage",
     TwoFaults => "two-faults": "A 6203 bearing at 1750 rpm with faults in both races, and random knocks",
     GearTooth => "gear-tooth": "A 23-tooth gear at 1750 rpm with one damaged tooth",
+    CriticalSpeed => "critical-speed": "An unbalanced rotor that runs up through 1700 and 1900 rpm: two probes and a tachometer",
     Healthy => "healthy": "The same machine with no fault",
     Noise => "noise": "White noise",
     RunToFailure => "run-to-failure": "A folder of records of the same machine: healthy, then a growing outer-race fault, then stopped",
+});
+
+choices!(PhasePage {
+    Vectors => "vectors": "Each channel's vector, with its phase over time or the coherence between channels",
+    Bode => "bode" | "polar": "Amplitude and phase against speed, and the polar plot",
+    Levels => "levels" | "orders": "The highest orders against speed",
+    Orbit => "orbit": "Unfiltered, and filtered to the order",
+});
+
+choices!(Sense {
+    XToY => "x-to-y" | "ccw": "Counter-clockwise, with x to the right and y up",
+    YToX => "y-to-x" | "cw": "Clockwise",
 });
 
 choices!(Shown {

@@ -11,7 +11,7 @@ use crate::files::atomic;
 use crate::formats::{Recording, Shape};
 use crate::project::Units;
 use crate::project::{self, Project};
-use crate::project::{Acceleration, Source};
+use crate::project::{Acceleration, Direction, Source};
 use crate::{Error, Result};
 
 /// One recording or project, and how to read it.
@@ -54,6 +54,9 @@ pub struct ReadArgs {
     /// One channel's own unit, sensitivity and unit to convert to, such as z=V,100; may be repeated
     #[arg(long, value_name = "NAME=UNIT[,MV_PER_G[,TO]]", value_parser = channel_unit)]
     channel_unit: Vec<(String, Units)>,
+    /// Which way a channel's sensor points: horizontal, vertical or axial, such as ch1=h; may be repeated
+    #[arg(long, value_name = "NAME=DIRECTION", value_parser = direction)]
+    direction: Vec<(String, Direction)>,
     /// What parts the cells of a table: a character, or comma, semicolon, tab or space
     #[arg(long, value_parser = separator)]
     separator: Option<char>,
@@ -110,6 +113,11 @@ fn channel_unit(typed: &str) -> Result<(String, Units), &'static str> {
     Ok((name.into(), Units { stored, sensitivity_mv_per_g, convert_to }))
 }
 
+fn direction(typed: &str) -> Result<(String, Direction), &'static str> {
+    let named = typed.rsplit_once('=').and_then(|(name, word)| Some((name.into(), Direction::named(word)?)));
+    named.ok_or("write the channel's name and horizontal, vertical or axial, such as ch1=horizontal")
+}
+
 /// Puts a flag's value, if it was given, in place of the project's.
 pub fn overrule<T: Clone>(setting: &mut Option<T>, flag: &Option<T>) {
     if flag.is_some() {
@@ -118,7 +126,8 @@ pub fn overrule<T: Clone>(setting: &mut Option<T>, flag: &Option<T>) {
 }
 
 impl ReadArgs {
-    pub fn apply(&self, Source { import, selection, units, channel_units, speed, .. }: &mut Source) {
+    pub fn apply(&self, Source { import, selection, units, channel_units, directions, speed, .. }: &mut Source) {
+        directions.extend(self.direction.iter().cloned());
         self.speed.apply(speed);
         overrule(&mut selection.channel, &self.channel);
         overrule(&mut selection.rate_hz, &self.fs);

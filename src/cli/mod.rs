@@ -11,6 +11,7 @@ mod figure;
 mod info;
 mod input;
 mod machine;
+mod phase;
 mod report;
 mod reproduce;
 mod scope;
@@ -62,6 +63,8 @@ enum Command {
     Extract(Box<extract::ExtractArgs>),
     /// Follow a changing speed, and draw the signal in orders
     Speed(Box<speed::SpeedArgs>),
+    /// Read the amplitude and phase of each order, and draw Bode plots and orbits
+    Phase(Box<phase::PhaseArgs>),
     /// Hold the extraction beside five established methods
     Compare(Box<compare::CompareArgs>),
     /// Write the figures and tables of the method's paper
@@ -90,6 +93,7 @@ pub fn run(window: Option<OpenWindow>) -> ExitCode {
         Some(Command::Spectrum(arguments)) => spectrum::run(&arguments).map(done),
         Some(Command::Extract(arguments)) => extract::run(&arguments).map(done),
         Some(Command::Speed(arguments)) => speed::run(&arguments).map(done),
+        Some(Command::Phase(arguments)) => phase::run(&arguments).map(done),
         Some(Command::Compare(arguments)) => compare::run(&arguments).map(done),
         Some(Command::Reproduce(arguments)) => reproduce::run(&arguments).map(done),
         Some(Command::Batch(arguments)) => batch::run(&arguments),

@@ -9,6 +9,7 @@ use super::console;
 use crate::base::text::significant;
 use crate::files::has_extension;
 use crate::formats::{check_signal_path, write_signals};
+use crate::simulate::rotor::Rotor;
 use crate::simulate::{GEAR_TEETH, Kind, Recipe, Simulated};
 use crate::{Error, Result};
 
@@ -67,6 +68,7 @@ pub fn run(arguments: &SimulateArgs) -> Result<()> {
     };
     let out = &arguments.out;
     let simulated = match recipe.kind {
+        Kind::CriticalSpeed => return write_rotor(recipe, arguments),
         Kind::RunToFailure => write_run(recipe, arguments.records, arguments.pulses, out)?,
         _ => check_signal_path(out).and_then(|()| write(recipe.run()?, arguments.pulses, out))?,
     };
@@ -108,6 +110,23 @@ fn write(simulated: Simulated, pulses: Option<u32>, path: &Path) -> Result<Simul
     signals.extend(tacho.as_ref().map(|tacho| ("tacho", tacho)));
     write_signals(path, &signals)?;
     Ok(simulated)
+}
+
+fn write_rotor(recipe: Recipe, SimulateArgs { out, pulses, json, .. }: &SimulateArgs) -> Result<()> {
+    check_signal_path(out)?;
+    let rotor = Rotor { pulses: pulses.unwrap_or(1), ..recipe.rotor()? };
+    let signals = rotor.run()?;
+    write_signals(out, &Vec::from_iter(Rotor::CHANNELS.into_iter().zip(&signals)))?;
+    let (critical_rpm, amplification) = (rotor.critical_rpm, 0.5 / rotor.damping);
+    if *json {
+        let truth = serde_json::json!({"kind": recipe.kind, "unit": "µm", "critical_rpm": critical_rpm, "amplification": amplification});
+        return console::print_json(&truth);
+    }
+    let ([first, second], factor) = (critical_rpm, significant(amplification, 3));
+    console::print(&format!(
+        "Simulated {}: in µm, critical at {first} and {second} rpm, amplified {factor} times",
+        out.display()
+    ))
 }
 
 /// Gives back the last record of the running machine.

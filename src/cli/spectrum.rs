@@ -16,7 +16,7 @@ use crate::analysis::{Analysis, EVERY_POINT, FIGURE_COLUMNS};
 use crate::dsp::Taper;
 use crate::figure::{self, Layout};
 use crate::plot::{Plot, Series};
-use crate::project::{FrequencyUnit, Project, Shown, View};
+use crate::project::{FrequencyUnit, Measure, Project, Shown, View};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -62,12 +62,17 @@ struct AnalyserArgs {
     /// What to show a motion as [default: velocity]
     #[arg(long)]
     quantity: Option<Shown>,
-    /// In g, in/s and mils, in place of m/s², mm/s and µm
+    #[command(flatten)]
+    measure: MeasureArgs,
+    /// Draw and write a power spectral density; the peaks stay amplitudes
     #[arg(long)]
-    inch: bool,
-    /// Peak amplitudes in place of RMS
-    #[arg(long)]
-    peak: bool,
+    density: bool,
+    /// Give the RMS between these frequencies in Hz
+    #[arg(long, value_name = "LO:HI", value_parser = |typed: &str| pair(typed, ':'))]
+    band: Option<[f64; 2]>,
+    /// Integration fades out over the octave under this [default: 10 Hz, 2 Hz under 600 rpm, at most 0.8 orders]
+    #[arg(long, value_name = "HZ", allow_negative_numbers = true)]
+    low_freq: Option<f64>,
     /// Where the spectrum ends [default: 1000 Hz or 20 orders; for acceleration, half the sample rate]
     #[arg(long, value_name = "HZ", allow_negative_numbers = true)]
     top_freq: Option<f64>,
@@ -97,6 +102,26 @@ struct AnalyserArgs {
     show: Option<[f64; 2]>,
 }
 
+/// The flags that say what an amplitude is.
+#[derive(Args)]
+pub struct MeasureArgs {
+    /// In g, in/s and mils, in place of m/s², mm/s and µm
+    #[arg(long)]
+    pub inch: bool,
+    /// Peak amplitudes in place of RMS
+    #[arg(long)]
+    peak: bool,
+    /// Amplitudes from peak to peak in place of RMS
+    #[arg(long, conflicts_with = "peak")]
+    peak_to_peak: bool,
+}
+
+impl MeasureArgs {
+    pub fn chosen(&self) -> Option<Measure> {
+        self.peak.then_some(Measure::Peak).or(self.peak_to_peak.then_some(Measure::PeakToPeak))
+    }
+}
+
 impl AnalyserArgs {
     fn apply(&self, view: &mut View) {
         view.frequency_unit = self.frequency_unit.unwrap_or(view.frequency_unit);
@@ -104,11 +129,14 @@ impl AnalyserArgs {
         spectra.log_frequency |= self.log_frequency;
         spectra.log_amplitude |= self.log_amplitude;
         overrule(&mut spectra.span_s, &self.show);
+        overrule(&mut spectra.rms_band_hz, &self.band);
         let analyser = &mut spectra.analyser;
         analyser.quantity = self.quantity.unwrap_or(analyser.quantity);
         analyser.window = self.window.unwrap_or(analyser.window);
-        analyser.in_inches |= self.inch;
-        analyser.as_peak |= self.peak;
+        analyser.in_inches |= self.measure.inch;
+        analyser.set_measure(self.measure.chosen().unwrap_or(analyser.measure()));
+        analyser.as_density |= self.density;
+        overrule(&mut analyser.low_hz, &self.low_freq);
         analyser.peak_hold |= self.peak_hold;
         overrule(&mut analyser.top_hz, &self.top_freq);
         overrule(&mut analyser.lines, &self.lines);
@@ -131,7 +159,9 @@ pub fn run(arguments: &SpectrumArgs) -> Result<()> {
     let spectra =
         console::with_progress("Averaging", |control| Spectra::new(&channels, &measurement, analyser, control))?;
     let notices = measurement.notices();
-    let warnings = || notices.iter().chain(&spectra.warnings);
+    let band_hz = project.view.spectra.rms_band_hz;
+    let of_band = band_hz.and_then(|band_hz| spectra.band_doubt(band_hz));
+    let warnings = || notices.iter().chain(&spectra.warnings).chain(&of_band);
     console::warn(warnings());
     arguments.write_files(&project, &spectra)?;
     if arguments.json {
@@ -142,11 +172,14 @@ pub fn run(arguments: &SpectrumArgs) -> Result<()> {
                 "unit": Some(&trace.unit).filter(|unit| !unit.is_empty()),
                 "resolution_hz": trace.lines.spectrum.resolution_hz,
                 "averages": trace.averages,
+                "enbw_hz": spectra.analyser.window.enbw_lines() * trace.lines.spectrum.resolution_hz,
                 "peaks": trace.peaks,
+                "band": band_hz.and_then(|band_hz| trace.band_rms(band_hz)),
             })
         };
         return console::print_json(&json!({
-            "measure": spectra.measure().to_lowercase(),
+            "measure": spectra.analyser.measure(),
+            "low_hz": spectra.cut_off_hz(),
             "top_hz": spectra.top_hz,
             "speed": measurement.speed(),
             "channels": spectra.traces.iter().map(channel).collect::<Vec<_>>(),
@@ -154,7 +187,9 @@ pub fn run(arguments: &SpectrumArgs) -> Result<()> {
         }));
     }
     let of_channel = |(index, trace): (usize, &Trace)| {
-        format!("{} of {}. {}", trace.quantity, trace.channel, console::laid_out(&spectra.peaks_table(index)))
+        let band =
+            band_hz.and_then(|band_hz| trace.describe_band(band_hz)).map_or(String::new(), |it| format!(": {it}"));
+        format!("{} of {}{band}. {}", trace.quantity, trace.channel, console::laid_out(&spectra.peaks_table(index)))
     };
     let parts: Vec<String> =
         [spectra.describe()].into_iter().chain(spectra.traces.iter().enumerate().map(of_channel)).collect();

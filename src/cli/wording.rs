@@ -52,5 +52,8 @@ pub fn flag(setting: &Setting) -> String {
         Setting::SpeedRange(None) => "--rpm-range".into(),
         Setting::SpeedRange(Some([low, high])) => format!("--rpm-range {low}:{high}"),
         Setting::TrackOrder => "--track-order".into(),
+        Setting::AllChannels => "--all-channels".into(),
+        Setting::LowFrequency => "--low-freq".into(),
+        Setting::SlowRoll => "--slow-roll".into(),
     }
 }

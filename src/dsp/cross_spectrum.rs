@@ -146,6 +146,12 @@ impl CrossSpectrum {
         let sum: f64 = lines.map(|line| self.lines[line].re * gain(line as f64 * self.resolution_hz).powi(2)).sum();
         sum * self.resolution_hz / self.enbw_hz
     }
+
+    /// The magnitude-squared coherence at each line, given the power spectra of the two signals.
+    pub fn coherence(&self, of_x: &Self, of_y: &Self) -> Vec<f64> {
+        let powers = of_x.lines.iter().zip(&of_y.lines).map(|(x, y)| (x.re * y.re).max(f64::MIN_POSITIVE));
+        self.lines.iter().zip(powers).map(|(cross, powers)| (cross.norm_sqr() / powers).min(1.0)).collect()
+    }
 }
 
 /// The transforms of powers of two are kept, since planning takes several times as long as one use.
@@ -200,7 +206,7 @@ mod tests {
     }
 
     #[test]
-    fn cross_spectra_and_densities_agree_with_scipy() {
+    fn cross_spectra_densities_and_coherence_agree_with_scipy() {
         let (all, control) = (scipy(), Control::default());
         let (x, y, cases) = (numbers(&all["signal"]), numbers(&all["other"]), all["pairs"].as_array().unwrap());
         assert_eq!(cases.len(), 3);
@@ -210,6 +216,10 @@ mod tests {
             assert_agrees(cross.lines.iter().map(|line| line.im), &case["imaginary"], 2e-6);
             let power = frames_of(case).power(&x, RATE_HZ, &control).unwrap();
             assert_agrees(power.lines.iter().map(|line| line.re / power.enbw_hz), &case["density"], 1e-7);
+            let coherence = cross.coherence(&power, &frames_of(case).power(&y, RATE_HZ, &control).unwrap());
+            // Without a window, all that is left at 0 Hz is rounding.
+            let expected = Value::from(&case["coherence"].as_array().unwrap()[1..]);
+            assert_agrees(coherence.into_iter().skip(1), &expected, 1e-4);
         }
     }
 

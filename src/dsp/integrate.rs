@@ -25,11 +25,19 @@ pub struct Integration {
 impl Integration {
     /// The factor on the amplitude of a sine.
     pub fn gain(&self, hz: f64) -> f64 {
-        if self.times <= 0 {
-            return self.factor * (TAU * hz).powi(-self.times);
-        }
-        let rise = (2.0 * hz / self.lowest_hz - 1.0).min(1.0);
-        if rise > 0.0 { self.factor * (0.5 - 0.5 * (PI * rise).cos()) / (TAU * hz).powi(self.times) } else { 0.0 }
+        let passed = self.passed_share(hz);
+        if passed > 0.0 { passed * self.full_gain(hz) } else { 0.0 }
+    }
+
+    /// That factor if nothing faded out.
+    pub fn full_gain(&self, hz: f64) -> f64 {
+        self.factor * (TAU * hz).powi(-self.times)
+    }
+
+    /// The share of a sine's amplitude that is left after the fade.
+    pub fn passed_share(&self, hz: f64) -> f64 {
+        let rise = if self.times > 0 { (2.0 * hz / self.lowest_hz - 1.0).clamp(0.0, 1.0) } else { 1.0 };
+        0.5 - 0.5 * (PI * rise).cos()
     }
 
     /// The waveform, without its mean. Within a few periods of `lowest_hz` from either end it is only approximate.

@@ -11,7 +11,7 @@ pub mod stats;
 pub(crate) mod stft;
 mod taper;
 
-pub use cross_spectrum::Frames;
+pub use cross_spectrum::{CrossSpectrum, Frames};
 pub use envelope::{envelope, envelope_spectrum};
 pub(crate) use spectrum::parabola_shift;
 pub use spectrum::{Peak, Spectrum, amplitude_spectrum};

@@ -4,7 +4,7 @@ use super::canvas::{Anchor, Canvas};
 use super::geometry::Rect;
 use super::panel;
 use super::typeset::{GREY, Style};
-use crate::plot::Figure;
+use crate::plot::{Figure, Shape};
 
 const TITLE: Style = Style::bold(10.5);
 const CAPTION: Style = Style::plain(7.0).in_colour(GREY);
@@ -90,11 +90,24 @@ fn places(figure: &Figure, room: Rect) -> Vec<(Rect, Rect)> {
         height = data_length(&down);
     }
     let place = |index: usize| {
-        let (x, y): (Track, Track) = (across[index % columns], down[index / columns]);
+        let (mut x, mut y): (Track, Track) = (across[index % columns], down[index / columns]);
+        if plots[index].shape != Shape::Wide {
+            // It may reach into an empty cell under it.
+            let last = down[if index + columns < plots.len() { index / columns } else { down.len() - 1 }];
+            y[2..].copy_from_slice(&last[2..]);
+            let side = (x[2] - x[1]).min(y[2] - y[1]);
+            [x, y] = [x, y].map(|track| centred(track, side));
+        }
         let between = |from: usize, to: usize| Rect { left: x[from], right: x[to], top: y[from], bottom: y[to] };
         (between(0, 3), between(1, 2))
     };
     (0..plots.len()).map(place).collect()
+}
+
+/// The middle of a track, with only so much room for data.
+fn centred([start, from, to, end]: Track, length: f64) -> Track {
+    let spare = (to - from - length) / 2.0;
+    [start + spare, from + spare, to - spare, end - spare]
 }
 
 /// Shares out a length so that every track has its margins and the same room for data.

@@ -43,6 +43,7 @@ fn cell(axis: &Axis, value: f64) -> String {
             Some((_, name)) => inert_cell(name).into_owned(),
             None => number(value),
         },
+        Scale::Degrees => number(value.rem_euclid(360.0)),
         Scale::Linear => number(value),
     }
 }

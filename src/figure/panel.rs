@@ -5,7 +5,7 @@ use super::canvas::{Anchor, Canvas, Pen};
 use super::geometry::{Frame, Rect, share};
 use super::typeset::{GREY, Style};
 use super::{heat, trace};
-use crate::plot::{Axis, Heatmap, Plot, Scale, ticks};
+use crate::plot::{Axis, Heatmap, Plot, Scale, Shape, ticks};
 
 const TICK_LABEL: Style = Style::plain(7.0).in_colour([58, 62, 70]);
 const AXIS_LABEL: Style = Style::plain(7.5);
@@ -97,6 +97,7 @@ pub fn draw(canvas: &mut Canvas, plot: &Plot, cell: Rect, area: Rect, pixels_per
             heat::draw(canvas, heatmap, &frame, pixels_per_point);
             draw_colour_bar(canvas, heatmap, Rect { right: area.right + annotate::y_names_width(plot), ..area });
         }
+        None if plot.shape == Shape::Polar => draw_polar_grid(canvas, plot, &frame, &y_marks),
         None => draw_grid(canvas, area, &x_marks, &y_marks),
     }
     draw_data(canvas, plot, &frame);
@@ -116,6 +117,16 @@ fn draw_grid(canvas: &mut Canvas, area: Rect, x_marks: &Marks, y_marks: &Marks) 
     }
     for y in y_marks.0.iter().map(|(along, _)| area.bottom - along * area.height()) {
         canvas.line(&[[area.left, y], [area.right, y]], GRID);
+    }
+}
+
+fn draw_polar_grid(canvas: &mut Canvas, plot: &Plot, frame: &Frame, y_marks: &Marks) {
+    let radii: Vec<f64> = y_marks.0.iter().map(|(along, _)| frame.y[0] + along * (frame.y[1] - frame.y[0])).collect();
+    for line in plot.polar_lines(&radii) {
+        canvas.line(&line.into_iter().map(|point| frame.place(point)).collect::<Vec<_>>(), GRID);
+    }
+    for (at, name) in plot.polar_names() {
+        canvas.text(frame.place(at), &name, TICK_LABEL, Anchor::Middle);
     }
 }
 

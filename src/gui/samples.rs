@@ -22,11 +22,12 @@ macro_rules! sample {
 }
 
 /// The first is what a new user sees.
-pub static SAMPLES: [Sample; 7] = [
+pub static SAMPLES: [Sample; 8] = [
     sample!("Inner-race fault", "inner-race", ".wav"),
     sample!("Outer-race fault", "outer-race", ".wav"),
     sample!("Two faults and knocks", "two-faults", ".wav"),
     sample!("Run-up with a tachometer", "run-up", ".wav"),
+    sample!("Run-up through a critical speed", "critical-speed", ".mat"),
     sample!("Healthy bearing", "healthy", ".wav"),
     sample!("Gearbox rub", "gearbox-rub", ".wav"),
     sample!("The paper's Example 1", "example1", ".csv"),

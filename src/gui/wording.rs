@@ -46,6 +46,9 @@ pub fn control(setting: &Setting) -> String {
         Setting::SpeedFile => "“Speed table”".into(),
         Setting::SpeedRange(None) => "“Speed range”".into(),
         Setting::TrackOrder => "“Strong order”".into(),
+        Setting::AllChannels => "“All channels at once”".into(),
+        Setting::LowFrequency => "“Cut-off”".into(),
+        Setting::SlowRoll => "“Slow roll”".into(),
         Setting::Tacho(Some(_))
         | Setting::Pulses(Some(_))
         | Setting::SpeedChannel(Some(_))

@@ -1,6 +1,7 @@
 //! A plot, described once. The screen and the exported figure both draw this, so they cannot disagree.
 
 pub mod marks;
+mod polar;
 pub mod ticks;
 
 use std::sync::Arc;
@@ -18,6 +19,18 @@ pub struct Plot {
     pub markers: Vec<Marker>,
     pub labels: Vec<PointLabel>,
     pub y_names: Vec<YName>,
+    pub shape: Shape,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Shape {
+    /// It fills its room.
+    #[default]
+    Wide,
+    /// As wide as it is high, so that a circle is drawn round.
+    Square,
+    /// Square, with rings and spokes for a grid. Angles count clockwise from the top.
+    Polar,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -39,6 +52,8 @@ pub enum Scale {
     Log10,
     /// Values are seconds since 1970, with no time zone, and are labelled as dates.
     Date,
+    /// Values are angles that run on past a turn, and are labelled from 0 to 360.
+    Degrees,
     /// Only these values are labelled, with these words.
     Named(Vec<(f64, String)>),
 }

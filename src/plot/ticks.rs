@@ -45,6 +45,11 @@ pub fn positions(axis: &Axis, range: [f64; 2], most: usize) -> Ticks {
         Scale::Linear => linear(range, most),
         Scale::Log10 => logarithmic(range, most),
         Scale::Date => dates(range, most).unwrap_or_else(|| linear(range, most)),
+        Scale::Degrees => {
+            let mut steps = [15.0, 30.0, 45.0, 90.0, 180.0, 360.0].into_iter();
+            let ticks = steps.find_map(|step| multiples(step, range, most)).filter(|ticks| ticks.values.len() > 2);
+            ticks.unwrap_or_else(|| linear(range, most))
+        }
         Scale::Named(names) => {
             let mut values: Vec<f64> = names.iter().map(|(value, _)| *value).filter(|at| within(*at, range)).collect();
             values.sort_by(f64::total_cmp);
@@ -128,6 +133,7 @@ fn dates(range: [f64; 2], most: usize) -> Option<Ticks> {
 pub fn label(axis: &Axis, value: f64, step: f64) -> String {
     match &axis.scale {
         Scale::Linear => number(value, step),
+        Scale::Degrees => number(value.rem_euclid(360.0), step),
         Scale::Log10 if value.abs() >= 300.0 => power_of_ten("1", &number(value, step)),
         Scale::Log10 => {
             let digits = (2.0 - step.abs().log10().floor()).clamp(3.0, 15.0) as usize;

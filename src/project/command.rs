@@ -61,7 +61,7 @@ impl Command {
 
     /// Adds the flags that say how a recording is read.
     #[must_use]
-    pub fn reading(self, Source { import, selection, units, channel_units, speed, .. }: &Source) -> Self {
+    pub fn reading(self, Source { import, selection, units, channel_units, directions, speed, .. }: &Source) -> Self {
         let Selection { channel, rate_hz, start_s, duration_s } = selection;
         let convert_to = units.convert_to.map(Acceleration::key);
         let own_units = channel_units.iter().filter(|(_, own)| *own != units).map(|(name, own)| {
@@ -85,7 +85,8 @@ impl Command {
             ("sensitivity", text(&units.sensitivity_mv_per_g)),
             ("convert-to", text(&convert_to)),
         ];
-        self.with(values).with(own_units).with_switch("fill-gaps", import.fill_gaps).following(speed)
+        let directions = directions.iter().map(|(name, it)| ("direction", Some(format!("{name}={}", it.key()))));
+        self.with(values).with(own_units).with(directions).with_switch("fill-gaps", import.fill_gaps).following(speed)
     }
 
     fn following(self, speed: &SpeedChoice) -> Self {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::{SpeedChoice, Units};
+use super::{Direction, SpeedChoice, Units};
 use crate::formats::{ImportOptions, Selection};
 
 /// All that it takes to get the same signal again.
@@ -25,6 +25,9 @@ pub struct Source {
     /// By the channel's name.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub channel_units: BTreeMap<String, Units>,
+    /// Which way the sensors point, by the channel's name.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub directions: BTreeMap<String, Direction>,
     /// Where the speed comes from, if it changes.
     #[serde(default, skip_serializing_if = "SpeedChoice::is_default")]
     pub speed: SpeedChoice,

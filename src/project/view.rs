@@ -47,6 +47,8 @@ pub struct View {
     pub ranges: Ranges,
     pub cursors: Cursors,
     pub spectra: super::SpectraView,
+    #[serde(skip_serializing_if = "super::PhaseOptions::is_default")]
+    pub phase: super::PhaseOptions,
     /// The settings of the result that is pinned under the present one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub pinned: Option<Settings>,
@@ -88,6 +90,7 @@ impl Default for View {
             ranges: Ranges::default(),
             cursors: Cursors::default(),
             spectra: Default::default(),
+            phase: Default::default(),
             pinned: None,
             cross_check: CrossCheckChoice::default(),
         }

@@ -10,6 +10,7 @@ pub struct Document {
     pub blocks: Vec<Block>,
 }
 
+#[derive(Clone)]
 pub enum Block {
     /// The conclusion, in a coloured box.
     Banner(Banner),

@@ -4,6 +4,7 @@ mod document;
 mod history;
 mod html;
 mod pages;
+mod phase;
 mod recording;
 
 #[cfg(test)]
@@ -11,7 +12,7 @@ mod tests;
 
 use std::path::Path;
 
-use self::document::Document;
+use self::document::{Block, Document};
 use crate::analysis::Channels;
 use crate::analysis::spectra::Spectra;
 use crate::analysis::speed::{SpeedPlot, SpeedScene};
@@ -51,6 +52,7 @@ struct Case<'a> {
     spectra: Spectra,
     /// The spectrum that each finding rests on, and the speed if it was followed.
     evidence: Vec<Plot>,
+    phase: Vec<Block>,
 }
 
 impl<'a> Case<'a> {
@@ -65,7 +67,8 @@ impl<'a> Case<'a> {
         }
         let pair = &subject.channels.each[subject.measurement.most_urgent().0];
         let automatic = || Illustration::of(channel, pair, &control.part(0.1, 1.0));
-        Ok(Self { subject, evidence, spectra, illustration: tuned.cloned().map_or_else(automatic, Ok)? })
+        let phase = phase::blocks(subject, &control.silent())?;
+        Ok(Self { subject, evidence, spectra, phase, illustration: tuned.cloned().map_or_else(automatic, Ok)? })
     }
 }
 

@@ -41,7 +41,11 @@ pub fn banner(mut banner: Banner, warnings: &[String]) -> Block {
 }
 
 /// The sections on evidence, plots and levels, with `suffix` after each heading.
-pub fn add_evidence(document: &mut Document, Case { subject, illustration, evidence, spectra }: &Case, suffix: &str) {
+pub fn add_evidence(
+    document: &mut Document,
+    Case { subject, illustration, evidence, spectra, phase }: &Case,
+    suffix: &str,
+) {
     let (all, (_, channel)) = (subject.measurement, subject.shown());
     let mut blocks = Vec::from_iter(list(&all.sentences()));
     if let Some(table) = all.channels_table() {
@@ -58,13 +62,15 @@ pub fn add_evidence(document: &mut Document, Case { subject, illustration, evide
     blocks.extend(evidence.iter().map(|plot| Block::Figure { figure: alone(plot), height_mm: PLOT_ROW_MM }));
     document.section(&format!("Evidence{suffix}"), blocks);
 
-    let view = View { frequency_unit: subject.project.view.frequency_unit, ..View::default() };
+    let mut view = View { frequency_unit: subject.project.view.frequency_unit, ..View::default() };
+    view.spectra.rms_band_hz = subject.project.view.spectra.rms_band_hz;
     let spectrum = |plot: &Plot| Block::Figure { figure: alone(plot), height_mm: PLOT_ROW_MM };
     let mut blocks: Vec<Block> = spectra.stacked(&view, FIGURE_COLUMNS).iter().map(spectrum).collect();
     let peaks = spectra.peaks_table(all.most_urgent().0);
     blocks.extend((!peaks.rows.is_empty()).then_some(Block::Table(peaks)));
     blocks.push(Block::Legend(format!("{}. A name says what would fit, not what is wrong.", spectra.describe())));
     document.section(&format!("Spectrum{suffix}"), blocks);
+    document.section(&format!("Phase{suffix}"), phase.iter().cloned());
 
     let figure = Figure { title: String::new(), ..illustration.figure.clone() };
     let height_mm = PLOT_ROW_MM * figure.plots.len().div_ceil(figure.columns.max(1)) as f64 + CAPTION_MM;

@@ -56,6 +56,10 @@ pub(super) fn make(recipe: &Recipe) -> Result<Made> {
             shop.background.add_white_noise(recipe.noise, &mut shop.random);
             (None, None, None)
         }
+        Kind::CriticalSpeed => {
+            shop.background.samples = recipe.rotor()?.run()?[0].samples().to_vec();
+            (None, None, Some("µm"))
+        }
         Kind::TwoFaults => {
             shop.running_motor();
             shop.two_faults();

@@ -2,6 +2,7 @@
 
 pub mod ingredients;
 mod machines;
+pub mod rotor;
 
 #[cfg(test)]
 mod tests;
@@ -43,6 +44,8 @@ pub enum Kind {
     TwoFaults,
     /// A 23-tooth gear at 1750 rpm with one damaged tooth
     GearTooth,
+    /// An unbalanced rotor that runs up through its critical speeds
+    CriticalSpeed,
     /// The same machine with no fault
     Healthy,
     /// White noise
@@ -55,7 +58,7 @@ impl Kind {
     /// The name of the machine's bearing, if it has one.
     pub fn bearing(self) -> Option<&'static str> {
         match self {
-            Self::Example1 | Self::Rub | Self::Noise => None,
+            Self::Example1 | Self::Rub | Self::Noise | Self::CriticalSpeed => None,
             Self::TwoFaults => Some(TWO_FAULTS_BEARING),
             _ => Some(BEARING),
         }
@@ -125,6 +128,7 @@ impl Recipe {
         let (duration_s, rate_hz) = match kind {
             Kind::Example1 => (0.25, 16_000.0),
             Kind::Rub => (0.5, 15_000.0),
+            Kind::CriticalSpeed => (16.0, 2560.0),
             _ => (2.0, 12_000.0),
         };
         Self { kind, seed, duration_s, rate_hz, severity: 1.0, noise: 1.0, ramp_rpm: None }
@@ -167,6 +171,7 @@ impl Recipe {
     fn validate(&self) -> Result<()> {
         let lowest_hz = match self.kind {
             Kind::Noise => 1.0,
+            Kind::CriticalSpeed => 1000.0,
             Kind::Example1 => 6000.0,
             _ => 10_000.0,
         };
@@ -185,7 +190,7 @@ impl Recipe {
         }
         if let Some([from_rpm, to_rpm]) = self.ramp_rpm {
             let is_possible = |rpm| (0.0..=MOST_RAMP_RPM).contains(&rpm);
-            if self.kind.bearing().is_none() || self.kind == Kind::RunToFailure {
+            if self.kind.bearing().is_none() && self.kind != Kind::CriticalSpeed || self.kind == Kind::RunToFailure {
                 return Err(Error::input("the speed of this kind cannot change; choose a single record of a bearing"));
             }
             if !(is_possible(from_rpm) && is_possible(to_rpm) && from_rpm + to_rpm >= 1.0) {

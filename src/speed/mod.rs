@@ -6,8 +6,10 @@ mod drift;
 mod orders;
 mod profile;
 mod readings;
+pub mod resonance;
 pub mod tacho;
 mod track;
+pub mod vectors;
 
 pub use angle::{FOLLOWED, State, at_even_angles, at_even_times, longest_run_s, stretches};
 pub use average::{Average, locked, synchronous_average};

@@ -6,6 +6,7 @@ mod crossing;
 mod diagnose;
 mod extract;
 mod parts;
+mod phase;
 mod program;
 mod reference;
 mod released;

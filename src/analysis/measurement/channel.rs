@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::baseline::Compared;
 use crate::analysis::Loaded;
+use crate::analysis::phase::{OrderReading, Placing};
 use crate::base::notice::Notice;
 use crate::base::text::significant;
 use crate::diagnosis::{self, BandLevel, Condition, ConditionKind, Context, Diagnosis, Examination, Finding};
@@ -37,6 +38,11 @@ pub struct ChannelDiagnosis {
     pub(super) followed_rpm: Option<f64>,
     pub(crate) signature: Signature,
     pub(super) compared: Option<Compared>,
+    /// Its 1× and 2×, as RMS in its own unit. They need a steady speed, and one pulse a turn or a second channel.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub vectors: Vec<OrderReading>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) placing: Option<Placing>,
 }
 
 /// The rates that the plots show when the user has chosen none.
@@ -74,6 +80,8 @@ impl ChannelDiagnosis {
             followed_rpm: loaded.speed.as_ref().filter(|speed| speed.judged_s.is_some()).map(|speed| speed.mean_rpm),
             signature,
             compared: None,
+            vectors: Vec::new(),
+            placing: None,
         })
     }
 

@@ -12,6 +12,7 @@ impl Measurement {
     pub(crate) fn keys(&self, word: impl Fn(&Notice) -> String) -> Map<String, Value> {
         let mut keys = self.most_urgent().1.keys(&word);
         if self.all_channels {
+            keys.insert("likely_causes".into(), json!(self.likely_causes()));
             let with_channels = |Heard { condition, channels }| {
                 let mut object = json!(condition);
                 object["heard_on"] = json!(channels);
@@ -34,6 +35,7 @@ impl ChannelDiagnosis {
             ("channel", json!(self.name)),
             ("sample_rate_hz", json!(self.rate_hz)),
             ("samples", json!(self.samples)),
+            ("vectors", json!(self.vectors)),
         ];
         keys.extend(more.map(|(key, value)| (key.to_owned(), value)));
         keys

@@ -21,7 +21,10 @@ impl Measurement {
         let is_judged = !matches!(status, Status::Unknown | Status::Stopped);
         let headline =
             if is_judged { format!("{status}: {}{}", leader.title(), self.as_urgent()) } else { status.to_string() };
-        let details = [Some(advice.clone()), self.where_heard(), Some(leader.coverage()), Some(sentence(summary))];
+        let by_phase =
+            self.likely_causes().into_iter().map(|it| it.sentence).reduce(|all, next| format!("{all} {next}"));
+        let details =
+            [Some(advice.clone()), by_phase, self.where_heard(), Some(leader.coverage()), Some(sentence(summary))];
         Banner { tone: status.tone(), headline, details: details.into_iter().flatten().collect() }
     }
 

@@ -1,21 +1,22 @@
 //! The plots that an analyst opens first: spectrum and waveform, as acceleration, velocity or displacement.
 
+mod band;
+mod conversion;
 mod peaks;
 mod plots;
 
 #[cfg(test)]
 mod tests;
 
-use std::f64::consts::SQRT_2;
-
+pub(super) use self::conversion::{Conversion, shown_as_recorded};
 pub use self::peaks::NamedPeak;
 use super::channels::Pair;
 use super::{Channels, Lines, Measurement, Waveform};
-use crate::base::notice::{Kind, Notice, Setting};
+use crate::base::notice::{Notice, Setting};
 use crate::base::text::significant;
 use crate::diagnosis::velocity_band_hz;
 use crate::dsp::integrate::Integration;
-use crate::dsp::{Frames, Spectrum};
+use crate::dsp::{CrossSpectrum, Frames, Spectrum};
 use crate::machine::Machine;
 use crate::project::{Analyser, Shown};
 use crate::units::Motion;
@@ -48,48 +49,16 @@ pub struct Trace {
     /// "Velocity", or "Amplitude" where the signal is no known motion.
     pub quantity: &'static str,
     pub unit: String,
+    /// Amplitudes, or densities if those are asked for.
     pub lines: Lines,
     pub averages: usize,
     pub reference: Option<Lines>,
     pub waveform: Waveform,
     /// The highest first.
     pub peaks: Vec<NamedPeak>,
-}
-
-/// The way from a signal to what is shown of it.
-struct Conversion {
-    quantity: &'static str,
-    unit: String,
+    /// Of the signal as it was recorded, up to half its rate.
+    power: CrossSpectrum,
     integration: Integration,
-}
-
-impl Conversion {
-    fn new(unit: Option<&str>, analyser: &Analyser, machine: &Machine) -> Self {
-        // The shaft's own line always shows, even under the standard's band.
-        let lowest_hz = velocity_band_hz(machine.speed_rpm)[0].min(0.8 * machine.speed_hz().unwrap_or(f64::MAX));
-        let wanted = analyser.quantity.unit(analyser.in_inches);
-        match unit.and_then(Motion::of).zip(Motion::of(wanted)) {
-            Some((from, to)) => {
-                Self { quantity: analyser.quantity.title(), unit: wanted.into(), integration: from.to(to, lowest_hz) }
-            }
-            None => Self {
-                quantity: "Amplitude",
-                unit: unit.unwrap_or_default().into(),
-                integration: Integration { times: 0, factor: 1.0, lowest_hz },
-            },
-        }
-    }
-}
-
-impl Motion {
-    /// What turns a signal in this unit into one in `other`.
-    pub(crate) fn to(self, other: Self, lowest_hz: f64) -> Integration {
-        Integration {
-            times: self.derivative - other.derivative,
-            factor: self.millimetres / other.millimetres,
-            lowest_hz,
-        }
-    }
 }
 
 impl Spectra {
@@ -136,65 +105,92 @@ impl Spectra {
                 .warnings
                 .push("the speed changes, which smears these lines; the spectrum in orders keeps them sharp".into());
         }
-        if let Some(subject) = subjects.iter().find(|subject| !is_motion(&subject.loaded.signal)) {
-            let cause = format!("{} is in no unit of motion, so it is shown as recorded", subject.loaded.channel);
-            let note = Notice::new(Kind::Note, cause);
-            spectra.warnings.push(
-                note.remedy(
-                    "for velocity give {}, or for volts the sensor's {}",
-                    [Setting::Unit, Setting::Sensitivity],
-                ),
-            );
-        }
+        let unconverted = subjects.iter().find(|subject| !is_motion(&subject.loaded.signal));
+        spectra.warnings.extend(unconverted.map(|subject| shown_as_recorded(&subject.loaded.channel)));
+        spectra.warnings.extend(spectra.attenuated_peak());
         Ok(spectra)
     }
 
     /// `stretch` is the factor on the reference's frequencies that lines its orders up with the channel's.
     fn trace(&self, subject: &Pair, stretch: f64, resolution_hz: f64, control: &Control) -> Result<Trace> {
         let (analyser, signal) = (&self.analyser, &subject.loaded.signal);
-        let Conversion { quantity, unit, integration } = Conversion::new(signal.unit(), analyser, &self.machine);
+        // The shaft's own line always shows, even under the standard's band.
+        let usual_hz =
+            velocity_band_hz(self.machine.speed_rpm)[0].min(0.8 * self.machine.speed_hz().unwrap_or(f64::MAX));
+        let Conversion { quantity, unit, integration } = Conversion::new(
+            signal.unit(),
+            Some(analyser.quantity),
+            analyser.in_inches,
+            analyser.low_hz.unwrap_or(usual_hz),
+        );
         let frames = |rate_hz: f64, resolution_hz: f64| Frames {
             taper: analyser.window,
             most: analyser.averages.unwrap_or(usize::MAX),
             holds_peaks: analyser.peak_hold,
             ..Frames::of(((rate_hz / resolution_hz).round() as usize).clamp(2, LONGEST_FRAME))
         };
-        let spectrum_of = |signal: &Signal, resolution_hz: f64, stretch: f64, control: &Control| -> Result<Spectrum> {
-            let mut spectrum =
-                frames(signal.rate_hz(), resolution_hz).spectrum(signal.samples(), signal.rate_hz(), control)?;
-            spectrum.amplitudes.truncate(spectrum.lines_within([0.0, self.top_hz / stretch * (1.0 + 1e-9)]).end);
-            let scale = if analyser.as_peak { 1.0 } else { SQRT_2.recip() };
-            for (line, amplitude) in spectrum.amplitudes.iter_mut().enumerate() {
-                let shown = f64::from(*amplitude) * scale * integration.gain(line as f64 * spectrum.resolution_hz);
-                *amplitude = shown.min(f32::MAX.into()) as f32;
-            }
-            Ok(Spectrum { resolution_hz: spectrum.resolution_hz * stretch, ..spectrum })
+        let power_of = |signal: &Signal, resolution_hz: f64, control: &Control| {
+            frames(signal.rate_hz(), resolution_hz).power(signal.samples(), signal.rate_hz(), control)
         };
-        let spectrum = spectrum_of(signal, resolution_hz, 1.0, &control.part(0.0, 0.3))?;
+        let shown = |power: &CrossSpectrum, stretch: f64, as_density: bool| {
+            let mut spectrum = power.amplitudes();
+            spectrum.amplitudes.truncate(spectrum.lines_within([0.0, self.top_hz / stretch * (1.0 + 1e-9)]).end);
+            for (line, value) in spectrum.amplitudes.iter_mut().enumerate() {
+                let peak = f64::from(*value) * integration.gain(line as f64 * spectrum.resolution_hz);
+                let own = if as_density {
+                    peak * peak / 2.0 / power.enbw_hz
+                } else {
+                    peak * analyser.measure().of_unit_peak()
+                };
+                *value = own.min(f32::MAX.into()) as f32;
+            }
+            Spectrum { resolution_hz: spectrum.resolution_hz * stretch, ..spectrum }
+        };
+        let power = power_of(signal, resolution_hz, &control.part(0.0, 0.3))?;
         // At the resolution that was reached, or the two floors of noise would not compare.
-        let of_reference = |signal| spectrum_of(signal, spectrum.resolution_hz, stretch, &control.silent());
+        let of_reference = |signal| power_of(signal, power.resolution_hz, &control.silent());
         let reference = subject.baseline.as_ref().map(|baseline| &baseline.signal).map(of_reference).transpose()?;
         let samples = integration.waveform(signal.samples(), signal.rate_hz(), control)?;
         let taken = peaks::Taken { taper: analyser.window, integration };
+        let reference_as = |as_density| reference.as_ref().map(|power| shown(power, stretch, as_density));
         control.report(1.0);
         Ok(Trace {
             channel: subject.loaded.channel.clone(),
-            peaks: peaks::named(&spectrum, reference.as_ref(), taken, &self.machine),
+            peaks: peaks::named(&shown(&power, 1.0, false), reference_as(false).as_ref(), taken, &self.machine),
             averages: frames(signal.rate_hz(), resolution_hz).starts(signal.samples().len()).len(),
-            lines: Lines::new(spectrum),
-            reference: reference.map(Lines::new),
+            lines: Lines::new(shown(&power, 1.0, analyser.as_density)),
+            reference: reference_as(analyser.as_density).map(Lines::new),
             waveform: Waveform::new(signal.with_samples(samples)),
             quantity,
             unit,
+            power,
+            integration,
         })
     }
 
-    /// "RMS" or "peak".
-    pub fn measure(&self) -> &'static str {
-        if self.analyser.as_peak { "peak" } else { "RMS" }
+    /// The unit of a trace's lines.
+    pub fn unit_of_lines(&self, trace: &Trace) -> String {
+        match trace.unit.as_str() {
+            unit if !self.analyser.as_density => unit.into(),
+            "" => "1/Hz".into(),
+            unit if unit.chars().all(char::is_alphabetic) => format!("{unit}²/Hz"),
+            unit => format!("({unit})²/Hz"),
+        }
     }
 
-    /// "1600 lines of 0.625 Hz up to 1000 Hz, Hann window, 11 averages".
+    /// The frequency under which integration fades out, if any channel is integrated.
+    pub fn cut_off_hz(&self) -> Option<f64> {
+        self.traces.iter().map(|trace| trace.integration).find(|it| it.times > 0).map(|it| it.lowest_hz)
+    }
+
+    fn attenuated_peak(&self) -> Option<Notice> {
+        let peak = self.traces.iter().flat_map(|trace| &trace.peaks).find(|peak| peak.attenuated)?;
+        let [hz, cut_off] = [peak.hz, self.cut_off_hz()?].map(|hz| significant(hz, 3));
+        let cause = format!("the peak at {hz} Hz reads too low, since integration fades out under {cut_off} Hz");
+        Some(Notice::doubt(cause).remedy("for its full height, lower {}", [Setting::LowFrequency]))
+    }
+
+    /// "1600 lines of 0.625 Hz up to 1000 Hz, Hann window, 11 averages, integrated from 10 Hz".
     pub fn describe(&self) -> String {
         let (first, analyser) = (&self.traces[0], &self.analyser);
         let resolution_hz = first.lines.spectrum.resolution_hz;
@@ -205,13 +201,20 @@ impl Spectra {
         };
         let [step, top] = [significant(resolution_hz, 3), significant(self.top_hz, 5)];
         let lines = (self.top_hz / resolution_hz).round();
-        format!("{lines} lines of {step} Hz up to {top} Hz, {} window, {frames}", analyser.window.title())
+        let cut_off =
+            self.cut_off_hz().map_or(String::new(), |hz| format!(", integrated from {} Hz", significant(hz, 3)));
+        format!("{lines} lines of {step} Hz up to {top} Hz, {} window, {frames}{cut_off}", analyser.window.title())
     }
 }
 
 fn validate(analyser: &Analyser) -> Result<()> {
     if let Some(hz) = analyser.top_hz.filter(|hz| !(1e-6..f64::INFINITY).contains(hz)) {
         return Err(Error::input(format!("the top frequency is {hz} Hz; give one above 0, such as 1000")));
+    }
+    if let Some(hz) = analyser.low_hz.filter(|hz| !(1e-6..analyser.top_hz.unwrap_or(f64::MAX)).contains(hz)) {
+        let cause = format!("integration cannot be cut off at {hz} Hz");
+        let words = "set {} above 0 and under the top frequency, such as to 2";
+        return Err(Notice::unusable(cause).remedy(words, [Setting::LowFrequency]).into());
     }
     if let Some(lines) = analyser.lines.filter(|lines| !LINES.contains(lines)) {
         return Err(Error::input(format!("{lines} lines cannot be taken; give {} to {}", LINES.start(), LINES.end())));

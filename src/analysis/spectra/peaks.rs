@@ -23,6 +23,8 @@ const NOMINAL: f64 = 0.015;
 /// Beyond so many, some multiple of the speed is near any frequency.
 const MOST_ORDERS: f64 = 20.0;
 const MOST_HARMONICS: f64 = 3.0;
+/// A peak is marked if integration has left less than this share of it.
+const UNATTENUATED: f64 = 0.98;
 
 /// The names of the fields are keys for scripts.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -31,6 +33,8 @@ pub struct NamedPeak {
     pub order: Option<f64>,
     /// In the unit and the measure of the spectrum.
     pub amplitude: f64,
+    /// Whether it lies where integration fades out, so that the true amplitude is higher.
+    pub attenuated: bool,
     /// All that would fit, the likeliest first. A name is a hint, not a finding.
     pub names: Vec<String>,
     /// How many times as high it is as the reference at the same order.
@@ -45,17 +49,25 @@ pub struct Taken {
 }
 
 impl Taken {
-    /// Integration tilts a tone's lines, so it is read as it was recorded and integrated afterwards.
+    /// The lines within so many of a peak, without the tilt that integration gives them, and the first one's frequency.
+    fn untilted(self, spectrum: &Spectrum, peak: Peak, reach_lines: f64) -> (Spectrum, f64) {
+        let (step_hz, at_peak) = (spectrum.resolution_hz, self.integration.gain(peak.hz));
+        let gain = |line: usize| self.integration.gain(line as f64 * step_hz) / at_peak;
+        let lines = spectrum.lines_within([-1.0, 1.0].map(|side| peak.hz + side * reach_lines * step_hz));
+        let lines = lines.skip_while(|&line| gain(line) <= 0.0);
+        let amplitudes = lines.clone().map(|line| (f64::from(spectrum.amplitudes[line]) / gain(line)) as f32).collect();
+        (Spectrum { resolution_hz: step_hz, amplitudes }, lines.min().unwrap_or(0) as f64 * step_hz)
+    }
+
+    /// Integration also makes a hump of plain noise, just above its cut-off. That is no peak.
+    fn stands_out(self, spectrum: &Spectrum, peak: Peak) -> bool {
+        peak.amplitude > STANDS_OUT * median(&self.untilted(spectrum, peak, SURROUNDING_LINES).0.amplitudes)
+    }
+
+    /// A tone is read between its lines as it was recorded, and integrated afterwards.
     fn tone(self, spectrum: &Spectrum, peak: Peak) -> Peak {
-        let (step_hz, reach_hz) = (spectrum.resolution_hz, FLANK_LINES * spectrum.resolution_hz);
-        let lines = spectrum.lines_within([peak.hz - reach_hz, peak.hz + reach_hz]);
-        let as_recorded = |line: usize| {
-            let gain = self.integration.gain(line as f64 * step_hz) / self.integration.gain(peak.hz);
-            if gain > 0.0 { (f64::from(spectrum.amplitudes[line]) / gain) as f32 } else { 0.0 }
-        };
-        let recorded = Spectrum { resolution_hz: step_hz, amplitudes: lines.clone().map(as_recorded).collect() };
-        let (first_hz, near_hz) = (lines.start as f64 * step_hz, 1.5 * step_hz);
-        let near = recorded.lines_within([peak.hz - first_hz - near_hz, peak.hz - first_hz + near_hz]);
+        let (recorded, first_hz) = self.untilted(spectrum, peak, FLANK_LINES);
+        let near = recorded.lines_within([-1.5, 1.5].map(|side| peak.hz - first_hz + side * spectrum.resolution_hz));
         let Some(top) = near.max_by(|&a, &b| recorded.amplitudes[a].total_cmp(&recorded.amplitudes[b])) else {
             return peak;
         };
@@ -76,26 +88,27 @@ pub fn named(spectrum: &Spectrum, reference: Option<&Spectrum>, taken: Taken, ma
             break;
         }
         let is_apart = peaks.iter().all(|higher| (higher.hz - peak.hz).abs() > FLANK_LINES * step_hz);
-        if is_apart && peak.amplitude > STANDS_OUT * median(&around(spectrum, peak.hz, SURROUNDING_LINES * step_hz)) {
+        if is_apart && taken.stands_out(spectrum, peak) {
             peaks.push(taken.tone(spectrum, peak));
         }
     }
     peaks.sort_by(|a, b| b.amplitude.total_cmp(&a.amplitude));
     let describe = |peak: Peak| {
-        let before = reference.and_then(|sound| {
-            let reach_hz = 1.5 * step_hz.max(sound.resolution_hz) + EXACT * peak.hz;
-            let highest = around(sound, peak.hz, reach_hz).into_iter().reduce(f32::max).map(f64::from)?;
+        let before = reference.and_then(|baseline| {
+            let reach_hz = 1.5 * step_hz.max(baseline.resolution_hz) + EXACT * peak.hz;
+            let highest = around(baseline, peak.hz, reach_hz).into_iter().reduce(f32::max).map(f64::from)?;
             // Read between the lines as the peak itself was, where the reference has a peak there.
             Some(
-                sound
+                baseline
                     .peak_within([peak.hz - reach_hz, peak.hz + reach_hz])
-                    .map_or(highest, |top| taken.tone(sound, top).amplitude.max(highest)),
+                    .map_or(highest, |top| taken.tone(baseline, top).amplitude.max(highest)),
             )
         });
         NamedPeak {
             hz: peak.hz,
             order: machine.speed_hz().map(|speed_hz| peak.hz / speed_hz),
             amplitude: peak.amplitude,
+            attenuated: taken.integration.passed_share(peak.hz) < UNATTENUATED,
             names: names(peak.hz, step_hz, machine),
             growth: before.filter(|before| *before > 0.0).map(|before| peak.amplitude / before),
         }
@@ -134,13 +147,14 @@ impl Spectra {
     /// The peaks of the channel at `index`.
     pub fn peaks_table(&self, index: usize) -> Table {
         let trace = &self.traces[index];
-        let amplitude = format!("{} {}", trace.unit, self.measure()).trim().to_owned();
+        let amplitude = format!("{} {}", trace.unit, self.analyser.measure().title()).trim().to_owned();
         let mut columns = Vec::from(["Hz".to_owned(), "Order".into(), amplitude].map(Column::numbers));
         columns.extend(trace.reference.as_ref().map(|_| Column::numbers("Growth")));
         columns.push(Column::words("Fits"));
         let row = |peak: &NamedPeak| {
             let order = peak.order.map_or(NO_VALUE.into(), |order| format!("{order:.2}"));
-            let mut cells = vec![format!("{:.1}", peak.hz), order, significant(peak.amplitude, 3)];
+            let amplitude = format!("{}{}", if peak.attenuated { "> " } else { "" }, significant(peak.amplitude, 3));
+            let mut cells = vec![format!("{:.1}", peak.hz), order, amplitude];
             let growth = peak.growth.map_or(NO_VALUE.into(), |factor| format!("{} ×", significant(factor, 2)));
             cells.extend(trace.reference.as_ref().map(|_| growth));
             cells.push(if peak.names.is_empty() { NO_VALUE.into() } else { peak.names.join(", ") });

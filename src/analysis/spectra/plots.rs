@@ -3,7 +3,7 @@
 use super::{Spectra, Trace};
 use crate::analysis::Lines;
 use crate::base::text::significant;
-use crate::plot::{Axis, Figure, Ink, Marker, Plot, PointLabel, Scale, Series};
+use crate::plot::{Axis, Band, Figure, Ink, Marker, Plot, PointLabel, Scale, Series};
 use crate::project::{FrequencyUnit, SpectraView, View, confine};
 
 /// Room above the highest line for its label.
@@ -47,8 +47,10 @@ impl Spectra {
         let spectra = alike.flat_map(|other| other.reference.iter().chain([&other.lines]));
         let top = spectra.map(|lines| lines.highest_within(band_hz)).fold(1e-30, f64::max);
         let (floor, y_range) = if own.log_amplitude {
-            let high = top.log10() + 0.6;
-            (10_f64.powf(high - DECADES_OF_AMPLITUDE), [high - DECADES_OF_AMPLITUDE, high])
+            // A density is the square of an amplitude.
+            let power = if self.analyser.as_density { 2.0 } else { 1.0 };
+            let [low, high] = [0.6 - DECADES_OF_AMPLITUDE, 0.6].map(|decades| top.log10() + power * decades);
+            (10_f64.powf(low), [low, high])
         } else {
             (0.0, [0.0, HEADROOM * top])
         };
@@ -63,39 +65,44 @@ impl Spectra {
             };
             Series::line(name, ink, points.into_iter().map(place).collect())
         };
-        let mut series = Vec::from_iter(trace.reference.iter().map(|sound| line("Reference", Ink::Fault, sound)));
+        let mut series = Vec::from_iter(trace.reference.iter().map(|lines| line("Reference", Ink::Fault, lines)));
         series.push(line(if series.is_empty() { "" } else { "Recording" }, Ink::Extracted, &trace.lines));
         let shown = trace.peaks.iter().filter(|peak| (band_hz[0]..=band_hz[1]).contains(&peak.hz));
+        let step_hz = trace.lines.spectrum.resolution_hz;
+        let height_at = |hz: f64| trace.lines.highest_within([hz - step_hz, hz + step_hz]);
         let label = |peak: &super::NamedPeak| {
             Some(PointLabel {
-                at: place([peak.hz, peak.amplitude]),
+                at: place([peak.hz, height_at(peak.hz)]),
                 text: peak.names.first()?.clone(),
                 ink: Ink::Extracted,
             })
         };
         let (unit, per_hz) = self.frequency_unit(view);
+        let y_unit = self.unit_of_lines(trace);
         let cursor = |hz: f64| {
-            let height =
-                trace.lines.highest_within([-1.0, 1.0].map(|side| hz + side * trace.lines.spectrum.resolution_hz));
-            let label =
-                format!("{} {}: {} {}", significant(hz * per_hz, 5), unit.symbol(), significant(height, 3), trace.unit);
+            // On a peak it reads what the table does, which allows for where the tone falls between two lines.
+            let peak = trace.peaks.iter().find(|peak| (peak.hz - hz).abs() <= step_hz && !self.analyser.as_density);
+            let height = significant(peak.map_or_else(|| height_at(hz), |peak| peak.amplitude), 3);
+            let label = format!("{} {}: {height} {y_unit}", significant(hz * per_hz, 5), unit.symbol());
             Marker { x: self.x_of(hz, view), label, ink: Ink::Cursor }
         };
+        let summed = own.rms_band_hz.and_then(|band_hz| trace.band_rms(band_hz));
+        let summed = summed.map(|band| band.hz.map(|hz| self.x_of(hz.max(band_hz[0]), view)));
+        let level = own.rms_band_hz.and_then(|band_hz| trace.describe_band(band_hz));
+        let level = summed.zip(level).map(|([x, _], label)| Marker { x, label, ink: Ink::Pinned });
         let scale = |is_log: bool| if is_log { Scale::Log10 } else { Scale::Linear };
-        let y_name = if self.traces.len() > 1 {
-            self.measure().into()
-        } else {
-            format!("{}, {}", trace.quantity, self.measure())
-        };
+        let measure = if self.analyser.as_density { "PSD" } else { self.analyser.measure().title() };
+        let y_name = if self.traces.len() > 1 { measure.into() } else { format!("{}, {measure}", trace.quantity) };
         Plot {
             title: title(trace, "spectrum"),
             x: Axis {
                 scale: scale(own.log_frequency),
                 ..Axis::new("Frequency", unit.symbol(), band_hz.map(|hz| self.x_of(hz, view)))
             },
-            y: Axis { scale: scale(own.log_amplitude), ..Axis::new(y_name, &trace.unit, y_range) },
+            y: Axis { scale: scale(own.log_amplitude), ..Axis::new(y_name, &y_unit, y_range) },
             series,
-            markers: own.cursor_hz.filter(|hz| *hz > 0.0).map(cursor).into_iter().collect(),
+            markers: own.cursor_hz.filter(|hz| *hz > 0.0).map(cursor).into_iter().chain(level).collect(),
+            bands: summed.map(|x| Band { x, y: None, ink: Ink::Pinned }).into_iter().collect(),
             labels: shown.filter_map(label).take(MOST_LABELS).collect(),
             ..Plot::default()
         }

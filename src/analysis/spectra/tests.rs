@@ -4,7 +4,7 @@ use super::*;
 use crate::analysis::{Choices, Loaded};
 use crate::dsp::Taper;
 use crate::machine::NamedFrequency;
-use crate::project::{FrequencyUnit, View};
+use crate::project::{FrequencyUnit, Measure, View};
 use crate::simulate::{Kind, Recipe};
 use crate::trend::tests::loaded;
 
@@ -44,10 +44,12 @@ fn a_tone_reads_its_closed_form_in_every_quantity_unit_and_measure() {
         (Shown::Displacement, false, "µm", 4000.0 / omega),
         (Shown::Displacement, true, "mil", 4.0 / omega / 0.0254),
     ] {
-        for as_peak in [false, true] {
-            let analyser = Analyser { quantity, in_inches, as_peak, window: Taper::FlatTop, ..Analyser::default() };
+        for (measure, factor) in Measure::ALL.into_iter().zip([1.0, SQRT_2, 2.0 * SQRT_2]) {
+            let window = if measure == Measure::Peak { Taper::FlatTop } else { Taper::Hann };
+            let mut analyser = Analyser { quantity, in_inches, window, ..Analyser::default() };
+            analyser.set_measure(measure);
             let spectra = spectra_of(alone(&[(25.3, 4.0)]), &analyser).unwrap();
-            let (trace, expected) = (&spectra.traces[0], if as_peak { SQRT_2 * rms } else { rms });
+            let (trace, expected) = (&spectra.traces[0], factor * rms);
             assert_eq!(trace.unit, unit);
             assert!((trace.peaks[0].amplitude / expected - 1.0).abs() < 0.01, "{unit}: {:?}", trace.peaks[0]);
             let height = trace.waveform.peak_within([1.5, 2.5]).unwrap()[1].abs();
@@ -69,7 +71,7 @@ fn the_top_frequency_and_the_lines_set_the_resolution_or_say_why_not() {
     let with_lines =
         |lines| Analyser { top_hz: Some(500.0), lines: Some(lines), averages: Some(3), ..Analyser::default() };
     let spectra = spectra_of(alone(&[]), &with_lines(400)).unwrap();
-    assert_eq!(spectra.describe(), "400 lines of 1.25 Hz up to 500 Hz, Hann window, 3 averages");
+    assert_eq!(spectra.describe(), "400 lines of 1.25 Hz up to 500 Hz, Hann window, 3 averages, integrated from 10 Hz");
     assert_eq!((spectra.traces[0].lines.spectrum.amplitudes.len(), spectra.warnings.len()), (401, 0));
     assert!(spectra_of(alone(&[]), &with_lines(6400)).unwrap().warnings[0].cause.ends_with("only 2000"));
     assert!(spectra_of(alone(&[]), &with_lines(0)).is_err());
@@ -94,6 +96,7 @@ fn any_view_gives_usable_axes_and_finite_points() {
         for is_log in [false, true] {
             let mut view = View { frequency_unit: FrequencyUnit::Orders, ..View::default() };
             (view.spectra.band_hz, view.spectra.span_s, view.spectra.cursor_hz) = (range, range, range.map(|it| it[0]));
+            view.spectra.rms_band_hz = range;
             (view.spectra.log_frequency, view.spectra.log_amplitude) = (is_log, is_log);
             for plot in spectra.plots(&view, 300) {
                 assert!([plot.x.range, plot.y.range].iter().all(|[low, high]| low < high && (high - low).is_finite()));
@@ -104,5 +107,32 @@ fn any_view_gives_usable_axes_and_finite_points() {
             }
             assert!((spectra.hz_at(spectra.x_of(50.0, &view), &view) - 50.0).abs() < 1e-9);
         }
+    }
+}
+
+#[test]
+fn a_peak_under_the_cut_off_is_marked_until_that_is_lowered() {
+    let with = |low_hz| spectra_of(alone(&[(7.3, 3.0), (25.0, 1.0)]), &Analyser { low_hz, ..Analyser::default() });
+    let (usual, lowered) = (with(None).unwrap(), with(Some(2.0)).unwrap());
+    assert!(usual.peaks_table(0).rows[0].cells[2].starts_with("> ") && !usual.traces[0].peaks[1].attenuated);
+    assert_eq!(usual.warnings[0].settings(), [Setting::LowFrequency]);
+    let peak = &lowered.traces[0].peaks[0];
+    assert!((peak.amplitude - 3.0).abs() < 0.01 && !peak.attenuated && lowered.warnings.is_empty(), "{peak:?}");
+    assert!([0.0, -1.0, f64::NAN].into_iter().all(|hz| with(Some(hz)).is_err()));
+}
+
+#[test]
+fn a_band_and_the_area_under_a_density_give_the_rms_of_the_tones_in_them() {
+    for window in [Taper::Hann, Taper::FlatTop] {
+        let analyser = Analyser { window, as_density: true, peak_to_peak: true, ..Analyser::default() };
+        let spectra = spectra_of(alone(&[(25.3, 3.0), (61.7, 4.0), (200.0, 9.0), (1500.0, 0.1)]), &analyser).unwrap();
+        let (trace, density) = (&spectra.traces[0], &spectra.traces[0].lines.spectrum);
+        let lines = &density.amplitudes[density.lines_within([15.0, 100.0])];
+        let area = f64::from(lines.iter().sum::<f32>()) * density.resolution_hz;
+        assert!((area.sqrt() - 5.0).abs() < 0.02 && spectra.unit_of_lines(trace) == "(mm/s)²/Hz", "{area}");
+        assert_eq!(trace.describe_band([100.0, 15.0]).unwrap(), "5 mm/s RMS from 15 to 100 Hz");
+        // A band may lie beyond the top of the plot.
+        assert_eq!(trace.describe_band([1200.0, 1e9]).unwrap(), "0.1 mm/s RMS from 1200 to 2560 Hz");
+        assert!([[0.0, 100.0], [3000.0, 4000.0]].into_iter().all(|band_hz| spectra.band_doubt(band_hz).is_some()));
     }
 }

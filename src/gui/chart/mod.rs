@@ -16,7 +16,7 @@ use self::trace::Trace;
 use super::theme;
 use crate::base::text::significant;
 use crate::plot::ticks::{self, Ticks};
-use crate::plot::{Axis, Ink, Marker, Plot, Scale};
+use crate::plot::{Axis, Ink, Marker, Plot, Scale, Series, Shape};
 
 pub struct Chart<'a> {
     pub plot: &'a Plot,
@@ -59,7 +59,11 @@ impl<'a> Chart<'a> {
         let right_margin = self.right_margin.max(right_margin(ui, plot));
         let room = room.with_min_y(room.top() + legend::draw(ui, plot, self.beside_title, room, right_margin));
         let y_ticks = ticks::positions(&plot.y, y, (room.height() / 38.0) as usize);
-        let corner = room.min + vec2(axes::left_margin(ui, &plot.y, &y_ticks), 5.0);
+        let before = vec2(axes::left_margin(ui, &plot.y, &y_ticks), 5.0);
+        let margins = before + vec2(right_margin, axes::BOTTOM_MARGIN);
+        let square = Rect::from_min_size(room.min, margins + egui::Vec2::splat((room.size() - margins).min_elem()));
+        let room = if plot.shape == Shape::Wide { room } else { square };
+        let corner = room.min + before;
         let frame = Rect::from_min_max(
             corner,
             (room.max - vec2(right_margin, axes::BOTTOM_MARGIN)).max(corner + vec2(16.0, 16.0)),
@@ -86,7 +90,11 @@ impl<'a> Chart<'a> {
             |ticks: &Ticks| ticks.values.iter().map(|&value| GridMark { value, step_size: ticks.step }).collect();
         let opacity = 1.0 - 0.25 * self.staleness;
         let colour = |ink| theme::ink(ui, ink).gamma_multiply(if ink == Ink::Extracted { opacity } else { 1.0 });
-        let traces: Vec<_> = self.plot.series.iter().map(|series| Trace::new(series, colour(series.ink))).collect();
+        let rings = self.plot.polar_lines(&y_ticks.values).into_iter();
+        let rings: Vec<Series> = rings.map(|points| Series::line("", Ink::Measured, points)).collect();
+        let grid_colour = ui.visuals().text_color().gamma_multiply(0.09);
+        let lines = self.plot.series.iter().map(|series| Trace::new(series, colour(series.ink)));
+        let traces: Vec<_> = rings.iter().map(|ring| Trace::new(ring, grid_colour)).chain(lines).collect();
         let markers: Vec<_> = self
             .plot
             .markers
@@ -111,8 +119,8 @@ impl<'a> Chart<'a> {
             .allow_drag(false)
             .allow_boxed_zoom(false)
             .allow_double_click_reset(false)
-            .show_grid(self.plot.heatmap.is_none())
-            .grid_color(ui.visuals().text_color().gamma_multiply(0.09))
+            .show_grid(self.plot.heatmap.is_none() && rings.is_empty())
+            .grid_color(grid_colour)
             .grid_fade(0.0)
             .x_grid_spacer(|_| marks(x_ticks))
             .y_grid_spacer(|_| marks(y_ticks))

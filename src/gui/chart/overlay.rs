@@ -32,6 +32,10 @@ pub fn draw(ui: &Ui, plot: &Plot, transform: &PlotTransform) {
             None => page.painter.rect_filled(rect, 0.0, theme::ink(ui, band.ink).gamma_multiply(0.16)),
         };
     }
+    for (at, name) in plot.polar_names() {
+        let place = (Align2::CENTER_CENTER, transform.position_from_point(&at.into()));
+        page.label(&name, ui.visuals().weak_text_color(), [place]);
+    }
     let placed = plot.markers.iter().map(|marker| (marker, transform.position_from_point_x(marker.x)));
     for (marker, x) in placed.filter(|(_, x)| frame.x_range().contains(*x)) {
         let sides = |row: f32| {

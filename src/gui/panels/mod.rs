@@ -10,6 +10,7 @@ mod mask;
 mod menu;
 mod overview;
 mod parts;
+mod phase;
 mod signal;
 mod spectra;
 mod speed;
@@ -20,7 +21,7 @@ pub use self::signal::channel_menu;
 use super::commands::Command;
 use super::controls::{hint, named, progress_bar, section};
 use super::message::{Message, Outbox};
-use super::session::Session;
+use super::session::{Page, Session};
 use super::tabs::{self, Tab};
 use super::{Workbench, theme};
 
@@ -66,8 +67,14 @@ fn controls(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox)
     ui.separator();
     section(ui, "Machine", true, |ui| machine::show(ui, state, session, out));
     ui.separator();
+    if let (Tab::Speed, Page::Phase(page)) = (state.tab, session.speed_view.options.page) {
+        section(ui, "Phase readings", true, |ui| phase::options(ui, session, page, out));
+        ui.separator();
+    }
     // A reference or all channels change the verdict in every view, so once chosen they show in every view.
-    if matches!(state.tab, Tab::Spectra | Tab::Diagnosis | Tab::Trend) || session.project.scope != Default::default() {
+    if matches!(state.tab, Tab::Spectra | Tab::Diagnosis | Tab::Trend | Tab::Speed)
+        || session.project.scope != Default::default()
+    {
         section(ui, "Compare", true, |ui| spectra::scope(ui, session, out));
         ui.separator();
     }

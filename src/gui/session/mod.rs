@@ -155,7 +155,13 @@ impl Session {
         let is_followed = self.input.current().is_some_and(|input| input.loaded.speed.is_some());
         let is_due = needs.speed_view && (is_followed || self.measurement.progress().is_none());
         let machine = if is_followed { &self.project.machine } else { &self.machine };
-        self.speed_view.advance(worker, self.input.current().filter(|_| is_due), &self.project, machine);
+        self.speed_view.advance(
+            worker,
+            self.input.current().filter(|_| is_due),
+            self.channels.current(),
+            &self.project,
+            machine,
+        );
         let (chosen_fault, machine, middle_hz) = (self.chosen_fault(), &self.machine, self.framing.fault_hz);
         let subject =
             request.filter(|_| needs.sweep).map(|request| Subject { request, chosen_fault, machine, middle_hz });
@@ -339,6 +345,7 @@ impl Session {
             ("Extracting", self.solving.progress().or(self.pin.progress())),
             ("Diagnosing", self.measurement.progress().or(self.evidence.progress())),
             ("Drawing the orders", self.speed_view.drawing.progress()),
+            ("Reading the phase", self.speed_view.phase.progress()),
             ("Reading the channels", self.channels.progress().or(self.sound.progress())),
             ("Averaging", self.spectra.progress()),
             ("Cross-checking", self.checks.result.progress()),

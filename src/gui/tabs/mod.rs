@@ -4,7 +4,8 @@ mod cross_checks;
 mod cursors;
 mod diagnosis;
 mod extraction;
-mod spectra;
+mod phase;
+pub mod spectra;
 mod speed;
 mod trend;
 
@@ -73,7 +74,7 @@ pub fn is_stale(state: &Workbench) -> bool {
     match (state.tab, &state.session, &state.route) {
         (Tab::Diagnosis, Some(session), _) => session.evidence.current().is_none(),
         (Tab::CrossChecks, Some(session), _) => session.checks.result.current().is_none(),
-        (Tab::Speed, Some(session), _) => session.speed_view.drawing.current().is_none(),
+        (Tab::Speed, Some(session), _) => session.speed_view.is_stale(),
         (Tab::Spectra, Some(session), _) => session.spectra.current().is_none(),
         (Tab::Trend, _, Some(route)) => route.progress().is_some() || route.failure().is_some(),
         _ => false,

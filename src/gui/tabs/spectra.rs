@@ -4,6 +4,7 @@ use eframe::egui::{self, Id, Rect, Sense, Ui, UiBuilder, vec2};
 
 use super::{TITLE_HEIGHT, rows, stale_tag};
 use crate::analysis::spectra::Spectra;
+use crate::base::text::significant;
 use crate::gui::chart::{Chart, Drag, Gesture};
 use crate::gui::controls::{hint, named, problem, warning};
 use crate::gui::message::{Message, Outbox};
@@ -21,7 +22,8 @@ pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
         return problem(ui, error);
     }
     let Some(spectra) = session.spectra.latest() else { return hint(ui, "Averaging…") };
-    spectra.warnings.iter().for_each(|notice| warning(ui, notice));
+    let of_band = session.project.view.spectra.rms_band_hz.and_then(|band_hz| spectra.band_doubt(band_hz));
+    spectra.warnings.iter().chain(&of_band).for_each(|notice| warning(ui, notice));
     let room = ui.available_rect_before_wrap();
     let table_width = TABLE_WIDTHS[usize::from(spectra.traces[0].reference.is_some())];
     let (plots_room, table_room) = room.split_left_right_at_x(room.right() - table_width);
@@ -33,6 +35,15 @@ pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
         plots(&mut left, spectra, view, staleness);
         peaks(&mut ui.new_child(UiBuilder::new().id_salt("peaks").max_rect(table_room)), spectra, view);
     });
+}
+
+/// Whether the next drag across a spectrum marks a band, and does not pan.
+pub fn marks_band(ui: &Ui) -> bool {
+    ui.data(|data| data.get_temp(Id::unique("marks a band"))).unwrap_or(false)
+}
+
+pub fn set_marks_band(ui: &Ui, is_on: bool) {
+    ui.data_mut(|data| data.insert_temp(Id::unique("marks a band"), is_on));
 }
 
 pub fn figure(session: &Session) -> Option<Figure> {
@@ -58,18 +69,24 @@ fn plots(ui: &mut Ui, spectra: &Spectra, view: &mut View, staleness: f32) {
             let words =
                 head.horizontal_centered(|ui| ui.add(egui::Label::new(theme::bold(&plot.title)).truncate())).inner.rect;
             let beside_title = Some(head.max_rect().with_min_x(words.right()));
-            let chart = Chart { drag: Drag::PanX, staleness, beside_title, ..Chart::new(plot, id) };
+            let is_alone = spectra.traces.len() == 1;
+            let trace = &spectra.traces[if is_alone { 0 } else { place }];
+            let is_waveform = if is_alone { place == 1 } else { view.spectra.stacks_waveforms };
+            let drag = if marks_band(ui) && !is_waveform { Drag::MarkBand } else { Drag::PanX };
+            let chart = Chart { drag, staleness, beside_title, ..Chart::new(plot, id) };
             let drawn = chart.show(ui, room.with_min_y(room.top() + TITLE_HEIGHT));
             stale_tag(ui, drawn.frame(), staleness, "updating…");
             drawn.plain_readout(ui, plot);
 
-            let is_alone = spectra.traces.len() == 1;
-            let trace = &spectra.traces[if is_alone { 0 } else { place }];
-            let is_waveform = if is_alone { place == 1 } else { view.spectra.stacks_waveforms };
             let in_hz = |range: [f64; 2], view: &View| range.map(|x| spectra.hz_at(x, view));
             match (drawn.gesture, is_waveform) {
                 (Some(Gesture::Zoom([Some(span_s), _])), true) => view.spectra.span_s = Some(span_s),
                 (Some(Gesture::Zoom([Some(range), _])), false) => view.spectra.band_hz = Some(in_hz(range, view)),
+                (Some(Gesture::Band(range)), _) => {
+                    let rounded = |hz: f64| significant(hz, 3).parse().unwrap_or(hz);
+                    view.spectra.rms_band_hz = Some(in_hz(range, view).map(rounded));
+                    set_marks_band(ui, false);
+                }
                 (Some(Gesture::Reset), true) => (view.spectra.span_s, view.spectra.cursor_s) = (None, None),
                 (Some(Gesture::Reset), false) => (view.spectra.band_hz, view.spectra.cursor_hz) = (None, None),
                 (Some(Gesture::Click([time_s, _])), true) => {
@@ -78,7 +95,10 @@ fn plots(ui: &mut Ui, spectra: &Spectra, view: &mut View, staleness: f32) {
                 }
                 (Some(Gesture::Click([x, _])), false) => {
                     let peak = trace.lines.spectrum.peak_within(in_hz(drawn.reach(x), view));
-                    view.spectra.cursor_hz = Some(peak.map_or(spectra.hz_at(x, view), |peak| peak.hz));
+                    let hz = peak.map_or(spectra.hz_at(x, view), |peak| peak.hz);
+                    // The table places its peaks more exactly than the plotted lines do.
+                    let listed = trace.peaks.iter().find(|it| (it.hz - hz).abs() <= trace.lines.spectrum.resolution_hz);
+                    view.spectra.cursor_hz = Some(listed.map_or(hz, |it| it.hz));
                 }
                 _ => {}
             }
@@ -105,6 +125,10 @@ fn peaks(ui: &mut Ui, spectra: &Spectra, view: &mut View) {
             });
             if table.rows.is_empty() {
                 hint(ui, "No peak stands out.");
+            }
+            if let Some(level) = view.spectra.rms_band_hz.and_then(|band_hz| trace.describe_band(band_hz)) {
+                ui.strong(level);
+                ui.add_space(6.0);
             }
         }
         hint(ui, format!("{}. A name says what would fit, not what is wrong.", spectra.describe()));

@@ -3,6 +3,7 @@
 use eframe::egui::{self, Rect, RichText, Ui};
 
 use super::{rows, zoomable};
+use crate::analysis::phase::PhasePage;
 use crate::analysis::speed::SpeedPlot;
 use crate::base::text::significant;
 use crate::gui::Workbench;
@@ -14,10 +15,14 @@ use crate::plot::{Figure, Ink, Marker, Plot};
 use crate::project::{Cursors, SpeedChoice, SpeedFrom};
 use crate::speed::Pin;
 
-const PAGES: [(Page, &str, &str); 3] = [
+const PAGES: [(Page, &str, &str); 7] = [
     (Page::OverTime, "Over time", "The speed, the lines that it moves, and the same lines in orders."),
     (Page::InOrders, "In orders", "The spectrum and the envelope spectrum in shaft angle, with the machine's lines."),
     (Page::OneTurn, "One turn", "The synchronous average of a shaft, in which a damaged tooth shows at its angle."),
+    (Page::Phase(PhasePage::Vectors), "Phase", "The amplitude and phase of each order, on each channel."),
+    (Page::Phase(PhasePage::Bode), "Bode", "An order's amplitude and phase against speed, with its resonances."),
+    (Page::Phase(PhasePage::Levels), "Order levels", "The highest orders against speed."),
+    (Page::Phase(PhasePage::Orbit), "Orbit", "The path that two sensors at right angles draw."),
 ];
 /// The speed's plot takes this share of the height, and the two maps share the rest.
 const SPEED_SHARE: f32 = 0.26;
@@ -28,6 +33,9 @@ pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox)
     out.edit(&session.speed_view.options, Message::SpeedView, |options, _| {
         ui.horizontal(|ui| option_row(ui, session, options));
     });
+    if let Page::Phase(page) = session.speed_view.options.page {
+        return super::phase::show(ui, state, session, page, out);
+    }
     let (Some(drawing), Some(figure)) = (session.speed_view.shown(), figure(session)) else {
         return match session.input.failure().or(session.speed_view.drawing.failure()) {
             Some(error) => problem(ui, error),
@@ -39,7 +47,7 @@ pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox)
             ui.horizontal(|ui| match drawing.page {
                 Page::OverTime => pin_row(ui, session, &mut source.speed),
                 Page::InOrders => cursor_row(ui, session, &mut view.cursors),
-                Page::OneTurn => help(
+                Page::OneTurn | Page::Phase(_) => help(
                     ui,
                     "FM4 is about 3 for even teeth. The angle counts from a pulse, if the tachometer is on this shaft.",
                 ),
@@ -63,6 +71,9 @@ pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox)
 
 /// The plots as they were worked out, with the cursor on the spectra.
 pub fn figure(session: &Session) -> Option<Figure> {
+    if let Page::Phase(page) = session.speed_view.options.page {
+        return session.speed_view.shown_phase()?.figure(page).clone().ok();
+    }
     let drawing = session.speed_view.shown()?;
     let mut figure = drawing.figure.clone();
     if let Some(order) = cursor_order(session).filter(|_| drawing.page == Page::InOrders) {
@@ -97,7 +108,7 @@ fn option_row(ui: &mut Ui, session: &Session, options: &mut SpeedOptions) {
     if options.page == Page::OneTurn {
         let shafts = (0..=session.machine.gears.len()).map(|index| (index, format!("Shaft {}", index + 1)));
         choice(ui, "Shaft to average", 80.0, &mut options.shaft_index, shafts);
-    } else {
+    } else if !matches!(options.page, Page::Phase(_)) {
         ui.label("Up to order");
         Field::new("Highest order shown", "auto", 46.0).number(ui, &mut options.top_order);
     }

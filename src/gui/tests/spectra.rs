@@ -79,3 +79,18 @@ fn all_channels_and_a_reference_reach_the_banner_the_plots_and_the_project() {
     );
     assert!(channels.each.iter().all(|pair| pair.baseline.is_some()));
 }
+
+#[test]
+fn a_band_is_marked_by_dragging_or_typing_and_gives_its_rms() {
+    let mut desk = on_axes();
+    let spectra = desk.session().spectra.current().unwrap().clone();
+    let plot = spectra.spectrum_plot(0, &desk.session().project.view, 500);
+    desk.click("Mark a band by dragging");
+    desk.drag(PointerButton::Primary, desk.place_in(&plot, 1000.0), desk.place_in(&plot, 3000.0));
+    let [low_hz, high_hz] = desk.session().project.view.spectra.rms_band_hz.unwrap();
+    assert!((low_hz - 1000.0).abs() < 50.0 && (high_hz - 3000.0).abs() < 50.0);
+    desk.type_into("Lower edge of the band in Hz", "10");
+    assert!(desk.shows(&spectra.traces[0].describe_band([10.0, high_hz]).unwrap()));
+    desk.click("Remove the band");
+    assert!(!desk.shows("RMS from"));
+}

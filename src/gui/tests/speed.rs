@@ -46,3 +46,33 @@ fn a_click_on_a_ridge_starts_a_track_through_it() {
     desk.click("Remove the pins");
     assert!(desk.session().project.recording.speed.pins.is_empty());
 }
+
+#[test]
+fn a_run_up_through_a_critical_speed_is_read_on_every_page_and_reaches_the_project() {
+    use crate::simulate::rotor::Rotor;
+    let (folder, signals) = (folder(), Rotor { duration_s: 6.0, ..Rotor::default() }.run().unwrap());
+    write_signals(&folder.path().join("up.mat"), &Vec::from_iter(Rotor::CHANNELS.into_iter().zip(&signals))).unwrap();
+    let mut desk = Desk::start(folder, Some("up.mat"));
+    desk.click("Use tacho as the tachometer");
+    desk.press(Modifiers::NONE, Key::Num5);
+    desk.click("Orbit");
+    desk.click("Take all channels");
+    desk.click("x to y");
+    assert!(desk.shows("It whirls forward"));
+    desk.click("Bode");
+    assert!(desk.shows("Resonances") && desk.shows("1× polar plot plot"));
+    let plot = crate::gui::tabs::figure(desk.state()).unwrap().plots.remove(0);
+    desk.click_at(desk.place_in(&plot, 1200.0), Modifiers::NONE);
+    desk.click("Take off the slow roll");
+    desk.click("Export…");
+    desk.type_path("File to write", "bode.svg");
+    assert!(std::fs::read_to_string(desk.path("bode.svg")).unwrap().contains("less the slow roll"));
+    desk.press(Modifiers::COMMAND, Key::S);
+    desk.type_path("Path", "up.salma");
+
+    let mut desk = Desk::start(desk.folder, Some("up.salma"));
+    desk.press(Modifiers::NONE, Key::Num5);
+    desk.click("Phase");
+    let phase = &desk.session().speed_view.shown_phase().unwrap().study.phase;
+    assert!((phase.rpm - 1200.0).abs() < 20.0 && phase.slow_roll_rpm.is_some() && desk.shows("lag from the pulse"));
+}
