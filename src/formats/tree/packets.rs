@@ -88,7 +88,7 @@ pub fn sort(records: Vec<Members>, variables: &mut Variables) -> Result<Vec<(Str
 }
 
 /// One record with the samples of all, or `None` if they do not follow on.
-fn join(packets: &mut Vec<Members>, outer_hz: Option<f64>, variables: &mut Variables) -> Result<Option<Members>> {
+fn join(packets: &mut [Members], outer_hz: Option<f64>, variables: &mut Variables) -> Result<Option<Members>> {
     // 1. The stamps give the rate that the samples would have if they followed on.
     let (order, remark) = sequence::order(packets);
     let in_order: Vec<&Members> = order.iter().map(|index| &packets[*index]).collect();
