@@ -1,4 +1,4 @@
-//! The solver's speed and accuracy: `cargo bench --bench solver [-- iteration | default | parts | long | accuracy]`.
+//! The solver's speed and accuracy: `cargo bench --bench solver [-- iteration | default | parts | refine | long | accuracy]`.
 //!
 //! With `SALMA_NUMPY=script.py`, `python3 script.py time` must print NumPy's seconds for an iteration on the first row.
 
@@ -22,6 +22,7 @@ fn main() {
         ("iteration", iteration as fn()),
         ("default", default),
         ("parts", parts),
+        ("refine", refine),
         ("long", long),
         ("accuracy", accuracy),
     ] {
@@ -48,6 +49,25 @@ fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
 fn simulated(kind: Kind, duration_s: f64, rate_hz: f64) -> (Signal, Settings) {
     let machine = Recipe { duration_s, rate_hz, ..Recipe::new(kind, 1) }.run().unwrap();
     (machine.measured, Settings::new(machine.fault_hz.unwrap_or(156.0)))
+}
+
+/// The same for SALMA alone.
+fn unrefined(kind: Kind, duration_s: f64, rate_hz: f64) -> (Signal, Settings) {
+    let (signal, mut settings) = simulated(kind, duration_s, rate_hz);
+    settings.refine = Some(false);
+    (signal, settings)
+}
+
+/// The least time of each case on one thread. They take turns, so that a busy moment of the machine slows them alike.
+fn side_by_side_ms<const N: usize>(cases: &[(&Signal, Settings); N]) -> [f64; N] {
+    let mut ms = [f64::INFINITY; N];
+    for _ in 0..7 {
+        for (least, (signal, settings)) in ms.iter_mut().zip(cases) {
+            *least =
+                least.min(on_threads(1, || least_ms(1, || extract(signal, settings, &Control::default()).unwrap())));
+        }
+    }
+    ms
 }
 
 fn rms(values: impl ExactSizeIterator<Item = f32>) -> f64 {
@@ -120,13 +140,13 @@ fn iteration() {
 
 fn default() {
     let control = Control::default();
-    println!("\nAutomatic settings on 10 s at 12 kHz, {} threads\n", rayon::current_num_threads());
+    println!("\nAutomatic settings without refining, on 10 s at 12 kHz, {} threads\n", rayon::current_num_threads());
     println!(
         "| Simulated | R/L | Iterations | ms | From the limit | Preview of 0.5 s, ms | λ sweep, ms | Period sweep, ms |"
     );
     println!("| --- | --- | --- | --- | --- | --- | --- | --- |");
     for kind in [Kind::Inner, Kind::Outer, Kind::GearTooth, Kind::Cage, Kind::Healthy] {
-        let (signal, settings) = simulated(kind, 10.0, 12_000.0);
+        let (signal, settings) = unrefined(kind, 10.0, 12_000.0);
         let result = extract(&signal, &settings, &control).unwrap();
         let mut thorough = settings.clone();
         thorough.iterations = Some(1000);
@@ -163,8 +183,7 @@ fn as_run_up(signal: &Signal) -> Signal {
 }
 
 fn parts() {
-    let control = Control::default();
-    let signals = [Kind::Inner, Kind::Outer, Kind::GearTooth].map(|kind| (kind, simulated(kind, 10.0, 12_000.0)));
+    let signals = [Kind::Inner, Kind::Outer, Kind::GearTooth].map(|kind| (kind, unrefined(kind, 10.0, 12_000.0)));
     println!("\nTimes over that with strays off, on 10 s at 12 kHz and one thread\n");
     println!(
         "| Simulated | Strays off, ms | Strays | At a wrong period | Two faults | Four faults | In angle, over steady |"
@@ -194,16 +213,25 @@ fn parts() {
             (&both, at(&[1.0, ratio, 0.61, 0.44])),
             (&run_up, bent),
         ];
-        // The cases take turns, so that a busy moment of the machine slows them alike.
-        let mut ms = [f64::INFINITY; 6];
-        for _ in 0..7 {
-            for (least, (signal, settings)) in ms.iter_mut().zip(&cases) {
-                *least = least.min(on_threads(1, || least_ms(1, || extract(signal, settings, &control).unwrap())));
-            }
-        }
+        let ms = side_by_side_ms(&cases);
         let ratios = ms[1..5].iter().map(|case| case / ms[0]).chain([ms[5] / ms[1]]);
         let ratios: Vec<String> = ratios.map(|ratio| format!("{ratio:.2}")).collect();
         println!("| {kind:?} | {:.0} | {} |", ms[0], ratios.join(" | "));
+    }
+}
+
+fn refine() {
+    println!("\nThe time with refining over that without, on one thread\n");
+    println!("| Simulated | 0.5 s at 12 kHz | 10 s at 12 kHz | 10 s at 51.2 kHz |");
+    println!("| --- | --- | --- | --- |");
+    for kind in [Kind::Inner, Kind::Outer, Kind::GearTooth, Kind::Cage] {
+        let ratios = [(0.5, 12_000.0), (10.0, 12_000.0), (10.0, 51_200.0)].map(|(duration_s, rate_hz)| {
+            let (signal, without) = unrefined(kind, duration_s, rate_hz);
+            let [with_ms, without_ms] =
+                side_by_side_ms(&[(&signal, Settings::new(without.fault_hz)), (&signal, without)]);
+            format!("{:.2}", with_ms / without_ms)
+        });
+        println!("| {kind:?} | {} |", ratios.join(" | "));
     }
 }
 
@@ -246,26 +274,29 @@ fn long() {
 
 fn accuracy() {
     println!("\nMean RMSE against the simulated impacts\n");
-    println!("| Simulated | Draws | RMS of the impacts | Default | `--stray off` | `--penalty atan` | `--paper` |");
-    println!("| --- | --- | --- | --- | --- | --- | --- |");
+    println!(
+        "| Simulated | Draws | RMS of the impacts | Default | `--refine off` | `--stray off` too | `--penalty atan` | `--paper` |"
+    );
+    println!("| --- | --- | --- | --- | --- | --- | --- | --- |");
     let kinds = [Kind::Example1, Kind::Rub, Kind::Inner, Kind::Outer, Kind::Ball, Kind::GearTooth, Kind::Healthy];
     for kind in kinds {
         let draws = if kind == Kind::Example1 { 20 } else { 3 };
-        let mut means = [0.0; 5];
+        let mut means = [0.0; 6];
         for seed in 1..=draws {
             let machine = Recipe::new(kind, seed).run().unwrap();
-            let error = |penalty, paper, stray| {
+            let error = |change: fn(&mut Settings)| {
                 let mut settings = Settings::new(machine.fault_hz.unwrap_or(156.0));
-                (settings.penalty, settings.paper, settings.stray) = (penalty, paper, stray);
+                change(&mut settings);
                 rmse(&extract(&machine.measured, &settings, &Control::default()).unwrap().extracted, &machine.clean)
             };
             let size = rms(machine.clean.samples().iter().copied());
             let values = [
                 size,
-                error(None, false, None),
-                error(None, false, Some(false)),
-                error(Some(Penalty::Atan), false, None),
-                error(None, true, None),
+                error(|_| ()),
+                error(|settings| settings.refine = Some(false)),
+                error(|settings| (settings.refine, settings.stray) = (Some(false), Some(false))),
+                error(|settings| (settings.refine, settings.penalty) = (Some(false), Some(Penalty::Atan))),
+                error(|settings| settings.paper = true),
             ];
             means.iter_mut().zip(values).for_each(|(mean, value)| *mean += value / draws as f64);
         }

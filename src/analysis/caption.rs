@@ -32,7 +32,7 @@ pub fn of_settings(extraction: &Extraction) -> String {
         if values.iter().all(|other| *other == values[0]) { values[0].clone() } else { values.join("/") }
     };
     format!(
-        "{} at {}: R = {}, L = {}, M = {}, K1 = {}, N1 = {}, {} penalty{bend}{}, {lambda}, μ = {}{}",
+        "{} at {}: R = {}, L = {}, M = {}, K1 = {}, N1 = {}, {} penalty{bend}{}, {lambda}, μ = {}{}{}",
         if used.paper { "SALMA as published" } else { "SALMA" },
         extraction.rates_in_words(6),
         used.window,
@@ -44,13 +44,19 @@ pub fn of_settings(extraction: &Extraction) -> String {
         if used.debias { ", debiased" } else { "" },
         significant(used.mu, 3),
         if used.stray { ", strays set aside" } else { "" },
+        if used.refine { ", refined" } else { "" },
     )
 }
 
-/// "Kept 69.0 % of the energy; converged in 94 iterations".
+/// "Kept 69.0 % of the energy; refinement 85 % used; converged in 94 iterations".
 pub fn of_outcome(extraction: &Extraction) -> String {
     let ending = if extraction.converged { "converged in" } else { "not converged after" };
-    format!("Kept {:.1} % of the energy; {ending} {} iterations", 100.0 * extraction.kept_energy, extraction.iterations)
+    let shares: Vec<String> =
+        extraction.parts.iter().map(|part| format!("{:.0}", 100.0 * part.refined_share)).collect();
+    let refined =
+        if extraction.settings.refine { format!("refinement {} % used; ", shares.join("/")) } else { String::new() };
+    let kept_percent = 100.0 * extraction.kept_energy;
+    format!("Kept {kept_percent:.1} % of the energy; {refined}{ending} {} iterations", extraction.iterations)
 }
 
 /// "Fault 1 at 104.2 Hz keeps 21.0 %, …", if there is more than one part to speak of. A figure also names the colours.

@@ -1,6 +1,7 @@
 //! The four plots that go with a diagnosis when nobody has tuned them.
 
 use super::channels::Pair;
+use super::impacts::Impacts;
 use super::{ChannelDiagnosis, Extracted, FIGURE_COLUMNS, Framing, Loaded, Measured, Scene, Suggestion, caption};
 use crate::machine::Machine;
 use crate::plot::Figure;
@@ -15,6 +16,8 @@ const MOST_SAMPLES: usize = 1 << 19;
 #[derive(Clone, Debug, Default)]
 pub struct Illustration {
     pub figure: Figure,
+    /// The shape, heights and timing of each fault's impacts.
+    pub impacts: Vec<Figure>,
     /// The extraction's settings, in words.
     pub settings: String,
 }
@@ -54,7 +57,8 @@ impl Illustration {
             caption::of_outcome(&extraction),
             caption::of_parts(&extraction, true).map_or(String::new(), |parts| parts + ". ")
         );
-        Ok(Self { figure, settings: caption::of_settings(&extraction) })
+        let impacts = Impacts::of(&loaded, &extraction, &channel.machine, &control.silent())?.report_figures();
+        Ok(Self { figure, impacts, settings: caption::of_settings(&extraction) })
     }
 }
 
@@ -75,5 +79,5 @@ fn measured_alone(machine: &Machine, loaded: &Loaded, cause: &str, control: &Con
     };
     let plots = [Pane::Time, Pane::Envelope].map(|pane| scene.plot(pane, FIGURE_COLUMNS)).into();
     let caption = format!("{}. Nothing was extracted: {cause}.", caption::of_signal(loaded));
-    Ok(Illustration { figure: Figure { plots, columns: 2, caption, ..Figure::default() }, settings: String::new() })
+    Ok(Illustration { figure: Figure { plots, columns: 2, caption, ..Figure::default() }, ..Illustration::default() })
 }

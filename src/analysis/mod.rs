@@ -11,6 +11,7 @@ pub mod cross_check;
 pub mod display;
 mod evidence;
 mod illustration;
+pub mod impacts;
 mod matching;
 mod measurement;
 mod parts;

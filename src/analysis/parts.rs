@@ -102,6 +102,7 @@ impl Extraction {
                 "fault_order": rate.order(),
                 "kept_energy": part.kept_energy,
                 "resonance_hz": resonance_hz(part),
+                "refined_share": part.refined_share,
             })
         });
         let stray = |part: &Part| json!({ "kept_energy": part.kept_energy, "resonance_hz": resonance_hz(part) });

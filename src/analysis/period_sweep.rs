@@ -34,7 +34,11 @@ impl SweepPlan {
         let around = [middle_hz / REACH.powi(2), middle_hz * REACH.powi(2)];
         let [low_hz, high_hz] = lines_hz.iter().fold(around, |[low, high], &hz| [low.min(hz), high.max(hz)]);
         let kind = if settings.faults()[0].order().is_some() { FaultRate::Order(1.0) } else { FaultRate::Hz(1.0) };
-        Self { settings: settings.with_faults(&[kind]), band_hz: [low_hz / REACH, high_hz * REACH], lines_hz }
+        Self {
+            settings: settings.unrefined().with_faults(&[kind]),
+            band_hz: [low_hz / REACH, high_hz * REACH],
+            lines_hz,
+        }
     }
 
     pub fn run(&self, loaded: &Loaded, control: &Control) -> Result<PeriodSweep> {

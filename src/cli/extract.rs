@@ -10,6 +10,7 @@ use super::input::{InputArgs, overrule};
 use super::machine::MachineArgs;
 use super::settings::SettingsArgs;
 use super::{console, wording};
+use crate::analysis::impacts::Impacts;
 use crate::analysis::{
     Analysis, Columns, Extracted, Loaded, Measured, Scene, SweepPlan, caption, marked_machine, missing_part,
     period_sweep_plot, residual, write_extraction,
@@ -24,7 +25,8 @@ use crate::{Control, Result};
 
 const EXAMPLES: &str = "\
 Examples:
-  salma extract pump.wav --fault-freq 158 --out impacts.csv --figure impacts.pdf
+  salma extract pump.wav --fault-freq 158 --out extracted.csv --figure extracted.pdf
+  salma extract pump.wav --fault-freq 158 --rpm 1750 --impacts impacts.csv --impacts impacts.png
   salma extract 108.mat --channel X108_DE_time --fs 12000 --fault-freq 155.3 --json
   salma extract pump.wav --fault-freq 89 --fault-freq 144.3 --out parts.csv --figure parts.png
   salma extract run-up.wav --speed-channel 2 --fault-order 3.585 --out impacts.wav
@@ -39,6 +41,9 @@ pub struct ExtractArgs {
     /// Write only this part to --out: a fault's number, or "stray"
     #[arg(long, value_name = "N|stray", value_parser = part, requires = "out")]
     part: Option<PartId>,
+    /// Write each impact: .csv for a row each, or .png, .svg or .pdf for their shape, heights and timing; may be repeated
+    #[arg(long, value_name = "FILE")]
+    impacts: Vec<PathBuf>,
     /// Write the kept energy against the fault frequency: .csv for the numbers, or .png, .svg or .pdf
     #[arg(long, value_name = "FILE")]
     period_sweep: Option<PathBuf>,
@@ -94,11 +99,20 @@ pub fn run(arguments: &ExtractArgs) -> Result<()> {
     if let Some(path) = &arguments.period_sweep {
         console::with_progress("Sweeping", |control| write_period_sweep(path, &project, &loaded, &settings, control))?;
     }
+    let find = |control: &Control| Impacts::of(&loaded, &extraction, &project.machine, control);
+    let impacts =
+        (!arguments.impacts.is_empty()).then(|| console::with_progress("Finding impacts", find)).transpose()?;
+    let mut summaries = String::new();
+    if let Some(impacts) = &impacts {
+        let faults: Vec<usize> = (0..extraction.parts.len()).collect();
+        arguments.impacts.iter().try_for_each(|path| write_impacts(path, &project, impacts, &faults))?;
+        summaries.extend(faults.into_iter().map(|fault| format!("\n{}", impacts.summary(fault))));
+    }
     console::with_progress("Writing", |control| arguments.write_files(project, &loaded, &extraction, control))?;
     if !arguments.json {
         let lines = [caption::of_signal(&loaded), caption::of_settings(&extraction), caption::of_outcome(&extraction)];
         let parts = caption::of_parts(&extraction, false).map_or(String::new(), |parts| format!("\n{parts}"));
-        return console::print(&format!("{} ({:.2} s){parts}", lines.join("\n"), extraction.solve_seconds));
+        return console::print(&format!("{} ({:.2} s){parts}{summaries}", lines.join("\n"), extraction.solve_seconds));
     }
     let [parts, stray] = extraction.parts_json();
     console::print_json(&json!({
@@ -110,11 +124,23 @@ pub fn run(arguments: &ExtractArgs) -> Result<()> {
         "kept_energy": extraction.kept_energy,
         "parts": parts,
         "stray": stray,
+        "impacts": impacts.as_ref().map(Impacts::json),
         "iterations": extraction.iterations,
         "converged": extraction.converged,
         "solve_seconds": extraction.solve_seconds,
         "warnings": ([wording::messages(&loaded.warnings), extraction.warnings].concat()),
     }))
+}
+
+fn write_impacts(path: &Path, project: &Project, impacts: &Impacts, faults: &[usize]) -> Result<()> {
+    if has_extension(path, "csv") {
+        return impacts.write_table(path);
+    }
+    let figure = impacts.figure(&project.recording.file_name(), faults);
+    // Each further fault adds two rows of plots, but no title or caption.
+    let (usual, further) = (Layout::default(), figure.plots.len().div_ceil(4).saturating_sub(1));
+    let layout = Layout { height_mm: usual.height_mm * (1.0 + 0.7 * further as f64), ..usual };
+    figure::save(&figure, path, &layout).map(console::warn)
 }
 
 fn write_period_sweep(
@@ -154,8 +180,9 @@ impl ExtractArgs {
         self.out.iter().chain(&self.residual).try_for_each(|path| check_signal_path(path))?;
         self.save_project.iter().try_for_each(|path| Project::check_path(path))?;
         self.figure.check()?;
-        if let Some(path) = &self.period_sweep {
-            figure::extension(path, "sweep", &["csv", "png", "svg", "pdf"])?;
+        let sweeps = self.period_sweep.iter().map(|path| (path, "sweep"));
+        for (path, what) in sweeps.chain(self.impacts.iter().map(|path| (path, "impacts"))) {
+            figure::extension(path, what, &["csv", "png", "svg", "pdf"])?;
         }
         let is_missing = |part: &PartId| match *part {
             PartId::Fault(number) => number > project.settings.faults().len(),
@@ -164,7 +191,8 @@ impl ExtractArgs {
         self.part.filter(is_missing).map_or(Ok(()), |part| Err(missing_part(part)))?;
         let outputs =
             [&self.out, &self.residual, &self.save_project, &self.figure.figure, &self.numbers, &self.period_sweep];
-        self.input.check_outputs(project, self.machine.catalogue.as_ref(), outputs.into_iter().flatten())
+        let outputs = outputs.into_iter().flatten().chain(&self.impacts);
+        self.input.check_outputs(project, self.machine.catalogue.as_ref(), outputs)
     }
 
     fn write_files(

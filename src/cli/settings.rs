@@ -20,6 +20,9 @@ pub struct SettingsArgs {
     /// Set aside impacts that fit no period [default: on, but off with --paper]
     #[arg(long, value_name = "on|off", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
     stray: Option<bool>,
+    /// Estimate each impact again, from the shapes that all share [default: on, but off with --paper]
+    #[arg(long, value_name = "on|off", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
+    refine: Option<bool>,
     /// Samples in an STFT window; even
     #[arg(long, value_name = "R")]
     window: Option<usize>,
@@ -83,6 +86,7 @@ impl SettingsArgs {
         let settings = &mut project.settings;
         *settings = settings.with_faults(&self.faults());
         overrule(&mut settings.stray, &self.stray);
+        overrule(&mut settings.refine, &self.refine);
         overrule(&mut settings.window, &self.window);
         overrule(&mut settings.fft, &self.fft);
         overrule(&mut settings.periods, &self.periods);

@@ -110,7 +110,7 @@ impl Thinner {
 
 /// Draws a series and returns its lines.
 pub fn draw(canvas: &mut Canvas, series: &Series, frame: &Frame, dark_background: bool) -> Vec<Vec<Point>> {
-    let lines = stretches(&series.points, frame);
+    let lines = if series.stroke == Stroke::Dots { Vec::new() } else { stretches(&series.points, frame) };
     let colour = series.ink.rgb(dark_background);
     let length: f64 = lines.iter().flat_map(|line| line.windows(2)).map(|pair| distance(pair[0], pair[1])).sum();
     // A busy line is drawn finer, so that it does not clot.
@@ -118,7 +118,7 @@ pub fn draw(canvas: &mut Canvas, series: &Series, frame: &Frame, dark_background
     for line in &lines {
         canvas.line(line, Pen { colour, width, dashed: series.stroke == Stroke::Dashed });
     }
-    if series.stroke == Stroke::Dotted {
+    if matches!(series.stroke, Stroke::Dotted | Stroke::Dots) {
         let mut taken = HashSet::new();
         let shown = series.points.iter().map(|point| frame.place(*point)).filter(|at| frame.area.contains(*at));
         let dots: Vec<Point> = shown.filter(|at| taken.insert(at.map(|length| length as i64))).collect();

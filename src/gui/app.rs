@@ -149,6 +149,7 @@ impl Workbench {
             cross_check: self.tab == Tab::CrossChecks,
             speed_view: self.tab == Tab::Speed,
             spectra: self.tab == Tab::Spectra,
+            impacts: self.tab == Tab::Impacts,
             mid_edit,
         };
         if let Some(session) = &mut self.session {

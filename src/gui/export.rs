@@ -16,6 +16,7 @@ use crate::analysis::{Columns, Framing, Illustration, Measurement, Scene, captio
 use crate::base::notice::Notice;
 use crate::figure::{self, Layout, Missing};
 use crate::files::atomic;
+use crate::machine::Machine;
 use crate::plot::{Figure, Plot};
 use crate::project::Project;
 use crate::project::{Pane, PartId};
@@ -31,11 +32,13 @@ pub enum What {
     Numbers,
     Extracted,
     Residual,
+    Impacts,
     Report,
 }
 
 impl What {
-    pub const ALL: [Self; 5] = [Self::Figure, Self::Numbers, Self::Extracted, Self::Residual, Self::Report];
+    pub const ALL: [Self; 6] =
+        [Self::Figure, Self::Numbers, Self::Extracted, Self::Residual, Self::Impacts, Self::Report];
 
     pub fn title(self) -> &'static str {
         match self {
@@ -43,6 +46,7 @@ impl What {
             Self::Numbers => "Numbers",
             Self::Extracted => "Extracted signal",
             Self::Residual => "Residual",
+            Self::Impacts => "List of impacts",
             Self::Report => "Report",
         }
     }
@@ -51,7 +55,7 @@ impl What {
     pub fn extensions(self) -> &'static [&'static str] {
         match self {
             Self::Figure => &["png", "svg", "pdf"],
-            Self::Numbers => &["csv"],
+            Self::Numbers | Self::Impacts => &["csv"],
             Self::Extracted | Self::Residual => &["csv", "wav", "mat", "npy"],
             Self::Report => &["pdf", "html"],
         }
@@ -59,7 +63,8 @@ impl What {
 
     /// What follows the recording's name in the suggested one.
     pub fn ending(self) -> String {
-        let word = self.title().split(' ').next().unwrap_or_default().to_lowercase();
+        let title = self.title().trim_start_matches("List of ");
+        let word = title.split(' ').next().unwrap_or_default().to_lowercase();
         format!("-{word}.{}", self.extensions()[0])
     }
 }
@@ -100,6 +105,8 @@ enum Plots {
 enum Material {
     Plots(Plots),
     Signals(Arc<Solved>),
+    /// With the machine as it was described.
+    Impacts(Arc<Solved>, Box<Machine>),
     Recording(Box<Case>),
     Folder(Arc<Timeline>, String),
 }
@@ -136,7 +143,8 @@ impl Case {
         measurement.channels[shown].add_extractions(&self.channels.each[shown].loaded, &control.part(0.0, 0.5))?;
         let illustrate = |snapshot: &Snapshot| {
             let settings = caption::of_settings(&snapshot.solved.extracted.extraction);
-            snapshot.figure(&control.part(0.5, 0.6)).map(|figure| Illustration { figure, settings })
+            let impacts = snapshot.solved.impacts(&project.machine, &control.silent())?.report_figures();
+            snapshot.figure(&control.part(0.5, 0.6)).map(|figure| Illustration { figure, impacts, settings })
         };
         let tuned = self.snapshot.as_deref().map(illustrate).transpose()?;
         let subject = Subject { project, channels: &self.channels, measurement: &measurement, tuned: tuned.as_ref() };
@@ -216,6 +224,10 @@ impl Workbench {
         match (what, self.route.as_ref().filter(|_| self.tab == Tab::Trend)) {
             (What::Figure | What::Numbers, _) => self.plots().map(Material::Plots),
             (What::Extracted | What::Residual, _) => Ok(Material::Signals(self.snapshot()?.solved)),
+            (What::Impacts, _) => {
+                let machine = self.session.as_ref().ok_or_else(nothing_open)?.project.machine.clone();
+                Ok(Material::Impacts(self.snapshot()?.solved, Box::new(machine)))
+            }
             (What::Report, Some(route)) => {
                 let timeline =
                     route.timeline.current().filter(|_| route.progress().is_none() && route.failure().is_none());
@@ -314,6 +326,7 @@ fn write(material: Material, export: &Export, layout: &Layout, control: &Control
             }
             .map(|()| None)
         }
+        Material::Impacts(solved, machine) => solved.impacts(&machine, control)?.write_table(path).map(|()| None),
         Material::Recording(case) => case.write_report(path, control),
         Material::Folder(timeline, notes) => report::save_batch(path, &timeline.trend, &notes, control),
     }

@@ -187,11 +187,12 @@ mod tests {
 
     #[test]
     fn a_state_of_each_version_comes_back() {
-        comes_back(include_str!("../../tests/fixtures/project/workbench-1.json"));
-        comes_back(include_str!("../../tests/fixtures/project/workbench-2.json"));
+        comes_back(include_str!("../../tests/fixtures/project/workbench-1.json"), false);
+        comes_back(include_str!("../../tests/fixtures/project/workbench-2.json"), false);
+        comes_back(include_str!("../../tests/fixtures/project/workbench-3.json"), true);
     }
 
-    fn comes_back(text: &str) {
+    fn comes_back(text: &str, refines: bool) {
         let memory = load(text).0.unwrap();
         let figure = Layout { width_mm: 120.0, height_mm: 90.0, dpi: 600.0 };
         let catalogue = Some("/plant/bearings.csv".into());
@@ -207,11 +208,12 @@ mod tests {
         let recent = &memory.recent[0];
         assert_eq!((recent.path(), recent.unsaved), (Path::new("/plant/pump.salma"), true));
         assert_eq!((recent.project.settings.fault_hz, recent.project.notes.as_str()), (87.5, "Check again in May."));
+        assert_eq!(recent.project.settings.refines(), refines);
     }
 
     #[test]
     fn a_state_that_cannot_be_read_is_set_aside() {
-        for text in ["{", r#"{"salma_workbench": 3}"#] {
+        for text in ["{", r#"{"salma_workbench": 4}"#] {
             let (memory, names) = load(text);
             assert!(memory.unwrap_err().to_string().contains("workbench-unread-1.json"));
             assert_eq!(names, ["workbench-unread-1.json"]);

@@ -113,6 +113,8 @@ pub enum Stroke {
     Dashed,
     /// A solid line with a dot at each point.
     Dotted,
+    /// A dot at each point, and no line.
+    Dots,
 }
 
 #[derive(Clone, Debug)]

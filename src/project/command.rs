@@ -122,15 +122,17 @@ impl Command {
     }
 
     fn solving(self, settings: &Settings) -> Self {
+        let switch = |value: Option<bool>| value.map(|on| if on { "on" } else { "off" }.into());
         let values = [
-            ("stray", settings.stray.map(|on| if on { "on" } else { "off" }.into())),
+            ("stray", switch(settings.stray)),
+            ("refine", switch(settings.refine)),
             ("window", text(&settings.window)),
             ("fft", text(&settings.fft)),
             ("periods", text(&settings.periods)),
             ("k1", text(&settings.k1)),
             ("n1", text(&settings.n1)),
             ("penalty", settings.penalty.map(|penalty| penalty.name().into())),
-            ("debias", settings.debias.map(|on| if on { "on" } else { "off" }.into())),
+            ("debias", switch(settings.debias)),
             ("lambda", text(&settings.lambda)),
             ("strength", (settings.strength != 1.0).then(|| settings.strength.to_string())),
             ("mu", text(&settings.mu)),

@@ -3,6 +3,7 @@ use crate::solver::Penalty;
 
 const VERSION_1: &str = include_str!("../../tests/fixtures/project/version-1.salma");
 const VERSION_2: &str = include_str!("../../tests/fixtures/project/version-2.salma");
+const VERSION_3: &str = include_str!("../../tests/fixtures/project/version-3.salma");
 
 fn holds(whole: &serde_json::Value, part: &serde_json::Value) -> bool {
     match part.as_object() {
@@ -16,16 +17,21 @@ fn a_version_1_file_opens_whole() {
     let project = Project::parse(VERSION_1.as_bytes()).unwrap();
     assert_eq!(project.settings.penalty, Some(Penalty::Rat));
     assert_eq!(project.recording.units.convert_to, Some(Acceleration::MetresPerSecondSquared));
+    assert!(!project.settings.refines());
     assert_eq!(project.view.frequency_unit, FrequencyUnit::Orders);
     let again = serde_json::to_value(Versioned { salma_project: 1, project }).unwrap();
     assert!(holds(&again, &serde_json::from_str(VERSION_1).unwrap()), "{again:#}");
 }
 
 #[test]
-fn a_version_2_file_opens_whole() {
-    let project = Project::parse(VERSION_2.as_bytes()).unwrap();
-    let again = serde_json::to_value(Versioned { salma_project: VERSION, project }).unwrap();
-    assert!(holds(&again, &serde_json::from_str(VERSION_2).unwrap()), "{again:#}");
+fn later_versions_open_whole_and_only_version_3_refines() {
+    for (salma_project, text) in [(2, VERSION_2), (3, VERSION_3)] {
+        let project = Project::parse(text.as_bytes()).unwrap();
+        let refines = [&project.settings, project.view.pinned.as_ref().unwrap()].map(Settings::refines);
+        assert_eq!(refines, [salma_project == 3; 2]);
+        let again = serde_json::to_value(Versioned { salma_project, project }).unwrap();
+        assert!(holds(&again, &serde_json::from_str(text).unwrap()), "{again:#}");
+    }
 }
 
 #[test]
@@ -49,7 +55,7 @@ fn a_project_finds_its_recording_after_both_have_moved() {
 #[test]
 fn other_files_are_refused_with_the_reason() {
     let refusal = |text: &str| Project::parse(text.as_bytes()).unwrap_err();
-    assert!(refusal(r#"{"salma_project": 3, "recording": 5}"#).contains("newer salma (format 3"));
+    assert!(refusal(r#"{"salma_project": 4, "recording": 5}"#).contains("newer salma (format 4"));
     assert!(refusal("[1, 2]").contains("not a salma project"));
     assert!(refusal(&VERSION_1.replace("\"rat\"", "\"cubic\"")).contains("cubic"));
     for length in (0..VERSION_1.trim_end().len()).filter(|&length| VERSION_1.is_char_boundary(length)) {

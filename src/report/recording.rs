@@ -72,10 +72,13 @@ pub fn add_evidence(
     document.section(&format!("Spectrum{suffix}"), blocks);
     document.section(&format!("Phase{suffix}"), phase.iter().cloned());
 
-    let figure = Figure { title: String::new(), ..illustration.figure.clone() };
-    let height_mm = PLOT_ROW_MM * figure.plots.len().div_ceil(figure.columns.max(1)) as f64 + CAPTION_MM;
-    let plots = (!figure.plots.is_empty()).then_some(Block::Figure { figure, height_mm });
-    document.section(&format!("Plots{suffix}"), plots);
+    let grid = |figure: &Figure| {
+        let height_mm = PLOT_ROW_MM * figure.plots.len().div_ceil(figure.columns.max(1)) as f64 + CAPTION_MM;
+        let figure = Figure { title: String::new(), ..figure.clone() };
+        (!figure.plots.is_empty()).then_some(Block::Figure { figure, height_mm })
+    };
+    document.section(&format!("Plots{suffix}"), grid(&illustration.figure));
+    document.section(&format!("Impacts{suffix}"), illustration.impacts.iter().filter_map(grid));
     document.section(&format!("Overall levels{suffix}"), [Block::Facts(channel.level_facts())]);
 }
 

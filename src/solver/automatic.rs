@@ -24,6 +24,16 @@ impl Settings {
         self.stray.unwrap_or(!self.paper && self.periods != Some(1))
     }
 
+    /// What the setting for refining comes to. Under a mask of one period the impacts need have no period.
+    pub(crate) fn refines(&self) -> bool {
+        self.refine.unwrap_or(!self.paper && self.periods != Some(1))
+    }
+
+    /// The same settings for SALMA alone.
+    pub(crate) fn unrefined(&self) -> Self {
+        Self { refine: Some(false), ..self.clone() }
+    }
+
     /// Every automatic value filled in. The faults' rates must have been checked.
     pub(super) fn filled(&self, rate_hz: f64, samples: usize) -> Resolved {
         let faults = self.faults();
@@ -77,6 +87,7 @@ impl Settings {
             iterations: self.iterations,
             period_frames,
             stray,
+            refine: self.refines(),
             fault_order,
             further_faults: faults[1..].iter().map(mask).collect(),
             shaft,

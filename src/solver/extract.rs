@@ -14,6 +14,7 @@ use super::lambda::Thresholds;
 use super::mask::Frames;
 use super::noise::unsteadiness;
 use super::profiles::Profiles;
+use super::refine::{Found, Subject, refine};
 use super::scale::{Scale, mean_and_energy};
 use super::schedule::{self, Run};
 use super::{Extraction, FaultRate, Part, Resolved, Settings, Step};
@@ -75,14 +76,15 @@ pub fn extract_with(arch: Arch, signal: &Signal, settings: &Settings, control: &
 
 /// A preview of `indices` that looks like that part of [`extract`], since it takes the noise level from the whole.
 ///
-/// The result covers a little more than `indices`, so that its ends and even a very short range come out right.
+/// The result covers a little more than `indices`, so that its ends and even a very short range come out right. It is
+/// not refined.
 pub fn extract_part(
     signal: &Signal,
     indices: Range<usize>,
     settings: &Settings,
     control: &Control,
 ) -> Result<Extraction> {
-    let problem = Problem::new(Arch::new(), signal, settings, control)?;
+    let problem = Problem::new(Arch::new(), signal, &settings.unrefined(), control)?;
     let (hop, samples) = (problem.settings.hop(), signal.samples().len());
     let margin = 2 * (problem.settings.reach() + 2) * hop;
     let start = indices.start.min(samples).saturating_sub(margin) / hop * hop;
@@ -135,7 +137,8 @@ impl Problem {
         let mut profiles: Vec<Profiles> = (0..count).map(|_| Profiles::new(signal, &self.settings)).collect();
         // 1. Solve block after block.
         let mut whole = Run { iterations: 0, converged: true, history: Vec::new() };
-        let share = 0.95 / blocks.len() as f32;
+        let solved_at = if self.settings.refine { 0.8 } else { 0.95 };
+        let share = solved_at / blocks.len() as f32;
         for (index, block) in blocks.iter().enumerate() {
             let control = control.part(index as f32 * share, (index + 1) as f32 * share);
             // Inside the pool, an iteration can hand out its tiles without waking a thread.
@@ -155,14 +158,21 @@ impl Problem {
                 *waveform = filter(waveform, gains, self.scale, control)?;
             }
         }
-        // 3. Describe each part, and the sum of the faults.
+        // 3. Refine each fault.
+        let mut found = Vec::new();
+        if self.settings.refine {
+            let subject = Subject { signal, scale: self.scale, settings: &self.settings };
+            found = refine(subject, &mut waveforms, &control.part(solved_at, 0.99))?;
+        }
+        // 4. Describe each part, and the sum of the faults.
         let given = mean_and_energy(signal.samples()).1;
         let kept_energy = |samples: &[f32]| if given > 0.0 { mean_and_energy(samples).1 / given } else { 0.0 };
         let describe = |(index, (waveform, profiles)): (usize, (Vec<f32>, Profiles))| {
             let (frequency_profile, time_profile, coefficients) = profiles.finish(signal, &self.settings, self.scale);
             let (fault_hz, kept_energy) = (faults.get(index).map(|mask| mask.fault_hz), kept_energy(&waveform));
             let signal = signal.with_samples(waveform);
-            Part { fault_hz, signal, kept_energy, frequency_profile, time_profile, coefficients }
+            let Found { places, share: refined_share } = found.get(index).cloned().unwrap_or_default();
+            Part { fault_hz, signal, kept_energy, frequency_profile, time_profile, coefficients, refined_share, places }
         };
         let mut parts: Vec<Part> = waveforms.into_par_iter().zip(profiles).enumerate().map(describe).collect();
         let stray = parts.pop_if(|last| last.fault_hz.is_none());

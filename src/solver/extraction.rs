@@ -56,8 +56,12 @@ pub struct Part {
     pub frequency_profile: Spectrum,
     /// When they come, and how strong.
     pub time_profile: TimeProfile,
-    /// The magnitudes of their coefficients.
+    /// The magnitudes of their coefficients. Like the two profiles, they are SALMA's, from before refining.
     pub coefficients: Spectrogram,
+    /// The weight of the refined estimate in `signal`, from 0 to 1. The rest is SALMA's.
+    pub refined_share: f64,
+    /// The samples at which refining found impacts.
+    pub(super) places: Vec<f64>,
 }
 
 /// One iteration.

@@ -81,6 +81,11 @@ impl Resolved {
         self.masks().iter().map(|mask| mask.period_frames).fold(0.0, f64::max)
     }
 
+    /// A fault's period in frames, at the top speed.
+    pub(super) fn shortest_period(&self, mask: &Mask) -> f64 {
+        mask.period_frames / self.spread(mask)[1]
+    }
+
     /// The lowest and the highest rate of a fault, over its mean rate.
     pub(super) fn spread(&self, mask: &Mask) -> [f64; 2] {
         self.shaft.as_ref().filter(|_| mask.fault_order.is_some()).map_or([1.0; 2], |shaft| shaft.spread)
@@ -135,6 +140,28 @@ impl Rhythm {
         Self::Bent { periods_gone: std::iter::once(0.0).chain(after).collect() }
     }
 
+    /// The periods gone by at a frame.
+    pub(super) fn periods_at(&self, frame: f64) -> f64 {
+        match self {
+            Self::Steady { period_frames } => frame / period_frames,
+            Self::Bent { periods_gone: gone } => {
+                let below = (frame as usize).min(gone.len() - 2);
+                gone[below] + (frame - below as f64) * (gone[below + 1] - gone[below])
+            }
+        }
+    }
+
+    /// The frame at which so many periods have gone by.
+    pub(super) fn frame_at(&self, periods: f64) -> f64 {
+        match self {
+            Self::Steady { period_frames } => periods * period_frames,
+            Self::Bent { periods_gone: gone } => {
+                let below = gone.partition_point(|gone| *gone <= periods).clamp(1, gone.len() - 1) - 1;
+                below as f64 + (periods - gone[below]) / (gone[below + 1] - gone[below])
+            }
+        }
+    }
+
     /// No fewer frames than so many periods take anywhere in the stretch.
     pub(super) fn most_frames(&self, periods: usize) -> usize {
         let period_frames = match self {
@@ -148,19 +175,10 @@ impl Rhythm {
 
     /// For each of `frames`, how many frames later so many periods have gone by, to the nearest frame.
     pub(super) fn shifts(&self, periods: usize, frames: Range<isize>) -> Vec<Shift> {
-        let gone = match self {
-            Self::Steady { period_frames } => {
-                return vec![Shift {
-                    frames: 0..frames.len(),
-                    offset: (periods as f64 * period_frames).round() as usize,
-                }];
-            }
-            Self::Bent { periods_gone } => periods_gone,
-        };
-        let gone_at = |frame: isize| {
-            let below = frame.clamp(0, gone.len() as isize - 2) as usize;
-            gone[below] + (frame - below as isize) as f64 * (gone[below + 1] - gone[below])
-        };
+        if let Self::Steady { period_frames } = self {
+            return vec![Shift { frames: 0..frames.len(), offset: (periods as f64 * period_frames).round() as usize }];
+        }
+        let gone_at = |frame: isize| self.periods_at(frame as f64);
         let mut shifts: Vec<Shift> = Vec::new();
         let mut later = frames.start;
         for (index, frame) in frames.enumerate() {

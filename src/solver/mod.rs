@@ -1,4 +1,5 @@
-//! SALMA: keeps the STFT coefficients that form periodic groups. `docs/method.md` gives the mathematics.
+//! SALMA: keeps the STFT coefficients that form periodic groups, and then refines each impact.
+//! `docs/method.md` gives the mathematics.
 
 mod automatic;
 mod blocks;
@@ -7,6 +8,7 @@ mod extract;
 mod extraction;
 mod faults;
 mod gaps;
+mod impacts;
 mod kernel;
 mod lambda;
 mod mask;
@@ -14,6 +16,7 @@ mod noise;
 mod penalty;
 mod period_sweep;
 mod profiles;
+mod refine;
 mod resolve;
 mod scale;
 mod schedule;
@@ -35,6 +38,7 @@ pub use {
 pub use extract::{extract, separate};
 pub use extraction::{Extraction, Part, Step, TimeProfile};
 pub(crate) use faults::{MOST_FAULTS, typical_hz};
+pub use impacts::{Impact, Shape, Train, impacts};
 pub(crate) use mask::Mask;
 pub use penalty::Penalty;
 pub(crate) use period_sweep::PeriodSweep;

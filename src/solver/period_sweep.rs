@@ -61,7 +61,7 @@ pub fn period_sweep(
 /// The kept energy without the tops of very tall impacts. They add little at a true period, but double what a wrong one
 /// picks by chance from two trains.
 fn kept_by_mask(signal: &Signal, settings: &Settings, control: &Control) -> Result<f64> {
-    let mut problem = Problem::new(Arch::new(), signal, settings, control)?;
+    let mut problem = Problem::new(Arch::new(), signal, &settings.unrefined(), control)?;
     problem.top_over_kept = 1.0;
     Ok(problem.solve(signal, control)?.kept_energy)
 }

@@ -42,6 +42,9 @@ pub struct Settings {
     pub iterations: Option<usize>,
     /// Whether impacts that fit no period are set aside, in a part of their own. Automatic: unless in paper mode.
     pub stray: Option<bool>,
+    /// Whether each impact is estimated again, from the shapes that all of them share. Automatic: unless in paper mode.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub refine: Option<bool>,
     /// How often the impacts repeat in a turn of the shaft. It takes the place of `fault_hz`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) fault_order: Option<f64>,
@@ -72,6 +75,7 @@ impl Settings {
             paper: false,
             iterations: None,
             stray: None,
+            refine: None,
             fault_order: None,
             further_faults: Vec::new(),
             shaft: None,
@@ -124,6 +128,8 @@ pub struct Resolved {
     pub period_frames: f64,
     /// Whether impacts that fit no period are set aside.
     pub stray: bool,
+    /// Whether each impact is estimated again, from the shapes that all of them share.
+    pub refine: bool,
     /// The order, if the fault was given as one. `fault_hz` and `period_frames` then hold at the mean speed.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) fault_order: Option<f64>,

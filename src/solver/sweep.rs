@@ -39,10 +39,11 @@ pub struct SweepCurve {
     pub kept_energy: Vec<f64>,
 }
 
-/// Solves an excerpt from the middle of `signal` for a dozen λ and a few frequencies.
+/// Solves an excerpt from the middle of `signal` for a dozen λ and a few frequencies, without refining.
 ///
 /// The curves are those of the first fault. Any others stay where they are, and go on competing with it.
 pub fn sweep(signal: &Signal, settings: &Settings, control: &Control) -> Result<Sweep> {
+    let settings = &settings.unrefined();
     let problem = Problem::new(Arch::new(), signal, settings, control)?;
     let Resolved { window, fft, periods, n1, .. } = problem.settings;
     let samples = signal.samples().len();

@@ -5,6 +5,7 @@ mod compare;
 mod crossing;
 mod diagnose;
 mod extract;
+mod impacts;
 mod parts;
 mod phase;
 mod program;

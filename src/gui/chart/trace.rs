@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use eframe::egui::epaint::{Mesh, TessellationOptions, Tessellator};
-use eframe::egui::{Color32, Pos2, Shape, Ui};
+use eframe::egui::{Color32, Pos2, Rect, Shape, Ui, Vec2};
 use egui_plot::{PlotBounds, PlotGeometry, PlotItem, PlotItemBase, PlotTransform};
 
 use crate::plot::{Series, Stroke};
@@ -21,10 +21,36 @@ impl<'a> Trace<'a> {
     pub fn new(series: &'a Series, colour: Color32) -> Self {
         Self { base: PlotItemBase::new(String::new()), series, colour }
     }
+
+    /// Dots that would hide each other are drawn once, and many are drawn as small squares, which keeps a frame quick.
+    fn dots(&self, transform: &PlotTransform) -> Shape {
+        const CELL: f32 = 2.0;
+        const MOST_ROUND: usize = 2500;
+        let frame = *transform.frame();
+        let [columns, rows] = [frame.width(), frame.height()].map(|length| (length / CELL) as usize + 1);
+        let mut is_taken = vec![false; columns * rows];
+        let is_first_in_cell = |at: &Pos2| {
+            let cell = (*at - frame.min) / CELL;
+            !std::mem::replace(&mut is_taken[cell.y as usize * columns + cell.x as usize], true)
+        };
+        let places = self.series.points.iter().map(|point| transform.position_from_point(&(*point).into()));
+        let places: Vec<Pos2> = places.filter(|at| frame.contains(*at)).filter(is_first_in_cell).collect();
+        if places.len() <= MOST_ROUND {
+            return Shape::Vec(places.into_iter().map(|at| Shape::circle_filled(at, 1.8, self.colour)).collect());
+        }
+        let mut mesh = Mesh::default();
+        for at in places {
+            mesh.add_colored_rect(Rect::from_center_size(at, Vec2::splat(CELL)), self.colour);
+        }
+        mesh.into()
+    }
 }
 
 impl PlotItem for Trace<'_> {
     fn shapes(&self, ui: &Ui, transform: &PlotTransform, shapes: &mut Vec<Shape>) {
+        if self.series.stroke == Stroke::Dots {
+            return shapes.push(self.dots(transform));
+        }
         let options = TessellationOptions { round_line_segments_to_pixels: false, ..TessellationOptions::default() };
         let (mut tessellator, mut mesh) =
             (Tessellator::new(ui.pixels_per_point(), options, [1, 1], Vec::new()), Mesh::default());

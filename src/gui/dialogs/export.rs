@@ -75,7 +75,7 @@ pub fn show(context: &Context, state: &Workbench, export: &mut Export, out: &mut
         }
         (export, out, obstacle.is_none(), replaces, is_entered)
     };
-    modal(context, ["Export", "Cancel"], 580.0, body, |ui, (export, out, is_ready, replaces, is_entered)| {
+    modal(context, ["Export", "Cancel"], 640.0, body, |ui, (export, out, is_ready, replaces, is_entered)| {
         let starts = main_button(ui, if replaces { "Replace" } else { "Write file" }, is_ready)
             || (is_entered && is_ready && !replaces);
         if export.what == What::Figure && ui.button("Copy to clipboard").clicked() {
@@ -120,6 +120,7 @@ fn explanation(state: &Workbench, what: What) -> &'static str {
             "The impacts alone, over the whole analysed range. WAV holds 32-bit floats in the signal's unit."
         }
         What::Residual => "The measured signal less the impacts, over the whole analysed range.",
+        What::Impacts => "A row for each impact: its time, fault, height, shaft angle and lag.",
         What::Report if state.tab == Tab::Trend => "The folder's trend, and its latest running recording in full.",
         What::Report => "The verdict, machine, evidence, plots, levels, warnings, your notes, and how to reproduce it.",
     }

@@ -55,6 +55,7 @@ pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox)
         form.fault_row(ui, session, out);
         parts::faults(ui, state, session, out);
         parts::strays(ui, state, session, form.settings, out);
+        parts::refine(ui, session, form.settings);
         form.count_row(
             ui,
             ["Window R", WINDOW],

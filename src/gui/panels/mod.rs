@@ -83,7 +83,7 @@ fn controls(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox)
         ui.separator();
     }
     // The cross-checks run at the fault frequency, and take their bands from the extraction.
-    if matches!(state.tab, Tab::Extraction | Tab::CrossChecks) {
+    if matches!(state.tab, Tab::Extraction | Tab::CrossChecks | Tab::Impacts) {
         section(ui, "Extraction settings", true, |ui| extraction::show(ui, state, session, out));
         ui.separator();
     }

@@ -16,6 +16,8 @@ const FAULTS: &str = "Up to four faults are drawn apart at once, each in its own
 const ORDERS: &str = "Give the rates in impacts a turn of the shaft. The mask then follows a speed that changes.";
 const STRAYS: &str = "Impacts that fit no period, such as knocks or another fault's, go to a part of their own. \
                       Without that, anything loud passes at any frequency.";
+const REFINE: &str = "Finds each impact, learns the shapes that they share, and estimates each again from those. \
+                      Where the impacts are too few or too unlike, SALMA's result stays.";
 
 /// A row for each fault if there are several, then the buttons that change the list.
 pub fn faults(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox) {
@@ -68,6 +70,23 @@ pub fn strays(ui: &mut Ui, state: &Workbench, session: &Session, settings: &mut 
             from_the_right(ui, |ui| {
                 part_buttons(ui, state, session, PartId::Strays, out);
                 swatch(ui, PartId::Strays);
+            });
+        }
+    });
+}
+
+pub fn refine(ui: &mut Ui, session: &Session, settings: &mut Settings) {
+    let automatic = Settings { refine: None, ..settings.clone() }.refines();
+    let mut is_on = settings.refines();
+    row(ui, "Refine", REFINE, |ui| {
+        if ui.checkbox(&mut is_on, "Each impact").changed() {
+            settings.refine = (is_on != automatic).then_some(is_on);
+        }
+        let refined = session.shown().map(|solved| &solved.extracted.extraction).filter(|shown| shown.settings.refine);
+        if let Some(part) = refined.and_then(|extraction| extraction.parts.get(session.chosen_fault())) {
+            from_the_right(ui, |ui| {
+                ui.label(RichText::new(format!("{:.0} % used", 100.0 * part.refined_share)).small())
+                    .on_hover_text("The refined estimate's weight in the result. The rest is SALMA's.");
             });
         }
     });

@@ -20,6 +20,7 @@ use self::sweeps::{Subject, Sweeps};
 use self::{maps::Maps, solving::Solving};
 use super::jobs::{Progress, Same, Slot, Worker};
 use crate::analysis::Channels;
+use crate::analysis::impacts::Impacts;
 use crate::analysis::spectra::Spectra;
 use crate::analysis::{ChannelDiagnosis, Framing, Loaded, Measured, Measurement, Scene, Waveform};
 use crate::base::notice::Notice;
@@ -55,6 +56,7 @@ pub struct Needs {
     pub cross_check: bool,
     pub spectra: bool,
     pub speed_view: bool,
+    pub impacts: bool,
     /// A drag or some typing is under way.
     pub mid_edit: bool,
 }
@@ -85,6 +87,7 @@ pub struct Session {
     pub settings: Settings,
     chosen_fault: usize,
     pub sweeps: Sweeps,
+    pub impacts: Slot<(Same<Solved>, Machine), Impacts>,
     pub checks: CrossChecks,
     pub speed_view: SpeedView,
     pub pin: Pin,
@@ -112,6 +115,7 @@ impl Session {
             settings: project.settings.clone(),
             chosen_fault: 0,
             sweeps: Sweeps::default(),
+            impacts: Slot::default(),
             checks: CrossChecks::default(),
             speed_view: SpeedView::default(),
             pin: Pin::default(),
@@ -141,6 +145,7 @@ impl Session {
         let visible_s = self.scene(Pane::Time).map(|scene| scene.time_range_s());
         self.solving.advance(worker, request.clone().zip(visible_s));
         self.pin.advance(worker, self.pinned_request(), self.solving.shown());
+        self.advance_impacts(worker, needs);
         let is_slow = self.solving.progress().is_some_and(|progress| progress.elapsed > SLOW_SOLVE);
         let is_calm = !needs.mid_edit
             && self.shown().is_some_and(|solved| self.is_current(solved) && (solved.is_whole || is_slow));
@@ -173,6 +178,13 @@ impl Session {
             &self.project.view.cross_check,
             chosen_hz,
         );
+    }
+
+    fn advance_impacts(&mut self, worker: &Worker, needs: Needs) {
+        self.impacts.poll();
+        let Some(solved) = self.settled().filter(|_| needs.impacts) else { return self.impacts.cancel() };
+        let key = (Same(solved.clone()), self.project.machine.clone());
+        self.impacts.want(worker, key, |(solved, machine), control| solved.impacts(&machine, control));
     }
 
     /// Brings [`Self::settings`] up to date with the project and the speed.
@@ -348,6 +360,7 @@ impl Session {
             ("Reading the phase", self.speed_view.phase.progress()),
             ("Reading the channels", self.channels.progress().or(self.sound.progress())),
             ("Averaging", self.spectra.progress()),
+            ("Finding the impacts", self.impacts.progress()),
             ("Cross-checking", self.checks.result.progress()),
             ("Drawing the STFT", self.maps.progress()),
         ];

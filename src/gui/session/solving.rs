@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use super::Input;
 use crate::analysis::Extracted;
+use crate::analysis::impacts::Impacts;
 use crate::gui::jobs::{Progress, Same, Slot, Worker};
+use crate::machine::Machine;
 use crate::solver::{self, Settings};
 use crate::{Control, Error, Result, Signal};
 
@@ -26,6 +28,11 @@ pub struct Solved {
 }
 
 impl Solved {
+    /// Of a whole result. `machine` is as the user described it.
+    pub fn impacts(&self, machine: &Machine, control: &Control) -> Result<Impacts> {
+        Impacts::of(&self.request.input.loaded, &self.extracted.extraction, machine, control)
+    }
+
     pub fn covers(&self, span_s: [f64; 2]) -> bool {
         let signal = &self.request.input.loaded.signal;
         let [own, wanted] = [self.extracted.extraction.extracted.span_s(), span_s].map(|span_s| signal.indices(span_s));

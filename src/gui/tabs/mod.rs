@@ -4,6 +4,7 @@ mod cross_checks;
 mod cursors;
 mod diagnosis;
 mod extraction;
+mod impacts;
 mod phase;
 pub mod spectra;
 mod speed;
@@ -28,11 +29,12 @@ pub enum Tab {
     Trend,
     Speed,
     Spectra,
+    Impacts,
 }
 
 impl Tab {
-    pub const ALL: [Self; 6] =
-        [Self::Extraction, Self::Diagnosis, Self::CrossChecks, Self::Trend, Self::Speed, Self::Spectra];
+    pub const ALL: [Self; 7] =
+        [Self::Extraction, Self::Diagnosis, Self::CrossChecks, Self::Trend, Self::Speed, Self::Spectra, Self::Impacts];
 }
 
 /// The ranges of x and y as zoomed, and as they were. It lapses when the plot's own x range changes.
@@ -49,6 +51,7 @@ pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox)
         Tab::CrossChecks => cross_checks::show(ui, state, session, out),
         Tab::Speed => speed::show(ui, state, session, out),
         Tab::Spectra => spectra::show(ui, session, out),
+        Tab::Impacts => impacts::show(ui, state, session, out),
         Tab::Trend => trend::show(ui, state, session, out),
     }
 }
@@ -61,6 +64,7 @@ pub fn figure(state: &Workbench) -> Option<Figure> {
         Tab::CrossChecks => cross_checks::figure(state.session.as_ref()?),
         Tab::Speed => speed::figure(state.session.as_ref()?),
         Tab::Spectra => spectra::figure(state.session.as_ref()?),
+        Tab::Impacts => impacts::figure(state.session.as_ref()?),
         Tab::Trend => Some(state.route.as_ref()?.timeline.latest()?.figure.clone()),
     }?;
     for (place, plot) in figure.plots.iter_mut().enumerate() {
@@ -76,6 +80,7 @@ pub fn is_stale(state: &Workbench) -> bool {
         (Tab::CrossChecks, Some(session), _) => session.checks.result.current().is_none(),
         (Tab::Speed, Some(session), _) => session.speed_view.is_stale(),
         (Tab::Spectra, Some(session), _) => session.spectra.current().is_none(),
+        (Tab::Impacts, Some(session), _) => session.impacts.current().is_none(),
         (Tab::Trend, _, Some(route)) => route.progress().is_some() || route.failure().is_some(),
         _ => false,
     }
@@ -117,7 +122,10 @@ fn zoomable(
     let chart = Chart { plot, id, ranges, drag, staleness, right_margin, beside_title };
     let drawn = chart.show(ui, room.with_min_y(room.top() + TITLE_HEIGHT));
     stale_tag(ui, drawn.frame(), staleness, "updating…");
-    drawn.plain_readout(ui, plot);
+    // That view reads out the impact under the pointer instead.
+    if state.tab != Tab::Impacts {
+        drawn.plain_readout(ui, plot);
+    }
     let others = linked.iter().copied().filter(|(other, _)| *other != place);
     for (other, plot) in others.chain([(place, plot)]) {
         match drawn.gesture {

@@ -3,6 +3,7 @@
 mod agreement;
 mod faults;
 mod files;
+mod impacts;
 mod plots;
 mod spectra;
 mod speed;

@@ -87,7 +87,8 @@ fn shares_of_one_array_reach_the_minimum_that_an_array_for_each_part_does() {
     // With stretched steps too, and with the general case of more than two parts.
     for (paper, faults) in [(true, &[outer, inner][..]), (false, &[outer, inner]), (false, &[outer, inner, Hz(117.0)])]
     {
-        let settings = Settings { paper, stray: Some(false), mu: Some(1.0), ..bare(16, 0.03, 600) }.with_faults(faults);
+        let settings = Settings { paper, stray: Some(false), mu: Some(1.0), ..bare(16, 0.03, 600).unrefined() }
+            .with_faults(faults);
         let parts = plain_parts(&settings.resolve(signal.rate_hz(), signal.samples().len()).unwrap());
         let expected = with_an_array_each(&parts, &in_f64(&signal), 600);
         assert!(expected[..2].iter().all(|part| part.iter().any(|&sample| sample > 0.3)));

@@ -10,13 +10,13 @@ fn published(settings: &Settings) -> Settings {
 }
 
 #[test]
-fn example1_has_a_mean_error_of_at_most_34() {
+fn example1_has_a_mean_error_of_at_most_28() {
     let error = |seed| {
         let example = simulated(Kind::Example1, seed, 0.25);
         rmse(&run(&example.measured, &Settings::new(100.0)).extracted, &example.clean)
     };
     let mean = (1..=20).map(error).sum::<f64>() / 20.0;
-    assert!(mean <= 34.0, "{mean}");
+    assert!(mean <= 28.0, "{mean}");
     assert!(rmse(&run(&example1("noisy"), &Settings::new(100.0)).extracted, &example1("clean")) <= 34.0);
 }
 

@@ -7,6 +7,7 @@ mod parts;
 mod plain;
 mod plain_parts;
 mod published;
+mod refining;
 mod scene;
 mod varying_speed;
 

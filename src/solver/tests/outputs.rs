@@ -47,7 +47,7 @@ fn a_fault_keeps_its_energy_beyond_where_the_decoys_lose_theirs() {
     let (fault, decoys) = (&swept.curves[0].kept_energy, &swept.curves[1..]);
     assert!(decoys.iter().all(|decoy| decoy.kept_energy[present + 1] < fault[present + 1] / 3.0), "{swept:?}");
     for index in [0, present, present + 2] {
-        let expected = run(&signal, &Settings { strength: swept.values[index], ..settings.clone() }).kept_energy;
+        let expected = run(&signal, &Settings { strength: swept.values[index], ..settings.unrefined() }).kept_energy;
         assert!((fault[index] - expected).abs() < 1e-3);
     }
 }

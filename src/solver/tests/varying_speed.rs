@@ -70,7 +70,7 @@ fn blocks_previews_and_threads_leave_a_bent_extraction_as_it_is() {
     let indices = 40_003..46_000;
     let preview = extract_part(&signal, indices.clone(), &settings, &control).unwrap().extracted;
     let shown = preview.part(preview.indices(signal.part(indices.clone()).span_s()));
-    assert!(relative_error(&shown, &whole.extracted.part(indices)) < 0.12);
+    assert!(relative_error(&shown, &run(&signal, &settings.unrefined()).extracted.part(indices)) < 0.12);
 }
 
 #[test]
