@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::Resolved;
 
-/// About 16 MiB of coefficients.
-pub(super) const BLOCK_COEFFICIENTS: usize = 1 << 21;
+/// With their shares and gains, about 20 MiB: as much as a processor's last cache is likely to hold.
+pub(super) const BLOCK_COEFFICIENTS: usize = 1 << 20;
 /// Mask lengths that a block reaches beyond its own frames. The influence of its cut ends fades well within them.
 const MARGIN_MASKS: usize = 4;
 /// The longest masks get shorter margins, rather than blocks of gigabytes.

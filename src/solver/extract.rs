@@ -106,6 +106,8 @@ pub(super) struct Problem {
     pub(super) thresholds: Thresholds,
     /// The most energy that goes back from the strays to an impact, over what its fault kept of it.
     pub(super) top_over_kept: f64,
+    /// How many times less closely than usual the strays and the empty bins must be known.
+    pub(super) slack: f64,
 }
 
 impl Problem {
@@ -116,7 +118,7 @@ impl Problem {
         let thresholds = Thresholds::of(signal, scale, &settings, control)?;
         let mut warnings = if settings.lambda.is_none() { doubts_about_noise(signal, &settings) } else { Vec::new() };
         warnings.extend(doubts_about_ratios(&settings));
-        Ok(Self { arch, started, scale, warnings, settings, thresholds, top_over_kept: TOP_OVER_KEPT })
+        Ok(Self { arch, started, scale, warnings, settings, thresholds, top_over_kept: TOP_OVER_KEPT, slack: 1.0 })
     }
 
     /// λ in the signal's unit.
@@ -214,7 +216,7 @@ impl Problem {
             count: frame_count(values.len(), self.settings.window),
         };
         let mut kernel = Kernel::new(self.arch, &values, frames, &self.settings, &self.thresholds, control)?;
-        let run = schedule::run(&mut kernel, &self.settings, values.len(), control)?;
+        let run = schedule::run(&mut kernel, &self.settings, values.len(), self.slack, control)?;
         if self.settings.debias {
             kernel.share_by_power();
         }

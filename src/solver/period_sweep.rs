@@ -13,6 +13,8 @@ const MOST_STEPS: usize = 200;
 const EXCERPT_PERIODS: f64 = 32.0;
 /// The longest excerpt, which bounds the time that slow rates take.
 const MOST_SAMPLES: usize = 1 << 17;
+/// Most frequencies keep nothing, and their strays are of no use, so those may be known so many times less closely.
+const SLACK: f64 = 10.0;
 
 /// How much is kept at each frequency. A train of impacts shows at its own rate, and at whole fractions of it.
 #[derive(Clone, Debug, PartialEq)]
@@ -62,6 +64,6 @@ pub fn period_sweep(
 /// picks by chance from two trains.
 fn kept_by_mask(signal: &Signal, settings: &Settings, control: &Control) -> Result<f64> {
     let mut problem = Problem::new(Arch::new(), signal, &settings.unrefined(), control)?;
-    problem.top_over_kept = 1.0;
+    (problem.top_over_kept, problem.slack) = (1.0, SLACK);
     Ok(problem.solve(signal, control)?.kept_energy)
 }

@@ -5,9 +5,9 @@ use std::ops::Range;
 use super::kernel::Kernel;
 use super::scale::{Scale, sum};
 use super::{Resolved, TimeProfile};
-use crate::dsp::Spectrum;
 use crate::dsp::spectrogram::{Spectrogram, first_frame_s};
 use crate::dsp::stft::frame_count;
+use crate::dsp::{Spectrum, largest_magnitude};
 use crate::{Control, Result, Signal};
 
 const MOST_FRAMES: usize = 1 << 14;
@@ -43,7 +43,9 @@ impl Profiles {
     ) -> Result<()> {
         let mut magnitudes = Vec::new();
         let last_bin = self.by_bin.len() - 1;
-        for (bin, cells) in self.map.magnitudes.chunks_mut(self.map.frames).enumerate() {
+        for (bin, cells) in
+            self.map.magnitudes.chunks_mut(self.map.frames).enumerate().filter(|(bin, _)| kernel.is_live(*bin))
+        {
             control.check()?;
             kernel.write_magnitudes(part, bin, frames.start - origin..frames.end - origin, &mut magnitudes);
             // Every other bin stands for its mirror image too.
@@ -58,7 +60,7 @@ impl Profiles {
             let (first, rest) = magnitudes.split_at(first_length);
             let pools = std::iter::once(first).chain(rest.chunks(self.frame_pool));
             for (cell, pool) in cells[frames.start / self.frame_pool..].iter_mut().zip(pools) {
-                *cell = pool.iter().copied().fold(*cell, f32::max);
+                *cell = cell.max(largest_magnitude(pool));
                 self.by_bin[bin] += f64::from(pool.iter().sum::<f32>());
             }
         }

@@ -16,6 +16,11 @@ const LEAST_HEED: f64 = 0.1;
 /// A result with less than this share of the signal's energy is next to nothing, and need not be known as closely.
 const NEGLIGIBLE_ENERGY: f64 = 1e-3;
 const MOST_ITERATIONS: usize = 1000;
+/// Empty bins are looked for after so many iterations each time. The published iteration and a fixed count do without.
+const SCREEN_EVERY: usize = 3;
+/// All coefficients shrink at first, until the residual has built up, by 1/(1 + μ) an iteration. Screening waits for so
+/// many time constants of that.
+const SETTLING: f64 = 3.5;
 const CONTINUATION_STEPS: usize = 5;
 /// The refit weighs groups as the log penalty would with this multiple of 1/(λK) for a. Since the weights then stay,
 /// its problem is convex however large a is.
@@ -30,7 +35,12 @@ pub(super) struct Run {
 
 /// Each stage with its tolerance.
 fn stages(settings: &Resolved) -> Vec<(Weighing, f64)> {
-    let at = |nonconvexity: f64| Weighing { nonconvexity: nonconvexity as f32, with_cost: true, freeze: false };
+    let at = |nonconvexity: f64| Weighing {
+        nonconvexity: nonconvexity as f32,
+        with_cost: true,
+        freeze: false,
+        screen: None,
+    };
     let mut stages = Vec::new();
     if settings.nonconvexity > 0.0 {
         let step = settings.nonconvexity / CONTINUATION_STEPS as f64;
@@ -41,22 +51,38 @@ fn stages(settings: &Resolved) -> Vec<(Weighing, f64)> {
     let [before_refit, in_refit] = SHARING_TOLERANCES.map(|each| TOLERANCE.max(rivals as f64 * each));
     stages.push((at(settings.nonconvexity), before_refit));
     if refit {
-        stages.push((Weighing { nonconvexity: REFIT_NONCONVEXITY, with_cost: false, freeze: true }, in_refit));
+        stages.push((
+            Weighing { nonconvexity: REFIT_NONCONVEXITY, with_cost: false, freeze: true, screen: None },
+            in_refit,
+        ));
     }
     stages
 }
 
-/// Iterates to the end on a block of so many samples. Costs are in the kernel's scale.
-pub(super) fn run(kernel: &mut Kernel, settings: &Resolved, samples: usize, control: &Control) -> Result<Run> {
+/// Iterates to the end on a block of so many samples. What is no part of a fault is known `slack` times less closely.
+///
+/// Costs are in the kernel's scale.
+pub(super) fn run(
+    kernel: &mut Kernel,
+    settings: &Resolved,
+    samples: usize,
+    slack: f64,
+    control: &Control,
+) -> Result<Run> {
     let stages = stages(settings);
     let mut run = Run { iterations: 0, converged: true, history: Vec::new() };
     let mut misfit = 0.0;
+    let may_screen = !settings.paper && settings.iterations.is_none();
+    let first_screening = (SETTLING / settings.mu.ln_1p()).ceil() as usize;
     for (stage, &(weighing, tolerance)) in stages.iter().enumerate() {
         let control = control.part(stage as f32 / stages.len() as f32, (stage + 1) as f32 / stages.len() as f32);
         // The iterates swing, so a single small step may be only a turning point.
         let mut calm_steps = 0;
         for index in 0..settings.iterations.unwrap_or(MOST_ITERATIONS) {
-            let sums = kernel.iterate(weighing, &control)?;
+            let is_due =
+                (run.iterations + 1).checked_sub(first_screening).is_some_and(|since| since % SCREEN_EVERY == 0);
+            let screen = (may_screen && !weighing.freeze && is_due).then_some(slack);
+            let sums = kernel.iterate(Weighing { screen, ..weighing }, &control)?;
             let change = (sums.change / sums.energy.max(NEGLIGIBLE_ENERGY * samples as f64)).sqrt();
             let [of_faults, of_strays] = sums.penalties;
             run.iterations += 1;
@@ -71,7 +97,7 @@ pub(super) fn run(kernel: &mut Kernel, settings: &Resolved, samples: usize, cont
             misfit = sums.misfit;
             // The change is that of all parts together, so the faults are taken to have their share of the cost.
             let heed = if of_strays > 0.0 { (of_faults / (of_faults + of_strays)).max(0.0).sqrt() } else { 1.0 };
-            let change = change * heed.max(LEAST_HEED);
+            let change = change * heed.max(LEAST_HEED / slack);
             calm_steps = if change < tolerance { calm_steps + 1 } else { 0 };
             match settings.iterations {
                 Some(count) => control.report((index + 1) as f32 / count as f32),

@@ -34,7 +34,7 @@ pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox)
         ui.label(impacts.summary(fault) + ".");
     });
     if !impacts.found().any(|found| found == fault) {
-        return hint(ui, "Try another fault frequency, or a lower λ.");
+        return hint(ui, "A healthy machine has none. If you expect a fault, check its frequency.");
     }
     hint(ui, format!("{}. Click an impact to see it in the time signal.", impacts.angle_note()));
 

@@ -9,6 +9,8 @@
 //!
 //! Several parts still need only one u. Each part has a share of every coefficient, which step 1 renews (`shares`).
 //!
+//! Bins that have been found to hold nothing are left out of steps 1 to 3 (`screen`).
+//!
 //! The tiles depend on the problem alone and their sums are added in order, so threads cannot change the result.
 
 mod bend;
@@ -17,6 +19,7 @@ mod cost;
 mod pack;
 mod parts;
 mod plan;
+mod screen;
 mod shares;
 mod tile;
 mod transform;
@@ -68,6 +71,8 @@ pub(super) struct Weighing {
     pub(super) with_cost: bool,
     /// Keep these weights for all later iterations.
     pub(super) freeze: bool,
+    /// Afterwards, retire the bins that hold nothing. It is a factor on the amplitudes that count as nothing.
+    pub(super) screen: Option<f64>,
 }
 
 /// What one iteration needs to know.

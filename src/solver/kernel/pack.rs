@@ -65,6 +65,37 @@ impl<S: Simd> Pack<S> {
         Self(self.0, [self.0.sqrt_f32s(self.1[0]), self.0.sqrt_f32s(self.1[1])])
     }
 
+    /// 1/√x, to the last bit or two.
+    #[inline(always)]
+    pub(super) fn inverse_sqrt(self) -> Self {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(avx) = self.avx512() {
+            let [a, b] = [pulp::bytemuck::cast(self.1[0]), pulp::bytemuck::cast(self.1[1])];
+            let rough = Self(self.0, pulp::bytemuck::cast([avx._mm512_rsqrt14_ps(a), avx._mm512_rsqrt14_ps(b)]));
+            return rough * (self * rough).mul_add(rough * self.filled(-0.5), self.filled(1.5));
+        }
+        self.filled(1.0) / self.sqrt()
+    }
+
+    /// 1/x, to the last bit or two.
+    #[inline(always)]
+    pub(super) fn inverse(self) -> Self {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(avx) = self.avx512() {
+            let [a, b] = [pulp::bytemuck::cast(self.1[0]), pulp::bytemuck::cast(self.1[1])];
+            let rough = Self(self.0, pulp::bytemuck::cast([avx._mm512_rcp14_ps(a), avx._mm512_rcp14_ps(b)]));
+            return rough * (self.filled(2.0) - self * rough);
+        }
+        self.filled(1.0) / self
+    }
+
+    /// AVX-512 has estimates of 14 bits, which one step of Newton's method completes sooner than a division would.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    fn avx512(self) -> Option<pulp::core_arch::x86::Avx512f> {
+        (&self.0 as &dyn std::any::Any).downcast_ref::<pulp::x86::V4>().map(|simd| simd.avx512f)
+    }
+
     /// Rounds what is below about 1e-17 to zero, so that neither it nor its square becomes denormal.
     #[inline(always)]
     pub(super) fn flushed(self) -> Self {
@@ -141,13 +172,13 @@ impl Prefetcher {
         )
     }
 
-    /// Two packs' worth of `values` from `at` on, which may lie beyond their end.
+    /// A pack's worth of `values` from `at` on, which may lie beyond their end.
     #[inline(always)]
     #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables, clippy::extra_unused_type_parameters))]
     pub(super) fn fetch<S: Simd>(self, values: &[f32], at: usize) {
         #[cfg(target_arch = "x86_64")]
         if let Some(sse) = self.0 {
-            for line in 0..2 * Pack::<S>::WIDTH / CACHE_LINE {
+            for line in 0..Pack::<S>::WIDTH / CACHE_LINE {
                 let address = values.as_ptr().wrapping_add(at + line * CACHE_LINE);
                 sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(address.cast());
             }

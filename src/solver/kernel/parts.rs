@@ -24,7 +24,7 @@ impl Kernel {
         let faults = plan.parts.len() - usize::from(plan.stray);
         tiles.par_iter_mut().filter(|_| faults > 1).for_each(|tile| {
             let shares = &mut tile.coefficients.shares[..faults];
-            for bin in 0..plan.bins {
+            for bin in (0..plan.bins).filter(|&bin| tile.coefficients.is_live[bin]) {
                 let mut sums = vec![[0.0, f32::MIN_POSITIVE]; plan.width];
                 for shares in shares.iter() {
                     for ([sum, squares], share) in sums.iter_mut().zip(shares.row(bin)) {
@@ -72,7 +72,7 @@ impl Kernel {
         // 3. Move those fractions, in the bins where the fault rings.
         tiles.par_iter_mut().enumerate().for_each(|(index, tile)| {
             let Some((stray_shares, fault_shares)) = tile.coefficients.shares.split_last_mut() else { return };
-            for bin in 0..plan.bins {
+            for bin in (0..plan.bins).filter(|&bin| tile.coefficients.is_live[bin]) {
                 let strays = stray_shares.row(bin).to_vec();
                 for (shares, fractions) in fault_shares.iter_mut().zip(&fractions) {
                     let tops = strays.iter().zip(&fractions[index * plan.width..][..plan.width]);
@@ -115,6 +115,11 @@ impl Kernel {
         control.check()
     }
 
+    /// Whether any tile may hold something in a bin.
+    pub(in crate::solver) fn is_live(&self, bin: usize) -> bool {
+        self.tiles.iter().any(|tile| tile.coefficients.is_live[bin])
+    }
+
     /// Replaces `magnitudes` with a part's |u| of one bin in these frames.
     pub(in crate::solver) fn write_magnitudes(
         &self,
@@ -127,8 +132,12 @@ impl Kernel {
         let width = self.plan.width;
         for (index, Tile { coefficients, .. }) in self.tiles.iter().enumerate() {
             let [from, to] = [frames.start, frames.end].map(|frame| frame.saturating_sub(index * width).min(width));
-            let [re, im] = [0, 1].map(|row| &coefficients.values.row(2 * bin + row)[from..to]);
             let first = magnitudes.len();
+            if !coefficients.is_live[bin] {
+                magnitudes.resize(first + to - from, 0.0);
+                continue;
+            }
+            let [re, im] = [0, 1].map(|row| &coefficients.values.row(2 * bin + row)[from..to]);
             magnitudes.extend(re.iter().zip(im).map(|(re, im)| (re * re + im * im).sqrt()));
             if let Some(shares) = coefficients.shares.get(part) {
                 magnitudes[first..].iter_mut().zip(&shares.row(bin)[from..to]).for_each(|(to, share)| *to *= share);
@@ -153,7 +162,7 @@ fn strays_in_step(fault: &Part, strays: &[f64]) -> impl Iterator<Item = f64> {
 /// Σ|u|² of one part in each frame of a tile.
 fn frame_energies(plan: &Plan, tile: &Tile, part: usize) -> Vec<f32> {
     let (mut energies, mut powers) = (vec![0.0; plan.width], vec![0.0; plan.width]);
-    for bin in 0..plan.bins {
+    for bin in tile.coefficients.live_bins() {
         tile.coefficients.write_power(pulp::Scalar::new(), &mut powers, part, bin, 0);
         energies.iter_mut().zip(&powers).for_each(|(energy, power)| *energy += power);
     }

@@ -45,6 +45,8 @@ pub(super) struct Plan {
     /// Whether the last part is that of the strays.
     pub(super) stray: bool,
     pub(super) penalty: Penalty,
+    /// For each bin, the power of the coefficients in a group of the first fault that λ just cancels.
+    pub(super) cancelled_powers: Vec<f64>,
     pub(super) mu: f32,
     /// ω: each step of u is stretched by this factor.
     pub(super) relaxation: f32,
@@ -91,6 +93,7 @@ impl Plan {
         let priced = settings.part_masks().into_iter().zip(prices(settings));
         let parts: Vec<Part> =
             priced.map(|(mask, price)| Part::new(settings, &mask, price, thresholds, frames)).collect();
+        let ones = settings.ones(&settings.mask()) as f64;
         let (bins, halo) = (settings.bins(), parts.iter().map(|part| part.halo).fold(0, usize::max));
         let tiles = (frames.count / (TILE_COEFFICIENTS / bins).max(4 * halo).max(WIDEST)).max(1);
         let width = frames.count.div_ceil(tiles).next_multiple_of(WIDEST);
@@ -102,6 +105,7 @@ impl Plan {
             parts,
             stray,
             penalty,
+            cancelled_powers: thresholds.lambda.iter().map(|lambda| lambda * lambda * ones).collect(),
             mu: settings.mu as f32,
             // Nine tenths of the stable limit, which is (μ + 2)/1.5 for what is kept and 2 for what is not.
             relaxation: if settings.paper { 1.0 } else { (1.2 + 0.6 * settings.mu as f32).min(1.8) },

@@ -67,13 +67,13 @@ impl Sharing<'_> {
             (&mut first_shares.row_mut(bin)[..width], &mut second_shares.row_mut(bin)[..width]);
         for at in columns::<S>(width) {
             let (first, second) = (Pack::load(simd, first, at) + least, Pack::load(simd, second, at) + least);
-            let inverse = one / (first + second);
+            let inverse = (first + second).inverse();
             let (own, other) = (second.mul_add(inverse, least), first.mul_add(inverse, least));
             (relaxation / first.mul_add(own, one)).store(gains, at);
             let own_divisor = stretch.mul_add(Pack::load(simd, old_first, at) - own, own);
             let other_divisor = stretch.mul_add(Pack::load(simd, old_second, at) - other, other);
             let (own, other) = (own * own * other_divisor, other * other * own_divisor);
-            let inverse = one / (own + other);
+            let inverse = (own + other).inverse();
             (own * inverse).store(first_shares, at);
             (other * inverse).store(second_shares, at);
         }

@@ -8,7 +8,8 @@ use std::ops::Range;
 use pulp::Simd;
 
 use super::bend::Bend;
-use super::pack::{Pack, Rows, WIDEST, columns};
+use super::pack::{Pack, Prefetcher, Rows, WIDEST, columns};
+use super::screen::retire_empty_bins;
 use super::transform::Strips;
 use super::weights::Weights;
 use super::{Pass, Plan, Sums};
@@ -23,6 +24,8 @@ pub(super) struct Coefficients {
     pub(super) values: Rows,
     /// What each part has of them, from 0 to 1. Empty if there is only one part.
     pub(super) shares: Vec<Rows>,
+    /// For each bin, whether it may still hold something. The others are zero, and their shares mean nothing.
+    pub(super) is_live: Vec<bool>,
 }
 
 pub(super) struct Tile {
@@ -47,6 +50,8 @@ pub(super) struct Tile {
 pub(super) struct Edges {
     /// |u|² of each part in the first and the last frames.
     powers: Vec<[Rows; 2]>,
+    /// The bins of which those were written. The others have none.
+    is_live: Vec<bool>,
     /// What the first frame adds to the first hop, and the last frame to the last.
     first_hop: Vec<f32>,
     last_hop: Vec<f32>,
@@ -68,7 +73,12 @@ pub(super) struct Scratch {
 impl Edges {
     pub(super) fn new(plan: &Plan) -> Self {
         let powers = plan.parts.iter().map(|part| [(); 2].map(|()| Rows::new(plan.bins, plan.shared_halo(part))));
-        Self { powers: powers.collect(), first_hop: vec![0.0; plan.hop], last_hop: vec![0.0; plan.hop] }
+        Self {
+            powers: powers.collect(),
+            is_live: vec![true; plan.bins],
+            first_hop: vec![0.0; plan.hop],
+            last_hop: vec![0.0; plan.hop],
+        }
     }
 }
 
@@ -81,7 +91,7 @@ impl<'a> Neighbours<'a> {
     #[inline(always)]
     pub(super) fn write_powers(self, part: usize, bin: usize, before: &mut [f32], after: &mut [f32]) {
         for (powers, neighbour, end) in [(before, self.before, 1), (after, self.after, 0)] {
-            match neighbour {
+            match neighbour.filter(|edges| edges.is_live[bin]) {
                 Some(edges) => powers.copy_from_slice(&edges.powers[part][end].row(bin)[..powers.len()]),
                 None => powers.fill(0.0),
             }
@@ -100,9 +110,17 @@ impl Scratch {
 }
 
 impl Coefficients {
+    #[inline(always)]
+    pub(super) fn live_bins(&self) -> impl Iterator<Item = usize> {
+        (0..self.is_live.len()).filter(|&bin| self.is_live[bin])
+    }
+
     /// A part's |u|² of one bin, from frame `from` on.
     #[inline(always)]
     pub(super) fn write_power<S: Simd>(&self, simd: S, powers: &mut [f32], part: usize, bin: usize, from: usize) {
+        if !self.is_live[bin] {
+            return powers.fill(0.0);
+        }
         let re = &self.values.row(2 * bin)[from..][..powers.len()];
         let im = &self.values.row(2 * bin + 1)[from..][..powers.len()];
         let Some(shares) = self.shares.get(part) else {
@@ -119,12 +137,14 @@ impl Coefficients {
         }
     }
 
-    /// What to fetch from memory while `part` weighs `bin`: the first part fetches u, and each other one shares.
+    /// What to fetch from memory while `part` weighs `bin`: the first part fetches u, and the others the shares.
     #[inline(always)]
-    pub(super) fn later(&self, part: usize, bin: usize) -> &[f32] {
-        let (rows, row) =
-            if part == 0 { (&self.values, 2 * (bin + BINS_AHEAD)) } else { (&self.shares[part], bin + BINS_AHEAD) };
-        rows.all().get(row * rows.stride..).unwrap_or(rows.all())
+    pub(super) fn later(&self, part: usize, bin: usize) -> [&[f32]; 2] {
+        let bin = if self.is_live.get(bin + BINS_AHEAD) == Some(&true) { bin + BINS_AHEAD } else { bin };
+        match part {
+            0 => [self.values.row(2 * bin), self.values.row(2 * bin + 1)],
+            _ => [self.shares[part - 1].row(bin), self.shares[part].row(bin)],
+        }
     }
 }
 
@@ -149,7 +169,11 @@ impl Tile {
         let (estimate, drive) = (copy(), copy());
         let shares = plan.starting_shares().into_iter().map(|share| Rows::filled(plan.bins, plan.width, share));
         Self {
-            coefficients: Coefficients { values: Rows::new(2 * plan.bins, plan.width), shares: shares.collect() },
+            coefficients: Coefficients {
+                values: Rows::new(2 * plan.bins, plan.width),
+                shares: shares.collect(),
+                is_live: vec![true; plan.bins],
+            },
             bends: plan.parts.iter().map(|part| Bend::new(plan, part, index)).collect(),
             estimate,
             measured,
@@ -186,20 +210,31 @@ impl Tile {
                 std::mem::swap(&mut self.coefficients.shares, &mut scratch.weights.shares);
             }
         }
+        // The transform reads the drive by columns, which the processor would not fetch ahead.
+        let prefetcher = Prefetcher::new();
+        for at in columns::<S>(self.drive.all().len()) {
+            prefetcher.fetch::<S>(self.drive.all(), at);
+        }
         let strips = Strips {
             width,
             drive: &self.drive,
             gains: self.frozen_gains.as_ref().unwrap_or(&scratch.gains),
             carry: 1.0 - plan.relaxation,
             coefficients: &mut self.coefficients.values,
+            is_live: &self.coefficients.is_live,
             frames: &mut scratch.frames,
             control: pass.control,
+            prefetcher,
         };
         plan.transform.run(simd, strips);
+        if let Some(slack) = pass.weighing.and_then(|weighing| weighing.screen) {
+            retire_empty_bins(simd, (plan, slack), &mut self.coefficients, scratch.gains.row_mut(0));
+        }
         if self.frozen_gains.is_none() {
+            edges.is_live.copy_from_slice(&self.coefficients.is_live);
             for (index, (part, [first, last])) in plan.parts.iter().zip(&mut edges.powers).enumerate() {
                 let halo = plan.shared_halo(part);
-                for bin in 0..bins {
+                for bin in self.coefficients.live_bins() {
                     self.coefficients.write_power(simd, &mut first.row_mut(bin)[..halo], index, bin, 0);
                     self.coefficients.write_power(simd, &mut last.row_mut(bin)[..halo], index, bin, width - halo);
                 }
@@ -230,14 +265,20 @@ impl Tile {
     ) {
         let Plan { hop, width, bins, .. } = *pass.plan;
         // With no drive and the shares for gains, a pass leaves the part's share of a copy of u.
+        let mut copy = Rows::new(2 * bins, width);
+        for row in self.coefficients.live_bins().flat_map(|bin| [2 * bin, 2 * bin + 1]) {
+            copy.row_mut(row).copy_from_slice(self.coefficients.values.row(row));
+        }
         let strips = Strips {
             width,
             drive: &Rows::new(hop, width + WIDEST),
             gains: &self.coefficients.shares[part],
             carry: 0.0,
-            coefficients: &mut self.coefficients.values.copied(2 * bins, width),
+            coefficients: &mut copy,
+            is_live: &self.coefficients.is_live,
             frames: &mut scratch.frames,
             control: pass.control,
+            prefetcher: Prefetcher::new(),
         };
         pass.plan.transform.run(simd, strips);
         for row in 0..hop {

@@ -1,12 +1,13 @@
 //! Analysis, shrinkage and synthesis in one pass over a tile: u ← gain·(u + Aᴴ·drive), then each frame's part of A·u.
 
 use std::f64::consts::TAU;
+use std::ops::Range;
 
 use num_complex::Complex32;
 use pulp::Simd;
 
 use super::butterflies::Butterflies;
-use super::pack::{Pack, Rows, WIDEST, columns};
+use super::pack::{Pack, Prefetcher, Rows, WIDEST, columns};
 use crate::Control;
 use crate::dsp::stft::{Stft, scaled_window};
 
@@ -25,17 +26,28 @@ pub(super) struct Strips<'a> {
     pub(super) carry: f32,
     /// The real row and then the imaginary row of each bin.
     pub(super) coefficients: &'a mut Rows,
+    /// Bins that are not stay zero.
+    pub(super) is_live: &'a [bool],
     /// Row n holds sample n of every frame, from column [`WIDEST`] on.
     pub(super) frames: &'a mut Rows,
     pub(super) control: &'a Control,
+    pub(super) prefetcher: Prefetcher,
 }
 
 impl Strips<'_> {
     /// gain·(u + step) + carry·u for one bin.
     #[inline(always)]
     pub(super) fn shrunk<S: Simd>(&self, simd: S, bin: usize, at: usize, [re, im]: [Pack<S>; 2]) -> [Pack<S>; 2] {
+        if !self.is_live[bin] {
+            return [Pack::splat(simd, 0.0); 2];
+        }
         let (values, stride) = (self.coefficients.all(), self.coefficients.stride);
         let gain = Pack::load(simd, self.gains.all(), bin * self.gains.stride + at);
+        // A column has too many rows for the processor to follow, so the next one is asked for now.
+        let next = at + Pack::<S>::WIDTH;
+        self.prefetcher.fetch::<S>(self.gains.all(), bin * self.gains.stride + next);
+        self.prefetcher.fetch::<S>(values, 2 * bin * stride + next);
+        self.prefetcher.fetch::<S>(values, (2 * bin + 1) * stride + next);
         let own = gain + Pack::splat(simd, self.carry);
         [
             own.mul_add(Pack::load(simd, values, 2 * bin * stride + at), gain * re).flushed(),
@@ -45,6 +57,9 @@ impl Strips<'_> {
 
     #[inline(always)]
     pub(super) fn keep<S: Simd>(&mut self, bin: usize, at: usize, [re, im]: [Pack<S>; 2]) {
+        if !self.is_live[bin] {
+            return;
+        }
         let stride = self.coefficients.stride;
         let values = self.coefficients.all_mut();
         re.store(values, 2 * bin * stride + at);
@@ -155,17 +170,24 @@ impl Direct {
         let zero = Pack::splat(simd, 0.0);
         let mut terms = [0, 1, 2, 3].map(|part| vec![zero; self.inverse[part].rows]);
         let mut sums = [0, 1, 2, 3].map(|part| vec![zero; self.forward[part].rows]);
+        // The products leave out the pairs of bins before the first live one and after the last.
+        let is_live = |pair: &usize| strips.is_live[*pair] || strips.is_live[self.half_fft - pair];
+        let mut live = (0..sums[0].len()).filter(is_live);
+        let first = live.clone().next().unwrap_or(0);
+        let pairs = first..live.next_back().map_or(first, |last| last + 1);
         for at in columns::<S>(strips.width) {
             if strips.control.check().is_err() {
                 return;
             }
             self.fold(simd, strips.drive, at, &mut terms);
             for part in 0..4 {
-                self.forward[part].apply(simd, &terms[part], &mut sums[part]);
+                let all = 0..terms[part].len();
+                self.forward[part].apply(simd, (&terms[part], all), (&mut sums[part], pairs.clone()));
             }
-            self.shrink(simd, &mut strips, at, &mut sums);
+            self.shrink(simd, &mut strips, at, (&mut sums, pairs.clone()));
             for part in 0..4 {
-                self.inverse[part].apply(simd, &sums[part], &mut terms[part]);
+                let all = 0..terms[part].len();
+                self.inverse[part].apply(simd, (&sums[part], pairs.clone()), (&mut terms[part], all));
             }
             self.unfold(simd, &terms, strips.frames, WIDEST + at);
         }
@@ -188,10 +210,16 @@ impl Direct {
     }
 
     #[inline(always)]
-    fn shrink<S: Simd>(&self, simd: S, strips: &mut Strips, at: usize, sums: &mut [Vec<Pack<S>>; 4]) {
+    fn shrink<S: Simd>(
+        &self,
+        simd: S,
+        strips: &mut Strips,
+        at: usize,
+        (sums, wanted): (&mut [Vec<Pack<S>>; 4], Range<usize>),
+    ) {
         let [cos_even, cos_odd, sin_even, sin_odd] = sums;
         let pairs = cos_even.iter_mut().zip(cos_odd).zip(sin_even.iter_mut().zip(sin_odd));
-        for (bin, ((cos_even, cos_odd), (sin_even, sin_odd))) in pairs.enumerate() {
+        for (bin, ((cos_even, cos_odd), (sin_even, sin_odd))) in pairs.enumerate().take(wanted.end).skip(wanted.start) {
             let low = strips.shrunk(simd, bin, at, [*cos_even + *cos_odd, *sin_odd + *sin_even]);
             let high = strips.shrunk(simd, self.half_fft - bin, at, [*cos_even - *cos_odd, *sin_odd - *sin_even]);
             strips.keep(bin, at, low);
@@ -233,13 +261,20 @@ impl Matrix {
         }
     }
 
+    /// Writes at least the `wanted` outputs, from the `used` inputs.
     #[inline(always)]
-    fn apply<S: Simd>(&self, simd: S, inputs: &[Pack<S>], outputs: &mut [Pack<S>]) {
-        let (depth, zero) = (inputs.len(), Pack::splat(simd, 0.0));
+    fn apply<S: Simd>(
+        &self,
+        simd: S,
+        (inputs, used): (&[Pack<S>], Range<usize>),
+        (outputs, wanted): (&mut [Pack<S>], Range<usize>),
+    ) {
+        let (depth, zero, skipped) = (inputs.len(), Pack::splat(simd, 0.0), used.start);
+        let inputs = &inputs[used];
         let (fours, rest) = outputs.as_chunks_mut::<4>();
-        for (index, outputs) in fours.iter_mut().enumerate() {
+        for (index, outputs) in fours.iter_mut().enumerate().take(wanted.end.div_ceil(4)).skip(wanted.start / 4) {
             let [mut a, mut b, mut c, mut d] = [zero; 4];
-            for (entries, &input) in self.fours[index * depth..][..depth].iter().zip(inputs) {
+            for (entries, &input) in self.fours[index * depth + skipped..][..inputs.len()].iter().zip(inputs) {
                 a = input.mul_add(Pack::splat(simd, entries[0]), a);
                 b = input.mul_add(Pack::splat(simd, entries[1]), b);
                 c = input.mul_add(Pack::splat(simd, entries[2]), c);
@@ -249,7 +284,7 @@ impl Matrix {
         }
         for (index, output) in rest.iter_mut().enumerate() {
             let mut sum = zero;
-            for (&entry, &input) in self.rest[index * depth..][..depth].iter().zip(inputs) {
+            for (&entry, &input) in self.rest[index * depth + skipped..][..inputs.len()].iter().zip(inputs) {
                 sum = input.mul_add(Pack::splat(simd, entry), sum);
             }
             *output = sum;

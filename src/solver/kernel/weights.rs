@@ -91,12 +91,19 @@ impl Weights {
         let plan = pass.plan;
         let overhang = plan.k1 - 1;
         let mut penalties = [0.0; 2];
+        let bin_of = |row: usize| super::mirrored(row as isize - overhang as isize, plan.fft);
+        let is_live: Vec<bool> = (0..plan.bins + 2 * overhang).map(|row| coefficients.is_live[bin_of(row)]).collect();
+        let is_any_live = |first: usize, last: usize| is_live[first..=last.min(is_live.len() - 1)].contains(&true);
         // A group spans K1 bins, so each step runs `overhang` rows behind the one before it.
         for row in 0..plan.bins + 2 * overhang {
             if pass.control.check().is_err() {
                 break;
             }
-            let bin = super::mirrored(row as isize - overhang as isize, plan.fft);
+            if !is_any_live(row.saturating_sub(overhang), row + overhang) {
+                continue;
+            }
+            let bin = bin_of(row);
+            let finished = row.checked_sub(2 * overhang).filter(|&bin| coefficients.is_live[bin]);
             for (index, ((weights, part), bend)) in self.parts.iter_mut().zip(&plan.parts).zip(bends).enumerate() {
                 // 1. Take the part's |u|² in the next bin of the two-sided spectrum.
                 let (before, rest) = weights.powers.row_mut(row % plan.k1).split_at_mut(part.halo);
@@ -104,19 +111,19 @@ impl Weights {
                 coefficients.write_power(simd, middle, index, bin, 0);
                 neighbours.write_powers(index, bin, before, &mut after[..part.halo]);
                 // 2. Weigh the row of groups that this bin completes.
-                let Some(group) = row.checked_sub(overhang) else { continue };
+                let Some(group) = row.checked_sub(overhang).filter(|&group| is_any_live(group, row)) else { continue };
                 weights.sum_over_groups(simd, plan, part, bend.as_ref());
                 let later = coefficients.later(index, bin);
                 let is_stray = plan.stray && index + 1 == plan.parts.len();
                 penalties[usize::from(is_stray)] +=
                     weights.weigh(simd, (plan, part), weighing, group, neighbours.before.is_none(), later);
                 // 3. Add up the weights of all groups that hold a coefficient.
-                if group >= overhang {
+                if finished.is_some() {
                     weights.sum_over_holders(simd, plan, part, bend.as_ref());
                 }
             }
             // 4. Turn the sums into gains and shares.
-            if let Some(bin) = row.checked_sub(2 * overhang) {
+            if let Some(bin) = finished {
                 let (old_shares, gains) = (&coefficients.shares[..], &mut gains.row_mut(bin)[..plan.width]);
                 let stretch = if weighing.nonconvexity == 0.0 { plan.stretch } else { 0.0 };
                 let sharing = Sharing { plan, bin, stretch, old_shares, shares: &mut self.shares, gains };
@@ -193,7 +200,7 @@ impl PartWeights {
         weighing: Weighing,
         group: usize,
         first_tile: bool,
-        later: &[f32],
+        later: [&[f32]; 2],
     ) -> f64 {
         let level = part.levels[group];
         let a = weighing.nonconvexity * level.largest_a;
@@ -210,10 +217,21 @@ impl PartWeights {
         };
         let sums = &self.sums.row(0)[..part.halo + plan.width];
         let weights = &mut self.weights.row_mut(group % plan.k1)[..sums.len()];
+        let is_convex = weighing.nonconvexity == 0.0;
         for at in columns::<S>(sums.len()) {
-            // Reading from memory is the slowest part of a pass, so a later bin is fetched during the divisions.
-            self.prefetcher.fetch::<S>(later, 2 * at);
-            let norm = (Pack::load(simd, sums, at) + epsilon).sqrt();
+            // Reading from memory is the slowest part of a pass, so a later bin is fetched meanwhile.
+            self.prefetcher.fetch::<S>(later[0], at);
+            self.prefetcher.fetch::<S>(later[1], at);
+            let square = Pack::load(simd, sums, at) + epsilon;
+            if is_convex {
+                let inverse_norm = square.inverse_sqrt();
+                (numerator * inverse_norm).store(weights, at);
+                if at >= costed_from {
+                    cost = cost + (square * inverse_norm - floor);
+                }
+                continue;
+            }
+            let norm = square.sqrt();
             let bend = a * norm;
             (numerator / (norm * bend.mul_add(quadratic.mul_add(bend, one), one))).store(weights, at);
             if at >= costed_from {

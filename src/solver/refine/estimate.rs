@@ -16,7 +16,7 @@ const NOISE_TAKEN_OVER: f64 = 0.85;
 const LEAST_NOISE_LEFT: f64 = 0.05;
 /// The shapes get no weight until the best one for them seems to be the first of these, and all from the second. It
 /// comes out too high where they fit badly, and too low where they fit well.
-const BLEND: [f64; 2] = [0.5, 0.92];
+const BLEND: [f64; 2] = [0.48, 0.82];
 /// The overlap of the frames counts an impact's energy twice.
 const REDUNDANCY: f32 = 2.0;
 

@@ -1,12 +1,14 @@
 //! Several masks, and bent ones, against their plain transcriptions.
 
 use proptest::prelude::*;
+use rand::SeedableRng;
 
 use super::plain::Plain;
 use super::plain_parts::{with_an_array_each, with_shares};
 use super::published::instruction_sets;
 use super::scene::Scene;
 use super::*;
+use crate::simulate::ingredients::{Random, Track};
 use crate::solver::FaultRate::{Hz, Order};
 use crate::solver::lambda::prices;
 use crate::solver::{Penalty, Resolved, extract_with};
@@ -93,6 +95,26 @@ fn shares_of_one_array_reach_the_minimum_that_an_array_for_each_part_does() {
         let expected = with_an_array_each(&parts, &in_f64(&signal), 600);
         assert!(expected[..2].iter().all(|part| part.iter().any(|&sample| sample > 0.3)));
         assert_parts_match(&signal, &settings, &expected, 3e-3);
+    }
+}
+
+#[test]
+fn passing_empty_bins_by_reaches_the_plain_minimum_too() {
+    // The bursts are narrow, so that some bins hold nothing.
+    let (mut track, mut random) = (Track::silent(1200, 12_000.0), Random::seed_from_u64(1));
+    (0..10).for_each(|burst| track.add_burst(0.002 + 0.01 * f64::from(burst), 4e-3, 2000.0, 1.0, &mut random));
+    track.add_white_noise(0.1, &mut random);
+    let mean = crate::dsp::mean(&track.samples) as f32;
+    let signal = Signal::new(track.samples.iter().map(|sample| sample - mean).collect(), 12_000.0).unwrap();
+    for window in [24, 64] {
+        let given = Settings { paper: false, stray: Some(false), iterations: None, ..bare(window, 0.025, 0) };
+        let settings = given.unrefined().with_faults(&[Hz(100.0), Hz(61.0)]);
+        let profile = run(&signal, &settings).frequency_profile.amplitudes;
+        assert!(profile.contains(&0.0), "{profile:?}");
+        let parts = plain_parts(&Resolved { mu: 1.0, ..settings.resolve(signal.rate_hz(), 1200).unwrap() });
+        let expected = with_an_array_each(&parts, &in_f64(&signal), 300);
+        assert!(expected[0].iter().any(|&sample| sample > 0.3));
+        assert_parts_match(&signal, &settings, &expected, 1e-2);
     }
 }
 

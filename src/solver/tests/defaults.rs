@@ -76,6 +76,7 @@ fn tones_that_beat_at_the_fault_frequency_are_not_impacts() {
 fn the_result_is_within_one_percent_of_the_fully_converged_one() {
     for kind in [Kind::Example1, Kind::Inner, Kind::Outer, Kind::GearTooth] {
         let (signal, settings) = faulty(kind, 5, 0.5);
+        let settings = settings.unrefined();
         let (result, limit) = (run(&signal, &settings), run(&signal, &Settings { iterations: Some(800), ..settings }));
         assert!(result.converged && result.iterations < 200, "{kind:?}: {}", result.iterations);
         assert!(relative_error(&result.extracted, &limit.extracted) < 0.01, "{kind:?}");
@@ -83,8 +84,22 @@ fn the_result_is_within_one_percent_of_the_fully_converged_one() {
 }
 
 #[test]
+fn at_a_high_rate_most_bins_are_passed_by_and_the_result_stays() {
+    let machine = Recipe { duration_s: 0.4, rate_hz: 51_200.0, ..Recipe::new(Kind::Inner, 5) }.run().unwrap();
+    let settings = Settings::new(machine.fault_hz.unwrap()).unrefined();
+    // A fixed count of iterations leaves every bin in.
+    let [result, limit] =
+        [None, Some(150)].map(|iterations| run(&machine.measured, &Settings { iterations, ..settings.clone() }));
+    let empty_bins =
+        |of: &Extraction| of.frequency_profile.amplitudes.iter().filter(|amplitude| **amplitude == 0.0).count();
+    assert!(empty_bins(&result) > 40 && empty_bins(&limit) == 0, "{}", empty_bins(&result));
+    assert!(relative_error(&result.extracted, &limit.extracted) < 0.01);
+}
+
+#[test]
 fn mu_changes_the_pace_but_not_the_result() {
     let (signal, settings) = faulty(Kind::Example1, 6, 0.1);
+    let settings = settings.unrefined();
     let expected = run(&signal, &settings).extracted;
     for mu in [0.05, 1.0, 3.0] {
         let result = run(&signal, &Settings { mu: Some(mu), ..settings.clone() });

@@ -101,8 +101,10 @@ fn many_tiles_and_long_windows_follow_the_plain_iterates() {
 #[test]
 fn the_quicker_iteration_with_a_lambda_for_each_bin_reaches_the_plain_minimum() {
     let (signal, settings) = faulty(Kind::Inner, 1, 0.1);
-    let (mean, settings) =
-        (crate::dsp::mean(signal.samples()) as f32, Settings { debias: Some(false), stray: Some(false), ..settings });
+    let (mean, settings) = (
+        crate::dsp::mean(signal.samples()) as f32,
+        Settings { debias: Some(false), stray: Some(false), ..settings.unrefined() },
+    );
     let problem = Problem::new(Arch::new(), &signal, &settings, &Control::default()).unwrap();
     let result = run(&signal, &settings);
     let (used, by_bin) = (&result.settings, &problem.thresholds.lambda);
