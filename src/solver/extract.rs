@@ -106,7 +106,7 @@ pub(super) struct Problem {
     pub(super) thresholds: Thresholds,
     /// The most energy that goes back from the strays to an impact, over what its fault kept of it.
     pub(super) top_over_kept: f64,
-    /// How many times less closely than usual the strays and the empty bins must be known.
+    /// How many times less closely than usual a fault that keeps little, and an empty bin, must be known.
     pub(super) slack: f64,
 }
 

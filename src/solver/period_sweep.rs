@@ -9,11 +9,13 @@ use crate::{Control, Error, Result, Signal};
 /// Each frequency is this many times the one before. A mask still holds a train that is half a step off.
 const STEP: f64 = 1.03;
 const MOST_STEPS: usize = 200;
-/// Each frequency is tried on so many of its periods from the middle of the signal.
-const EXCERPT_PERIODS: f64 = 32.0;
+/// Each frequency is tried on between so many of its periods from the middle of the signal, as near to the usual count of
+/// samples as that allows.
+const EXCERPT_PERIODS: [f64; 2] = [20.0, 32.0];
+const USUAL_SAMPLES: f64 = 16_384.0;
 /// The longest excerpt, which bounds the time that slow rates take.
 const MOST_SAMPLES: usize = 1 << 17;
-/// Most frequencies keep nothing, and their strays are of no use, so those may be known so many times less closely.
+/// Most frequencies keep next to nothing, and may be known up to so many times less closely.
 const SLACK: f64 = 10.0;
 
 /// How much is kept at each frequency. A train of impacts shows at its own rate, and at whole fractions of it.
@@ -48,7 +50,8 @@ pub fn period_sweep(
     // One at a time. Queued all at once, they would keep the threads from the extraction that the user is waiting for.
     let mut points = Vec::new();
     for (index, &hz) in tried_hz.iter().enumerate() {
-        let length = ((EXCERPT_PERIODS * signal.rate_hz() / hz) as usize).clamp(1, MOST_SAMPLES).min(samples);
+        let [fewest, most] = EXCERPT_PERIODS.map(|periods| periods * signal.rate_hz() / hz);
+        let length = (USUAL_SAMPLES.max(fewest).min(most) as usize).clamp(1, MOST_SAMPLES).min(samples);
         let excerpt = signal.part((samples - length) / 2..(samples + length) / 2);
         match kept_by_mask(&excerpt, &settings.with_faults(&[fault(hz)]), &control.silent()) {
             Ok(kept_energy) => points.push([hz, kept_energy]),

@@ -13,6 +13,8 @@ const ROUGH_TOLERANCE: f64 = 2e-3;
 const SHARING_TOLERANCES: [f64; 2] = [6e-4, 4e-4];
 /// Strays settle slowly and need not be known as closely. Their part of a change counts at least this much.
 const LEAST_HEED: f64 = 0.1;
+/// Where slack is allowed, it begins when the faults count less than this.
+const FULL_HEED: f64 = 1.0 / 3.0;
 /// A result with less than this share of the signal's energy is next to nothing, and need not be known as closely.
 const NEGLIGIBLE_ENERGY: f64 = 1e-3;
 const MOST_ITERATIONS: usize = 1000;
@@ -59,7 +61,8 @@ fn stages(settings: &Resolved) -> Vec<(Weighing, f64)> {
     stages
 }
 
-/// Iterates to the end on a block of so many samples. What is no part of a fault is known `slack` times less closely.
+/// Iterates to the end on a block of so many samples. Faults that keep little are known up to `slack` times less
+/// closely.
 ///
 /// Costs are in the kernel's scale.
 pub(super) fn run(
@@ -71,7 +74,7 @@ pub(super) fn run(
 ) -> Result<Run> {
     let stages = stages(settings);
     let mut run = Run { iterations: 0, converged: true, history: Vec::new() };
-    let mut misfit = 0.0;
+    let (mut misfit, mut discount) = (0.0, 1.0);
     let may_screen = !settings.paper && settings.iterations.is_none();
     let first_screening = (SETTLING / settings.mu.ln_1p()).ceil() as usize;
     for (stage, &(weighing, tolerance)) in stages.iter().enumerate() {
@@ -97,7 +100,11 @@ pub(super) fn run(
             misfit = sums.misfit;
             // The change is that of all parts together, so the faults are taken to have their share of the cost.
             let heed = if of_strays > 0.0 { (of_faults / (of_faults + of_strays)).max(0.0).sqrt() } else { 1.0 };
-            let change = change * heed.max(LEAST_HEED / slack);
+            // The refit has no costs, so it goes on with the share that the stage before ended with.
+            if weighing.with_cost {
+                discount = (heed / FULL_HEED).clamp(slack.recip(), 1.0);
+            }
+            let change = change * heed.max(LEAST_HEED) * discount;
             calm_steps = if change < tolerance { calm_steps + 1 } else { 0 };
             match settings.iterations {
                 Some(count) => control.report((index + 1) as f32 / count as f32),
