@@ -32,5 +32,33 @@ fn main() -> Result<()> {
         let record = format!("{duration_s} s at {} kHz", rate_hz / 1000.0);
         println!("{record:<18}{alone_s:>10.3} s{together_s:>11.3} s{whole_s:>15.3} s");
     }
+    compare_with_train(&machine, &control)
+}
+
+/// Four shafts and eight bearings against the one bearing of `single`.
+fn compare_with_train(single: &Machine, control: &Control) -> Result<()> {
+    const GEARBOX: &str = r#"
+        rpm = 1750
+        drive = { kind = "induction", poles = 4, mains_hz = 60 }
+        [[shaft]]
+        name = "motor"
+        bearings = { NDE = "6204", DE = "6205" }
+        [[shaft]]
+        name = "input"
+        bearings = { NDE = "6207", DE = "6307" }
+        [[shaft]]
+        name = "middle"
+        gears = [21, 67]
+        bearings = { NDE = "6209", DE = "6309" }
+        [[shaft]]
+        name = "output"
+        gears = [19, 58]
+        bearings = { NDE = "6212", DE = "6312" }"#;
+    let mut train = Machine::from_toml(GEARBOX, &Catalogue::presets())?;
+    train.place_sensor("motor.DE")?;
+    let made = Recipe { duration_s: 10.0, rate_hz: 25_600.0, ..Recipe::new(Kind::Inner, 1) }.run()?;
+    let time_s = |machine| best_s(|| diagnose(&made.measured, machine, control).map(drop));
+    let (single_s, train_s) = (time_s(single)?, time_s(&train)?);
+    println!("A train of four shafts and eight bearings takes {:.2} times as long as one bearing.", train_s / single_s);
     Ok(())
 }

@@ -12,10 +12,10 @@ impl ChannelDiagnosis {
         let diagnosis = &self.diagnosis;
         let could_search =
             !matches!(diagnosis.reason, Some(Reason::TooShort | Reason::RateTooLow | Reason::NearSilent));
-        let impacts = match (diagnosis.speed, &self.machine.bearing) {
+        let impacts = match (diagnosis.speed, self.machine.has_bearing()) {
             _ if !could_search => Err("the record is unfit to show impacts".into()),
             (None, _) => Err("no speed, so no part and no rotor".into()),
-            (_, None) => Ok("impacts at any rate"),
+            (_, false) => Ok("impacts at any rate"),
             _ => Ok("impacts at the machine's rates"),
         };
         let zone = self.why_no_zone().map_or(Ok("the ISO zone"), |cause| Err(format!("{cause}, so no zone")));

@@ -12,8 +12,8 @@ pub fn partners(own: &[&str], theirs: &[&str]) -> Vec<Option<usize>> {
         words.retain(|word| !word.starts_with(|first: char| first.is_ascii_digit()));
         words
     };
-    let keys: [&dyn Fn(&str) -> Vec<String>; 3] =
-        [&|name| vec![name.into()], &|name| tokens(split_unit(name).0), &without_numbers];
+    type Key<'a> = &'a dyn Fn(&str) -> Vec<String>;
+    let keys: [Key; 3] = [&|name| vec![name.into()], &|name| tokens(split_unit(name).0), &without_numbers];
     let mut found: Vec<Option<usize>> = vec![None; own.len()];
     for key in keys {
         let [own, theirs] = [own, theirs].map(|names| names.iter().map(|name| key(name)).collect::<Vec<_>>());

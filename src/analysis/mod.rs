@@ -14,6 +14,7 @@ mod illustration;
 pub mod impacts;
 mod matching;
 mod measurement;
+mod naming;
 mod parts;
 mod period_sweep;
 pub mod phase;
@@ -24,6 +25,7 @@ pub mod spectra;
 pub mod speed;
 mod statement;
 mod stft_map;
+mod train_drawing;
 
 #[cfg(test)]
 mod tests;

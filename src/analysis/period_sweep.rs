@@ -59,7 +59,7 @@ pub fn period_sweep_plot(sweep: Option<&PeriodSweep>, settings: &Settings, machi
         let ink = if settings.further_faults.is_empty() { Ink::Fault } else { PartId::Fault(number).ink() };
         Some(Marker { x: settings.mean_hz(fault)?.log10(), label: String::new(), ink })
     });
-    let mut lines = machine.lines();
+    let mut lines = machine.marked_lines();
     // Where labels collide the earlier stays, and the races are what is looked for first.
     lines.sort_by_key(|line| !line.source.is_race());
     let lines = lines.into_iter().map(|line| Marker { x: line.hz.log10(), label: line.label, ink: Ink::Measured });

@@ -3,7 +3,9 @@
 use super::ChannelDiagnosis;
 use super::display::{Column, Facts, Row, Table, Tone, known};
 use crate::base::text::significant;
-use crate::diagnosis::{Candidate, Condition, ConditionKind, Finding, LineReading, Status, Verdict};
+use crate::diagnosis::{
+    Attribution, Candidate, Condition, ConditionKind, Finding, LineReading, Standing, Status, Verdict,
+};
 
 /// Stands in a cell that has no value.
 pub const NO_VALUE: &str = "–";
@@ -25,6 +27,21 @@ impl Status {
 impl Condition {
     /// A heading: "Outer race fault".
     pub(crate) fn title(&self) -> String {
+        self.kind_title() + &self.place()
+    }
+
+    /// The same within a sentence. A component's name keeps its capitals.
+    pub(crate) fn in_lower_case(&self) -> String {
+        self.kind_title().to_lowercase() + &self.place()
+    }
+
+    fn place(&self) -> String {
+        let name =
+            self.component.as_ref().filter(|_| !matches!(self.kind, ConditionKind::Belt | ConditionKind::RotorBars));
+        name.map(|name| format!(" in {name}")).unwrap_or_default()
+    }
+
+    fn kind_title(&self) -> String {
         match self.kind {
             ConditionKind::Outer => Verdict::Outer.to_string(),
             ConditionKind::Inner => Verdict::Inner.to_string(),
@@ -34,11 +51,14 @@ impl Condition {
             ConditionKind::Shaft => Verdict::Shaft.to_string(),
             ConditionKind::Bearing => "Bearing fault".into(),
             ConditionKind::Faint => "Faint bearing lines".into(),
-            ConditionKind::Level => "Risen high frequencies".into(),
+            ConditionKind::Level => "High-frequency level increased".into(),
             ConditionKind::OncePerTurn => "High 1× vibration".into(),
             ConditionKind::TwicePerTurn => "High 2× vibration".into(),
             ConditionKind::ManyHarmonics => "High shaft harmonics".into(),
             ConditionKind::Overall => "High vibration".into(),
+            ConditionKind::Belt => "Belt fault".into(),
+            ConditionKind::RotorBars => "Rotor bar fault".into(),
+            ConditionKind::Resonance => "Resonance".into(),
         }
     }
 }
@@ -91,13 +111,44 @@ impl ChannelDiagnosis {
             row
         };
         let columns = [Column::words("Line"), Column::numbers("Expected (Hz)"), Column::numbers("Found (Hz)")];
-        let rows = self.diagnosis.lines.iter().map(row).collect();
+        // The other bearings of a train would fill pages, so their lines are listed only where something repeats.
+        let (lines, train) = (self.machine.lines(), self.machine.train());
+        let is_far = |id| lines.iter().any(|it| it.id == id && it.source.is_bearings() && train.sensor() != it.place);
+        let listed = self.diagnosis.lines.iter().filter(|line| line.significance >= PROBABLY_REAL || !is_far(line.id));
+        let rows = listed.map(row).collect();
         let mut columns = with_scores(columns);
         columns.push(Column::words("Taken for"));
         Table { title: "The machine's lines", columns, rows }
     }
 
-    /// The strongest repetition rates, whatever their cause.
+    /// Each train of impacts with its owner.
+    pub(crate) fn account_table(&self) -> Table {
+        let row = |it: &Attribution| {
+            let (standing, tone) = match it.standing {
+                Standing::Fault => ("a fault", Some(Tone::Alarm)),
+                Standing::Faint => ("faint", Some(Tone::Unsure)),
+                Standing::Undecided => ("undecided", Some(Tone::Unsure)),
+                Standing::SideEffect => ("part of a stronger one", None),
+                Standing::Shallow => ("too shallow to matter", None),
+                Standing::Healthy => ("no fault", None),
+            };
+            let [label, component] = [&it.label, &it.component].map(|name| name.clone().unwrap_or(NO_VALUE.into()));
+            Row {
+                tone,
+                ..scored([hertz(it.hz), label, component, standing.into()], it.hz, it.significance, it.strength)
+            }
+        };
+        let columns = [
+            Column::numbers("Rate (Hz)"),
+            Column::words("Fits"),
+            Column::words("Component"),
+            Column::words("Taken as"),
+        ];
+        let rows = self.diagnosis.account.iter().map(row).collect();
+        Table { title: "What repeats, and whose it is", columns: with_scores(columns), rows }
+    }
+
+    /// The strongest repetition rates, whatever their cause, but for those in the account.
     pub(crate) fn rates_table(&self) -> Table {
         let row = |rate: &Candidate| {
             let fits = rate.label.clone().unwrap_or(NO_VALUE.into());
@@ -110,13 +161,17 @@ impl ChannelDiagnosis {
             Column::words("Harmonics"),
             Column::words("Band (Hz)"),
         ];
-        let rows = self.diagnosis.candidates.iter().map(row).collect();
-        Table { title: "Strongest repetition rates", columns: with_scores(columns), rows }
+        let is_new = |rate: &&Candidate| self.diagnosis.account.iter().all(|it| (it.hz / rate.hz - 1.0).abs() > 0.003);
+        let rows = self.diagnosis.candidates.iter().filter(is_new).map(row).collect();
+        let title =
+            if self.diagnosis.account.is_empty() { "Strongest repetition rates" } else { "Other repetition rates" };
+        Table { title, columns: with_scores(columns), rows }
     }
 
     /// The tables of evidence that have any rows.
     pub(crate) fn tables(&self) -> Vec<Table> {
-        let tables = [self.findings_table(), self.growth_table(), self.lines_table(), self.rates_table()];
+        let tables =
+            [self.findings_table(), self.growth_table(), self.account_table(), self.lines_table(), self.rates_table()];
         tables.into_iter().filter(|table| !table.rows.is_empty()).collect()
     }
 
@@ -126,7 +181,7 @@ impl ChannelDiagnosis {
         format!(
             "Measured on the recording itself from {from_s} to {to_s} s, never on the extraction. \
              Noise alone gives lines that are “probably” real once in a thousand recordings, and “surely” real ones \
-             once in a million. Sound machines have real lines too, so it is their strength that makes a fault: the \
+             once in a million. Healthy machines have real lines too, so it is their strength that makes a fault: the \
              depth of the modulation, about 0 for none, and 1 or more for bare impacts."
         )
     }
@@ -137,14 +192,26 @@ impl ChannelDiagnosis {
         let joined = |items: Vec<String>| (!items.is_empty()).then(|| items.join(", "));
         let gears = machine.gears.iter().map(|stage| format!("{}:{}", stage.driving_teeth, stage.driven_teeth));
         let custom = machine.custom.iter().map(|custom| format!("{} at {} Hz", custom.name, significant(custom.hz, 5)));
+        let shafts = self.diagnosis.shafts.iter().map(|shaft| {
+            format!(
+                "{} {} rpm{}",
+                shaft.name,
+                significant(shaft.rpm, 4),
+                if shaft.is_measured { "" } else { " (calculated)" }
+            )
+        });
         known([
+            ("Name", machine.train.as_ref().map(|train| train.name.clone()).filter(|name| !name.is_empty())),
             ("Speed", Some(self.diagnosis.speed.map_or("not given".into(), |speed| speed.to_string()))),
+            ("Shafts", joined(shafts.collect()).filter(|_| self.diagnosis.shafts.len() > 1)),
+            ("Inverter's output", self.diagnosis.supply_hz.map(|hz| format!("{} Hz", significant(hz, 4)))),
+            ("Sensor on", machine.sensor_text()),
             ("Likely speeds", joined(likely.collect())),
-            ("Bearing", Some(machine.bearing.as_ref().map_or("not given".into(), |bearing| bearing.describe()))),
-            ("Its makers", machine.bearing.as_ref().and_then(|bearing| bearing.remark_on_makers())),
+            ("Bearing", Some(machine.sensor_bearing().map_or("not given".into(), |bearing| bearing.describe()))),
+            ("Its makers", machine.sensor_bearing().and_then(|bearing| bearing.remark_on_makers())),
             ("Gear teeth", joined(gears.collect())),
             ("Other frequencies", joined(custom.collect())),
-            ("ISO 10816-3 class", machine.iso_class.map(|class| class.to_string())),
+            ("Zone limits", machine.zone_limits().map(|class| class.to_string())),
             ("Mains", machine.mains_hz.map(|hz| format!("{} Hz", significant(hz, 5)))),
         ])
     }
@@ -157,9 +224,9 @@ impl ChannelDiagnosis {
             Some((mm_s, band_hz)) => format!("{} mm/s over {} Hz", significant(mm_s, 3), band(band_hz)),
             None => "not measured".into(),
         };
-        let zone = match levels.iso_zone.zip(self.machine.iso_class) {
+        let zone = match levels.iso_zone.zip(self.machine.zone_limits()) {
             Some((zone, class)) => {
-                let [ab, bc, cd] = class.limits_mm_s();
+                let [ab, bc, cd] = class.mm_s();
                 format!("{zone}: {} (B begins at {ab}, C at {bc}, D at {cd} mm/s)", zone.meaning())
             }
             None => format!("not given: {}", self.why_no_zone().unwrap_or_default()),
@@ -170,7 +237,7 @@ impl ChannelDiagnosis {
             ("Crest factor", significant(levels.crest_factor, 3)),
             ("Kurtosis", format!("{} (random noise has 3)", significant(levels.kurtosis, 3))),
             ("Velocity RMS", velocity),
-            ("ISO 10816-3 zone", zone),
+            ("Zone", zone),
         ]
     }
 }

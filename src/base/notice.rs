@@ -82,6 +82,8 @@ pub enum Setting {
     /// The frequency under which a spectrum's integration fades out.
     LowFrequency,
     SlowRoll,
+    /// The bearing of a machine train that the sensor is on.
+    SensorPlace,
 }
 
 impl Notice {
@@ -210,6 +212,7 @@ impl Setting {
             Self::AllChannels => "the choice of all channels".into(),
             Self::LowFrequency => "the integration's cut-off".into(),
             Self::SlowRoll => "the slow roll".into(),
+            Self::SensorPlace => "the sensor's place".into(),
         }
     }
 }

@@ -76,6 +76,7 @@ choices!(Kind {
     GearTooth => "gear-tooth": "A 23-tooth gear at 1750 rpm with one damaged tooth",
     CriticalSpeed => "critical-speed": "An unbalanced rotor that runs up through 1700 and 1900 rpm: two probes and a tachometer",
     Healthy => "healthy": "The same machine with no fault",
+    BeltFan => "belt-fan": "A motor at 1478 rpm that drives a fan with 9 blades by a belt, with an outer-race fault in the fan's 6210",
     Noise => "noise": "White noise",
     RunToFailure => "run-to-failure": "A folder of records of the same machine: healthy, then a growing outer-race fault, then stopped",
 });

@@ -4,14 +4,25 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use crate::Result;
-use crate::machine::{Bearing, Catalogue, GearStage, Geometry, IsoClass, Kinematics, Machine, NamedFrequency, Orders};
+use crate::machine::{
+    Bearing, Catalogue, GearStage, Geometry, Kinematics, Machine, NamedFrequency, Orders, ZoneLimits,
+};
+use crate::{Error, Result};
 
 /// What is known of the machine.
 #[derive(Args, Clone, Default)]
 #[command(next_help_heading = "Machine")]
 pub struct MachineArgs {
-    /// The shaft's speed; the nameplate's will do [default: the file's, if it states one]
+    /// A TOML file that describes the whole machine: its drive, shafts, bearings, belts and gears
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["kinematics", "gears"])]
+    pub machine_file: Option<PathBuf>,
+    /// The bearing of that machine which the sensor is on, such as fan.inboard
+    #[arg(long, value_name = "SHAFT.BEARING")]
+    at: Option<String>,
+    /// The component of that machine whose lines the plots mark [default: the sensor's bearing and shaft]
+    #[arg(long, value_name = "COMPONENT")]
+    mark: Option<String>,
+    /// The shaft's speed, or a machine file's first shaft's; the nameplate's will do [default: the file's, if it states one]
     #[arg(long, allow_negative_numbers = true)]
     rpm: Option<f64>,
     /// The shaft's speed in turns a second
@@ -39,9 +50,10 @@ pub struct MachineArgs {
     /// Another frequency to mark and measure; may be repeated
     #[arg(long, value_name = "NAME=HZ")]
     custom: Vec<NamedFrequency>,
-    /// The limits of ISO 10816-3: 1-rigid, 1-flexible (above 300 kW), 2-rigid or 2-flexible (15 to 300 kW)
+    /// The zones' limits: 1-rigid, 1-flexible (above 300 kW), 2-rigid or 2-flexible (15 to 300 kW); small
+    /// (under 15 kW); pump-1-small, pump-1-large, pump-2-small or pump-2-large; or your own in mm/s: 2.8,4.5,7.1
     #[arg(long, value_name = "CLASS")]
-    iso_class: Option<IsoClass>,
+    iso_class: Option<ZoneLimits>,
     /// The supply frequency [default: both 50 and 60 Hz are distrusted]
     #[arg(long, value_name = "HZ", allow_negative_numbers = true)]
     mains: Option<f64>,
@@ -55,14 +67,36 @@ pub fn with_presets(own: Option<&Path>) -> Result<Catalogue> {
 impl MachineArgs {
     /// Puts what the flags say in place of what `machine` holds, and checks the result.
     pub fn apply(&self, machine: &mut Machine) -> Result<()> {
-        let catalogue = with_presets(self.catalogue.as_deref())?;
+        let is_searched = self.catalogue.is_some() || self.bearing.is_some() || self.machine_file.is_some();
+        let catalogue = if is_searched { with_presets(self.catalogue.as_deref())? } else { Catalogue::default() };
+        if let Some(path) = &self.machine_file {
+            *machine = machine.described_by(Machine::load(path, &catalogue)?);
+        }
+        if let Some(at) = &self.at {
+            if machine.train.is_none() {
+                return Err(Error::input("--at names a bearing of a machine train; give one with --machine-file"));
+            }
+            machine.place_sensor(at)?;
+        }
+        if let Some(mark) = &self.mark {
+            let known = machine.components();
+            let Some(train) = machine.train.as_mut().filter(|_| known.contains(mark)) else {
+                let choices = if known.is_empty() {
+                    "give a --machine-file".into()
+                } else {
+                    format!("choose one of {}", known.join(", "))
+                };
+                return Err(Error::input(format!("no component \"{mark}\" has lines to mark; {choices}")));
+            };
+            train.marked = Some(mark.clone());
+        }
         let named = self.bearing.as_deref().map(|name| catalogue.find(name).cloned()).transpose()?;
         let kinematics = self.geometry.map(Kinematics::Geometry).or(self.orders.map(Kinematics::Orders));
         let unnamed = kinematics.map(|kinematics| Bearing { name: String::new(), kinematics });
         machine.bearing = named.or(unnamed).or(machine.bearing.take());
         machine.speed_rpm = self.rpm.or(self.speed_hz.map(|hz| 60.0 * hz)).or(machine.speed_rpm);
         machine.speed_tolerance_percent = self.speed_tolerance.or(machine.speed_tolerance_percent);
-        machine.iso_class = self.iso_class.or(machine.iso_class);
+        machine.take_zone_limits(self.iso_class.or(machine.zone_limits()));
         machine.mains_hz = self.mains.or(machine.mains_hz);
         if !self.gears.is_empty() {
             machine.gears.clone_from(&self.gears);

@@ -51,6 +51,7 @@ pub fn flag(setting: &Setting) -> String {
         Setting::SpeedFile => "--speed-file".into(),
         Setting::SpeedRange(None) => "--rpm-range".into(),
         Setting::SpeedRange(Some([low, high])) => format!("--rpm-range {low}:{high}"),
+        Setting::SensorPlace => "--at".into(),
         Setting::TrackOrder => "--track-order".into(),
         Setting::AllChannels => "--all-channels".into(),
         Setting::LowFrequency => "--low-freq".into(),

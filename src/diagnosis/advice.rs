@@ -2,10 +2,14 @@
 
 use super::{Condition, ConditionKind, Finding, Reason};
 
-/// From this strength up, the impacts rule their band: about twice what it takes to name a race.
+/// From this strength up, the impacts dominate their band: about twice what it takes to name a race.
 const STRONG: f64 = 0.45;
 /// From this significance up, chance is out of the question.
 const BEYOND_DOUBT: f64 = 20.0;
+
+/// What follows a belt's sign in a sentence.
+pub const BELT_CAUSES: &str = "which a stiff joint, a worn or loose belt or unmatched belts can cause; to confirm it, \
+                               look at the running belt under a strobe, and check its tension";
 
 /// For the most urgent condition, or else for the reason why there is no verdict.
 pub fn advise(conditions: &[Condition], reason: Option<Reason>) -> String {
@@ -16,7 +20,7 @@ pub fn advise(conditions: &[Condition], reason: Option<Reason>) -> String {
 }
 
 fn on_impacts(kind: ConditionKind, impacts: &Finding) -> String {
-    let is_strong = impacts.strength >= STRONG;
+    let is_strong = impacts.strength >= STRONG || impacts.spectrum_share >= super::limits::SPECTRUM_SHARE;
     let on_bearing = if is_strong {
         "plan to replace the bearing, and measure often until then"
     } else {
@@ -34,7 +38,10 @@ fn on_impacts(kind: ConditionKind, impacts: &Finding) -> String {
         | ConditionKind::OncePerTurn
         | ConditionKind::TwicePerTurn
         | ConditionKind::ManyHarmonics
-        | ConditionKind::Overall => return impacts.sentence.clone(),
+        | ConditionKind::Overall
+        | ConditionKind::RotorBars
+        | ConditionKind::Resonance => return impacts.sentence.clone(),
+        ConditionKind::Belt => return format!("The belt strikes its pulleys, {BELT_CAUSES}."),
         ConditionKind::Faint => {
             return "Faint impacts repeat at a bearing's rate, too weak to call a fault; keep running, and measure \
                     again within a month to see whether they grow."
@@ -43,7 +50,8 @@ fn on_impacts(kind: ConditionKind, impacts: &Finding) -> String {
     };
     let size = if is_strong { "Strong" } else { "Moderate" };
     let points = if impacts.significance >= BEYOND_DOUBT { "point clearly to" } else { "suggest" };
-    format!("{size} impacts {points} {cause}; {step}.")
+    let place = impacts.component.as_ref().map(|name| format!(" ({name})")).unwrap_or_default();
+    format!("{size} impacts {points} {cause}{place}; {step}.")
 }
 
 fn without_condition(reason: Option<Reason>) -> &'static str {

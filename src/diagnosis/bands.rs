@@ -35,6 +35,7 @@ pub const WINDOW_MEAN: f32 = 1.0 - ENVELOPE_FADE / 2.0;
 pub const WINDOW_POWER: f32 = 1.0 - ENVELOPE_FADE * 5.0 / 8.0;
 /// Steps of an envelope spectrum in one line of 1/duration.
 pub const PADDING: usize = 2;
+const STEPS_IN_A_LINE: f32 = PADDING as f32 * WINDOW_POWER / (WINDOW_MEAN * WINDOW_MEAN);
 /// Slip and small changes of speed spread a line over this share of its frequency, to either side.
 pub const LINE_WIDTH: f64 = 1e-3;
 /// The carrier's floor is the median of stretches that are a hundredth of the spectrum wide, and at least so many lines.
@@ -52,6 +53,8 @@ pub struct Carrier {
     peak: f64,
     /// The sum of the floor.
     content: f64,
+    /// The sum of the squared magnitudes.
+    energy: f64,
     pub duration_s: f64,
     /// What is done to each envelope to make up for a speed that changes.
     pub warp: Option<Warp>,
@@ -112,7 +115,8 @@ impl Carrier {
         let floor = running_median(&magnitudes, |_| (lines.len() / FLOOR_STRETCHES).max(FEWEST_FLOOR_LINES));
         let duration_s = samples.len() as f64 / signal.rate_hz();
         let content = mean(&floor) * floor.len() as f64;
-        Self { content, lines, magnitudes, floor, peak, duration_s, warp: None, mains_factors: vec![1.0] }
+        let energy = magnitudes.iter().map(|&magnitude| f64::from(magnitude).powi(2)).sum();
+        Self { content, energy, lines, magnitudes, floor, peak, duration_s, warp: None, mains_factors: vec![1.0] }
     }
 
     /// The part of the signal that a hard cut of its tones takes off, with faded ends.
@@ -154,6 +158,14 @@ impl Carrier {
         let [before, top, after] = [at - 1, at, at + 1].map(|index| self.lines[index]);
         let found_hz = (at as f64 + f64::from(((before - after) / (2.0 * top - before - after)).re)) / self.duration_s;
         ((found_hz / hz - 1.0).abs() <= tolerance).then_some(found_hz)
+    }
+
+    /// The share of the signal's energy that the tone at `hz` holds, if one stands out there.
+    pub fn tone_share(&self, hz: f64) -> Option<f64> {
+        let (at, reach) = ((hz * self.duration_s).round() as usize, 2 + (LINE_WIDTH * hz * self.duration_s) as usize);
+        let (magnitudes, floor) = (self.magnitudes.get(at.checked_sub(reach)?..=at + reach)?, self.floor[at]);
+        let energy: f32 = magnitudes.iter().map(|magnitude| magnitude * magnitude - floor * floor / LN_2).sum();
+        magnitudes.iter().any(|&it| it > TONE_LIMIT / 2.0 * floor).then(|| f64::from(energy.max(0.0)) / self.energy)
     }
 
     /// The band's envelope over time, with its kurtosis, after each line was given the magnitude `wanted(index)`.
@@ -248,6 +260,12 @@ impl Envelope {
         f64::from(self.power[at] / self.floor[at])
     }
 
+    /// The highest such ratio between two frequencies.
+    pub fn highest_ratio(&self, [low_hz, high_hz]: [f64; 2]) -> f64 {
+        let steps = self.index(low_hz)..=self.index(high_hz);
+        f64::from(self.power[steps.clone()].iter().fold(0.0, |a, b| b.max(a)) / self.floor[*steps.start()])
+    }
+
     /// The power of one step, less the floor.
     pub fn excess(&self, hz: f64) -> f64 {
         let at = self.index(hz);
@@ -284,10 +302,16 @@ impl Envelope {
 
     /// The squared depth of the modulation at `hz`, gathered over the line's width.
     pub fn depth_squared(&self, hz: f64) -> f64 {
-        const STEPS_IN_A_LINE: f32 = PADDING as f32 * WINDOW_POWER / (WINDOW_MEAN * WINDOW_MEAN);
         let around = self.steps_around(hz);
         let core: f32 = around.clone().map(|at| self.power[at] - self.floor[at]).sum();
         f64::from((core + self.shoulders(*around.start(), *around.end())) / STEPS_IN_A_LINE)
+    }
+
+    /// The same within the window's own width, and a fifth of the width that slip gives.
+    pub fn core_squared(&self, hz: f64) -> f64 {
+        let reach_hz = PADDING as f64 * self.step_hz + LINE_WIDTH / 5.0 * hz;
+        let steps = self.index(hz - reach_hz)..=self.index(hz + reach_hz);
+        f64::from(steps.map(|at| self.power[at] - self.floor[at]).sum::<f32>() / STEPS_IN_A_LINE)
     }
 
     /// The power that heavy slip spreads beyond a line's steps `low..=high`, in rings of doubling width.

@@ -2,7 +2,7 @@
 
 use std::f64::consts::LN_10;
 
-use super::bands::{Envelope, LINE_WIDTH, View};
+use super::bands::{Envelope, LINE_WIDTH, PADDING, View};
 use super::modulation::Modulation;
 use super::sharpness::sharpness;
 use crate::dsp::stats::median_in_place;
@@ -17,6 +17,8 @@ pub const SIGNIFICANT: f64 = 6.0;
 const LEAST_SHARPNESS: f64 = 0.5;
 /// One blow a turn has harmonics that fall evenly. Neighbours with under this share of a line's power are its sidebands.
 const SIDEBAND_SHARE: f64 = 0.85;
+/// A rate that was found without regard to the machine is known to this share, which is also the width of a line's foot.
+pub const RATE_TOLERANCE: f64 = 0.003;
 const MOST_SIGNIFICANCE: f64 = 100.0;
 /// Rates closer to zero than this many steps of the spectrum are lost in the envelope's slow wander.
 const LOWEST_STEPS: f64 = 6.0;
@@ -37,6 +39,8 @@ pub struct Harmonic {
     pub hz: f64,
     ratio: f64,
     pub depth_squared: f64,
+    /// The part of that which a rate as steady as the mains' would hold.
+    core_squared: f64,
 }
 
 /// The multiples of one frequency in one band's envelope spectrum.
@@ -65,6 +69,8 @@ pub struct Target {
     pub may_alternate: bool,
     /// The number of bands times the number of targets.
     pub searches: f64,
+    /// Saves the search where the first harmonics have nothing that stands out. The line then has no reading there.
+    pub needs_tall_lines: bool,
 }
 
 impl Target {
@@ -75,18 +81,25 @@ impl Target {
         if harmonics < FEWEST_HARMONICS || low_hz < LOWEST_STEPS * envelope.step_hz {
             return Vec::new();
         }
+        let is_tall = |&n: &usize| envelope.highest_ratio(self.range_hz.map(|hz| n as f64 * hz)) > 2.0 * STANDS_OUT;
+        if self.needs_tall_lines && (1..=FEWEST_HARMONICS).filter(is_tall).count() < 2 {
+            return Vec::new();
+        }
         let grid_hz = envelope.step_hz / harmonics as f64;
         let count = ((high_hz - low_hz) / grid_hz) as usize + 2;
         let hz_at = |index: usize| low_hz + index as f64 * grid_hz;
         let score_at = |index| score((1..=harmonics).map(|n| envelope.ratio(n as f64 * hz_at(index))));
         let mut scores: Vec<f64> = (0..count).map(score_at).collect();
         let mut combs = Vec::new();
-        while combs.len() < most {
+        for _ in 0..most {
             let best = (0..count).max_by(|&a, &b| scores[a].total_cmp(&scores[b])).expect("the grid has points");
             if scores[best] < 0.0 {
                 break;
             }
-            combs.push(self.measure(envelope, hz_at(best), harmonics, count as f64 * self.searches));
+            let hz = top_near(envelope, hz_at(best), harmonics, scores[best]);
+            if combs.iter().all(|comb: &Comb| (comb.hz - hz).abs() > grid_hz) {
+                combs.push(self.measure(envelope, hz, harmonics, count as f64 * self.searches));
+            }
             let reach = 2 * harmonics + (LINE_WIDTH * high_hz / grid_hz) as usize;
             scores[best.saturating_sub(reach)..count.min(best + reach)].fill(-1.0);
         }
@@ -119,6 +132,18 @@ impl Target {
     }
 }
 
+/// A tall line is wide at its foot, and a comb can settle there. This gives the rate of the top that it belongs to.
+fn top_near(envelope: &Envelope, hz: f64, harmonics: usize, own_score: f64) -> f64 {
+    let (grid_hz, score_at) =
+        (envelope.step_hz / harmonics as f64, |hz: f64| score((1..=harmonics).map(|n| envelope.ratio(n as f64 * hz))));
+    if own_score < score([STANDS_OUT; FEWEST_HARMONICS].into_iter()) {
+        return hz;
+    }
+    let reach = (2.0 * PADDING as f64 + RATE_TOLERANCE * hz / grid_hz) as i32;
+    let around = (-reach..=reach).map(|step| hz + f64::from(step) * grid_hz).map(|hz| (hz, score_at(hz)));
+    around.fold((hz, own_score), |best, other| if other.1 > best.1 { other } else { best }).0
+}
+
 /// Grows with the logarithm of each line, so that many fair lines beat one tall one.
 pub fn score(ratios: impl Iterator<Item = f64>) -> f64 {
     ratios.map(|ratio| 1.0 + ratio / SCORE_KNEE).product::<f64>().ln()
@@ -140,7 +165,13 @@ impl Harmonic {
         if ratio > STANDS_OUT && envelope.is_skirt(hz) {
             return Self::noise(hz);
         }
-        Self { hz, ratio, depth_squared: envelope.depth_squared(hz).max(0.0) }
+        let depth_squared = envelope.depth_squared(hz).max(0.0);
+        Self {
+            hz,
+            ratio,
+            depth_squared,
+            core_squared: if ratio > STANDS_OUT { envelope.core_squared(hz) } else { depth_squared },
+        }
     }
 
     pub fn stands_out(&self) -> bool {
@@ -148,7 +179,7 @@ impl Harmonic {
     }
 
     fn noise(hz: f64) -> Self {
-        Self { hz, ratio: 1.0, depth_squared: 0.0 }
+        Self { hz, ratio: 1.0, depth_squared: 0.0, core_squared: 0.0 }
     }
 }
 
@@ -173,6 +204,12 @@ impl Comb {
             SIDEBAND_SHARE * three[1].depth_squared - (three[0].depth_squared + three[2].depth_squared) / 2.0
         };
         nth >= 2 && triples.map(over).sum::<f64>() > 0.0
+    }
+
+    /// Whether the upper harmonics are wider than those of a steady rate, as a cage's are.
+    pub fn wanders(&self) -> bool {
+        let upper = self.harmonics[self.harmonics.len() / 2..].iter().filter(|harmonic| harmonic.stands_out());
+        upper.clone().count() >= 2 && upper.map(|it| it.core_squared - it.depth_squared / 2.0).sum::<f64>() < 0.0
     }
 
     /// Whether `hz` is the rate of what is there, and not a multiple or a fraction of that rate.

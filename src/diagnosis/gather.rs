@@ -49,6 +49,6 @@ pub fn gather_along(
     let [of_time, of_angle] = angle::carriers(stretch, profile, control)?;
     let in_angle = Survey::of(&of_angle, stretch.rate_hz(), machine, &control.part(0.0, 0.5))?;
     let in_time =
-        Survey::knowing(in_angle.shaft.clone(), &of_time, stretch.rate_hz(), machine, &control.part(0.5, 1.0))?;
+        Survey::knowing(in_angle.speeds.clone(), &of_time, stretch.rate_hz(), machine, &control.part(0.5, 1.0))?;
     Ok((of_angle, if in_angle.clarity() > in_time.clarity() { in_angle } else { in_time }))
 }

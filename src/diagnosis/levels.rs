@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::Speed;
 use crate::base::notice::{Notice, Setting};
 use crate::dsp::{Frames, mean};
-use crate::machine::{IsoClass, Zone};
+use crate::machine::{Zone, ZoneLimits};
 use crate::units::Motion;
 use crate::{Control, Result, Signal};
 
@@ -40,7 +40,7 @@ pub struct Levels {
     pub kurtosis: f64,
     /// Over `velocity_band_hz`. Needs a unit of acceleration, velocity or displacement.
     pub velocity_rms_mm_s: Option<f64>,
-    /// The zone of ISO 10816-3. Needs the velocity and the machine's class.
+    /// Needs the velocity, and the machine's class or limits.
     pub iso_zone: Option<Zone>,
     /// 10–1000 Hz, or 2–1000 Hz under 600 rpm.
     pub velocity_band_hz: Option<[f64; 2]>,
@@ -96,7 +96,7 @@ impl Levels {
         &mut self,
         signal: &Signal,
         speed: Option<&Speed>,
-        class: Option<IsoClass>,
+        class: Option<ZoneLimits>,
         warnings: &mut Vec<Notice>,
         control: &Control,
     ) -> Result<()> {
@@ -119,7 +119,13 @@ impl Levels {
             warnings
                 .push(format!("the velocity covers {low_hz} to {:.0} Hz only, and may read low", rate_hz / 2.0).into());
         }
-        let velocity = velocity_rms_mm_s(signal, motion, band_hz, length, control)?;
+        // A window spreads a tone over two lines to either side. The shaft's own must count whole at the band's edge.
+        let slowest_hz = speed.map(|it| it.min_rpm / 60.0 * (1.0 - it.uncertainty_percent / 100.0));
+        let lobe_hz = slowest_hz
+            .filter(|_| speed.is_some_and(|it| it.rpm.round() >= 60.0 * low_hz))
+            .map(|hz| hz - 2.0 * rate_hz / length as f64);
+        let summed_hz = [lobe_hz.map_or(low_hz, |hz| hz.clamp(low_hz / 2.0, low_hz)), high_hz];
+        let velocity = velocity_rms_mm_s(signal, motion, summed_hz, length, control)?;
         (self.velocity_rms_mm_s, self.velocity_band_hz) = (Some(velocity), Some(band_hz));
         self.no_zone_because = match speed.map(|speed| speed.rpm) {
             Some(rpm) if !ZONED_RPM.contains(&rpm.round()) => {
@@ -131,7 +137,7 @@ impl Levels {
             _ => None,
         };
         match (class, &self.no_zone_because) {
-            (Some(_), Some(cause)) => warnings.push(format!("ISO 10816-3 gives no zone for {cause}").into()),
+            (Some(_), Some(cause)) => warnings.push(format!("the standards give no zone for {cause}").into()),
             _ => self.iso_zone = class.map(|class| class.zone(velocity)),
         }
         Ok(())
@@ -162,7 +168,7 @@ mod tests {
             (Signal::new(samples, 8000.0).unwrap().with_unit(Some(unit.into())), Control::default());
         let (mut levels, mut warnings) = (Levels::measure(&signal, &control).unwrap(), Vec::new());
         let speed = rpm.map(|rpm| Speed::steady(rpm, Default::default(), 0.0));
-        levels.add_velocity(&signal, speed.as_ref(), Some(IsoClass::Group2Rigid), &mut warnings, &control).unwrap();
+        levels.add_velocity(&signal, speed.as_ref(), "2-rigid".parse().ok(), &mut warnings, &control).unwrap();
         (levels, warnings.iter().map(Notice::to_string).collect())
     }
 
@@ -176,6 +182,9 @@ mod tests {
             (150.0, 10.0, Some(2.0), Some(Zone::D)),
             (300.0, 3.0, Some(2.0), Some(Zone::D)),
             (590.0, 3.0, Some(2.0), Some(Zone::D)),
+            (120.0, 10.0, Some(2.0), Some(Zone::D)),
+            (600.0, 3.0, Some(10.0), Some(Zone::D)),
+            (615.0, 1.0, Some(10.0), Some(Zone::D)),
             (750.0, 3.0, Some(10.0), Some(Zone::D)),
             (100.0, 10.0, Some(2.0), None),
             (18_000.0, 1.0, Some(10.0), None),

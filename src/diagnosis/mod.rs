@@ -15,9 +15,9 @@ mod illustrate;
 mod judge;
 mod levels;
 mod limits;
-mod mains;
 mod modulation;
 mod outcome;
+mod patterns;
 mod record;
 mod reference;
 mod rotor;
@@ -26,6 +26,7 @@ mod shaft;
 mod sharpness;
 mod signature;
 mod slip;
+mod supply;
 mod survey;
 mod wording;
 
@@ -48,6 +49,7 @@ pub(crate) use signature::Signature;
 
 use self::detectors::{Case, Conclusion};
 use self::judge::Judge;
+use self::survey::Survey;
 use crate::base::notice::{Notice, Setting};
 use crate::machine::Machine;
 use crate::{Control, Error, Result, Signal};
@@ -93,12 +95,17 @@ pub(crate) fn examine(signal: &Signal, machine: &Machine, context: &Context, con
     let running = followed.and_then(|it| it.running(signal)).unwrap_or_else(|| signal.clone());
     let stretch = match followed.and_then(|followed| followed.judged_s) {
         Some(judged_s) => signal.part(signal.indices(judged_s)),
-        None => record::stretch_to_search(signal, machine.speed_hz(), control)?,
+        None => record::stretch_to_search(signal, machine.sensor_hz(), control)?,
     };
     warnings.extend(record::partial_search(&running, &stretch));
-    if followed.is_none() && machine.speed_rpm.is_none() && (machine.bearing.is_some() || !machine.gears.is_empty()) {
+    if followed.is_none() && machine.speed_rpm.is_none() && (machine.has_bearing() || machine.train().shafts.len() > 1)
+    {
         let cause = "without the speed the bearing and the gears have no frequencies";
         warnings.push(Notice::doubt(cause).remedy("give {}", [Setting::Speed]));
+    }
+    if machine.train.as_ref().is_some_and(|train| train.mounts().count() > 1) && machine.sensor_text().is_none() {
+        let cause = "it is not said which bearing the sensor is on, so the levels are taken as the first shaft's";
+        warnings.push(Notice::doubt(cause).remedy("give {}", [Setting::SensorPlace]));
     }
     let mut diagnosis = Diagnosis::unjudged(machine, levels, stretch.span_s());
     diagnosis.speed =
@@ -112,7 +119,7 @@ pub(crate) fn examine(signal: &Signal, machine: &Machine, context: &Context, con
             Some(followed) => gather::gather_along(&stretch, &followed.profile, machine, control)?,
             None => gather::gather(&stretch, machine, &mut warnings, control)?,
         };
-        diagnosis.speed = diagnosis.speed.zip(survey.shaft.as_ref()).map(|(given, shaft)| shaft.speed(given));
+        diagnosis.take_speeds(&survey, machine);
         diagnosis.likely_rpm = survey.likely_speeds_hz.iter().map(|hz| 60.0 * hz).collect();
         let machine = &diagnosis.machine_as_run(machine);
         let lines = machine.lines();
@@ -122,21 +129,15 @@ pub(crate) fn examine(signal: &Signal, machine: &Machine, context: &Context, con
         let mut conclusion = detectors::too_short_to_name(&case).map_or_else(|| detectors::conclude(&case), Into::into);
         match followed {
             Some(followed) => detectors::speed::heed_lost_stretches(&mut conclusion, signal, followed, &mut warnings),
-            None => {
-                detectors::speed::heed_movement(&mut conclusion, &stretch, machine.speed_rpm, survey.drift, control)?
-            }
+            None => detectors::speed::heed_movement(&mut conclusion, &stretch, &judge, control)?,
         }
+        (diagnosis.account, diagnosis.question) = (judge.account(&conclusion.conditions), judge.question());
         (diagnosis.candidates, diagnosis.lines) = (judge.candidates(), judge.readings);
         conclusion
     };
     diagnosis.speed = diagnosis.speed.map(|speed| followed.map_or(speed, |followed| followed.described(speed)));
     let obstacle = diagnosis.take_in(conclusion, machine);
-    // The speed that was found decides the velocity's band, and where the rotor's lines are.
-    diagnosis.levels.add_velocity(signal, diagnosis.speed.as_ref(), machine.iso_class, &mut warnings, control)?;
-    if let Some(speed) = diagnosis.speed.filter(|_| !diagnosis.stopped) {
-        diagnosis.rotor_lines = rotor_lines::rotor_lines(&stretch, &speed, control)?;
-    }
-    diagnosis.add_conditions(rotor::in_high_zone(&diagnosis.levels, &diagnosis.rotor_lines, machine.iso_class));
+    diagnosis.judge_levels(signal, &stretch, machine, &mut warnings, control)?;
     let signature = Signature::measure(&stretch, machine, followed, &control.silent())?;
     diagnosis.warnings = warnings.iter().map(Notice::to_string).collect();
     control.report(1.0);
@@ -146,7 +147,66 @@ pub(crate) fn examine(signal: &Signal, machine: &Machine, context: &Context, con
 impl Diagnosis {
     /// The machine at the speed that this diagnosis used. Its lines are where the markers belong.
     pub fn machine_as_run(&self, machine: &Machine) -> Machine {
-        Machine { speed_rpm: self.speed.map(|speed| speed.rpm).or(machine.speed_rpm), ..machine.clone() }
+        let mut as_run =
+            Machine { speed_rpm: self.speed.map(|speed| speed.rpm).or(machine.speed_rpm), ..machine.clone() };
+        if let Some(train) = as_run.train.as_mut().filter(|train| train.shafts.len() == self.shafts.len()) {
+            for (shaft, pair) in train.shafts[1..].iter_mut().zip(self.shafts.windows(2)) {
+                shaft.measured_ratio = (!shaft.link.is_rigid()).then(|| pair[1].rpm / pair[0].rpm);
+            }
+            train.drive.measured_supply_order = self.supply_hz.map(|hz| 60.0 * hz / self.shafts[0].rpm);
+        }
+        as_run
+    }
+
+    fn take_speeds(&mut self, survey: &Survey, machine: &Machine) {
+        let Some((given, speeds)) = self.speed.zip(survey.speeds.as_ref()) else { return };
+        (self.speed, self.supply_hz) = (Some(speeds.shafts[0].speed(given)), survey.supply_hz);
+        let named = machine.train.iter().flat_map(|train| &train.shafts).zip(&speeds.shafts);
+        let speed = |(shaft, found): (&crate::machine::Shaft, &shaft::Shaft)| ShaftSpeed {
+            name: shaft.name.clone(),
+            rpm: 60.0 * found.hz,
+            is_measured: found.is_measured,
+        };
+        self.shafts = named.map(speed).collect();
+    }
+
+    /// Adds the velocity, the rotor's lines and the conditions that rest on them. All depend on the speed that was found.
+    fn judge_levels(
+        &mut self,
+        signal: &Signal,
+        stretch: &Signal,
+        machine: &Machine,
+        warnings: &mut Vec<Notice>,
+        control: &Control,
+    ) -> Result<()> {
+        let (machine, speed) = (&self.machine_as_run(machine), self.speed);
+        let (train, limits) = (machine.train(), machine.zone_limits());
+        let (sensor, ratios) = (train.sensor().shaft, train.ratios());
+        let speed_of = |shaft: usize| speed.map(|speed| speed.geared(ratios[shaft]));
+        self.levels.add_velocity(signal, speed_of(sensor).as_ref(), limits, warnings, control)?;
+        let mut rotors = Vec::new();
+        // The other shafts matter only if there is a high velocity to account for.
+        let others =
+            (0..ratios.len()).filter(|&it| train.coupled(it).start == it && !train.coupled(sensor).contains(&it));
+        let is_wanted = machine.train.is_some() && rotor::is_high(&self.levels, limits);
+        for shaft in [sensor].into_iter().chain(others.filter(|_| is_wanted)) {
+            let Some(speed) = speed_of(shaft).filter(|_| !self.stopped) else { break };
+            rotors.push((train.shafts[shaft].component(None), rotor_lines::rotor_lines(stretch, &speed, control)?));
+        }
+        let is_steady = speed.is_none_or(|speed| speed.max_rpm - speed.min_rpm <= 0.01 * speed.rpm);
+        if is_steady && !self.stopped && self.reason != Some(Reason::SpeedNotFollowed) {
+            let found = patterns::conditions(stretch, machine, self, control)?;
+            self.add_conditions(found);
+        }
+        let is_explained = self
+            .conditions
+            .iter()
+            .any(|it| matches!(it.evidence, Evidence::Tones(_)) && it.kind != ConditionKind::RotorBars);
+        let mut high = rotor::in_high_zone(&self.levels, &rotors, limits);
+        high.retain(|it| !(is_explained && it.kind == ConditionKind::Overall && it.status != Status::Act));
+        self.add_conditions(high);
+        self.rotor_lines = rotors.into_iter().next().map(|(_, lines)| lines).unwrap_or_default();
+        Ok(())
     }
 
     fn unjudged(machine: &Machine, levels: Levels, searched_s: [f64; 2]) -> Self {
@@ -159,6 +219,10 @@ impl Diagnosis {
             stopped: false,
             conditions: Vec::new(),
             speed: None,
+            shafts: Vec::new(),
+            supply_hz: None,
+            account: Vec::new(),
+            question: None,
             likely_rpm: Vec::new(),
             findings: Vec::new(),
             lines: machine.lines().iter().map(LineReading::unmeasured).collect(),
@@ -174,7 +238,8 @@ impl Diagnosis {
     /// Adds conditions that rest on levels, and ranks them among the others. Of two of a kind, the more urgent stays.
     fn add_conditions(&mut self, new: Vec<Condition>) {
         for condition in new {
-            match self.conditions.iter_mut().find(|known| known.kind == condition.kind) {
+            match self.conditions.iter_mut().find(|it| it.kind == condition.kind && it.component == condition.component)
+            {
                 Some(known) if known.status == Status::Act && condition.status != Status::Act => {}
                 Some(known) => *known = condition,
                 None => self.conditions.push(condition),
@@ -184,7 +249,7 @@ impl Diagnosis {
         self.conditions.sort_by_key(|it| (it.status != Status::Act, it.kind == ConditionKind::Faint));
         self.status = Status::of(&self.conditions, self.reason);
         self.advice = advice::advise(&self.conditions, self.reason);
-        if self.conditions.iter().any(|condition| condition.impacts().is_none()) {
+        if !self.conditions.is_empty() {
             self.summary = self.summary.replacen(&Verdict::None.to_string(), "No part is named", 1);
         }
     }

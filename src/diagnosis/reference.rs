@@ -6,7 +6,7 @@ use super::{Condition, ConditionKind, Diagnosis, Evidence, Finding, Growth, Reas
 use crate::base::notice::Notice;
 use crate::base::text::significant;
 use crate::dsp::{median, rms};
-use crate::machine::{IsoClass, Zone};
+use crate::machine::{IsoClass, Zone, ZoneLimits};
 use crate::units::Motion;
 
 /// A level has risen when it is so many times the reference's. That is 8 dB, about the step from zone A to zone C.
@@ -14,7 +14,7 @@ pub const RISEN: f64 = 2.5;
 /// Two such steps call for action, unless the velocity is known to be in zone A or B.
 const RISEN_FAR: f64 = RISEN * RISEN;
 /// With no class given, a velocity is known to be allowed if the class that allows the least allows it.
-const STRICTEST: IsoClass = IsoClass::Group2Rigid;
+const STRICTEST: ZoneLimits = ZoneLimits::Group(IsoClass::Group2Rigid);
 /// The floor between the lines varies less from day to day than lines do, so 6 dB count there.
 const FLOOR_RISEN: f64 = 2.0;
 /// A rotor line this small harms no machine, however it has grown: a tenth of the lowest limit of zone A.
@@ -36,10 +36,16 @@ pub(crate) struct Judged<'a> {
 }
 
 impl Diagnosis {
-    /// Adds what has grown, and the conditions that follow. Both records must be in one unit.
+    /// Adds what has grown, and the conditions that follow. Both records must be in one unit. `shaft` names the
+    /// one under the sensor.
     ///
     /// Gives the reason if the two cannot be compared.
-    pub(crate) fn hold_against(&mut self, own: &Signature, reference: Judged) -> Result<(), Notice> {
+    pub(crate) fn hold_against(
+        &mut self,
+        own: &Signature,
+        reference: Judged,
+        shaft: Option<String>,
+    ) -> Result<(), Notice> {
         let sound = reference.diagnosis;
         if let Some(cause) = self.unlike(sound) {
             return Err(Notice::doubt(format!("{cause}, so no growth is judged")));
@@ -49,7 +55,8 @@ impl Diagnosis {
         self.growth.extend(
             lines.map(|(now, before)| Growth::new(&format!("{}×", now.order), Some(now.hz), before.rms, now.rms)),
         );
-        let mut conditions: Vec<Condition> = PATTERNS.iter().filter_map(|pattern| self.risen(pattern, sound)).collect();
+        let mut conditions: Vec<Condition> =
+            PATTERNS.iter().filter_map(|pattern| self.risen(pattern, sound, &shaft)).collect();
         conditions.sort_by(|a, b| factor(b).total_cmp(&factor(a)));
         if let Some([level, floor]) = high_frequencies(own, reference.signature) {
             conditions.extend(risen_level(&level, &floor));
@@ -79,7 +86,7 @@ impl Diagnosis {
     /// A pattern has risen if it has grown much, and now exceeds all that the sound rotor's lines came to together.
     ///
     /// The second test keeps out a line that has grown from next to nothing to very little.
-    fn risen(&self, pattern: &Pattern, sound: &Self) -> Option<Condition> {
+    fn risen(&self, pattern: &Pattern, sound: &Self, shaft: &Option<String>) -> Option<Condition> {
         // Lines are weighed as velocity. A signal in volts or in no unit most likely comes from an accelerometer.
         let derivative = self.levels.unit.as_deref().and_then(Motion::of).map_or(2, |motion| motion.derivative);
         let weight = |line: &RotorLine| (line.rms * f64::from(line.order).powi(1 - derivative)).powi(2);
@@ -107,7 +114,7 @@ impl Diagnosis {
         // The evidence is the tallest of the pattern's lines, in the signal's own unit.
         let tallest = real().max_by(|a, b| weight(a).total_cmp(&weight(b)))?;
         let evidence = self.growth.iter().find(|grown| grown.hz == Some(tallest.hz))?.clone();
-        Some(Condition::new(pattern.kind, status, sentence, Evidence::Growth(evidence)))
+        Some(Condition::new(pattern.kind, status, sentence, Evidence::Growth(evidence)).of(shaft.clone()))
     }
 
     /// Faint lines that the machine had when it was sound are its own.

@@ -2,12 +2,13 @@
 
 use super::{Condition, ConditionKind, Evidence, Levels, RotorLine, Status, ZoneReading};
 use crate::base::text::significant;
-use crate::machine::{IsoClass, Zone};
+use crate::machine::{IsoClass, Zone, ZoneLimits};
 
 /// A pattern accounts for a high velocity if it holds this share of its square.
-const LEAST_SHARE: f64 = 0.25;
-/// With no class given, the limits are those of the class that allows the most.
-const MOST_LENIENT: IsoClass = IsoClass::Group1Flexible;
+pub const LEAST_SHARE: f64 = 0.25;
+/// With no class given, a velocity is high by the limits of most machines, and its zone is that of the largest.
+pub const COMMONEST: ZoneLimits = ZoneLimits::Group(IsoClass::Group2Flexible);
+const MOST_LENIENT: ZoneLimits = ZoneLimits::Group(IsoClass::Group1Flexible);
 
 /// Which of the rotor's orders are high.
 pub struct Pattern {
@@ -49,35 +50,47 @@ impl Pattern {
     }
 }
 
-/// What a velocity in zone C or D is made of, the largest part first.
-pub fn in_high_zone(levels: &Levels, lines: &[RotorLine], class: Option<IsoClass>) -> Vec<Condition> {
-    let Some(velocity_rms_mm_s) = levels.velocity_for_zone_mm_s() else {
+/// Whether the velocity is in zone C or D. With no class, that is so if it would be for most machines.
+pub fn is_high(levels: &Levels, limits: Option<ZoneLimits>) -> bool {
+    levels.velocity_for_zone_mm_s().is_some_and(|mm_s| limits.unwrap_or(COMMONEST).zone(mm_s) >= Zone::C)
+}
+
+/// What a high velocity is made of, the largest part first. Each rotor has its name and its lines, the sensor's first.
+pub fn in_high_zone(
+    levels: &Levels,
+    rotors: &[(Option<String>, Vec<RotorLine>)],
+    limits: Option<ZoneLimits>,
+) -> Vec<Condition> {
+    let Some(velocity_rms_mm_s) = levels.velocity_for_zone_mm_s().filter(|_| is_high(levels, limits)) else {
         return Vec::new();
     };
-    let zone = class.unwrap_or(MOST_LENIENT).zone(velocity_rms_mm_s);
-    if zone < Zone::C {
-        return Vec::new();
-    }
+    let zone = limits.unwrap_or(MOST_LENIENT).zone(velocity_rms_mm_s);
     let condition = |kind, share, sentence| {
         let status = if zone == Zone::D { Status::Act } else { Status::Watch };
         Condition::new(kind, status, sentence, Evidence::Zone(ZoneReading { zone, velocity_rms_mm_s, share }))
     };
-    let any_class = if class.is_none() { " even for the largest machines" } else { "" };
-    let high = format!("The velocity is {} mm/s, in zone {zone}{any_class}", significant(velocity_rms_mm_s, 3));
-    let share_of = |pattern: &Pattern| -> f64 {
+    let place = match limits {
+        Some(_) => format!("in zone {zone}"),
+        None if zone < Zone::C => "in zone C or D for all but the largest machines (no class is given)".into(),
+        None => format!("in zone {zone} even for the largest machines"),
+    };
+    let high = format!("The velocity is {} mm/s, {place}", significant(velocity_rms_mm_s, 3));
+    let share_of = |pattern: &Pattern, lines: &[RotorLine]| -> f64 {
         let real = pattern.lines(lines).filter(|line| line.stands_out);
         real.filter_map(|line| line.velocity_rms_mm_s).map(|mm_s| (mm_s / velocity_rms_mm_s).powi(2)).sum()
     };
-    let mut parts: Vec<(&Pattern, f64)> =
-        PATTERNS.iter().map(|pattern| (pattern, share_of(pattern).min(1.0))).collect();
-    parts.retain(|(_, share)| *share >= LEAST_SHARE);
-    parts.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let all =
+        rotors.iter().flat_map(|(name, lines)| PATTERNS.iter().map(move |it| (name, it, share_of(it, lines).min(1.0))));
+    let mut parts: Vec<_> = all.filter(|(.., share)| *share >= LEAST_SHARE).collect();
+    parts.sort_by(|a, b| b.2.total_cmp(&a.2));
     if parts.is_empty() {
         let sentence = format!("{high}, and no multiple of the speed accounts for it; find its lines in the spectrum.");
         return vec![condition(ConditionKind::Overall, 1.0, sentence)];
     }
-    let of_part = |(Pattern { kind, name, causes, .. }, share): (&Pattern, f64)| {
-        condition(*kind, share, format!("{high}, with {:.0} % of its energy {name}, {causes}.", 100.0 * share))
+    let of_part = |(shaft, Pattern { kind, name, causes, .. }, share): (&Option<String>, &Pattern, f64)| {
+        let of = shaft.as_ref().map(|shaft| format!(" of {shaft}")).unwrap_or_default();
+        let sentence = format!("{high}, with {:.0} % of its energy {name}{of}, {causes}.", 100.0 * share);
+        condition(*kind, share, sentence).of(shaft.clone())
     };
     parts.into_iter().map(of_part).collect()
 }

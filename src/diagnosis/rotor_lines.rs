@@ -18,7 +18,7 @@ const FEWEST_TURNS: f64 = 6.0;
 /// A wider range of speeds, as a share of the mean, smears the lines too much to measure them.
 const WIDEST_SPEED_RANGE: f64 = 0.05;
 /// A line stands out when it is so many times as high as the spectrum around it.
-const STANDS_OUT: f64 = 5.0;
+pub const STANDS_OUT: f64 = 5.0;
 /// A Hann window spreads a tone over so many lines to either side.
 const MAIN_LOBE: f64 = 2.0;
 

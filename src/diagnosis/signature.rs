@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::Followed;
 use super::coarse::{Coarse, Packed};
 use crate::dsp::{Frames, Spectrum, Taper, envelope_spectrum};
-use crate::machine::{Machine, Source};
+use crate::machine::Machine;
 use crate::{Control, Result, Signal};
 
 /// The spectrum of the high frequencies is so coarse that each line is an average of many frames.
@@ -130,9 +130,7 @@ fn coarse_envelope(
     let start = stretch.part(0..stretch.samples().len().min(ENVELOPE_SAMPLES));
     let in_angle = followed.filter(|it| it.judged_s.is_some()).and_then(|it| it.steadied(&start).ok());
     let signal = in_angle.unwrap_or(start);
-    let lines = machine.lines();
-    let fastest_hz = lines.iter().filter(|line| line.source != Source::Mesh).map(|line| line.hz);
-    let top_hz = match machine.bearing.as_ref().and(fastest_hz.reduce(f64::max)) {
+    let top_hz = match machine.sensor_lines().iter().map(|line| line.hz).reduce(f64::max) {
         Some(hz) => 3.3 * hz,
         None => machine.speed_hz().map_or(USUAL_TOP_HZ / 2.0, |hz| ORDERS_KEPT * hz),
     };

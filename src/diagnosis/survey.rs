@@ -5,8 +5,9 @@ use rayon::prelude::*;
 use super::bands::{Band, Carrier, Demodulator, Envelope, LINE_WIDTH};
 use super::bursts::{BurstTest, Bursts};
 use super::comb::{Comb, Target};
-use super::shaft::{self, Shaft};
+use super::shaft::{self, Shaft, Speeds};
 use super::slip::{self, BEARING_ORDERS};
+use super::supply;
 use crate::machine::{Line, Machine, Source};
 use crate::{Control, Result};
 
@@ -26,7 +27,9 @@ const COMBS_A_LINE: usize = 3;
 #[derive(Default)]
 pub struct Survey {
     /// `None` if no speed was given; the signal may then suggest some.
-    pub shaft: Option<Shaft>,
+    pub speeds: Option<Speeds>,
+    /// An inverter's output, if the signal shows it.
+    pub supply_hz: Option<f64>,
     pub likely_speeds_hz: Vec<f64>,
     /// The best combs of each band, for each machine line.
     pub at_lines: Vec<Vec<Comb>>,
@@ -45,6 +48,7 @@ pub struct Survey {
 
 /// What to look for in each band.
 struct Plan<'a> {
+    /// The one under the sensor.
     shaft: Option<&'a Shaft>,
     targets: Vec<Target>,
     burst_test: Option<BurstTest>,
@@ -56,9 +60,9 @@ impl Survey {
         Self::knowing(None, carrier, rate_hz, machine, control)
     }
 
-    /// With the shaft as another survey found it, for a carrier whose tones were taken out.
+    /// With the speeds as another survey found them, for a carrier whose tones were taken out.
     pub fn knowing(
-        shaft: Option<Shaft>,
+        speeds: Option<Speeds>,
         carrier: &Carrier,
         rate_hz: f64,
         machine: &Machine,
@@ -72,11 +76,11 @@ impl Survey {
         let demodulator = whole.first().map(Demodulator::new);
         let widest = whole.par_iter().filter_map(|band| Some(demodulated(band, demodulator.as_ref()?)));
         let widest = widest.collect::<Result<Vec<Envelope>>>()?;
-        let shaft = shaft.or_else(|| Shaft::find(machine, carrier, &widest));
+        let speeds = speeds.or_else(|| Speeds::find(machine, carrier, &widest));
         let bands = groups.iter().map(Vec::len).sum::<usize>() as f64;
-        let plan = Plan::new(machine, shaft.as_ref(), carrier.duration_s, rate_hz, bands);
+        let plan = Plan::new(machine, speeds.as_ref(), carrier.duration_s, rate_hz, bands);
         let mut all = Self {
-            likely_speeds_hz: if shaft.is_none() {
+            likely_speeds_hz: if speeds.is_none() {
                 shaft::likely_speeds_hz(machine, carrier, &widest)
             } else {
                 Vec::new()
@@ -95,8 +99,9 @@ impl Survey {
             control.report(done as f32 / groups.len() as f32);
         }
         // 3. A race's sidebands may settle a speed that the tones left open.
-        all.shaft = shaft;
+        all.speeds = speeds;
         all.heed_sidebands(machine);
+        all.supply_hz = all.inverter_output_hz(machine, carrier);
         Ok(all)
     }
 
@@ -109,10 +114,12 @@ impl Survey {
         }
     }
 
-    /// Confirms the shaft by the clearest comb with its sidebands, and drops the combs that then no longer fit a line.
+    /// Confirms the sensor's shaft by the clearest comb with its sidebands, and drops the combs that then fit no line.
     fn heed_sidebands(&mut self, machine: &Machine) {
-        let (Some(shaft), lines) = (&mut self.shaft, machine.lines()) else { return };
-        let of_races = lines.iter().zip(&self.at_lines).filter(|(line, _)| line.source.is_race());
+        let (Some(speeds), lines, train) = (&mut self.speeds, machine.lines(), machine.train()) else { return };
+        let is_on_shaft = |line: &Line| train.coupled(train.sensor().shaft).contains(&line.place.shaft);
+        let is_race = |line: &Line| line.source.is_race() && is_on_shaft(line);
+        let of_races = lines.iter().zip(&self.at_lines).filter(|(line, _)| is_race(line));
         let fast = of_races.flat_map(|(_, combs)| combs).chain(&self.anywhere);
         let modulated = fast.filter(|comb| {
             comb.is_significant_train() && comb.modulation.is_out_of_step() && comb.modulation.is_rich()
@@ -121,23 +128,36 @@ impl Survey {
             return;
         };
         // A spacing that would take the comb off its own race's line is that rate less a whole number of turns.
-        let fits_a_race = |shaft: &Shaft| {
-            let races = lines.iter().filter(|line| line.source.is_race());
-            let mut windows_hz = races.map(|line| slip::window_hz(line, machine, Some(shaft)));
+        let fits_a_race = |speeds: &Speeds| {
+            let mut windows_hz =
+                lines.iter().filter(|it| is_race(it)).map(|it| slip::window_hz(it, machine, Some(speeds)));
             windows_hz.any(|[low_hz, high_hz]| (low_hz..=high_hz).contains(&race.hz))
         };
-        let mut confirmed = shaft.clone();
-        if !confirmed.confirm_by(race) || fits_a_race(shaft) && !fits_a_race(&confirmed) {
+        let (mut shaft, mut confirmed) = (speeds.at_sensor().clone(), speeds.clone());
+        let agrees = shaft.confirm_by(race);
+        confirmed.set_at_sensor(&shaft, &train);
+        if !agrees || fits_a_race(speeds) && !fits_a_race(&confirmed) {
             return;
         }
-        *shaft = confirmed;
+        *speeds = confirmed;
         // The harmonics and sidebands of a race near a multiple of the speed pass for a shaft that turns at this rate.
         let false_hz = race.hz / (race.hz / shaft.hz).round();
         for (line, combs) in lines.iter().zip(&mut self.at_lines) {
-            let [low_hz, high_hz] = slip::window_hz(line, machine, Some(shaft));
-            let is_false = |hz: f64| line.source == Source::Shaft && (hz - false_hz).abs() <= (hz - shaft.hz).abs();
+            let [low_hz, high_hz] = slip::window_hz(line, machine, Some(speeds));
+            let is_shaft = line.source.is_shaft() && is_on_shaft(line);
+            let is_false = |hz: f64| is_shaft && (hz - false_hz).abs() <= (hz - shaft.hz).abs();
             combs.retain(|comb| (low_hz..=high_hz).contains(&comb.hz) && !is_false(comb.hz));
         }
+    }
+
+    /// An inverter's output, from the tones around its carrier or else from its six pulses in a cycle.
+    fn inverter_output_hz(&self, machine: &Machine, carrier: &Carrier) -> Option<f64> {
+        let ([low, high], motor) = (machine.train().drive.supply_orders()?, &self.speeds.as_ref()?.shafts[0]);
+        supply::inverter_output_hz(carrier, [low * motor.range_hz[0], high * motor.range_hz[1]]).or_else(|| {
+            let sixfold = machine.lines().iter().rposition(|line| line.source == Source::Supply)?;
+            let combs = self.at_lines[sixfold].iter().filter(|comb| comb.is_significant_train());
+            combs.max_by(|a, b| a.score().total_cmp(&b.score())).map(|comb| comb.hz / 6.0)
+        })
     }
 
     /// The score of the clearest comb.
@@ -147,32 +167,33 @@ impl Survey {
 }
 
 impl<'a> Plan<'a> {
-    fn new(machine: &Machine, shaft: Option<&'a Shaft>, duration_s: f64, rate_hz: f64, bands: f64) -> Self {
-        let lines = machine.lines();
-        let window_hz = |line: &Line| slip::window_hz(line, machine, shaft);
-        let window_of = |source| lines.iter().find(|line| line.source == source).map(window_hz);
+    fn new(machine: &Machine, speeds: Option<&'a Speeds>, duration_s: f64, rate_hz: f64, bands: f64) -> Self {
+        let (lines, train) = (machine.lines(), machine.train());
+        let window_hz = |line: &Line| slip::window_hz(line, machine, speeds);
+        let cage_of = |ball: &Line| lines.iter().find(|line| line.source == Source::Cage && line.place == ball.place);
         let target = |line: &Line| Target {
             range_hz: window_hz(line),
             harmonics: match line.source {
-                Source::Shaft | Source::GearShaft | Source::Cage => SLOW_HARMONICS,
+                Source::Shaft | Source::GearShaft | Source::Cage | Source::Belt => SLOW_HARMONICS,
                 _ => FAST_HARMONICS,
             },
             // A flaw that travels through the load zone strikes harder there. So does a fixed flaw under a turning load.
             spacings_hz: match line.source {
-                Source::InnerRace | Source::OuterRace => window_of(Source::Shaft),
-                Source::BallDefect => window_of(Source::Cage),
+                Source::InnerRace | Source::OuterRace => speeds.map(|it| it.shafts[line.place.shaft].range_hz),
+                Source::BallDefect => cage_of(line).map(window_hz),
                 _ => None,
             },
             may_alternate: line.source == Source::BallDefect,
             searches: bands * lines.len() as f64,
+            needs_tall_lines: line.source.is_bearings() && train.sensor() != line.place,
         };
-        let rates_hz = |wanted: fn(Source) -> bool| -> Vec<f64> {
-            lines.iter().filter(|line| wanted(line.source)).filter_map(|line| Some(line.order? * shaft?.hz)).collect()
-        };
-        let races_hz = rates_hz(Source::is_race);
-        let ball_hz = rates_hz(|source| source == Source::BallDefect).pop();
+        let (near, own_hz) = (machine.sensor_lines(), |line: &Line| {
+            Some(slip::own_order(line, machine) * speeds?.shafts[line.place.shaft].hz)
+        });
+        let races_hz: Vec<f64> = near.iter().filter(|line| line.source.is_race()).filter_map(own_hz).collect();
+        let ball_hz = near.iter().find(|line| line.source == Source::BallDefect).and_then(own_hz);
         let burst_test = ball_hz.and_then(|hz| BurstTest::new(hz, &races_hz, duration_s, rate_hz, bands));
-        Self { shaft, targets: lines.iter().map(target).collect(), burst_test, bands }
+        Self { shaft: speeds.map(Speeds::at_sensor), targets: lines.iter().map(target).collect(), burst_test, bands }
     }
 
     fn search(&self, envelope: &Envelope) -> Survey {
@@ -224,6 +245,7 @@ impl<'a> Plan<'a> {
             harmonics: if shaft.is_some() { FAST_HARMONICS } else { UNKNOWN_HARMONICS },
             spacings_hz: shaft.map(|shaft| shaft.range_hz),
             may_alternate: false,
+            needs_tall_lines: false,
             searches,
         }
     }

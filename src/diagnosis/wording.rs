@@ -26,7 +26,7 @@ fn pattern(finding: &Finding) -> String {
     }
 }
 
-pub fn with_sentence(finding: Finding) -> Finding {
+pub fn with_sentence(finding: Finding, machine: &Machine) -> Finding {
     let cause = match finding.fault {
         Verdict::Outer => "a flaw in the outer race",
         Verdict::Inner => "a flaw in the inner race",
@@ -41,12 +41,25 @@ pub fn with_sentence(finding: Finding) -> Finding {
         0.05.. => format!("{offset_percent:.1} % above"),
         _ => "right at".into(),
     };
-    let sentence = format!(
-        "Impacts repeat at {} ({}), {place} the {} line, which points to {cause}.",
+    let (line, train) = (machine.lines().into_iter().find(|line| Some(line.id) == finding.line), machine.train());
+    let count = line.and_then(|it| train.bearing(it.place)?.nearest_count(it.source, finding.found_hz / it.hz));
+    let place = match count {
+        Some((count, _)) => format!("where {count} rolling elements (their number is not known) would put"),
+        None => place,
+    };
+    let of = finding.component.as_ref().map(|name| format!(" of {name}")).unwrap_or_default();
+    let mut sentence = format!(
+        "Impacts repeat at {} ({}), {place} the {} line, which points to {cause}{of}.",
         hertz(finding.found_hz),
         pattern(&finding),
         finding.label
     );
+    if finding.spectrum_share >= super::limits::SPECTRUM_SHARE {
+        sentence += " Its harmonics stand in the plain spectrum too, as those of a wide flaw do.";
+    }
+    if !finding.also_fits.is_empty() {
+        sentence += &format!(" The rate also fits {}; measure there to compare.", finding.also_fits.join(" and "));
+    }
     Finding { sentence, ..finding }
 }
 
@@ -74,7 +87,7 @@ pub fn as_faint(finding: Finding) -> Finding {
 /// The finding as one of a bearing that was not given, with the first of the `bearings` that would fit.
 pub fn as_unnamed(finding: Finding, machine: &Machine, bearings: &[String]) -> Finding {
     const MOST_NAMED: usize = 3;
-    let which = if machine.bearing.is_some() { "a bearing other than the given one" } else { "a bearing" };
+    let which = if machine.has_bearing() { "a bearing other than the given one" } else { "a bearing" };
     let fits = match bearings.len() {
         0 => String::new(),
         1..=MOST_NAMED => format!("; it would fit {}", bearings.join(", ")),
@@ -87,6 +100,13 @@ pub fn as_unnamed(finding: Finding, machine: &Machine, bearings: &[String]) -> F
     Finding { sentence, ..finding }
 }
 
+/// The finding as one of a belt.
+pub fn as_belts(finding: Finding, label: &str, component: Option<String>) -> Finding {
+    let sentence =
+        format!("Impacts repeat at {} ({}), in step with the belt.", hertz(finding.found_hz), pattern(&finding));
+    Finding { label: label.into(), component, sentence, fault: Verdict::Inconclusive, line: None, ..finding }
+}
+
 /// Why impacts that point to a bearing name no part of it.
 pub fn of_a_bearing(machine: &Machine, finding: &Finding) -> Notice {
     let order = significant(finding.order.unwrap_or_default(), 3);
@@ -94,7 +114,7 @@ pub fn of_a_bearing(machine: &Machine, finding: &Finding) -> Notice {
         "a bearing fault is likely, as impacts repeat at {} ({order} times the speed)",
         hertz(finding.found_hz)
     );
-    match machine.bearing {
+    match machine.sensor_bearing() {
         Some(_) => Notice::doubt(format!("{cause}, but that fits no part of the given bearing"))
             .remedy("check {} and {}", [Setting::Speed, Setting::Bearing]),
         None => Notice::doubt(cause).remedy("to name the part, give {}", [Setting::Bearing]),
@@ -105,14 +125,15 @@ pub fn of_a_bearing(machine: &Machine, finding: &Finding) -> Notice {
 pub fn fault_summary(first: &Finding, others: &[Finding]) -> String {
     let also =
         others.iter().map(|it| format!("; also {} at {}", it.fault.to_string().to_lowercase(), hertz(it.found_hz)));
-    format!("{} likely: {}, {}{}", first.fault, hertz(first.found_hz), pattern(first), also.collect::<String>())
+    let place = first.component.as_ref().map(|name| format!(" in {name}")).unwrap_or_default();
+    format!("{} likely{place}: {}, {}{}", first.fault, hertz(first.found_hz), pattern(first), also.collect::<String>())
 }
 
 pub fn no_fault_summary(machine: &Machine, remark: Option<String>) -> String {
     let remark = match remark {
         Some(remark) => remark,
         None if machine.speed_rpm.is_none() => "no impacts repeat at any rate".into(),
-        None if machine.bearing.is_none() => {
+        None if !machine.has_bearing() => {
             "no impacts as deep as a fault's repeat at the shaft's rate or any other".into()
         }
         None => "no impacts repeat at the machine's fault frequencies".into(),
@@ -123,7 +144,7 @@ pub fn no_fault_summary(machine: &Machine, remark: Option<String>) -> String {
 /// What repeats, and what to do to put a name to it.
 pub fn unexplained(machine: &Machine, candidate: &Candidate) -> Notice {
     let (rate, both) = (hertz(candidate.hz), [Setting::Speed, Setting::Bearing]);
-    let Some(speed_hz) = machine.speed_hz() else {
+    let Some(speed_hz) = machine.sensor_hz() else {
         return Notice::doubt(format!("impacts repeat at {rate}")).remedy("give {} and {} to name the part", both);
     };
     if let Some(label) = &candidate.label {
@@ -132,7 +153,7 @@ pub fn unexplained(machine: &Machine, candidate: &Candidate) -> Notice {
     }
     let order = significant(candidate.hz / speed_hz, 3);
     let notice = Notice::doubt(format!("impacts repeat at {rate} ({order} times the speed), which fits no known part"));
-    match machine.bearing {
+    match machine.sensor_bearing() {
         Some(_) => notice.remedy("check {} and {}", both),
         None => notice.remedy("give {}", [Setting::Bearing]),
     }

@@ -12,6 +12,7 @@ mod grid;
 mod heat;
 mod numbers;
 mod panel;
+pub(crate) mod schematic;
 mod trace;
 pub(crate) mod typeset;
 

@@ -63,6 +63,8 @@ pub(super) enum Done {
     Saved(Box<Project>, PathBuf),
     Picture(egui::ColorImage, Option<Notice>),
     Catalogue(Catalogue, PathBuf),
+    Machine(Box<crate::machine::Machine>),
+    MachineSaved(PathBuf),
 }
 
 /// News or an error, shown in a corner of the window.

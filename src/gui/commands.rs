@@ -94,6 +94,7 @@ pub static TABLE: &[Entry] = &[
     entry(Command::Show(Tab::Speed), "Speed", plain(Key::Num5), "The speed over time, and the signal in orders of the shaft."),
     entry(Command::Show(Tab::Spectra), "Spectra", plain(Key::Num6), "The velocity spectrum and the waveform, of one channel or all, over a reference."),
     entry(Command::Show(Tab::Impacts), "Impacts", plain(Key::Num7), "Each extracted impact: their common shape, their heights and their timing."),
+    entry(Command::Show(Tab::Machine), "Machine", plain(Key::Num8), "The whole machine: its drive, shafts and bearings, and where the sensor is."),
     entry(Command::Listen(Track::Measured), "Listen to measured", plain(Key::M), "Play the signal as recorded; again to stop."),
     entry(Command::Listen(Track::Extracted), "Listen to extracted", plain(Key::E), "Play the impacts alone; again to stop."),
     entry(Command::Listen(Track::Residual), "Listen to residual", plain(Key::R), "Play what is left without them; again to stop."),

@@ -15,7 +15,7 @@ use super::samples::SAMPLES;
 use super::session::{History, Session, same_but_for_view};
 use super::tabs::Tab;
 use crate::files::real_path;
-use crate::machine::Catalogue;
+use crate::machine::{Catalogue, Machine};
 use crate::project::Source;
 use crate::project::{self, Project};
 
@@ -178,6 +178,7 @@ impl Workbench {
             (Purpose::SaveProject, _, Some(session)) => session.file.clone().unwrap_or_else(|| {
                 self.working_folder().join(session.project.recording.file_name()).with_extension(project::EXTENSION)
             }),
+            (Purpose::SaveMachine, ..) => self.working_folder().join("machine.toml"),
             (Purpose::Relink, ..) => {
                 let project = self.opening.as_ref().and_then(|opening| opening.file.as_ref()?.parent());
                 project.map_or_else(|| self.working_folder(), Path::to_owned).join("")
@@ -204,6 +205,12 @@ impl Workbench {
                 self.session.iter_mut().for_each(|session| session.project.scope.reference = Some(path.clone()))
             }
             (Purpose::Catalogue, ..) => self.load_catalogue(path),
+            (Purpose::MachineFile, ..) => {
+                let catalogue = self.catalogue.clone();
+                let job = self.worker.start(move |_| Ok(Done::Machine(Box::new(Machine::load(&path, &catalogue)?))));
+                self.tasks.push(("Reading the machine", job));
+            }
+            (Purpose::SaveMachine, ..) => self.save_machine(path),
             (Purpose::SaveProject, ..) if project::is_project(&path) => self.save_project(path),
             (Purpose::SaveProject, ..) => {
                 let named = path.with_added_extension(project::EXTENSION);
@@ -224,6 +231,21 @@ impl Workbench {
             .push(("Saving", self.worker.start(move |_| project.save(&path).map(|()| Done::Saved(project, path)))));
     }
 
+    fn save_machine(&mut self, path: PathBuf) {
+        let Some(project) = self.session.as_ref().map(|session| session.project.clone()) else { return };
+        let save = move |_: &_| {
+            // Only a machine file may be replaced by one, so no recording or project can be.
+            if !crate::files::has_extension(&path, "toml") {
+                return Err(crate::Error::input(format!(
+                    "{} is no machine file's name; end it in .toml",
+                    path.display()
+                )));
+            }
+            project.machine.save(&path).map(|()| Done::MachineSaved(path))
+        };
+        self.tasks.push(("Saving", self.worker.start(save)));
+    }
+
     pub(super) fn load_catalogue(&mut self, path: PathBuf) {
         let job = self.worker.start(move |_| Ok(Done::Catalogue(Catalogue::load(&path)?, path)));
         self.tasks.push(("Reading the bearings", job));
@@ -238,10 +260,13 @@ fn system_dialog(dialog: rfd::FileDialog, purpose: Purpose, suggestion: &Path) -
     let dialog = dialog.set_title(purpose.title());
     match purpose {
         Purpose::Folder => dialog.set_directory(suggestion).pick_folder(),
-        Purpose::Open | Purpose::Relink | Purpose::Catalogue | Purpose::Reference | Purpose::SpeedTable => {
-            dialog.set_directory(suggestion).pick_file()
-        }
-        Purpose::SaveProject | Purpose::Export => {
+        Purpose::Open
+        | Purpose::Relink
+        | Purpose::Catalogue
+        | Purpose::MachineFile
+        | Purpose::Reference
+        | Purpose::SpeedTable => dialog.set_directory(suggestion).pick_file(),
+        Purpose::SaveProject | Purpose::SaveMachine | Purpose::Export => {
             let name = suggestion.file_name().unwrap_or_default().to_string_lossy();
             dialog.set_directory(suggestion.parent().unwrap_or(suggestion)).set_file_name(name).save_file()
         }
@@ -249,13 +274,20 @@ fn system_dialog(dialog: rfd::FileDialog, purpose: Purpose, suggestion: &Path) -
 }
 
 impl Purpose {
+    /// Whether the file is written.
+    pub fn saves(self) -> bool {
+        matches!(self, Self::SaveProject | Self::SaveMachine)
+    }
+
     pub fn title(self) -> &'static str {
         match self {
             Self::Open => "Open a recording or project",
             Self::Folder => "Open a folder as a trend",
             Self::Relink => "Find the recording",
-            Self::Reference => "Choose a recording of this point when it was sound",
+            Self::Reference => "Choose a recording of this point when it was healthy",
             Self::Catalogue => "Add a list of bearings",
+            Self::MachineFile => "Open a machine file",
+            Self::SaveMachine => "Save the machine",
             Self::SpeedTable => "Open a table of speeds",
             Self::SaveProject => "Save the project",
             Self::Export => "Export",

@@ -74,6 +74,8 @@ pub enum Purpose {
     /// The recording of the project that is being opened.
     Relink,
     Catalogue,
+    MachineFile,
+    SaveMachine,
     /// A recording of the same point when it was sound.
     Reference,
     SpeedTable,

@@ -22,10 +22,11 @@ macro_rules! sample {
 }
 
 /// The first is what a new user sees.
-pub static SAMPLES: [Sample; 8] = [
+pub static SAMPLES: [Sample; 9] = [
     sample!("Inner-race fault", "inner-race", ".wav"),
     sample!("Outer-race fault", "outer-race", ".wav"),
     sample!("Two faults and knocks", "two-faults", ".wav"),
+    sample!("Belt fan with a faulty bearing", "belt-fan", ".wav"),
     sample!("Run-up with a tachometer", "run-up", ".wav"),
     sample!("Run-up through a critical speed", "critical-speed", ".mat"),
     sample!("Healthy bearing", "healthy", ".wav"),

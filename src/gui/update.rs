@@ -152,6 +152,11 @@ impl Workbench {
                 self.context.copy_image(picture);
                 self.tell("Copied the figure");
             }
+            Done::Machine(described) => {
+                let Some(session) = &mut self.session else { return };
+                session.project.machine = session.project.machine.described_by(*described);
+            }
+            Done::MachineSaved(path) => self.tell(format!("Saved {}", path.display())),
             Done::Catalogue(catalogue, path) => {
                 if self.memory.preferences.catalogue.replace(path.clone()) != Some(path) {
                     self.tell(format!("Added {} bearings to the list", catalogue.bearings().len()));

@@ -45,6 +45,7 @@ pub fn control(setting: &Setting) -> String {
         Setting::SpeedScale => "“Scale”".into(),
         Setting::SpeedFile => "“Speed table”".into(),
         Setting::SpeedRange(None) => "“Speed range”".into(),
+        Setting::SensorPlace => "“Sensor on”".into(),
         Setting::TrackOrder => "“Strong order”".into(),
         Setting::AllChannels => "“All channels at once”".into(),
         Setting::LowFrequency => "“Cut-off”".into(),

@@ -3,13 +3,19 @@
 mod bearing;
 mod catalogue;
 mod severity;
+mod train;
 mod typed;
+mod zone_limits;
+
+use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
 
 pub use bearing::{Bearing, Geometry, Kinematics, Orders};
 pub use catalogue::Catalogue;
 pub use severity::{IsoClass, Zone};
+pub(crate) use train::{Drive, DriveKind, LOOSE_RATIO_TOLERANCE, Link, Mount, Passing, Place, Shaft, TEMPLATES, Train};
+pub(crate) use zone_limits::ZoneLimits;
 
 use crate::base::text::significant;
 use crate::{Error, Result};
@@ -21,11 +27,13 @@ pub(crate) const SLIP: f64 = 0.02;
 const USUAL_SPEED_TOLERANCE_PERCENT: f64 = 5.0;
 
 /// The facts that a diagnosis rests on. Every one may be left out.
+///
+/// Its fields describe one shaft with one bearing. [`Self::load`] reads a whole train of shafts from a machine file.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Machine {
-    /// The speed of the shaft that the bearing carries.
+    /// The speed of the shaft that the bearing carries; in a train, of the first shaft.
     pub speed_rpm: Option<f64>,
     /// How far `speed_rpm` may be from the true speed; 5 if it is left out.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -40,6 +48,12 @@ pub struct Machine {
     pub iso_class: Option<IsoClass>,
     /// The supply frequency. When it is not given, both 50 and 60 Hz are distrusted.
     pub mains_hz: Option<f64>,
+    /// Limits that `iso_class` cannot hold. They count only while that is not given.
+    #[serde(rename = "zone_limits", skip_serializing_if = "Option::is_none")]
+    pub(crate) other_limits: Option<ZoneLimits>,
+    /// It takes the place of `bearing` and `gears`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) train: Option<Train>,
 }
 
 /// Two gears in mesh. The next stage starts on the shaft of the driven one.
@@ -70,10 +84,15 @@ pub struct Line {
     pub label: String,
     /// Which motion makes it.
     pub source: Source,
-    /// The frequency as a multiple of the speed. A custom line has none, since it is fixed in hertz.
+    /// The frequency as a multiple of the speed. A custom line or the mains' has none, since it is fixed in hertz.
     pub order: Option<f64>,
     /// The frequency, without slip.
     pub hz: f64,
+    /// In a train, what makes it: "fan.inboard", "fan" or "drive".
+    pub component: Option<String>,
+    /// The shaft that it turns with, and its bearing there.
+    #[serde(skip)]
+    pub(crate) place: Place,
 }
 
 /// The identity of a [`Line`], which depends neither on the speed nor on its label.
@@ -117,17 +136,35 @@ pub enum Source {
     BallDefect,
     /// The cage's turn: FTF.
     Cage,
-    /// A later shaft of the gear train.
+    /// A later shaft, behind gears or a belt.
     GearShaft,
     /// Teeth coming into mesh.
     Mesh,
     /// A frequency of the user's own.
     Custom,
+    /// Blades, vanes or lobes passing a fixed part.
+    Passing,
+    /// The strokes of a pump's pistons, or an engine's firing.
+    Pistons,
+    /// A belt's turn.
+    Belt,
+    /// A multiple of the mains, or of an inverter's output.
+    Supply,
+    /// A motor's rotor bars passing a fixed point.
+    RotorBars,
 }
 
 impl Source {
     pub(crate) fn is_race(self) -> bool {
         matches!(self, Self::OuterRace | Self::InnerRace)
+    }
+
+    pub(crate) fn is_bearings(self) -> bool {
+        self.is_race() || matches!(self, Self::BallSpin | Self::BallDefect | Self::Cage)
+    }
+
+    pub(crate) fn is_shaft(self) -> bool {
+        matches!(self, Self::Shaft | Self::GearShaft)
     }
 }
 
@@ -142,33 +179,107 @@ impl Machine {
         self.speed_tolerance_percent.unwrap_or(USUAL_SPEED_TOLERANCE_PERCENT)
     }
 
-    /// Every frequency that follows from what is known: the bearing's, the shafts' and gears', then the custom ones.
+    /// Every frequency that follows from what is known: the bearings', the shafts' and gears', then the custom ones.
     pub fn lines(&self) -> Vec<Line> {
-        let mut lines: Vec<Line> = Vec::new();
-        let mut add = |label: &str, source, hz: f64| {
-            let id = LineId::after(lines.iter().map(|line| line.source), source);
-            let order = self.speed_hz().filter(|_| source != Source::Custom).map(|speed_hz| hz / speed_hz);
-            lines.push(Line { id, label: label.into(), source, order, hz });
+        let mut lines = self.speed_hz().map(|hz| self.train().lines(hz, self.mains_hz)).unwrap_or_default();
+        lines.extend(self.custom.iter().zip(1..).map(|(NamedFrequency { name, hz }, number)| Line {
+            id: LineId { source: Source::Custom, number },
+            label: name.clone(),
+            source: Source::Custom,
+            order: None,
+            hz: *hz,
+            component: None,
+            place: Place::default(),
+        }));
+        lines
+    }
+
+    /// Says which bearing or shaft of the train the sensor is on: "fan.inboard".
+    pub fn place_sensor(&mut self, at: &str) -> Result<()> {
+        let train = self.train.as_mut();
+        let train =
+            train.ok_or_else(|| Error::input(format!("there is no machine train that has \"{at}\"; give one")))?;
+        train.at = train.component(train.find(at)?);
+        Ok(())
+    }
+
+    /// Sets the zones by a class such as "2-rigid", "small" or "pump-2-small", or by three limits: "2.8,4.5,7.1".
+    pub fn set_zone_limits(&mut self, class: &str) -> Result<()> {
+        self.take_zone_limits(Some(class.parse()?));
+        Ok(())
+    }
+
+    pub(crate) fn take_zone_limits(&mut self, limits: Option<ZoneLimits>) {
+        (self.iso_class, self.other_limits) = match limits {
+            Some(ZoneLimits::Group(class)) => (Some(class), None),
+            other => (None, other),
         };
-        if let Some(mut shaft_hz) = self.speed_hz() {
-            for (label, source, order) in self.bearing.iter().flat_map(|bearing| bearing.orders().labelled()) {
-                add(label, source, order * shaft_hz);
-            }
-            add("Shaft", Source::Shaft, shaft_hz);
-            for (stage, number) in self.gears.iter().zip(1..) {
-                let mesh_hz = shaft_hz * f64::from(stage.driving_teeth);
-                shaft_hz = mesh_hz / f64::from(stage.driven_teeth);
-                add(
-                    &if self.gears.len() == 1 { "Mesh".into() } else { format!("Mesh {number}") },
-                    Source::Mesh,
-                    mesh_hz,
-                );
-                add(&format!("Shaft {}", number + 1), Source::GearShaft, shaft_hz);
-            }
+    }
+
+    pub(crate) fn zone_limits(&self) -> Option<ZoneLimits> {
+        self.iso_class.map(ZoneLimits::Group).or(self.other_limits)
+    }
+
+    /// The train that was described, or the one that the bearing and the gears stand for.
+    pub(crate) fn train(&self) -> Cow<'_, Train> {
+        self.train.as_ref().map_or_else(|| Cow::Owned(Train::plain(self.bearing.as_ref(), &self.gears)), Cow::Borrowed)
+    }
+
+    /// The same with a name for every part, so that it can be added to.
+    pub(crate) fn named_train(&self) -> Train {
+        let mut train = self.train().into_owned();
+        for (shaft, number) in train.shafts.iter_mut().zip(1..).filter(|(shaft, _)| shaft.name.is_empty()) {
+            shaft.name = if number == 1 { "shaft".into() } else { format!("shaft {number}") };
+            shaft.bearings.iter_mut().for_each(|mount| mount.name = "bearing".into());
         }
-        for custom in &self.custom {
-            add(&custom.name, Source::Custom, custom.hz);
-        }
+        train
+    }
+
+    /// This machine with a train in place of its bearing and gears.
+    pub(crate) fn with_train(&self, train: Train) -> Self {
+        Self { train: Some(train), bearing: None, gears: Vec::new(), ..self.clone() }
+    }
+
+    /// This machine as a machine file describes it. What the file leaves out stays.
+    pub(crate) fn described_by(&self, file: Self) -> Self {
+        let mut both = Self {
+            speed_rpm: file.speed_rpm.or(self.speed_rpm),
+            speed_tolerance_percent: file.speed_tolerance_percent.or(self.speed_tolerance_percent),
+            mains_hz: file.mains_hz.or(self.mains_hz),
+            custom: if file.custom.is_empty() { self.custom.clone() } else { file.custom.clone() },
+            ..file
+        };
+        both.take_zone_limits(both.zone_limits().or(self.zone_limits()));
+        both
+    }
+
+    /// Whether any bearing's frequencies are known.
+    pub(crate) fn has_bearing(&self) -> bool {
+        let train = self.train();
+        train.mounts().any(|place| train.bearing(place).is_some())
+    }
+
+    /// The bearing under the sensor, if its type is known.
+    pub(crate) fn sensor_bearing(&self) -> Option<&Bearing> {
+        self.train.as_ref().map_or(self.bearing.as_ref(), |train| train.bearing(train.sensor()))
+    }
+
+    /// "fan.inboard", if that was said of a train.
+    pub(crate) fn sensor_text(&self) -> Option<String> {
+        let train = self.train.as_ref()?;
+        train.component(train.sensor()).filter(|_| train.at.is_some() || train.sensor().mount.is_some())
+    }
+
+    /// The turns a second of the shaft under the sensor.
+    pub(crate) fn sensor_hz(&self) -> Option<f64> {
+        let train = self.train();
+        Some(self.speed_hz()? * train.ratios()[train.sensor().shaft])
+    }
+
+    /// The lines of the sensor's bearing, or of every bearing that it may be on.
+    pub(crate) fn sensor_lines(&self) -> Vec<Line> {
+        let (train, mut lines) = (self.train(), self.lines());
+        lines.retain(|line| line.source.is_bearings() && train.is_at_sensor(line.place));
         lines
     }
 
@@ -186,6 +297,13 @@ impl Machine {
             within("the mains frequency", hz, [1.0, 2000.0], " Hz")?;
         }
         self.bearing.iter().try_for_each(Bearing::validate)?;
+        self.other_limits.into_iter().try_for_each(ZoneLimits::validate)?;
+        self.train.iter().try_for_each(Train::validate)?;
+        if self.train.is_some() && (self.bearing.is_some() || !self.gears.is_empty()) {
+            return Err(Error::input(
+                "a machine train has its own bearings and gears; describe them there, and leave out the separate ones",
+            ));
+        }
         within("the number of gear stages", self.gears.len() as f64, [0.0, MOST_STAGES as f64], "")?;
         for teeth in self.gears.iter().flat_map(|stage| [stage.driving_teeth, stage.driven_teeth]) {
             within("a gear's number of teeth", teeth.into(), [1.0, 10_000.0], "")?;
@@ -203,14 +321,16 @@ impl Machine {
     /// "1797 rpm; bearing SKF 6205-2RS JEM (9 elements of …); gears 23:41".
     pub(crate) fn describe(&self) -> String {
         let mut facts = Vec::new();
+        facts.extend(self.train.iter().map(|train| train.name.clone()).filter(|name| !name.is_empty()));
         facts.extend(self.speed_rpm.map(|rpm| format!("{} rpm", significant(rpm, 5))));
         facts.extend(self.bearing.as_ref().map(|bearing| format!("bearing {}", bearing.describe())));
+        facts.extend(self.sensor_text().map(|place| format!("sensor on {place}")));
         if !self.gears.is_empty() {
             let stages = self.gears.iter().map(|stage| format!("{}:{}", stage.driving_teeth, stage.driven_teeth));
             facts.push(format!("gears {}", stages.collect::<Vec<_>>().join(", ")));
         }
         facts.extend(self.custom.iter().map(|custom| format!("{} at {} Hz", custom.name, significant(custom.hz, 5))));
-        facts.extend(self.iso_class.map(|class| format!("ISO 10816-3 {class}")));
+        facts.extend(self.zone_limits().map(|limits| limits.to_string()));
         facts.extend(self.mains_hz.map(|hz| format!("{} Hz mains", significant(hz, 5))));
         if facts.is_empty() { "no machine data".into() } else { facts.join("; ") }
     }
@@ -240,6 +360,7 @@ mod tests {
             custom: vec![NamedFrequency { name: "Vane pass".into(), hz: 140.0 }],
             iso_class: Some(IsoClass::Group2Rigid),
             mains_hz: Some(50.0),
+            ..Machine::default()
         }
     }
 

@@ -51,12 +51,6 @@ impl IsoClass {
         }
     }
 
-    /// The zone of a velocity RMS. A value on a limit belongs to the zone below it.
-    pub(crate) fn zone(self, velocity_rms_mm_s: f64) -> Zone {
-        let passed = self.limits_mm_s().into_iter().filter(|limit| velocity_rms_mm_s > *limit).count();
-        [Zone::A, Zone::B, Zone::C, Zone::D][passed]
-    }
-
     /// "2-rigid", as it is typed and saved.
     pub(crate) fn key(self) -> String {
         let (group, support) = self.group_and_support();
@@ -119,7 +113,8 @@ mod tests {
     #[test]
     fn zones_by_class() {
         use Zone::*;
-        let zones = |velocity_mm_s| IsoClass::ALL.map(|class| class.zone(velocity_mm_s));
+        let zones =
+            |velocity_mm_s| IsoClass::ALL.map(|class| crate::machine::ZoneLimits::Group(class).zone(velocity_mm_s));
         assert_eq!(zones(1.4), [A, A, A, A]);
         assert_eq!(zones(3.0), [B, A, C, B]);
         assert_eq!(zones(5.0), [C, B, D, C]);

@@ -1,10 +1,13 @@
 //! A plot, described once. The screen and the exported figure both draw this, so they cannot disagree.
 
+mod drawing;
 pub mod marks;
 mod polar;
 pub mod ticks;
 
 use std::sync::Arc;
+
+pub use self::drawing::{Drawing, Piece};
 
 /// Everything that one plot shows, in the units of its axes.
 #[derive(Clone, Debug, Default)]

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::Scope;
 use super::{Acceleration, Project, Source, SpeedChoice, shell};
 use crate::formats::Selection;
-use crate::machine::{Bearing, Catalogue, Geometry, Kinematics, Machine};
+use crate::machine::{Bearing, Geometry, Kinematics, Machine};
 use crate::solver::{FaultRate, Settings};
 
 /// The words of a command line.
@@ -114,11 +114,15 @@ impl Command {
     pub fn of(self, machine: &Machine) -> Self {
         let gears = machine.gears.iter().map(|stage| format!("{}:{}", stage.driving_teeth, stage.driven_teeth));
         let custom = machine.custom.iter().map(|custom| format!("{}={}", custom.name, custom.hz));
-        self.with([("rpm", text(&machine.speed_rpm)), ("speed-tolerance", text(&machine.speed_tolerance_percent))])
+        // A train that has no file of its own is printed in a report, under this name.
+        let file = machine.train.as_ref().map(|_| machine.file().map_or("machine.toml".into(), |path| whole(path)));
+        let [at, mark] = machine.train.as_ref().map(|it| [it.at.clone(), it.marked.clone()]).unwrap_or_default();
+        self.with([("machine-file", file), ("at", at), ("mark", mark)])
+            .with([("rpm", text(&machine.speed_rpm)), ("speed-tolerance", text(&machine.speed_tolerance_percent))])
             .with(machine.bearing.as_ref().map(bearing_flag))
             .with(gears.map(|stage| ("gears", Some(stage))))
             .with(custom.map(|frequency| ("custom", Some(frequency))))
-            .with([("iso-class", machine.iso_class.map(|class| class.key())), ("mains", text(&machine.mains_hz))])
+            .with([("iso-class", machine.zone_limits().map(|limits| limits.key())), ("mains", text(&machine.mains_hz))])
     }
 
     fn solving(self, settings: &Settings) -> Self {
@@ -148,9 +152,7 @@ impl Command {
 /// By name if that gives this very bearing without the user's own list, otherwise by its numbers.
 fn bearing_flag(bearing: &Bearing) -> (&'static str, Option<String>) {
     match bearing.kinematics {
-        _ if Catalogue::presets().find(&bearing.name).is_ok_and(|preset| preset == bearing) => {
-            ("bearing", Some(bearing.name.clone()))
-        }
+        _ if bearing.is_preset() => ("bearing", Some(bearing.name.clone())),
         Kinematics::Geometry(Geometry { elements, element_diameter_mm, pitch_diameter_mm, contact_angle_deg }) => {
             ("geometry", Some(format!("{elements},{element_diameter_mm},{pitch_diameter_mm},{contact_angle_deg}")))
         }

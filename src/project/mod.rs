@@ -2,6 +2,7 @@
 
 mod catalogue;
 mod command;
+mod machine_file;
 pub mod migration;
 mod paths;
 mod phase;
@@ -47,6 +48,9 @@ pub struct Project {
     pub recording: Source,
     #[serde(default)]
     pub machine: Machine,
+    /// Only in the file, and relative to its folder: the machine file that the train comes from.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub machine_file: Option<PathBuf>,
     #[serde(flatten)]
     pub scope: Scope,
     pub settings: Settings,
@@ -70,11 +74,11 @@ pub fn is_project(path: &Path) -> bool {
 impl Project {
     /// Every file that is read for it.
     pub fn files(&self) -> impl Iterator<Item = &PathBuf> + Clone {
-        self.recording.files().chain(&self.scope.reference)
+        self.recording.files().chain(&self.scope.reference).chain(self.machine.file())
     }
 
     fn files_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
-        self.recording.files_mut().chain(&mut self.scope.reference)
+        self.recording.files_mut().chain(&mut self.scope.reference).chain(&mut self.machine_file)
     }
 
     pub fn load(path: &Path) -> Result<Self> {
@@ -83,6 +87,7 @@ impl Project {
         read.map_err(|source| Error::reading(path, source))?;
         let mut project = Self::parse(&bytes).map_err(|cause| Error::input(format!("{} {cause}", path.display())))?;
         project.files_mut().for_each(|file| *file = paths::resolved(file, path));
+        project.machine_file.take().iter().try_for_each(|file| project.machine.take_named(file))?;
         Ok(project)
     }
 
@@ -107,7 +112,7 @@ impl Project {
     pub fn save(&self, path: &Path) -> Result<()> {
         Self::check_path(path)?;
         atomic::refuse_input(path, self.files())?;
-        let mut project = self.clone();
+        let mut project = Self { machine_file: self.machine.file().cloned(), ..self.clone() };
         for file in project.files_mut() {
             *file = paths::relative(file, path)?.into();
         }

@@ -2,7 +2,7 @@
 
 use crate::analysis::display::{Banner, Facts, Table, Tone};
 use crate::figure::typeset::Colour;
-use crate::plot::Figure;
+use crate::plot::{Drawing, Figure};
 
 pub struct Document {
     pub title: String,
@@ -22,6 +22,7 @@ pub enum Block {
     List(Vec<String>),
     Facts(Facts),
     Table(Table),
+    Drawing(Drawing),
     Figure {
         figure: Figure,
         height_mm: f64,

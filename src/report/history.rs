@@ -17,7 +17,7 @@ pub fn document(trend: &Trend, latest: Option<&Case>, notes: &str) -> Document {
     let warnings = warnings(trend);
     let banner = recording::banner(trend.banner(), &warnings);
     let mut document = Document { title: title(trend), subtitle: span(trend), blocks: vec![banner] };
-    document.section("Machine", latest.map(|case| Block::Facts(case.subject.shown().1.machine_facts())));
+    document.section("Machine", latest.into_iter().flat_map(recording::machine));
     document.section("Trend", [figure(trend), limits(trend)].into_iter().flatten().flatten());
     if let (Some(case), Some(entry)) = (latest, trend.latest_running()) {
         recording::add_evidence(&mut document, case, &format!(", {}", entry.when()));

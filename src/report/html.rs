@@ -77,6 +77,11 @@ fn markup(block: &Block) -> Result<String> {
             format!("<dl>\n{}</dl>\n", pairs.collect::<String>())
         }
         Block::Table(table) => table_markup(table),
+        Block::Drawing(drawing) => {
+            let width = FIGURE_WIDTH_MM * figure::POINTS_PER_MM;
+            let (canvas, height) = figure::schematic::fitted(drawing, width);
+            format!("<figure>\n{}</figure>\n", canvas.into_svg([width, height], "The machine"))
+        }
         Block::Figure { figure, height_mm } => {
             let layout = Layout { width_mm: FIGURE_WIDTH_MM, height_mm: *height_mm, dpi: FIGURE_DPI };
             format!("<figure>\n{}</figure>\n", figure::svg(figure, &layout)?)

@@ -85,6 +85,10 @@ impl Strips {
                 all_but_last.take(MOST_STRIPS_TOGETHER).for_each(|strip| strip.stays_with_next = true);
             }
             Block::Table(table) => self.table(table),
+            Block::Drawing(drawing) => {
+                let (drawing, height) = figure::schematic::fitted(drawing, WIDTH);
+                self.0.push(Strip { drawing, height: height + 6.0, stays_with_next: true, ..Strip::default() });
+            }
             Block::Figure { figure, height_mm } => {
                 let height = height_mm * POINTS_PER_MM;
                 let drawing = figure::draw(figure, [WIDTH, height], FIGURE_DPI);

@@ -20,12 +20,19 @@ pub fn document(case: &Case, author_notes: &str) -> Document {
         subtitle: describe(case.subject),
         blocks: vec![banner(measurement.banner(), &warnings)],
     };
-    document.section("Machine", [Block::Facts(case.subject.shown().1.machine_facts())]);
+    document.section("Machine", machine(case));
     add_evidence(&mut document, case, "");
     document.section("Warnings", list(&warnings));
     document.section("Notes", notes(author_notes));
     document.section("To reproduce this", [provenance(Some(case), None)]);
     document
+}
+
+/// The drawing of a train, and the facts.
+pub fn machine(Case { subject, .. }: &Case) -> impl Iterator<Item = Block> {
+    let (_, shown) = subject.shown();
+    let drawing = shown.marked_machine().drawing(&subject.measurement.faulty_components());
+    drawing.map(Block::Drawing).into_iter().chain([Block::Facts(shown.machine_facts())])
 }
 
 /// What a warning tells a reader, who has no flag or control to set. A note on what was chosen tells them nothing.
@@ -111,6 +118,10 @@ pub fn provenance(case: Option<&Case>, of_trend: Option<Command>) -> Block {
         ("Reference", subject.and_then(reference)),
         ("Signal", subject.map(describe)),
         ("Command", subject.map(|subject| subject.project.diagnose_command().line())),
+        (
+            "machine.toml",
+            subject.map(|it| &it.project.machine).filter(|it| it.file().is_none()).and_then(|it| it.to_toml()),
+        ),
         ("For the trend", of_trend.map(|command| command.line())),
         ("For the plots", tuned.map(|subject| subject.project.extract_command().line())),
         ("Extraction", case.map(|case| case.illustration.settings.clone()).filter(|settings| !settings.is_empty())),

@@ -52,6 +52,10 @@ pub(super) fn make(recipe: &Recipe) -> Result<Made> {
             let shaft_hz = shop.rub();
             (Some(shaft_hz), Some(60.0 * shaft_hz), Some("m/s²"))
         }
+        Kind::BeltFan => {
+            let fault_hz = super::fan::make(recipe, &mut shop.clean, &mut shop.background, &mut shop.random);
+            (Some(fault_hz), Some(super::fan::MOTOR_RPM), Some("g"))
+        }
         Kind::Noise => {
             shop.background.add_white_noise(recipe.noise, &mut shop.random);
             (None, None, None)

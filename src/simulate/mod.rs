@@ -1,5 +1,6 @@
 //! Simulated signals whose truth is known.
 
+mod fan;
 pub mod ingredients;
 mod machines;
 pub mod rotor;
@@ -48,6 +49,8 @@ pub enum Kind {
     CriticalSpeed,
     /// The same machine with no fault
     Healthy,
+    /// A belt fan with a flaw in the outer race of the fan's inboard bearing
+    BeltFan,
     /// White noise
     Noise,
     /// A folder of records of the same machine: healthy, then a growing outer-race fault, then stopped
@@ -58,7 +61,7 @@ impl Kind {
     /// The name of the machine's bearing, if it has one.
     pub fn bearing(self) -> Option<&'static str> {
         match self {
-            Self::Example1 | Self::Rub | Self::Noise | Self::CriticalSpeed => None,
+            Self::Example1 | Self::Rub | Self::Noise | Self::CriticalSpeed | Self::BeltFan => None,
             Self::TwoFaults => Some(TWO_FAULTS_BEARING),
             _ => Some(BEARING),
         }
@@ -129,6 +132,7 @@ impl Recipe {
             Kind::Example1 => (0.25, 16_000.0),
             Kind::Rub => (0.5, 15_000.0),
             Kind::CriticalSpeed => (16.0, 2560.0),
+            Kind::BeltFan => (4.0, 12_000.0),
             _ => (2.0, 12_000.0),
         };
         Self { kind, seed, duration_s, rate_hz, severity: 1.0, noise: 1.0, ramp_rpm: None }

@@ -147,7 +147,8 @@ fn reading(channel: &ChannelDiagnosis, id: LineId) -> Option<&LineReading> {
 
 /// Whether a line stands for a fault of its own: a ball strikes at twice its spin, and sound gears mesh too.
 pub fn is_fault_line(source: Source) -> bool {
-    !matches!(source, Source::BallSpin | Source::Mesh)
+    source != Source::BallSpin
+        && (source.is_bearings() || source.is_shaft() || matches!(source, Source::Custom | Source::Belt))
 }
 
 /// How many of the first running recordings make the baseline. Left to itself, it ends before a fault is named.

@@ -64,9 +64,9 @@ impl Trend {
         let mut series = self.with_limit(&Quantity::Velocity);
         let highest = series.first()?.points.iter().map(|point| point[1]).fold(0.0, f64::max);
         let latest = self.latest_running()?.running()?.most_urgent().1;
-        let class = latest.machine.iso_class;
+        let class = latest.machine.zone_limits();
         let zones = [(Zone::B, Ink::Category(2)), (Zone::C, Ink::Category(4)), (Zone::D, Ink::Fault)];
-        for (limit, (zone, ink)) in class.iter().flat_map(|class| class.limits_mm_s()).zip(zones) {
+        for (limit, (zone, ink)) in class.iter().flat_map(|class| class.mm_s()).zip(zones) {
             series.push(self.level_line(format!("Zone {zone}"), ink, limit));
             if limit > highest {
                 break;

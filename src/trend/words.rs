@@ -127,7 +127,7 @@ impl Trend {
             ("channel", |entry, _| format!("{:?}", entry.row.job.settings.source.selection.channel)),
             ("unit", |_, record| format!("{:?}", record.plotted().diagnosis.levels.unit)),
             ("sample rate", |_, record| significant(record.plotted().rate_hz, 2)),
-            ("bearing", |_, record| format!("{:?}", record.machine().bearing)),
+            ("bearing", |_, record| format!("{:?}", record.machine().sensor_bearing())),
         ];
         let mut differences: Vec<&str> = facts.iter().filter(|(_, fact)| differ(fact)).map(|(name, _)| *name).collect();
         let speeds = || records.iter().filter_map(|(_, record)| Some(record.speed()?.rpm));

@@ -6,6 +6,7 @@ mod crossing;
 mod diagnose;
 mod extract;
 mod impacts;
+mod machines;
 mod parts;
 mod phase;
 mod program;

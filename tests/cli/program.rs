@@ -16,8 +16,8 @@ fn bearings_are_found_as_they_are_printed() {
     let sandbox = Sandbox::new();
     let found = sandbox.json(&["bearings", "6309-2Z/C3"]);
     assert!(found[0]["chosen"] == true && (found[0]["orders"]["bpfo"].as_f64().unwrap() - 3.037).abs() < 1e-3);
-    let makers = sandbox.succeed(&["bearings", "6004"]);
-    assert!(makers.contains("GMN 6004") && makers.contains("3.181") && !makers.contains("takes"), "{makers}");
+    let makers = sandbox.succeed(&["bearings", "6202"]);
+    assert!(makers.contains("NTN 6202") && makers.contains("2.611") && makers.contains("NTN has 7"), "{makers}");
     assert!(sandbox.fail(&["bearings", "9999"], 1).contains("geometry or orders"));
 }
 
@@ -59,9 +59,13 @@ fn every_command_has_an_example_and_a_completion() {
 #[test]
 fn the_samples_are_what_simulate_makes_and_get_their_verdicts() {
     let sandbox = Sandbox::new();
-    for (kind, verdict) in
-        [("inner-race", "inner"), ("outer-race", "outer"), ("healthy", "none"), ("gearbox-rub", "shaft")]
-    {
+    for (kind, verdict) in [
+        ("inner-race", "inner"),
+        ("outer-race", "outer"),
+        ("healthy", "none"),
+        ("gearbox-rub", "shaft"),
+        ("belt-fan", "outer"),
+    ] {
         sandbox.succeed(&["simulate", kind, "--out", "made.wav"]);
         let [made, kept] =
             ["made.wav".into(), shipped(&format!("sample_data/{kind}.wav"))].map(|path| sandbox.json(&["info", &path]));

@@ -55,7 +55,9 @@ fn what_has_grown_is_named_by_its_pattern_and_nothing_else_is() {
     }
     sandbox.succeed(&words("simulate healthy --noise 4 --out now.csv"));
     let louder = sandbox.json(&words(&format!("{AGAINST} --unit g")));
-    assert_eq!(kinds(&louder), ["level"]);
+    // That much noise is also more velocity than most classes allow.
+    assert!(louder["levels"]["velocity_rms_mm_s"].as_f64() > Some(4.5));
+    assert_eq!(kinds(&louder), ["level", "overall"]);
 }
 
 /// A table in g with a little noise, and tones at these orders of 1750 rpm and velocities in mm/s.

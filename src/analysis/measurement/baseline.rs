@@ -88,7 +88,9 @@ impl ChannelDiagnosis {
             before.diagnosis.rotor_lines.iter_mut().for_each(|line| line.rms *= factor);
         }
         let before = Judged { diagnosis: &before.diagnosis, signature: &before.signature };
-        compared.warnings.extend(own.diagnosis.hold_against(&own.signature, before).err());
+        let train = self.machine.train();
+        let shaft = train.shafts[train.sensor().shaft].component(None);
+        compared.warnings.extend(own.diagnosis.hold_against(&own.signature, before, shaft).err());
         own.obstacle.take_if(|_| own.diagnosis.reason.is_none());
         Self { compared: Some(compared), ..own }
     }

@@ -144,7 +144,7 @@ impl ChannelDiagnosis {
         let found: Vec<_> =
             self.impacts().enumerate().filter(is_shown).map(|(_, found)| found).take(MOST_FAULTS).collect();
         if !found.is_empty() {
-            let titles: Vec<String> = found.iter().map(|(condition, _)| condition.title().to_lowercase()).collect();
+            let titles: Vec<String> = found.iter().map(|(condition, _)| condition.in_lower_case()).collect();
             let why =
                 format!("the rate{} of what was found ({})", if found.len() > 1 { "s" } else { "" }, titles.join(", "));
             return Some(Suggestion { faults: found.iter().map(|(_, finding)| rate(finding.found_hz)).collect(), why });

@@ -99,6 +99,11 @@ impl Measurement {
         heard
     }
 
+    /// The components that a condition names.
+    pub(crate) fn faulty_components(&self) -> Vec<&str> {
+        self.conditions().into_iter().filter_map(|heard| heard.condition.component.as_deref()).collect()
+    }
+
     /// All that weakens the answer.
     pub fn warnings(&self) -> Vec<String> {
         self.notices().iter().map(Notice::to_string).collect()
@@ -141,5 +146,5 @@ impl Measurement {
 fn is_same(one: &Condition, other: &Condition) -> bool {
     let rates_agree =
         one.impacts().zip(other.impacts()).is_none_or(|(a, b)| (a.found_hz / b.found_hz - 1.0).abs() <= SAME_RATE);
-    one.kind == other.kind && rates_agree
+    one.kind == other.kind && one.component == other.component && rates_agree
 }

@@ -32,10 +32,10 @@ impl Measurement {
     fn as_urgent(&self) -> String {
         let all: Vec<&Condition> = self.conditions().into_iter().map(|heard| heard.condition).collect();
         let Some(first) = all.first() else { return String::new() };
-        let others: Vec<_> = all.iter().filter(|it| it.status == first.status && it.kind != first.kind).collect();
+        let others: Vec<_> = all.iter().filter(|it| it.status == first.status && it.title() != first.title()).collect();
         match others[..] {
             [] => String::new(),
-            [other] => format!(", and {}", other.title().to_lowercase()),
+            [other] => format!(", and {}", other.in_lower_case()),
             _ => format!(", and {} more findings", others.len()),
         }
     }
@@ -49,7 +49,8 @@ impl Measurement {
         let all = self.conditions();
         // The advice on a level is that condition's own sentence.
         let in_advice = all.first().is_some_and(|first| first.condition.impacts().is_none());
-        all.iter().skip(usize::from(in_advice)).map(with_bearings).collect()
+        let question = self.most_urgent().1.diagnosis.question.iter().map(|question| question.sentence.clone());
+        all.iter().skip(usize::from(in_advice)).map(with_bearings).chain(question).collect()
     }
 
     /// Says where each condition is heard, if all channels were judged.

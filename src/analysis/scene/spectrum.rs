@@ -79,7 +79,7 @@ impl Scene<'_> {
         let (amplitude_unit, automatic) = if view.spectrum_db {
             (decibel_unit(&self.measured.signal), [decibels(top) + 12.0 - RANGE_DB, decibels(top) + 12.0])
         } else {
-            let headroom = if self.machine.bearing.is_some() { HEADROOM_WITH_LINES } else { HEADROOM };
+            let headroom = if self.machine.has_bearing() { HEADROOM_WITH_LINES } else { HEADROOM };
             (self.unit().into(), [0.0, headroom * top])
         };
         let mut markers = [self.cursor_markers(band_hz), self.machine_markers(band_hz)].concat();
@@ -122,7 +122,7 @@ impl Scene<'_> {
 
     /// The faults' frequencies, the machine's lines and the faults' harmonics, in the order of their claim to a label.
     fn machine_markers(&self, band_hz: [f64; 2]) -> Vec<Marker> {
-        let (faults, mut lines) = (self.marked_faults(), self.machine.lines());
+        let (faults, mut lines) = (self.marked_faults(), self.machine.marked_lines());
         let mut markers = Vec::new();
         for &(hz, ink) in &faults {
             let name = self.machine.line_near(hz).map(|line| line.label);

@@ -4,11 +4,12 @@ use serde::Serialize;
 
 use super::Spectra;
 use crate::analysis::display::{Column, Row, Table};
+use crate::analysis::naming::EXACT;
 use crate::analysis::statement::NO_VALUE;
 use crate::base::text::significant;
 use crate::dsp::integrate::Integration;
 use crate::dsp::{Peak, Spectrum, Taper, median};
-use crate::machine::{Machine, Source};
+use crate::machine::Machine;
 
 const MOST_PEAKS: usize = 12;
 /// A peak stands so many times as high as the median of so many lines on either side of it.
@@ -16,13 +17,6 @@ const STANDS_OUT: f64 = 3.0;
 const SURROUNDING_LINES: f64 = 40.0;
 /// Within so many lines of a higher peak, a maximum is only a ripple on its flank.
 const FLANK_LINES: f64 = 4.0;
-/// A peak is named after a line that lies within half a line of the spectrum and this share of its frequency.
-/// Shafts and the mains keep their rate; a bearing slips, and the user's own frequencies are nominal.
-const EXACT: f64 = 0.002;
-const NOMINAL: f64 = 0.015;
-/// Beyond so many, some multiple of the speed is near any frequency.
-const MOST_ORDERS: f64 = 20.0;
-const MOST_HARMONICS: f64 = 3.0;
 /// A peak is marked if integration has left less than this share of it.
 const UNATTENUATED: f64 = 0.98;
 
@@ -109,38 +103,11 @@ pub fn named(spectrum: &Spectrum, reference: Option<&Spectrum>, taken: Taken, ma
             order: machine.speed_hz().map(|speed_hz| peak.hz / speed_hz),
             amplitude: peak.amplitude,
             attenuated: taken.integration.passed_share(peak.hz) < UNATTENUATED,
-            names: names(peak.hz, step_hz, machine),
+            names: machine.names_of(peak.hz, step_hz),
             growth: before.filter(|before| *before > 0.0).map(|before| peak.amplitude / before),
         }
     };
     peaks.into_iter().map(describe).collect()
-}
-
-fn names(hz: f64, step_hz: f64, machine: &Machine) -> Vec<String> {
-    let multiple = |base_hz: f64, within: f64, most: f64| {
-        let times = (hz / base_hz).round();
-        ((1.0..=most).contains(&times) && (hz - times * base_hz).abs() <= 0.5 * step_hz + within * hz).then_some(times)
-    };
-    let named = |times: f64, label: &str| if times == 1.0 { label.to_owned() } else { format!("{times} × {label}") };
-    let lines = machine.lines();
-    let of_sources = |sources: &'static [Source], within: f64| {
-        let lines = lines.iter().filter(move |line| sources.contains(&line.source));
-        lines.filter_map(move |line| Some(named(multiple(line.hz, within, MOST_HARMONICS)?, &line.label)))
-    };
-    let mut names: Vec<String> =
-        of_sources(&[Source::Mesh], EXACT).chain(of_sources(&[Source::Custom], NOMINAL)).collect();
-    names.extend(
-        machine.speed_hz().and_then(|speed_hz| multiple(speed_hz, EXACT, MOST_ORDERS)).map(|times| format!("{times}×")),
-    );
-    names.extend(of_sources(&[Source::GearShaft], EXACT));
-    for mains_hz in machine.mains_hz.map_or(vec![50.0, 60.0], |hz| vec![hz]) {
-        names.extend(multiple(mains_hz, EXACT, 2.0).map(|times| named(times, &format!("{mains_hz} Hz mains"))));
-    }
-    // A bearing's lines are sought so widely that they would fit many a peak which has a surer name.
-    if names.is_empty() {
-        names.extend(of_sources(&[Source::OuterRace, Source::InnerRace, Source::BallDefect, Source::Cage], NOMINAL));
-    }
-    names
 }
 
 impl Spectra {

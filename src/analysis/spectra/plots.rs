@@ -101,11 +101,26 @@ impl Spectra {
             },
             y: Axis { scale: scale(own.log_amplitude), ..Axis::new(y_name, &y_unit, y_range) },
             series,
-            markers: own.cursor_hz.filter(|hz| *hz > 0.0).map(cursor).into_iter().chain(level).collect(),
+            markers: own
+                .cursor_hz
+                .filter(|hz| *hz > 0.0)
+                .map(cursor)
+                .into_iter()
+                .chain(level)
+                .chain(self.asked_lines(band_hz, view))
+                .collect(),
             bands: summed.map(|x| Band { x, y: None, ink: Ink::Pinned }).into_iter().collect(),
             labels: shown.filter_map(label).take(MOST_LABELS).collect(),
             ..Plot::default()
         }
+    }
+
+    /// The lines of the component that the user asked to mark. The peaks carry the other names.
+    fn asked_lines(&self, [low_hz, high_hz]: [f64; 2], view: &View) -> Vec<Marker> {
+        let is_asked = self.machine.train.as_ref().is_some_and(|train| train.marked.is_some());
+        let lines =
+            self.machine.marked_lines().into_iter().filter(|line| is_asked && (low_hz..=high_hz).contains(&line.hz));
+        lines.map(|line| Marker { x: self.x_of(line.hz, view), label: line.label, ink: Ink::Category(2) }).collect()
     }
 
     /// The waveform of the channel at `index`, thinned to so many columns.

@@ -4,6 +4,7 @@ use super::SpeedScene;
 use crate::analysis::display::{Facts, known};
 use crate::base::notice::Notice;
 use crate::base::text::significant;
+use crate::machine::Link;
 use crate::plot::{Axis, Ink, Marker, Plot, Series};
 use crate::speed::{self, Average, Origin, Search, longest_run_s};
 use crate::{Control, Result};
@@ -31,17 +32,27 @@ pub struct ShaftAverage {
 impl SpeedScene<'_> {
     /// The average of the shaft that the scene names.
     pub fn average(&self, control: &Control) -> Result<ShaftAverage> {
-        let (gears, shaft) = (&self.machine.gears, self.shaft);
-        if !(1..=gears.len() + 1).contains(&shaft) {
-            let cause = format!("there is no shaft {shaft}; the gears that were given make {}", gears.len() + 1);
+        let (train, shaft) = (self.machine.train(), self.shaft);
+        let locked = train.joined(0, Link::is_rigid).end;
+        if !(1..=locked).contains(&shaft) {
+            let cause = match shaft {
+                1.. if shaft <= train.shafts.len() => {
+                    format!("shaft {shaft} slips against the first, so its turns cannot be counted")
+                }
+                _ => format!("there is no shaft {shaft}; the gears that were given make {locked}"),
+            };
             return Err(Notice::unusable(cause).into());
         }
+        let gears_at = |place: usize| match train.shafts.get(place)?.link {
+            Link::Gears(stage) => Some(stage),
+            _ => None,
+        };
         let (signal, mut profile) = self.run()?;
         let mut signal = signal.part(0..signal.samples().len().min(MOST_SAMPLES));
         // Only pulses keep count of the turns. Any other speed is made exact by the lines of the signal.
         if profile.origin() != Origin::Pulses {
             let tolerance = self.machine.tolerance_percent().max(1.0) / 100.0;
-            let mesh_order = gears.first().map(|stage| f64::from(stage.driving_teeth));
+            let mesh_order = gears_at(train.coupled(0).end).map(|stage| f64::from(stage.driving_teeth));
             if profile.origin() != Origin::Signal {
                 let [low, high] = profile.range_rpm(signal.span_s());
                 let range_rpm = [low * (1.0 - tolerance).max(0.5), high * (1.0 + tolerance)];
@@ -55,11 +66,9 @@ impl SpeedScene<'_> {
             const TRACK_ERROR: f64 = 0.005;
             profile = speed::locked(&signal, &profile, mesh_order.unwrap_or(1.0), TRACK_ERROR, control)?;
         }
-        let earlier = &gears[..shaft - 1];
-        let ratio =
-            earlier.iter().map(|stage| f64::from(stage.driving_teeth) / f64::from(stage.driven_teeth)).product();
+        let (ratio, coupled) = (train.ratios()[shaft - 1], train.coupled(shaft - 1));
         let (driven, driving) =
-            (earlier.last().map(|it| it.driven_teeth), gears.get(shaft - 1).map(|it| it.driving_teeth));
+            (gears_at(coupled.start).map(|it| it.driven_teeth), gears_at(coupled.end).map(|it| it.driving_teeth));
         let teeth: Vec<u32> = driven.into_iter().chain(driving).collect();
         let average = speed::synchronous_average(&signal, &profile.geared(ratio), &teeth)?;
         let (turns, fm4, worst_angle_deg) = (average.turns, average.fm4, average.worst_degrees);

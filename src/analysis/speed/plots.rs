@@ -123,7 +123,12 @@ impl<'a> SpeedScene<'a> {
     /// The machine's lines in orders. A frequency of the user's own has no fixed order.
     fn lines(&self) -> Vec<(String, Source, f64)> {
         let once_a_second = Machine { speed_rpm: Some(60.0), custom: Vec::new(), ..self.machine.clone() };
-        once_a_second.lines().into_iter().map(|line| (line.label, line.id.source, line.hz)).collect()
+        once_a_second
+            .marked_lines()
+            .into_iter()
+            .filter(|line| line.order.is_some())
+            .map(|line| (line.label, line.id.source, line.hz))
+            .collect()
     }
 
     fn shown_order(&self, run: &Signal, profile: &SpeedProfile) -> f64 {

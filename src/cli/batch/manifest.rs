@@ -62,6 +62,7 @@ pub fn read(
     let mut settings = |words: &Vec<String>| {
         let mut own = parse(words, &mut flags)?;
         own.machine.catalogue = own.machine.catalogue.map(|name| folder.join(name)).or(catalogue.map(Into::into));
+        own.machine.machine_file = own.machine.machine_file.map(|name| folder.join(name));
         own.read.speed.speed_file = own.read.speed.speed_file.map(|name| folder.join(name));
         own.scope.reference = own.scope.reference.map(|name| folder.join(name));
         own.applied_to(Choices::clone(common)).map(Arc::new).map_err(|error| error.to_string())

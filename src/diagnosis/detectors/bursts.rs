@@ -17,7 +17,11 @@ const SLOWEST_MIMIC: f64 = 3.0;
 
 pub fn damaged_ball(case: &Case) -> Vec<Detection> {
     let (judge, survey) = (case.judge, case.judge.survey);
-    let Some(line) = judge.lines.iter().find(|line| line.source == Source::BallDefect) else { return Vec::new() };
+    let Some(line) =
+        judge.lines.iter().find(|it| it.source == Source::BallDefect && judge.train.is_at_sensor(it.place))
+    else {
+        return Vec::new();
+    };
     let mimics = |comb: &Comb| {
         judge.is_multiple(line.hz, comb.hz, RATE_TOLERANCE).is_some_and(|multiple| multiple <= SLOWEST_MIMIC)
             && comb.is_significant_train()
@@ -31,5 +35,5 @@ pub fn damaged_ball(case: &Case) -> Vec<Detection> {
         strength: bursts.strength,
         ..judge.bare_finding(Verdict::Ball, Some(line), bursts.hz, bursts.view)
     });
-    finding.map(wording::with_sentence).map(Detection::Fault).into_iter().collect()
+    finding.map(|it| wording::with_sentence(it, case.machine)).map(Detection::Fault).into_iter().collect()
 }

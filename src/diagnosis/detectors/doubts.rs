@@ -1,24 +1,21 @@
-//! Impacts that name no part, and still keep a machine from being called sound.
+//! Impacts that name no part, and still keep a machine from being called healthy.
 
 use super::{Case, Detection, Doubt, doubted};
 use crate::diagnosis::judge::Suspect;
 use crate::diagnosis::limits;
 use crate::diagnosis::{Condition, Reason, wording};
-use crate::machine::SLIP;
 
 /// Gaussian noise has 3. Healthy bearings under load reach about 8 in a wide band, and 14 if it is prewhitened.
 const PLAINLY_IMPULSIVE_KURTOSIS: [f64; 2] = [10.0, 17.0];
 
 /// Impacts that fit a fault and something harmless alike.
 pub fn ambiguous(case: &Case) -> Vec<Detection> {
-    doubted(case.judge.suspects.iter().filter(|suspect| suspect.is_deep()).find_map(|suspect| {
-        // Only heavy slip would put a fault right on a rival that lies further from its line, which is too unlikely.
-        let line = suspect.line.filter(|line| (suspect.hz() / line.hz - 1.0).abs() <= SLIP)?;
+    doubted(case.judge.suspects.iter().filter(|suspect| case.judge.is_undecided(suspect)).find_map(|suspect| {
         let why = format!(
             "impacts repeat at {}, which fits both {} and {}; record for longer or at another speed",
             wording::hertz(suspect.hz()),
-            line.label,
-            suspect.rival.as_ref()?
+            suspect.line?.label,
+            suspect.rival.as_ref()?.label
         );
         Some(Doubt::new(Reason::Ambiguous, why))
     }))
@@ -31,7 +28,7 @@ pub fn faint(case: &Case) -> Vec<Detection> {
     let Some(suspect) = own().find(|it| it.comb.impact_depth() >= limits::FAINT) else {
         let remark = own().find_map(|suspect| {
             Some(format!(
-                "the lines at {} ({}) are no deeper than sound bearings show them",
+                "the lines at {} ({}) are no deeper than healthy bearings show them",
                 suspect.line?.label,
                 wording::hertz(suspect.hz())
             ))
@@ -57,7 +54,11 @@ pub fn unexplained(case: &Case) -> Vec<Detection> {
 pub fn knocks(case: &Case) -> Vec<Detection> {
     let kurtosis = case.judge.survey.kurtosis;
     let is_impulsive = kurtosis.iter().zip(PLAINLY_IMPULSIVE_KURTOSIS).any(|(&found, limit)| found >= limit);
-    doubted(is_impulsive.then(|| {
+    // A healthy engine or a gear's teeth are as impulsive.
+    let is_expected = |it: &Suspect| {
+        it.rival.as_ref().is_some_and(|rival| rival.is_certain) && it.comb.impact_depth() >= limits::FAULT
+    };
+    doubted((is_impulsive && !case.judge.suspects.iter().any(is_expected)).then(|| {
         let why = format!(
             "the signal is plainly impulsive (kurtosis up to {:.0}), but at no steady rate; \
              look for a loose part, dirt, a damaged ball or knocks from outside",

@@ -52,14 +52,13 @@ pub fn near_silent(sign: String) -> Doubt {
 }
 
 fn impact_rates_hz(machine: &Machine) -> Vec<f64> {
-    let strikes =
-        |line: &Line| matches!(line.source, Source::OuterRace | Source::InnerRace | Source::BallDefect | Source::Shaft);
-    machine.lines().into_iter().filter(strikes).map(|line| line.hz).collect()
+    let strikes = |line: &Line| line.source.is_race() || line.source == Source::BallDefect;
+    machine.sensor_lines().into_iter().filter(strikes).map(|line| line.hz).chain(machine.sensor_hz()).collect()
 }
 
 /// The record must hold so many turns, and part any two fault frequencies.
 fn too_short(case: &Case, turns: f64) -> Option<Doubt> {
-    let speed_hz = case.machine.speed_hz()?;
+    let speed_hz = case.machine.sensor_hz()?;
     let rates_hz = impact_rates_hz(case.machine);
     let gaps_hz = rates_hz.iter().flat_map(|high| rates_hz.iter().map(move |low| high - low));
     let narrowest_hz = gaps_hz.filter(|&gap_hz| gap_hz > SAME_RATE_ORDERS * speed_hz).fold(speed_hz, f64::min);

@@ -14,9 +14,10 @@ use crate::machine::Machine;
 pub use fitness::{too_short_to_name, unfit_to_search};
 
 /// In order of precedence: of several doubts, the first is the reason for an inconclusive verdict.
-const DETECTORS: [fn(&Case) -> Vec<Detection>; 9] = [
+const DETECTORS: [fn(&Case) -> Vec<Detection>; 10] = [
     trains::faults,
     bursts::damaged_ball,
+    trains::belt,
     doubts::ambiguous,
     doubts::faint,
     doubts::unexplained,
@@ -43,7 +44,7 @@ pub enum Detection {
     Fault(Finding),
     /// Something that is amiss, and that names no part.
     Condition(Condition),
-    /// Why the machine cannot be called sound. It counts only if no part is named.
+    /// Why the machine cannot be called healthy. It counts only if no part is named.
     Doubt(Doubt),
     /// What to add to "No fault found".
     Remark(String),

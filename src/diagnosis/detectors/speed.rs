@@ -4,6 +4,7 @@ use super::fitness::near_silent;
 use super::{Conclusion, Doubt};
 use crate::base::notice::{Notice, Setting};
 use crate::base::text::significant;
+use crate::diagnosis::judge::Judge;
 use crate::diagnosis::{Condition, Followed, Levels, Reason, Status, record};
 use crate::dsp::{mean, rms};
 use crate::speed::{State, movement, stretches};
@@ -65,17 +66,15 @@ pub fn heed_lost_stretches(
     }
 }
 
-/// Takes back all that was concluded at a steady speed, if the speed moved further than the `drift` that was followed.
-pub fn heed_movement(
-    conclusion: &mut Conclusion,
-    stretch: &Signal,
-    rpm: Option<f64>,
-    drift: f64,
-    control: &Control,
-) -> Result<()> {
+/// Takes back all that was concluded at a steady speed, if the speed moved further than the drift that was followed.
+pub fn heed_movement(conclusion: &mut Conclusion, stretch: &Signal, judge: &Judge, control: &Control) -> Result<()> {
+    let (rpm, drift) = (judge.machine.speed_rpm, judge.survey.drift);
+    let mut locked =
+        judge.suspects.iter().filter(|it| it.rival.as_ref().is_some_and(|it| it.is_certain && it.is_locked()));
     let faults = conclusion.conditions.iter().filter(|condition| condition.status == Status::Act);
     let mut impacts = faults.filter_map(Condition::impacts);
-    let has_sharp_lines = impacts.any(|it| !it.intermittent && it.significance >= SHARP_LINES);
+    let has_sharp_lines = impacts.any(|it| !it.intermittent && it.significance >= SHARP_LINES)
+        || locked.any(|it| it.comb.significance() >= SHARP_LINES);
     let is_unfit =
         conclusion.doubt.as_ref().is_some_and(|it| matches!(it.reason, Reason::NearSilent | Reason::TooShort));
     if has_sharp_lines || is_unfit {

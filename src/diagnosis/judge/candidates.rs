@@ -1,12 +1,12 @@
 //! The rates at which anything repeats, whether the machine predicts them or not.
 
-use super::rivals::RATE_TOLERANCE;
-use super::{Judge, PRESENT};
-use crate::diagnosis::comb::{Comb, FEWEST_HARMONICS, SIGNIFICANT};
+use super::rhythms::Cause;
+use super::{Judge, PRESENT, Suspect};
+use crate::diagnosis::comb::{Comb, FEWEST_HARMONICS, RATE_TOLERANCE, SIGNIFICANT};
 use crate::diagnosis::limits;
 use crate::diagnosis::slip::BEARING_ORDERS;
 use crate::diagnosis::{Candidate, LineReading};
-use crate::machine::SLIP;
+use crate::machine::{SLIP, Source};
 
 const MOST_CANDIDATES: usize = 5;
 
@@ -51,20 +51,42 @@ impl Judge<'_> {
         let nearest =
             self.readings.iter().filter(|it| offset(it) <= SLIP).min_by(|a, b| offset(a).total_cmp(&offset(b)));
         self.machine.speed_rpm?;
-        self.shaft_multiple(hz)
-            .or_else(|| nearest.map(|reading| reading.label.clone()))
-            .or_else(|| self.mains_multiple(hz))
+        let [shaft, other] = [true, false].map(|is_shaft| {
+            let is_meant = |cause| (cause == Cause::Turning) == is_shaft && cause != Cause::Cage;
+            self.explanation(hz, true, is_meant)
+        });
+        let (certain, other) = (other.clone().filter(|it| it.is_certain), other.map(|it| it.label));
+        certain.or(shaft).map(|it| it.label).or(nearest.map(|reading| reading.label.clone())).or(other)
     }
 
     /// The strongest rate with impacts as deep as a fault's, if that is more than turning and hum account for.
     pub fn unexplained(&self) -> Option<Candidate> {
+        let owner = |comb: &Comb| self.explanation(comb.hz, false, |_| true);
+        let is_slow = |comb: &Comb| self.order(comb.hz).is_some_and(|order| order < *BEARING_ORDERS.start());
+        let is_turning = |comb: &Comb| owner(comb).is_some() || self.order(comb.hz).is_some_and(|order| order < 1.0);
+        let is_healthy = |hz: f64| self.explanation(hz, false, Cause::strikes_when_healthy).is_some();
         let is_deep = |comb: &&Comb| {
-            let is_slow = self.order(comb.hz).is_some_and(|order| order < *BEARING_ORDERS.start());
-            let least = if is_slow || self.is_turning(comb.hz) { limits::SLOW_FAULT } else { limits::FAINT };
-            comb.standing().len() >= FEWEST_HARMONICS && comb.presence() >= SIGNIFICANT && comb.impact_depth() >= least
+            let least = if is_slow(comb) || is_turning(comb) { limits::SLOW_FAULT } else { limits::FAINT };
+            // The lines of a mesh or a belt make combs at other rates too, such as at half of theirs.
+            let is_owned = |it: &&Suspect| it.rival.as_ref().is_some_and(|rival| rival.cause.strikes_when_healthy());
+            let owned = || self.suspects.iter().filter(is_owned);
+            let rest = comb.without(|hz| is_healthy(hz) || owned().any(|it| self.explains(it.clearest, hz)));
+            rest.standing().len() >= FEWEST_HARMONICS && rest.presence() >= SIGNIFICANT && rest.impact_depth() >= least
         };
-        let rates = self.strongest_rates().into_iter().filter(|comb| !self.is_passing_or_hum(comb.hz));
+        let is_harmless = |comb: &Comb| self.is_beyond_bearings(comb.hz) || is_healthy(comb.hz);
+        let rates = self.strongest_rates().into_iter().filter(|comb| !is_harmless(comb));
         // Faster impacts that swell once a turn account for the turning rate, and not the other way round.
-        rates.filter(is_deep).min_by_key(|comb| self.is_turning(comb.hz)).map(|comb| self.candidate(comb))
+        rates.filter(is_deep).min_by_key(|comb| is_turning(comb)).map(|comb| self.candidate(comb))
+    }
+
+    /// Whether a rate is too fast for the machine's bearings, and so that of teeth or slots that were not described.
+    pub(super) fn is_beyond_bearings(&self, hz: f64) -> bool {
+        /// As a multiple of the fastest inner race's rate.
+        const FASTEST: f64 = 2.5;
+        let races = self.lines.iter().filter(|line| line.source == Source::InnerRace);
+        let fastest_hz = races.map(|line| FASTEST * line.hz).reduce(f64::max);
+        fastest_hz
+            .or(self.machine.sensor_hz().map(|speed_hz| BEARING_ORDERS.end() * speed_hz))
+            .is_some_and(|it| hz > it)
     }
 }

@@ -1,17 +1,21 @@
 //! Sorts what the survey found: which rates repeat, which line each belongs to, and what else could explain it.
 
+mod account;
 mod candidates;
 mod readings;
-mod rivals;
+mod rhythms;
 mod suspects;
 
-pub use suspects::Suspect;
+use std::borrow::Cow;
+
+use self::rhythms::Rhythm;
+pub use self::suspects::Suspect;
 
 use super::bands::{Carrier, View};
 use super::comb::Comb;
 use super::survey::Survey;
 use super::{Finding, LineReading, Sidebands, Verdict, wording};
-use crate::machine::{Line, Machine};
+use crate::machine::{Line, Machine, Train};
 
 /// The least significance at which a line's frequency is taken from the data, or a rate is listed.
 const PRESENT: f64 = 3.0;
@@ -20,12 +24,15 @@ const PRESENT: f64 = 3.0;
 pub struct Judge<'a> {
     /// At the speed that was found.
     pub machine: &'a Machine,
+    pub train: Cow<'a, Train>,
     pub lines: &'a [Line],
     pub survey: &'a Survey,
     pub readings: Vec<LineReading>,
     /// Every significant train of impacts that is no part of a stronger one. Races, balls and unnamed bearings come
     /// first, since their faults also modulate at the shaft's and the cage's rate. Then the stronger comes first.
     pub suspects: Vec<Suspect<'a>>,
+    /// All that the machine may make when it is healthy.
+    rhythms: Vec<Rhythm>,
     duration_s: f64,
     searched_s: [f64; 2],
 }
@@ -47,16 +54,18 @@ impl<'a> Judge<'a> {
         searched_s: [f64; 2],
     ) -> Self {
         let (readings, suspects, duration_s) = (Vec::new(), Vec::new(), carrier.duration_s);
-        let mut judge = Self { machine, lines, survey, readings, suspects, duration_s, searched_s };
+        let (train, rhythms) = (machine.train(), Vec::new());
+        let mut judge = Self { machine, train, rhythms, lines, survey, readings, suspects, duration_s, searched_s };
         judge.readings = judge.read_lines(carrier);
-        judge.suspects = judge.find_suspects();
+        judge.rhythms = judge.healthy_rhythms();
+        judge.suspects = judge.find_suspects(carrier);
         judge.agree_with_suspects();
         judge
     }
 
-    /// `hz` as a multiple of the speed.
+    /// `hz` as a multiple of the speed of the shaft under the sensor.
     pub fn order(&self, hz: f64) -> Option<f64> {
-        self.machine.speed_hz().map(|speed_hz| hz / speed_hz)
+        self.machine.sensor_hz().map(|speed_hz| hz / speed_hz)
     }
 
     /// The suspect's figures. The sentence is left to the detector.
@@ -73,6 +82,8 @@ impl<'a> Judge<'a> {
             significance: comb.significance(),
             strength: comb.strength(),
             sharpness: Some(comb.sharpness),
+            spectrum_share: suspect.spectrum_share,
+            also_fits: suspect.also_fits.iter().map(|line| line.label.clone()).collect(),
             ..self.bare_finding(suspect.fault, suspect.line, hz, comb.view)
         }
     }
@@ -97,6 +108,9 @@ impl<'a> Judge<'a> {
             significance: 0.0,
             strength: 0.0,
             sharpness: None,
+            spectrum_share: 0.0,
+            component: line.and_then(|line| line.component.clone()),
+            also_fits: Vec::new(),
             extraction: None,
         }
     }

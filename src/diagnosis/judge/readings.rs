@@ -12,22 +12,24 @@ impl Judge<'_> {
     }
 
     fn read(&self, line: &Line, combs: &[Comb], carrier: &Carrier) -> LineReading {
-        let is_bearings = !matches!(line.source, Source::Shaft | Source::GearShaft | Source::Mesh | Source::Custom);
+        let is_bearings = line.source.is_bearings();
         // A bearing's window may hold a multiple of the speed, whose lines say nothing of the bearing.
-        let own = || combs.iter().filter(|comb| !is_bearings || self.shaft_multiple(comb.hz).is_none());
+        let own = || combs.iter().filter(|comb| !is_bearings || !self.is_shaft_multiple(comb.hz));
         let present = clearest(own().filter(|comb| comb.is_present(PRESENT)));
         let comb = strongest(own().filter(|comb| comb.is_significant_train()))
             .or(present)
             // A significant comb that is not present here belongs to another rate, so the reading is that of the noise.
             .or_else(|| clearest(own().filter(|comb| comb.presence() < PRESENT)));
-        let is_known = line.order.is_some() && self.survey.shaft.as_ref().is_some_and(|shaft| shaft.is_measured);
+        let is_locked = line.order.is_some() && line.source != Source::Belt;
+        let is_known =
+            is_locked && self.survey.speeds.as_ref().is_some_and(|it| it.shafts[line.place.shaft].is_measured);
         let refined_hz = match (is_bearings, is_known) {
             (true, _) => present.map(|comb| comb.hz),
             (false, true) => None,
             // A comb with gaps may have been pulled aside by another fault's lines.
             (false, false) => {
                 let whole = present.filter(|comb| comb.standing().starts_with(&[1, 2, 3]));
-                let is_shaft = line.source == Source::Shaft;
+                let is_shaft = matches!(line.source, Source::Shaft | Source::Supply);
                 whole.map(|comb| comb.hz).or_else(|| carrier.tone_near(line.hz, SLIP).filter(|_| !is_shaft))
             }
         };

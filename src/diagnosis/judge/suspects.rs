@@ -1,10 +1,12 @@
 //! Gathers the combs of all bands into trains of impacts, and gives each train to the line that it fits best.
 
+use super::rhythms::{Cause, Rival};
 use super::{Judge, clearest};
 use crate::diagnosis::Verdict;
-use crate::diagnosis::bands::LINE_WIDTH;
-use crate::diagnosis::comb::Comb;
+use crate::diagnosis::bands::{Carrier, LINE_WIDTH};
+use crate::diagnosis::comb::{Comb, FEWEST_HARMONICS};
 use crate::diagnosis::limits;
+use crate::diagnosis::modulation::MOST_PAIRS;
 use crate::diagnosis::slip::BEARING_ORDERS;
 use crate::machine::{Line, SLIP, Source};
 
@@ -20,6 +22,9 @@ const FURTHEST_SIDEBAND: i32 = 4;
 const HIGHEST_PARENT: u32 = 4;
 /// A comb that is slower than this may be made of the shaft's or a race's lines, so it explains nothing itself.
 const LOWEST_PARENT_ORDER: f64 = 1.5;
+/// Where the lines of two bearings fit, one that is not under the sensor must fit better by this share, and so must an
+/// inner race without sidebands.
+const HANDICAP: f64 = 0.015;
 
 /// Impacts at one steady rate.
 #[derive(Clone)]
@@ -33,7 +38,11 @@ pub struct Suspect<'a> {
     /// In the band that shows them most clearly.
     pub clearest: &'a Comb,
     /// Something harmless that repeats at this very rate.
-    pub rival: Option<String>,
+    pub rival: Option<Rival>,
+    /// The lines of other bearings that it fits nearly as well.
+    pub also_fits: Vec<&'a Line>,
+    /// As [`Finding::spectrum_share`](crate::diagnosis::Finding::spectrum_share).
+    pub spectrum_share: f64,
     /// Every band's comb at this rate.
     pub all: Vec<&'a Comb>,
 }
@@ -49,7 +58,14 @@ impl Suspect<'_> {
     }
 
     pub fn is_deep(&self) -> bool {
-        self.comb.impact_depth() >= self.limit()
+        self.comb.impact_depth() >= self.limit() || self.is_row_of_tones()
+    }
+
+    /// A flaw that has grown wide strikes bluntly. Its envelope is then shallow, and its harmonics stand in the plain
+    /// spectrum instead. Where no line vouches for the rate, the envelope must still be deeper than a healthy one.
+    pub fn is_row_of_tones(&self) -> bool {
+        let is_bearings = self.line.map_or(self.comb.impact_depth() >= limits::FAINT, |line| line.source.is_race());
+        is_bearings && self.spectrum_share >= limits::SPECTRUM_SHARE
     }
 
     /// How strong its own harmonics are, when it competes with another for the same lines.
@@ -61,22 +77,42 @@ impl Suspect<'_> {
 }
 
 impl<'a> Judge<'a> {
-    pub(super) fn find_suspects(&self) -> Vec<Suspect<'a>> {
+    pub(super) fn find_suspects(&self, carrier: &Carrier) -> Vec<Suspect<'a>> {
         // 1. The trains within each line's window.
         let mut all: Vec<Suspect> = Vec::new();
         for (line, combs) in self.lines.iter().zip(&self.survey.at_lines) {
-            all.extend(self.fault_of(line.source).into_iter().flat_map(|fault| self.trains(Some(line), fault, combs)));
+            all.extend(self.fault_of(line).into_iter().flat_map(|fault| self.trains(Some(line), fault, combs.iter())));
         }
         // 2. Where windows overlap, a train goes to the line that it fits best.
-        let is_outdone = |it: &Suspect| {
-            all.iter().any(|other| self.is_same_rate(it.hz(), other.hz()) && self.misfit(other) < self.misfit(it))
+        let best_fit = |(index, it): (usize, &Suspect<'a>)| {
+            let alike =
+                all.iter().enumerate().filter(|(other, own)| *other != index && self.is_same_rate(it.hz(), own.hz()));
+            let competes = |(_, other): &(usize, &Suspect)| !it.fault.is_slow() || other.fault == it.fault;
+            let is_outdone =
+                alike.clone().filter(competes).any(|(other, own)| (self.misfit(own), other) < (self.misfit(it), index));
+            let is_close = |other: &&Suspect| {
+                self.misfit(other).1 - self.misfit(it).1 < 2.0 * HANDICAP
+                    && other.line.map(|it| it.place) != it.line.map(|it| it.place)
+            };
+            let close = alike
+                .map(|(_, other)| other)
+                .filter(|other| !other.fault.is_slow() && self.misfit(other).0 == self.misfit(it).0);
+            (!is_outdone).then(|| Suspect {
+                also_fits: close.filter(is_close).filter_map(|other| other.line).collect(),
+                ..it.clone()
+            })
         };
-        let mut all: Vec<Suspect> = all.iter().filter(|it| it.fault.is_slow() || !is_outdone(it)).cloned().collect();
-        // 3. The trains that fit no line. Those too slow for a bearing are needed only for their harmonics.
-        let mut unnamed = self.trains(None, Verdict::Inconclusive, &self.survey.anywhere);
-        unnamed.retain(|it| self.order(it.hz()).is_some_and(|order| order >= LOWEST_PARENT_ORDER));
+        let mut all: Vec<Suspect> = all.iter().enumerate().filter_map(best_fit).collect();
+        // 3. The trains at no fault's line. Those too slow for a bearing are needed only for their harmonics.
+        let at_lines = self.lines.iter().zip(&self.survey.at_lines);
+        let of_healthy = at_lines.filter(|(line, _)| !line.source.is_bearings() && self.fault_of(line).is_none());
+        let others = of_healthy.flat_map(|(_, combs)| combs).chain(&self.survey.anywhere);
+        let mut unnamed = self.trains(None, Verdict::Inconclusive, others);
+        let is_owned = |it: &Suspect| it.rival.as_ref().is_some_and(|rival| rival.cause.strikes_when_healthy());
+        unnamed.retain(|it| is_owned(it) || self.order(it.hz()).is_some_and(|order| order >= LOWEST_PARENT_ORDER));
         unnamed.retain(|it| !all.iter().any(|named| self.is_same_rate(it.hz(), named.hz())));
         all.append(&mut unnamed);
+        all.iter_mut().for_each(|suspect| suspect.spectrum_share = self.spectrum_share(suspect, carrier));
         // 4. The strongest is explained first, and takes its harmonics and sidebands with it.
         all.sort_by(|a, b| b.claim().total_cmp(&a.claim()));
         let mut kept: Vec<Suspect> = Vec::new();
@@ -91,9 +127,16 @@ impl<'a> Judge<'a> {
             }
         }
         let is_bearings = |it: &Suspect| self.order(it.hz()).is_some_and(|order| BEARING_ORDERS.contains(&order));
-        kept.retain(|suspect| suspect.line.is_some() || is_bearings(suspect));
+        kept.retain(|it| {
+            it.line.is_some() || it.rival.is_some() || is_bearings(it) && !self.is_beyond_bearings(it.hz())
+        });
         // 5. A blow once a turn has broad lines, whose flanks make combs near the multiples of the speed.
-        let blows = kept.iter().find(|it| it.line.is_some_and(|line| line.source == Source::Shaft)).cloned();
+        let blows = kept
+            .iter()
+            .find(|it| {
+                it.line.is_some_and(|line| line.source.is_shaft() && line.place.shaft == self.train.sensor().shaft)
+            })
+            .cloned();
         kept.retain(|suspect| {
             suspect.fault.is_slow() || blows.as_ref().is_none_or(|it| !self.is_flank_of(suspect, it))
         });
@@ -101,15 +144,15 @@ impl<'a> Judge<'a> {
         kept
     }
 
-    fn fault_of(&self, source: Source) -> Option<Verdict> {
-        match source {
+    fn fault_of(&self, line: &Line) -> Option<Verdict> {
+        match line.source {
             Source::OuterRace => Some(Verdict::Outer),
             Source::InnerRace => Some(Verdict::Inner),
             Source::BallDefect => Some(Verdict::Ball),
             Source::Cage => Some(Verdict::Cage),
-            Source::Shaft if self.machine.gears.is_empty() => Some(Verdict::Shaft),
-            Source::Shaft | Source::GearShaft => Some(Verdict::Gear),
-            Source::BallSpin | Source::Mesh | Source::Custom => None,
+            Source::Shaft | Source::GearShaft if self.train.has_gear(line.place.shaft) => Some(Verdict::Gear),
+            Source::Shaft | Source::GearShaft => Some(Verdict::Shaft),
+            _ => None,
         }
     }
 
@@ -118,13 +161,27 @@ impl<'a> Judge<'a> {
     }
 
     /// One suspect for each rate among the significant combs.
-    fn trains(&self, line: Option<&'a Line>, fault: Verdict, combs: &'a [Comb]) -> Vec<Suspect<'a>> {
-        let mut left: Vec<&Comb> = combs.iter().filter(|comb| comb.is_significant_train()).collect();
+    fn trains(
+        &self,
+        line: Option<&'a Line>,
+        fault: Verdict,
+        combs: impl Iterator<Item = &'a Comb>,
+    ) -> Vec<Suspect<'a>> {
+        let mut left: Vec<&Comb> = combs.filter(|comb| comb.is_significant_train()).collect();
         let mut trains = Vec::new();
         while let Some(clearest) = clearest(left.iter().copied()) {
             let (all, others): (Vec<&Comb>, _) = left.iter().partition(|comb| self.is_same_rate(comb.hz, clearest.hz));
             let deepest = all.iter().copied().max_by(|a, b| a.impact_depth().total_cmp(&b.impact_depth()));
-            let suspect = Suspect { line, fault, comb: deepest.unwrap_or(clearest), clearest, rival: None, all };
+            let suspect = Suspect {
+                line,
+                fault,
+                comb: deepest.unwrap_or(clearest),
+                clearest,
+                rival: None,
+                also_fits: Vec::new(),
+                spectrum_share: 0.0,
+                all,
+            };
             trains.push(Suspect { rival: self.rival(&suspect), ..suspect });
             left = others;
         }
@@ -138,7 +195,38 @@ impl<'a> Judge<'a> {
             Verdict::Outer | Verdict::Inner => 1,
             _ => 2,
         };
-        (rank, suspect.line.map_or(f64::MAX, |line| (suspect.hz() / line.hz).ln().abs()))
+        let Some(line) = suspect.line else { return (rank, f64::MAX) };
+        let bearing = self.train.bearing(line.place);
+        let offset = bearing
+            .and_then(|it| it.nearest_count(line.source, suspect.hz() / line.hz))
+            .map_or((suspect.hz() / line.hz).ln().abs(), |it| it.1);
+        let lacks_sidebands = suspect.fault == Verdict::Inner && suspect.all.iter().all(|it| !it.modulation.is_plain());
+        let handicaps = u8::from(!self.train.is_at_sensor(line.place)) + u8::from(lacks_sidebands);
+        (rank, offset + HANDICAP * f64::from(handicaps))
+    }
+
+    /// The share of the signal's energy in the suspect's first harmonics, without the tallest and those of a shaft.
+    fn spectrum_share(&self, suspect: &Suspect, carrier: &Carrier) -> f64 {
+        const HARMONICS: u32 = 8;
+        let harmonics = (1..=HARMONICS).map(|n| f64::from(n) * suspect.hz());
+        let is_own =
+            |&hz: &f64| self.explanation(hz, false, |cause| cause != Cause::Cage && cause != Cause::HalfTurn).is_none();
+        let shares: Vec<f64> = harmonics.filter(is_own).filter_map(|hz| carrier.tone_share(hz)).collect();
+        let rest = shares.iter().sum::<f64>() - shares.iter().copied().fold(0.0, f64::max);
+        if shares.len() > FEWEST_HARMONICS { rest } else { 0.0 }
+    }
+
+    /// Whether a line at `hz` is one of the harmonics or sidebands of an earlier suspect.
+    pub fn explains(&self, earlier: &Comb, hz: f64) -> bool {
+        /// The error of the sidebands' spacing, in lines of the spectrum. It adds up from one sideband to the next.
+        const SPACING_ERROR_LINES: f64 = 0.25;
+        let reach = if earlier.modulation.is_empty() { 0 } else { MOST_PAIRS.cast_signed() };
+        (-reach..=reach).any(|sideband| {
+            let rest_hz = hz - f64::from(sideband) * earlier.modulation.spacing_hz;
+            let slack_lines = 1.0 + SPACING_ERROR_LINES * f64::from(sideband).abs();
+            (rest_hz - (rest_hz / earlier.hz).round() * earlier.hz).abs()
+                <= slack_lines / self.duration_s + LINE_WIDTH * hz
+        })
     }
 
     /// Whether the suspect's rate is a harmonic of the stronger one, or a sideband of such a harmonic.
@@ -149,7 +237,12 @@ impl<'a> Judge<'a> {
             let line_hz = |side: i32| f64::from(harmonic) * stronger.hz() + f64::from(side) * spacing_hz;
             (-FURTHEST_SIDEBAND..=FURTHEST_SIDEBAND).any(|side| self.is_same_rate(suspect.hz(), line_hz(side)))
         };
-        !stronger.fault.is_slow() && (1..=HIGHEST_PARENT).any(is_beside)
+        // The edge of a line's window may cut the flank of a comb that lies just outside it.
+        let is_flank = || {
+            let rest = suspect.clearest.without(|hz| self.explains(stronger.clearest, hz));
+            (suspect.hz() - stronger.hz()).abs() * self.duration_s < 1.0 && !rest.is_significant_train()
+        };
+        !stronger.fault.is_slow() && ((1..=HIGHEST_PARENT).any(is_beside) || is_flank())
     }
 
     fn is_flank_of(&self, suspect: &Suspect, shaft: &Suspect) -> bool {

@@ -31,6 +31,9 @@ pub struct Condition {
     pub kind: ConditionKind,
     /// What it calls for by itself: [`Status::Watch`] or [`Status::Act`].
     pub status: Status,
+    /// In a machine train, where it is: "fan.inboard", "fan" or "drive".
+    #[serde(default)]
+    pub component: Option<String>,
     /// The condition in plain words.
     pub sentence: String,
     /// What was measured.
@@ -71,6 +74,12 @@ pub enum ConditionKind {
     ManyHarmonics,
     /// The velocity is in zone C or D, and no multiple of the speed accounts for that.
     Overall,
+    /// Impacts or tones at a belt's rate.
+    Belt,
+    /// Pole-pass sidebands around a motor's 1×.
+    RotorBars,
+    /// The tone that makes the velocity stands on a natural frequency.
+    Resonance,
 }
 
 /// What a [`Condition`] rests on.
@@ -84,6 +93,8 @@ pub enum Evidence {
     Growth(super::Growth),
     /// A velocity in a high zone.
     Zone(super::ZoneReading),
+    /// Tones of the plain spectrum.
+    Tones(super::ToneReading),
 }
 
 impl Status {
@@ -122,14 +133,18 @@ impl fmt::Display for Status {
 
 impl Condition {
     pub(crate) fn new(kind: ConditionKind, status: Status, sentence: String, evidence: Evidence) -> Self {
-        Self { kind, status, sentence, evidence, bearings: Vec::new() }
+        Self { kind, status, component: None, sentence, evidence, bearings: Vec::new() }
+    }
+
+    pub(crate) fn of(self, component: Option<String>) -> Self {
+        Self { component, ..self }
     }
 
     /// The impacts that it rests on, if it rests on any.
     pub fn impacts(&self) -> Option<&Finding> {
         match &self.evidence {
             Evidence::Impacts(finding) => Some(finding),
-            Evidence::Growth(_) | Evidence::Zone(_) => None,
+            _ => None,
         }
     }
 
@@ -145,7 +160,7 @@ impl Condition {
             Verdict::None | Verdict::Inconclusive => ConditionKind::Bearing,
         };
         let (sentence, evidence) = (finding.sentence.clone(), Evidence::Impacts(Box::new(finding.clone())));
-        Self { kind, status: Status::Act, sentence, evidence, bearings: Vec::new() }
+        Self::new(kind, Status::Act, sentence, evidence).of(finding.component.clone())
     }
 
     /// Lines that are real, but too shallow for a fault.

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::machine::Zone;
 
-/// A level beside that of the same point when it was sound.
+/// A level beside that of the same point when it was healthy.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Growth {
@@ -30,6 +30,17 @@ pub struct ZoneReading {
     pub velocity_rms_mm_s: f64,
     /// The share of its square that the condition's lines hold.
     pub share: f64,
+}
+
+/// Tones that make a pattern.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ToneReading {
+    /// Their frequencies.
+    pub hz: Vec<f64>,
+    /// For rotor bars, the lower sideband over 1×. For a belt, their share of the velocity's square. For a resonance,
+    /// the noise around the tone over that further off.
+    pub ratio: f64,
 }
 
 impl Growth {

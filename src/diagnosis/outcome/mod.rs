@@ -1,5 +1,6 @@
 //! What a diagnosis says. The field names are the keys of `salma diagnose --json`.
 
+mod account;
 mod condition;
 mod growth;
 mod saved;
@@ -9,10 +10,11 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+pub use account::{Attribution, Question, ShaftSpeed, Standing, Suggested};
 pub use condition::{Condition, ConditionKind, Evidence, Status};
 pub use speed::{Speed, SpeedSource};
 
-pub use self::growth::{Growth, ZoneReading};
+pub use self::growth::{Growth, ToneReading, ZoneReading};
 use super::Levels;
 use crate::machine::{Line, LineId, Source};
 
@@ -35,8 +37,16 @@ pub struct Diagnosis {
     pub stopped: bool,
     /// All that is amiss, the most urgent first.
     pub conditions: Vec<Condition>,
-    /// The speed that was used, if there is one.
+    /// The speed that was used, if there is one. In a train it is the first shaft's.
     pub speed: Option<Speed>,
+    /// Each shaft of a train, in its order.
+    pub shafts: Vec<ShaftSpeed>,
+    /// An inverter's output, if the signal shows it.
+    pub supply_hz: Option<f64>,
+    /// Every train of impacts that was found, with its owner. The strongest comes first.
+    pub account: Vec<Attribution>,
+    /// What to add to the machine, if a healthy component would explain a rhythm.
+    pub question: Option<Question>,
     /// Where no speed was given, those that the signal suggests, the likeliest first.
     pub likely_rpm: Vec<f64>,
     /// The faults that the evidence supports, the likeliest first.
@@ -47,7 +57,7 @@ pub struct Diagnosis {
     pub candidates: Vec<Candidate>,
     /// Overall levels of the whole signal.
     pub levels: Levels,
-    /// The vibration at the first multiples of the speed. Empty without a steady speed.
+    /// The vibration at the first multiples of the speed of the sensor's shaft. Empty without a steady speed.
     pub rotor_lines: Vec<super::RotorLine>,
     /// Each level beside the reference's, if there is one.
     pub growth: Vec<Growth>,
@@ -112,13 +122,18 @@ pub struct Finding {
     pub label: String,
     /// Which of [`Diagnosis::lines`] that is. Impacts that fit no line have none.
     pub line: Option<LineId>,
+    /// As [`Condition::component`].
+    pub component: Option<String>,
+    /// The labels of other bearings' lines that fit nearly as well.
+    #[serde(default)]
+    pub also_fits: Vec<String>,
     /// The finding in plain words.
     pub sentence: String,
     /// The frequency that the kinematics predict.
     pub expected_hz: f64,
     /// The frequency in the data.
     pub found_hz: f64,
-    /// `found_hz` as a multiple of the speed.
+    /// `found_hz` as a multiple of the speed of the shaft under the sensor.
     pub order: Option<f64>,
     /// The multiples of `found_hz` that stand out; 1 is the frequency itself.
     pub harmonics: Vec<u32>,
@@ -140,6 +155,9 @@ pub struct Finding {
     pub strength: f64,
     /// How nearly the harmonics peak together: about 1 for impacts, 0 for tones that beat. Bursts have none.
     pub sharpness: Option<f64>,
+    /// The share of the signal's energy that its first harmonics hold in the plain spectrum, without the tallest.
+    #[serde(default)]
+    pub spectrum_share: f64,
     /// Filled in by [`add_extractions`](super::add_extractions).
     pub extraction: Option<ExtractionSummary>,
 }
@@ -217,7 +235,7 @@ pub struct Candidate {
 
 impl LineReading {
     pub(super) fn unmeasured(line: &Line) -> Self {
-        let Line { id, label, source, order, hz } = line.clone();
+        let Line { id, label, source, order, hz, .. } = line.clone();
         Self { id, label, source, order, expected_hz: hz, refined_hz: hz, significance: 0.0, strength: 0.0 }
     }
 }

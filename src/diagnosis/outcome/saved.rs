@@ -1,4 +1,4 @@
-//! Reads a diagnosis from JSON. One from the first release lacks some keys, which follow from those that it has.
+//! Reads a diagnosis from JSON. One from an earlier release lacks some keys, which follow from those that it has.
 
 use serde::Deserialize;
 
@@ -28,6 +28,12 @@ pub struct Saved {
     speed: Option<Speed>,
     #[serde(default)]
     likely_rpm: Vec<f64>,
+    #[serde(default)]
+    shafts: Vec<super::ShaftSpeed>,
+    supply_hz: Option<f64>,
+    #[serde(default)]
+    account: Vec<super::Attribution>,
+    question: Option<super::Question>,
 }
 
 impl From<Saved> for Diagnosis {
@@ -45,6 +51,10 @@ impl From<Saved> for Diagnosis {
             stopped: saved.stopped,
             conditions,
             speed: saved.speed,
+            shafts: saved.shafts,
+            supply_hz: saved.supply_hz,
+            account: saved.account,
+            question: saved.question,
             likely_rpm: saved.likely_rpm,
             findings: saved.findings,
             lines: saved.lines,

@@ -44,6 +44,12 @@ impl Speed {
     pub(crate) fn steady(rpm: f64, source: SpeedSource, uncertainty_percent: f64) -> Self {
         Self { rpm, min_rpm: rpm, max_rpm: rpm, source, given_rpm: None, uncertainty_percent }
     }
+
+    /// That of a shaft which turns `ratio` times as fast.
+    pub(crate) fn geared(self, ratio: f64) -> Self {
+        let [rpm, min_rpm, max_rpm] = [self.rpm, self.min_rpm, self.max_rpm].map(|rpm| ratio * rpm);
+        Self { rpm, min_rpm, max_rpm, given_rpm: self.given_rpm.map(|rpm| ratio * rpm), ..self }
+    }
 }
 
 /// "1721 rpm ± 0.1 %, read from the signal (1800 given)".

@@ -28,6 +28,30 @@ pub struct Family {
     pub score: f64,
 }
 
+impl Family {
+    pub fn scaled(self, factor: f64) -> Self {
+        Self { hz: factor * self.hz, error_hz: factor * self.error_hz, ..self }
+    }
+}
+
+/// Joins the families of several shafts that point to one speed, the best first.
+///
+/// Those that are `supporting` add to a speed that is in the pool, and propose none.
+pub fn pooled(families: impl Iterator<Item = Family>, supporting: impl Iterator<Item = Family>) -> Vec<Family> {
+    let mut pool: Vec<Family> = Vec::new();
+    for (family, proposes) in families.map(|it| (it, true)).chain(supporting.map(|it| (it, false))) {
+        let Some(same) = pool.iter_mut().find(|it| (family.hz / it.hz - 1.0).abs() <= SAME_SPEED / 2.0) else {
+            pool.extend(proposes.then_some(family));
+            continue;
+        };
+        let [own, other] = [same.error_hz, family.error_hz].map(|error_hz| error_hz.powi(-2).max(f64::MIN_POSITIVE));
+        let hz = same.hz + (family.hz - same.hz) * other / (own + other);
+        *same = Family { hz, error_hz: (own + other).sqrt().recip(), score: same.score + family.score };
+    }
+    pool.sort_by(|a, b| b.score.total_cmp(&a.score));
+    pool
+}
+
 /// The tones in which families are sought.
 pub struct Spectra {
     signal: Tones,

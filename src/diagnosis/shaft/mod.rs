@@ -1,14 +1,17 @@
 //! The shaft's true speed, from a nominal one or from none.
 
 mod family;
+mod speeds;
 mod tones;
 
 use std::ops::RangeInclusive;
 
 use self::family::{Family, Spectra};
+pub use self::speeds::Speeds;
+pub use self::tones::Tones;
 use super::bands::{Carrier, Envelope};
 use super::comb::Comb;
-use super::{Speed, SpeedSource, mains};
+use super::{Speed, SpeedSource, supply};
 use crate::machine::Machine;
 
 /// A family with this score gives the speed. One tall tone suffices, and it might have another cause.
@@ -33,7 +36,7 @@ const COMMON_SPEEDS_HZ: RangeInclusive<f64> = 8.0..=62.0;
 const UNCOMMON_SHARE: f64 = 0.3;
 const MOST_LIKELY_SPEEDS: usize = 3;
 
-/// What is known of the speed of the shaft that the user named.
+/// What is known of the speed of one shaft.
 #[derive(Clone, Debug)]
 pub struct Shaft {
     /// The likeliest speed: the given one unless the signal shows another.
@@ -45,29 +48,68 @@ pub struct Shaft {
     /// Other speeds that the signal supports nearly as well.
     pub rivals_hz: Vec<f64>,
     pub is_measured: bool,
-    is_settled: bool,
+    /// Whether no other speed is in question.
+    pub is_settled: bool,
 }
 
 impl Shaft {
-    /// Seeks the shaft's tones within the machine's tolerance. `None` if the machine has no speed.
-    pub fn find(machine: &Machine, carrier: &Carrier, envelopes: &[Envelope]) -> Option<Self> {
-        let (given_hz, tolerance) = (machine.speed_hz()?, machine.tolerance_percent() / 100.0);
+    /// Seeks the tones of the shafts that turn at these `orders` of `given_hz`, within a share `tolerance`.
+    ///
+    /// Any harmonic of a bearing may lie near one of the `meshes`, so those only confirm a speed.
+    fn find(
+        given_hz: f64,
+        tolerance: f64,
+        [orders, meshes]: [&[f64]; 2],
+        machine: &Machine,
+        carrier: &Carrier,
+        envelopes: &[Envelope],
+    ) -> Self {
         let given = Self::settled(given_hz, BEST_PRECISION);
         if tolerance <= EXACT {
-            return Some(Self { is_measured: false, ..given });
+            return Self { is_measured: false, ..given };
         }
         let range_hz = around(given_hz, tolerance + EXACT);
-        let families = Spectra::new(carrier, envelopes, range_hz).families(|hz| mains::is_supply(machine, hz));
-        let Some(best) = families.first().filter(|best| best.score >= MEASURED_SCORE) else {
-            return Some(Self { range_hz, is_measured: false, is_settled: false, ..given });
+        let is_mains = |hz| supply::mains_multiple(machine, hz, supply::MAINS_TOLERANCE / 2.0) == Some(1.0);
+        let mut distinct = orders.to_vec();
+        distinct.dedup();
+        let of_shaft = |&order: &f64| {
+            let families = Spectra::new(carrier, envelopes, range_hz.map(|hz| order * hz)).families(is_mains);
+            families.into_iter().map(move |family| family.scaled(order.recip()))
         };
-        let is_rival = |other: &&Family| other.score >= MEASURED_SCORE.max(RIVAL_SHARE * best.score);
+        let families = family::pooled(distinct.iter().flat_map(of_shaft), meshes.iter().flat_map(of_shaft));
+        let Some(best) = families.first().filter(|best| best.score >= MEASURED_SCORE) else {
+            return Self { range_hz, is_measured: false, is_settled: false, ..given };
+        };
+        // A race of a slow shaft may strike at nearly the speed of a fast one, and is then no other speed of that.
+        let races = machine.lines().into_iter().filter(|line| line.source.is_race());
+        let races_hz: Vec<f64> = races.map(|line| line.hz * best.hz / given_hz).collect();
+        let is_races = |hz: f64| races_hz.iter().any(|race_hz| (hz / race_hz - 1.0).abs() <= SETTLED_REACH);
+        let is_rival = |other: &&Family| {
+            other.score >= MEASURED_SCORE.max(RIVAL_SHARE * best.score)
+                && !orders.iter().any(|order| is_races(order * other.hz))
+        };
         let rivals_hz: Vec<f64> = families[1..].iter().filter(is_rival).map(|rival| rival.hz).collect();
         let measured = Self::settled(best.hz, best.error_hz / best.hz);
         if best.score >= SETTLED_SCORE && rivals_hz.is_empty() {
-            return Some(measured);
+            return measured;
         }
-        Some(Self { range_hz, rivals_hz, is_settled: false, ..measured })
+        Self { range_hz, rivals_hz, is_settled: false, ..measured }
+    }
+
+    /// A shaft that turns `factor` times as fast.
+    fn scaled(&self, factor: f64) -> Self {
+        let rivals_hz = self.rivals_hz.iter().map(|hz| factor * hz).collect();
+        Self { hz: factor * self.hz, range_hz: self.range_hz.map(|hz| factor * hz), rivals_hz, ..*self }
+    }
+
+    /// The share by which the true speed may be from `hz`.
+    fn reach(&self) -> f64 {
+        self.range_hz.map(|hz| (hz / self.hz - 1.0).abs()).into_iter().fold(0.0, f64::max)
+    }
+
+    /// The likeliest speed, then its rivals.
+    pub fn candidates_hz(&self) -> impl Iterator<Item = f64> {
+        [self.hz].into_iter().chain(self.rivals_hz.iter().copied())
     }
 
     fn settled(hz: f64, precision: f64) -> Self {
@@ -127,8 +169,8 @@ fn around(hz: f64, tolerance: f64) -> [f64; 2] {
 /// The speeds that the signal suggests when none is given, the likeliest first.
 pub fn likely_speeds_hz(machine: &Machine, carrier: &Carrier, envelopes: &[Envelope]) -> Vec<f64> {
     let range_hz = [USUAL_SPEEDS_HZ[0].max(FEWEST_TURNS / carrier.duration_s), USUAL_SPEEDS_HZ[1]];
-    let mut families =
-        Spectra::new(carrier, envelopes, range_hz).families(|hz| mains::multiple(machine, hz, 0.0).is_some());
+    let mut families = Spectra::new(carrier, envelopes, range_hz)
+        .families(|hz| supply::mains_multiple(machine, hz, supply::MAINS_TOLERANCE / 2.0).is_some());
     families.retain(|family| family.score >= MEASURED_SCORE);
     for family in families.iter_mut().filter(|family| !COMMON_SPEEDS_HZ.contains(&family.hz)) {
         family.score *= UNCOMMON_SHARE;

@@ -28,6 +28,13 @@ pub struct Tone {
     pub weight: f64,
 }
 
+impl Tone {
+    /// Whether it has a hundred times the power of the floor.
+    pub fn is_tall(&self) -> bool {
+        self.weight >= (100.0 / WEIGHED_RATIOS[0]).ln()
+    }
+}
+
 /// The tones of one spectrum, from the lowest up.
 pub struct Tones(pub Vec<Tone>);
 
@@ -35,7 +42,7 @@ impl Tones {
     /// Those of the signal itself up to `highest_hz`, over a floor that is taken in stretches of `floor_hz`.
     pub fn of_signal(carrier: &Carrier, highest_hz: f64, floor_hz: f64) -> Self {
         let floor_lines = ((floor_hz * carrier.duration_s) as usize).max(FEWEST_FLOOR_LINES);
-        let count = ((highest_hz * carrier.duration_s) as usize + floor_lines).min(carrier.lines.len());
+        let count = ((highest_hz * carrier.duration_s) as usize).saturating_add(floor_lines).min(carrier.lines.len());
         // Three neighbouring lines give what a Hann window would have, whose skirts hide no weak tone.
         let windowed = carrier.lines[..count].windows(3).map(|it| (it[1] - 0.5 * (it[0] + it[2])).norm_sqr());
         let power: Vec<f32> = std::iter::once(0.0).chain(windowed).collect();

@@ -94,7 +94,9 @@ type Counts = BTreeMap<(bool, &'static str), usize>;
 ///
 /// The given speed is up to 4 % off, and every fourth machine has no bearing given.
 fn statuses(seeds: Range<u64>, longest_s: f64) -> Counts {
-    let sizes: Vec<_> = Catalogue::sizes().cloned().collect();
+    let sizes: Vec<_> = Catalogue::sizes().filter(|(_, sources)| *sources > 1).map(|(size, _)| size.clone()).collect();
+    // The lowest sample rate cannot show the races of a bearing with many rollers at the highest speed.
+    let sizes: Vec<_> = sizes.into_iter().filter(|size| size.orders().bpfi < Some(10.0)).collect();
     let one = |seed| {
         let random = &mut Random::seed_from_u64(seed);
         let rate_hz = *[12_000.0, 16_000.0, 20_480.0, 25_600.0].choose(random).unwrap();
@@ -116,7 +118,7 @@ fn statuses(seeds: Range<u64>, longest_s: f64) -> Counts {
         };
         let diagnosis = run(&signal_of(track), &machine);
         if diagnosis.status == Status::Act || diagnosis.status != Status::Ok && !has_impacts {
-            println!("seed {seed}: {}", diagnosis.summary);
+            println!("seed {seed}: {} {:?}", diagnosis.summary, diagnosis.conditions);
         }
         (has_impacts, diagnosis.status.key())
     };

@@ -58,11 +58,12 @@ fn nameplate(plant: &Plant, seed: u64) -> Machine {
     Machine { speed_rpm: plant.machine.speed_rpm.map(|rpm| rpm * (1.0 + error)), ..plant.machine.clone() }
 }
 
-/// Whether two seconds cannot tell the impacts from a multiple of the speed, or from the mains.
+/// Whether two seconds cannot tell the impacts from a multiple of half the speed, or from the mains.
 fn is_masked(plant: &Plant) -> bool {
-    let shaft_hz = plant.machine.speed_hz().unwrap();
-    let off_hz = (plant.fault_hz - (plant.fault_hz / shaft_hz).round() * shaft_hz).abs();
-    off_hz < 0.004 * plant.fault_hz + 0.25 || mains::multiple(&plant.machine, plant.fault_hz, 0.2).is_some()
+    let half_hz = plant.machine.speed_hz().unwrap() / 2.0;
+    let off_hz = (plant.fault_hz - (plant.fault_hz / half_hz).round() * half_hz).abs();
+    off_hz < 0.004 * plant.fault_hz + 0.25
+        || supply::mains_multiple(&plant.machine, plant.fault_hz, 0.002 + 0.2 / plant.fault_hz).is_some()
 }
 
 /// What `complaint` has to say of any of the seeds.

@@ -49,10 +49,10 @@ pub fn show(context: &Context, state: &Workbench, prompt: &mut PathPrompt, out: 
         let id = Id::unique("typed path");
         let field = named(ui.add(TextEdit::singleline(&mut prompt.typed).id(id).desired_width(f32::INFINITY)), "Path");
         prompt.is_untouched &= !field.changed();
-        let replaces = purpose == Purpose::SaveProject && typed_path(&prompt.typed).is_file();
+        let replaces = purpose.saves() && typed_path(&prompt.typed).is_file();
         let mut chosen = entered(&field) && !replaces;
         if let Some(choice) = folder_list(ui, state, prompt) {
-            chosen = purpose != Purpose::SaveProject && !choice.ends_with(MAIN_SEPARATOR);
+            chosen = !purpose.saves() && !choice.ends_with(MAIN_SEPARATOR);
             (prompt.typed, prompt.is_untouched) = (choice, false);
         }
         if ui.memory(|memory| memory.focused().is_none()) {
@@ -70,8 +70,8 @@ pub fn show(context: &Context, state: &Workbench, prompt: &mut PathPrompt, out: 
     };
     modal(context, [purpose.title(), "Cancel"], 620.0, body, |ui, (path, chosen, replaces)| {
         let label = match purpose {
-            Purpose::SaveProject if replaces => "Replace",
-            Purpose::SaveProject => "Save",
+            _ if replaces => "Replace",
+            _ if purpose.saves() => "Save",
             _ if path.is_dir() => "Open as trend",
             _ => "Open",
         };
@@ -98,7 +98,7 @@ fn folder_list(ui: &mut Ui, state: &Workbench, prompt: &PathPrompt) -> Option<St
     }
     slot.poll();
     slot.want(&state.worker, typed_path(folder).join("."), |folder, _| Ok(names_in(&folder)));
-    let start = if prompt.purpose == Purpose::SaveProject { String::new() } else { start.to_lowercase() };
+    let start = if prompt.purpose.saves() { String::new() } else { start.to_lowercase() };
     let up = format!("..{MAIN_SEPARATOR}");
     let names = slot
         .current()

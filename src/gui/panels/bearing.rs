@@ -13,11 +13,23 @@ const LIST_HEIGHT: f32 = 220.0;
 
 pub fn show(ui: &mut Ui, bearing: &mut Option<Bearing>, catalogue: &Catalogue, out: &mut Outbox) {
     let tooltip = "The bearing under the sensor. Type its designation as it is printed, such as 6205-2Z/C3.";
-    row(ui, "Bearing", tooltip, |ui| menu(ui, bearing, catalogue, out));
+    row(ui, "Bearing", tooltip, |ui| menu(ui, "Bearing type", ui.available_width(), bearing, catalogue, out));
+    own_figures(ui, bearing);
+}
+
+/// The fields of a bearing that is given by its numbers.
+pub fn own_figures(ui: &mut Ui, bearing: &mut Option<Bearing>) {
     bearing.iter_mut().filter(|bearing| bearing.name.is_empty()).for_each(|bearing| own_bearing(ui, bearing));
 }
 
-fn menu(ui: &mut Ui, bearing: &mut Option<Bearing>, catalogue: &Catalogue, out: &mut Outbox) {
+pub fn menu(
+    ui: &mut Ui,
+    name: &str,
+    width: f32,
+    bearing: &mut Option<Bearing>,
+    catalogue: &Catalogue,
+    out: &mut Outbox,
+) {
     let current = match bearing.as_ref() {
         None => "unknown".to_owned(),
         Some(Bearing { name, .. }) if !name.is_empty() => name.clone(),
@@ -27,7 +39,7 @@ fn menu(ui: &mut Ui, bearing: &mut Option<Bearing>, catalogue: &Catalogue, out: 
     let id = ui.scope_id().with("bearing search");
     let mut typed: String = ui.data(|data| data.get_temp(id)).unwrap_or_default();
     let menu = egui::ComboBox::from_id_salt("bearing")
-        .width(ui.available_width())
+        .width(width)
         .height(2.0 * LIST_HEIGHT)
         .truncate()
         .selected_text(current)
@@ -42,7 +54,7 @@ fn menu(ui: &mut Ui, bearing: &mut Option<Bearing>, catalogue: &Catalogue, out: 
     });
     let typed = if shown.inner.is_some() { typed } else { String::new() };
     ui.data_mut(|data| data.insert_temp(id, typed));
-    named(shown.response, "Bearing type");
+    named(shown.response, name);
 }
 
 /// The search field and what it finds. Gives whether a bearing was chosen.

@@ -9,7 +9,7 @@ use crate::gui::Workbench;
 use crate::gui::controls::{Field, choice, hint, named, number, problem, row};
 use crate::gui::message::{Message, Outbox};
 use crate::gui::session::Session;
-use crate::machine::{GearStage, IsoClass, Machine, NamedFrequency};
+use crate::machine::{GearStage, Machine, NamedFrequency, ZoneLimits};
 use crate::project::SpeedFrom;
 
 const MOST_CANDIDATES: usize = 4;
@@ -21,7 +21,12 @@ pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox)
         });
         super::speed::show(ui, session, out);
         speed_found(ui, session, &mut machine.speed_rpm);
-        super::bearing::show(ui, &mut machine.bearing, &state.catalogue, out);
+        if machine.train.is_some() {
+            train_rows(ui, machine);
+        } else {
+            super::bearing::show(ui, &mut machine.bearing, &state.catalogue, out);
+        }
+        question(ui, session, machine);
         if let Err(error) = machine.validate() {
             problem(ui, error);
         } else {
@@ -31,11 +36,40 @@ pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox)
     });
 }
 
+/// Where the sensor is on a train, and whose lines the plots mark.
+fn train_rows(ui: &mut Ui, machine: &mut Machine) {
+    let components = machine.components();
+    let Some(train) = &mut machine.train else { return };
+    let named = |name: String| (Some(name.clone()), name);
+    let places: Vec<_> = train.mounts().filter_map(|place| train.component(place)).chain(train.at.clone()).collect();
+    row(ui, "Sensor on", "The bearing that the sensor is on. The Machine view has the drawing.", |ui| {
+        let distinct = places.iter().enumerate().filter(|(index, name)| !places[..*index].contains(name));
+        let options = [(None, "not said".into())].into_iter().chain(distinct.map(|(_, name)| named(name.clone())));
+        choice(ui, "Sensor's place", ui.available_width(), &mut train.at, options);
+    });
+    row(ui, "Mark", "The component whose lines every plot marks.", |ui| {
+        let options = [(None, "what is at the sensor".into())].into_iter().chain(components.into_iter().map(named));
+        choice(ui, "Marked component", ui.available_width(), &mut train.marked, options);
+    });
+}
+
+/// Offers to add the healthy component that would explain a rhythm.
+fn question(ui: &mut Ui, session: &Session, machine: &mut Machine) {
+    let Some(question) = session.measurement.current().and_then(|it| it.most_urgent().1.diagnosis.question.as_ref())
+    else {
+        return;
+    };
+    ui.add(egui::Label::new(&question.sentence).wrap());
+    if ui.button("Add it to the machine").clicked() {
+        *machine = question.accepted(machine);
+    }
+}
+
 fn speed_row(ui: &mut Ui, speed_rpm: &mut Option<f64>, in_hz: &mut bool, session: &Session) {
     row(
         ui,
         "Speed",
-        "Of the shaft that the bearing carries. The nameplate's will do: the true speed is read from the signal.",
+        "Of the shaft that the bearing carries, or of a machine's first shaft. The nameplate's will do: the true speed is read from the signal.",
         |ui| {
             let per_rpm = if *in_hz { 1.0 / 60.0 } else { 1.0 };
             let shown = speed_rpm.map(|rpm| rpm * per_rpm);
@@ -78,10 +112,12 @@ fn speed_found(ui: &mut Ui, session: &Session, speed_rpm: &mut Option<f64>) {
 /// A button for each frequency worth extracting at.
 fn frequencies(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     let (machine, found) = (&session.machine, session.measurement.current().map(|found| &found.plotted().diagnosis));
-    let lines = machine.lines();
+    let lines = machine.marked_lines();
     let mut buttons: Vec<(String, f64, String)> = Vec::new();
-    for (index, line) in lines.iter().enumerate() {
-        let hz = found.and_then(|found| found.lines.get(index)).map_or(line.hz, |reading| reading.refined_hz);
+    for line in &lines {
+        let hz = found
+            .and_then(|found| found.lines.iter().find(|it| it.id == line.id))
+            .map_or(line.hz, |reading| reading.refined_hz);
         let origin = if hz == line.hz {
             "as calculated".into()
         } else {
@@ -89,16 +125,16 @@ fn frequencies(ui: &mut Ui, session: &Session, out: &mut Outbox) {
         };
         buttons.push((format!("{} {}", line.label, significant(hz, 4)), hz, origin));
     }
-    if machine.bearing.is_none() || lines.is_empty() {
+    if !machine.has_bearing() || lines.is_empty() {
         let candidates =
             session.measurement.latest().into_iter().flat_map(|found| &found.plotted().diagnosis.candidates);
         let unnamed = candidates.filter(|rate| rate.label.is_none()).take(MOST_CANDIDATES);
         buttons.extend(unnamed.map(|rate| {
             (format!("{} Hz", significant(rate.hz, 4)), rate.hz, "a rate at which the signal repeats".into())
         }));
-        let missing = match (machine.speed_rpm, &machine.bearing) {
-            (None, None) => "Give the speed and the bearing for a verdict.",
-            (None, Some(_)) => "Give the speed for a verdict.",
+        let missing = match (machine.speed_rpm, machine.has_bearing()) {
+            (None, false) => "Give the speed and the bearing for a verdict.",
+            (None, true) => "Give the speed for a verdict.",
             (Some(_), _) => "Give the bearing to name its parts.",
         };
         hint(ui, format!("{missing}{}", if buttons.len() > lines.len() { " The signal repeats at:" } else { "" }));
@@ -151,7 +187,7 @@ fn more(ui: &mut Ui, machine: &mut Machine) {
         })
     });
     ui.horizontal(|ui| {
-        if ui.button("Add gear stage").clicked() {
+        if machine.train.is_none() && ui.button("Add gear stage").clicked() {
             machine.gears.push(GearStage { driving_teeth: 20, driven_teeth: 40 });
         }
         if ui.button("Add frequency").clicked() {
@@ -163,16 +199,22 @@ fn more(ui: &mut Ui, machine: &mut Machine) {
         field.number(ui, &mut machine.speed_tolerance_percent);
         ui.label("% of speed");
     });
-    row(ui, "ISO 10816-3", "For the velocity's zone. Group 1 is above 300 kW, group 2 from 15 to 300 kW.", |ui| {
-        let classes = IsoClass::ALL.map(|class| (Some(class), class.to_string()));
-        choice(
-            ui,
-            "ISO class",
-            ui.available_width(),
-            &mut machine.iso_class,
-            [(None, "not given".into())].into_iter().chain(classes),
-        );
+    let mut limits = machine.zone_limits();
+    row(ui, "Zones", "The limits of the velocity. Group 1 is above 300 kW, and group 2 from 15 to 300 kW.", |ui| {
+        let own = ZoneLimits::Own(limits.map_or([2.8, 4.5, 7.1], ZoneLimits::mm_s));
+        let named = ZoneLimits::named().map(|class| (Some(class), class.to_string()));
+        let options =
+            [(None, "not given".into())].into_iter().chain(named).chain([(Some(own), "your own limits".into())]);
+        choice(ui, "ISO class", ui.available_width(), &mut limits, options);
     });
+    if let Some(ZoneLimits::Own(own)) = &mut limits {
+        row(ui, "In mm/s", "Where the zones B, C and D begin.", |ui| {
+            for (name, limit) in ["Zone B from", "Zone C from", "Zone D from"].into_iter().zip(own) {
+                *limit = number(ui, name, *limit, 0.02, "", 56.0).unwrap_or(*limit);
+            }
+        });
+    }
+    machine.take_zone_limits(limits);
     row(
         ui,
         "Mains",

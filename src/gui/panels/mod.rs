@@ -3,7 +3,7 @@
 mod aids;
 mod banner;
 mod bars;
-mod bearing;
+pub mod bearing;
 mod extraction;
 mod machine;
 mod mask;
@@ -51,7 +51,7 @@ pub fn show(ui: &mut Ui, state: &Workbench, out: &mut Outbox) {
             .size_range(220.0..=480.0)
             .show(ui, |ui| aids::show(ui, session, out));
     }
-    if state.tab != Tab::Trend {
+    if !matches!(state.tab, Tab::Trend | Tab::Machine) {
         Panel::bottom("overview")
             .exact_size(58.0)
             .resizable(false)

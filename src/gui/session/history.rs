@@ -14,9 +14,9 @@ pub struct History {
 }
 
 pub fn same_but_for_view(one: &Project, other: &Project) -> bool {
-    let Project { recording, machine, scope, settings, notes, view: _ } = one;
-    (recording, machine, scope, settings, notes)
-        == (&other.recording, &other.machine, &other.scope, &other.settings, &other.notes)
+    let Project { recording, machine, machine_file, scope, settings, notes, view: _ } = one;
+    (recording, machine, machine_file, scope, settings, notes)
+        == (&other.recording, &other.machine, &other.machine_file, &other.scope, &other.settings, &other.notes)
 }
 
 impl History {

@@ -71,7 +71,10 @@ impl SpeedView {
         let is_phase = matches!(self.options.page, Page::Phase(_));
         self.advance_phase(worker, channels.filter(|_| is_phase && input.is_some()), project, machine);
         let Some(input) = input.filter(|_| !is_phase) else { return self.drawing.cancel() };
-        let options = SpeedOptions { shaft_index: self.options.shaft_index.min(machine.gears.len()), ..self.options };
+        let options = SpeedOptions {
+            shaft_index: self.options.shaft_index.min(machine.train().shafts.len() - 1),
+            ..self.options
+        };
         let key = (Same(input.clone()), project.recording.speed.clone(), machine.clone(), options);
         let name = project.recording.file_name();
         self.drawing.want(worker, key, move |(input, choice, machine, options), control| {

@@ -50,7 +50,10 @@ pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox)
         session.evidence.failure().into_iter().for_each(|error| problem(ui, error));
         let mut rest = |ui: &mut Ui| {
             ui.vertical(|ui| {
-                for table in [found.lines_table(), found.rates_table()].iter().filter(|table| !table.rows.is_empty()) {
+                for table in [found.account_table(), found.lines_table(), found.rates_table()]
+                    .iter()
+                    .filter(|table| !table.rows.is_empty())
+                {
                     tables::table(ui, table, |ui, _, row| extract_button(ui, row, out));
                 }
             });

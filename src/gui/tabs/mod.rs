@@ -5,6 +5,7 @@ mod cursors;
 mod diagnosis;
 mod extraction;
 mod impacts;
+mod machine;
 mod phase;
 pub mod spectra;
 mod speed;
@@ -30,11 +31,12 @@ pub enum Tab {
     Speed,
     Spectra,
     Impacts,
+    Machine,
 }
 
 impl Tab {
-    pub const ALL: [Self; 7] =
-        [Self::Extraction, Self::Diagnosis, Self::CrossChecks, Self::Trend, Self::Speed, Self::Spectra, Self::Impacts];
+    pub const ALL: [Self; 8] =
+        [Self::Extraction, Self::Diagnosis, Self::CrossChecks, Self::Trend, Self::Speed, Self::Spectra, Self::Impacts, Self::Machine];
 }
 
 /// The ranges of x and y as zoomed, and as they were. It lapses when the plot's own x range changes.
@@ -52,6 +54,7 @@ pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox)
         Tab::Speed => speed::show(ui, state, session, out),
         Tab::Spectra => spectra::show(ui, session, out),
         Tab::Impacts => impacts::show(ui, state, session, out),
+        Tab::Machine => machine::show(ui, state, session, out),
         Tab::Trend => trend::show(ui, state, session, out),
     }
 }
@@ -59,7 +62,7 @@ pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox)
 /// The plots of a tab other than the first, as they are zoomed.
 pub fn figure(state: &Workbench) -> Option<Figure> {
     let mut figure = match state.tab {
-        Tab::Extraction => None,
+        Tab::Extraction | Tab::Machine => None,
         Tab::Diagnosis => diagnosis::figure(state, state.session.as_ref()?),
         Tab::CrossChecks => cross_checks::figure(state.session.as_ref()?),
         Tab::Speed => speed::figure(state.session.as_ref()?),

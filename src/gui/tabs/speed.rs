@@ -106,7 +106,7 @@ fn option_row(ui: &mut Ui, session: &Session, options: &mut SpeedOptions) {
     }
     ui.add_space(8.0);
     if options.page == Page::OneTurn {
-        let shafts = (0..=session.machine.gears.len()).map(|index| (index, format!("Shaft {}", index + 1)));
+        let shafts = (0..session.machine.train().shafts.len()).map(|index| (index, format!("Shaft {}", index + 1)));
         choice(ui, "Shaft to average", 80.0, &mut options.shaft_index, shafts);
     } else if !matches!(options.page, Page::Phase(_)) {
         ui.label("Up to order");

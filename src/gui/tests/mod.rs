@@ -4,6 +4,7 @@ mod agreement;
 mod faults;
 mod files;
 mod impacts;
+mod machine;
 mod plots;
 mod spectra;
 mod speed;

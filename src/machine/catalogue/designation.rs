@@ -2,7 +2,7 @@
 
 /// Those whose name may stand before or after a designation.
 const MAKERS: &str = "skf fag ina schaeffler nsk ntn snr koyo jtekt nachi timken fafnir mrc rhp gmn nke zkl nmb kbc \
-                      kg ldk mochu ibu mtk zwz hrb lyc fbj urb peer";
+                      kg ldk mochu ibu mtk zwz hrb lyc fbj urb peer fyh";
 
 /// Suffixes that leave the rolling elements and their pitch circle as they are. Any other may change them: E, C and A
 /// mark another inner design, B another contact angle, and V a bearing with no cage and more elements.

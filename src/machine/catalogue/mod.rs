@@ -34,6 +34,10 @@ pub(crate) struct Entry {
     made_by: Vec<&'static str>,
     /// Present if it stands for every maker of its size.
     makers: Option<Makers>,
+    /// The least and the most rolling elements, where their number is not known. Its orders are for the middle.
+    counts: Option<[u32; 2]>,
+    /// Whether no other entry stands for the same inside.
+    is_distinct: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,7 +52,17 @@ impl Entry {
         let designation = Designation::of(&bearing.name);
         let source = if origin == Origin::Own { "your list" } else { "test rig" }.into();
         let (basic, made_by) = (designation.basic(), designation.makers);
-        Self { bearing, kind: String::new(), source, origin, basic, made_by, makers: None }
+        Self {
+            bearing,
+            kind: String::new(),
+            source,
+            origin,
+            basic,
+            made_by,
+            makers: None,
+            counts: None,
+            is_distinct: true,
+        }
     }
 
     fn is_by_any_of(&self, makers: &[&str]) -> bool {
@@ -72,6 +86,10 @@ impl Catalogue {
         Self { bearings: entries.iter().map(|entry| entry.bearing.clone()).collect(), entries }
     }
 
+    pub(crate) fn of_own(bearings: impl Iterator<Item = Bearing>) -> Self {
+        Self::of(bearings.filter(|it| !it.is_preset()).map(|bearing| Entry::new(bearing, Origin::Own)).collect())
+    }
+
     /// [`Self::load`] for text at hand.
     pub(crate) fn from_csv(text: &str) -> Result<Self> {
         table::rows(text, "name", |row| Ok(Entry::new(row.bearing("name")?, Origin::Own))).map(Self::of)
@@ -90,11 +108,10 @@ impl Catalogue {
         &self.bearings
     }
 
-    /// One built-in bearing for each inside: a size's makers are listed apart only if they count other balls.
-    pub(crate) fn sizes() -> impl Iterator<Item = &'static Bearing> {
-        let has_stand_in = |basic: &str| PRESETS.iter().any(|other| other.basic == basic && other.makers.is_some());
-        let distinct = move |entry: &&Entry| entry.makers.is_some() || !has_stand_in(&entry.basic);
-        PRESETS.iter().filter(distinct).map(|entry| &entry.bearing)
+    /// One built-in bearing for each inside whose count is known, with the number of sources that list it.
+    pub(crate) fn sizes() -> impl Iterator<Item = (&'static Bearing, usize)> {
+        let known = PRESETS.iter().filter(|entry| entry.is_distinct && entry.counts.is_none());
+        known.map(|entry| (&entry.bearing, entry.makers.as_ref().map_or(1, |makers| makers.orders.len())))
     }
 
     /// The bearing with this designation, name or part of a name; case, spaces and punctuation do not count.
@@ -108,11 +125,12 @@ impl Catalogue {
         let is_by_maker = |entry: &Entry| is_size(entry) && entry.is_by_any_of(&designation.makers);
         // The first of these that any entry meets decides. A standard size is never found by a part of its name,
         // since the rest of the name may be what changes its inside.
-        let tests: [&dyn Fn(&Entry) -> bool; 8] = [
+        let tests: [&dyn Fn(&Entry) -> bool; 9] = [
             &|entry| entry.origin != Origin::Standard && folded(&entry.bearing.name) == key,
             &|entry| entry.origin == Origin::Own && has_part(&entry.bearing.name, &key, false),
             &|entry| entry.origin == Origin::Own && is_by_maker(entry),
             &|entry| entry.origin == Origin::Own && is_size(entry) && entry.made_by.is_empty(),
+            &|entry| is_by_maker(entry) && entry.origin == Origin::Rig,
             &is_by_maker,
             &|entry| is_size(entry) && entry.makers.is_some(),
             &is_size,

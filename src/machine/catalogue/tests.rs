@@ -45,7 +45,6 @@ fn makers_seals_and_clearance_leave_the_size_as_it_is() {
         "6309 2 RS",
         "SKF 6309-2RS1/C3GJN",
         "6309.2ZR.C3 FAG",
-        "NSK6309DDUCM",
         "6309LLU/5K",
         "6309/C3VL0241",
         "6309‑2Z",
@@ -57,7 +56,8 @@ fn makers_seals_and_clearance_leave_the_size_as_it_is() {
         ("NSK 6205 ZZ", "NSK 6205"),
         ("6202-Z", "6202"),
         ("6202Z", "6202"),
-        ("Timken 6004-2RS", "Timken 6004"),
+        ("NSK6309DDUCM", "NSK 6309"),
+        ("GMN 6004-2RS", "GMN 6004"),
         ("nu206e/c3", "NU 206 E"),
         ("205KDD", "205K"),
     ] {
@@ -70,17 +70,20 @@ fn what_may_have_another_inside_is_never_guessed() {
     for typed in ["6205 ETN9", "6205-C-2Z", "NU 205 ECP", "NU 205 V", "6309 A"] {
         assert!(found(typed).unwrap_err().contains("another inside"), "{typed}");
     }
-    for typed in ["211", "212", "204", "620", "60/22", "62205-2RS", "63009", "NU 206", "W 6205", "22205", "", "--"] {
+    for typed in ["211", "212", "204", "620", "60/22", "62205-2RS", "63009", "NU 2066", "W 6205", "22299", "", "--"] {
         assert!(found(typed).unwrap_err().starts_with("no bearing is called"), "{typed}: {:?}", found(typed));
     }
-    assert!(found("211").unwrap_err().ends_with("choose from 6211, 211K"));
+    assert!(found("211").unwrap_err().contains("choose from 6211"));
 }
 
 #[test]
 fn makers_that_differ_are_named_or_allowed_for() {
-    assert!(found("6004-2Z").unwrap_err().contains("build it differently; choose from GMN 6004, Timken 6004"));
     let presets = Catalogue::presets();
-    for size in ["6201", "6203", "6204", "6205", "6206", "6208"] {
+    for size in ["6202", "6203"] {
+        assert!(presets.find(size).unwrap().remark_on_makers().unwrap().contains("8 rolling elements but NTN has 7"));
+        assert!(presets.find(&format!("NTN {size}")).unwrap().orders().bpfo < Some(2.7));
+    }
+    for size in ["6201", "6204", "6205", "6206", "6208", "6309"] {
         let general = presets.find(size).unwrap();
         assert!(general.remark_on_makers().unwrap().contains("makers differ"), "{size}");
         for maker in presets.entries.iter().filter(|entry| entry.basic == size && entry.origin == Origin::Standard) {
@@ -89,7 +92,7 @@ fn makers_that_differ_are_named_or_allowed_for() {
         }
     }
     assert_eq!(presets.find("GMN 6208").unwrap().spread(Source::OuterRace), 0.0);
-    assert!(presets.find("6310").unwrap().remark_on_makers().unwrap().contains("one maker"));
+    assert!(presets.find("NU 206").unwrap().remark_on_makers().unwrap().contains("one maker"));
 }
 
 #[test]
@@ -98,13 +101,14 @@ fn every_standard_geometry_gives_the_orders_listed_beside_it() {
         let orders = row.bearing("designation")?.orders();
         for (column, order) in [("bpfo", orders.bpfo), ("bpfi", orders.bpfi), ("bsf", orders.bsf), ("ftf", orders.ftf)]
         {
-            let listed: f64 = row.cell(column).unwrap().parse().unwrap();
+            // A bearing that is known only by a range of counts has no spin.
+            let Some(listed) = row.cell(column).map(|cell| cell.parse::<f64>().unwrap()) else { continue };
             assert!((order.unwrap() / listed - 1.0).abs() < 1e-3, "{:?} {column}", row.cell("designation"));
         }
         Ok(row.cell("designation").unwrap().to_owned())
     };
     for designation in table::rows(include_str!("standard.csv"), "designation", check).unwrap() {
-        assert!(Catalogue::sizes().any(|size| Designation::of(&size.name).is(&folded(&designation))), "{designation}");
+        assert!(found(&designation).is_ok(), "{designation}");
     }
 }
 
@@ -113,10 +117,10 @@ fn a_search_narrows_as_more_is_typed() {
     let presets = Catalogue::presets();
     let names = |typed| presets.search(typed).iter().map(|entry| entry.bearing.name.as_str()).collect::<Vec<_>>();
     assert_eq!(names("").len(), presets.bearings().len());
-    assert_eq!(names("630")[..2], ["6305", "6306"]);
-    assert_eq!(names("6309-2Z/C3"), ["6309", "Timken 6309"]);
-    assert_eq!(names("6309-2"), ["6309", "Timken 6309"]);
-    assert_eq!(names("spherical"), ["22205 E1"]);
+    assert_eq!(names("630")[..2], ["6300", "6301"]);
+    assert_eq!(names("6309-2Z/C3"), ["6309", "Timken 6309", "Koyo 6309", "NSK 6309", "NTN 6309"]);
+    assert_eq!(names("6309-2"), names("6309-2Z/C3"));
+    assert!(names("spherical").contains(&"22205 E1") && !names("spherical").contains(&"6205"));
 }
 
 #[test]

@@ -68,15 +68,8 @@ pub fn track(signal: &Signal, search: &Search, control: &Control) -> Result<Trac
     let search = &search.checked(signal)?;
     let mut sources = Sources::new(signal, search, control)?;
     control.report(0.2);
-    // Tones of a fixed frequency would hold the track still. If nothing else shows, they may be a steady machine's.
-    let course_with = |tones| Course::find(&LogMap::new(&sources, search.range_rpm, tones, control)?, search, control);
-    let mut course = course_with(FixedTones::Dropped)?;
-    if course.followed_share() < MOSTLY_FOLLOWED {
-        let with_tones = course_with(FixedTones::Kept)?;
-        if course.followed_share() < MOSTLY_FOLLOWED * with_tones.followed_share() {
-            course = with_tones;
-        }
-    }
+    let course =
+        unless_steady(course_with(FixedTones::Dropped, &sources, search, control)?, &sources, search, control)?;
     // Wherever the speed dwells, hum would be as sharp in angle as the shaft's own lines.
     sources.series = [0, 1].map(|source| without_tones(&sources.series[source], &course.foreign_hz[source]));
     control.report(0.6);
@@ -93,9 +86,22 @@ pub fn movement(signal: &Signal, rpm: f64, least: f64, control: &Control) -> Res
     let search = Search { range_rpm: [rpm / WIDEST, rpm * WIDEST], ..Search::default() };
     let Ok(search) = search.checked(signal) else { return Ok(None) };
     let sources = Sources::new(signal, &search, control)?;
-    let map = LogMap::new(&sources, search.range_rpm, FixedTones::Dropped, control)?;
-    let spread = Course::find(&map, &search, control)?.followed_spread();
-    Ok(spread.filter(|[low, high]| high - low > least))
+    let spread = |course: &Course| course.followed_spread().filter(|[low, high]| high - low > least);
+    let moving = course_with(FixedTones::Dropped, &sources, &search, control)?;
+    Ok(if spread(&moving).is_some() { spread(&unless_steady(moving, &sources, &search, control)?) } else { None })
+}
+
+fn course_with(tones: FixedTones, sources: &Sources, search: &Search, control: &Control) -> Result<Course> {
+    Course::find(&LogMap::new(sources, search.range_rpm, tones, control)?, search, control)
+}
+
+/// Tones of a fixed frequency would hold a course still. If little else shows, they are a steady machine's.
+fn unless_steady(moving: Course, sources: &Sources, search: &Search, control: &Control) -> Result<Course> {
+    if moving.followed_share() >= MOSTLY_FOLLOWED {
+        return Ok(moving);
+    }
+    let with_tones = course_with(FixedTones::Kept, sources, search, control)?;
+    Ok(if moving.followed_share() < MOSTLY_FOLLOWED * with_tones.followed_share() { with_tones } else { moving })
 }
 
 fn confidence(deviations: f64) -> f64 {
