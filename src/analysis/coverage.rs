@@ -10,8 +10,10 @@ impl ChannelDiagnosis {
     /// "Checked: impacts. Not checked: no unit, so no zone; no reference, so no growth."
     pub(crate) fn coverage(&self) -> String {
         let diagnosis = &self.diagnosis;
-        let could_search =
-            !matches!(diagnosis.reason, Some(Reason::TooShort | Reason::RateTooLow | Reason::NearSilent));
+        let could_search = !matches!(
+            diagnosis.reason,
+            Some(Reason::TooShort | Reason::RateTooLow | Reason::NearSilent | Reason::BadMeasurement)
+        );
         let impacts = match (diagnosis.speed, self.machine.has_bearing()) {
             _ if !could_search => Err("the record is unfit to show impacts".into()),
             (None, _) => Err("no speed, so no part and no rotor".into()),

@@ -48,7 +48,7 @@ impl Illustration {
             (Measured::of(&loaded, &control.part(0.8, 0.9))?, pair.measured_reference(&control.silent())?);
         let extracted = Extracted::along(extraction.clone(), loaded.speed.as_ref(), &control.part(0.9, 1.0))?;
         let (view, reference) = (View::default(), sound.as_ref().zip(channel.baseline_stretch()));
-        let scene = Scene { reference, ..Scene::of(&measured, &extracted, machine, &view) };
+        let scene = Scene { reference, flaws: &diagnosis.quality, ..Scene::of(&measured, &extracted, machine, &view) };
         let mut figure = scene.figure("", &loaded, &control.silent())?;
         figure.caption = format!(
             "Extracted at {}, {why}. {}. {}. {}Trust an extracted line only where the measured spectrum has it too.",
@@ -71,6 +71,7 @@ fn measured_alone(machine: &Machine, loaded: &Loaded, cause: &str, control: &Con
         extracted: None,
         pinned: None,
         reference: None,
+        flaws: &[],
         stft: None,
         fault_hz: 0.0,
         machine,

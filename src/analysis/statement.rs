@@ -4,7 +4,7 @@ use super::ChannelDiagnosis;
 use super::display::{Column, Facts, Row, Table, Tone, known};
 use crate::base::text::significant;
 use crate::diagnosis::{
-    Attribution, Candidate, Condition, ConditionKind, Finding, LineReading, Standing, Status, Verdict,
+    Attribution, Candidate, Condition, ConditionKind, Finding, LineReading, Severity, Standing, Status, Verdict,
 };
 
 /// Stands in a cell that has no value.
@@ -21,6 +21,13 @@ impl Status {
             Self::Act => Tone::Alarm,
             Self::Watch | Self::Unknown | Self::Stopped => Tone::Unsure,
         }
+    }
+}
+
+impl Severity {
+    /// What stands before the status in a headline: "Severity 3, advanced. ".
+    pub(crate) fn lead(self) -> String {
+        if self == Self::Nothing { String::new() } else { format!("Severity {self}. ") }
     }
 }
 
@@ -64,9 +71,16 @@ impl Condition {
 }
 
 impl ChannelDiagnosis {
-    /// The most urgent condition's heading, or else the verdict's.
+    /// The most urgent condition's heading, or else that of the flaw that prevents a verdict, or the verdict's.
     pub(crate) fn title(&self) -> String {
-        self.diagnosis.conditions.first().map_or_else(|| self.diagnosis.verdict.to_string(), Condition::title)
+        let diagnosis = &self.diagnosis;
+        let flaw = || diagnosis.spoilt_by().filter(|_| !diagnosis.stopped).map(|flaw| flaw.title().to_owned());
+        diagnosis
+            .conditions
+            .first()
+            .map(Condition::title)
+            .or_else(flaw)
+            .unwrap_or_else(|| diagnosis.verdict.to_string())
     }
 
     /// A row for each condition that rests on impacts, in their order.

@@ -10,7 +10,7 @@ use crate::dsp::Taper;
 use crate::methods::Method;
 use crate::project::{Acceleration, Pane};
 use crate::project::{FrequencyUnit, Sense, Shown};
-use crate::simulate::Kind;
+use crate::simulate::{Kind, Spoiling};
 
 /// Gives each variant its word, then any other spellings after `|`, then its line of help after `:`.
 macro_rules! choices {
@@ -49,6 +49,19 @@ choices!(SpeedPlot {
     Envelope => "envelope": "The envelope spectrum in orders",
     Average => "average": "One turn of the shaft",
     Residual => "residual": "That turn without the mesh",
+});
+
+choices!(Spoiling {
+    Settling => "settling": "A zero that settles at the start",
+    SkiSlope => "ski-slope": "A zero that wanders throughout",
+    Overload => "overload": "A jump of the zero, and its recovery",
+    Clipping => "clipping",
+    Spikes => "spikes": "From a loose cable",
+    Dropouts => "dropouts",
+    Stuck => "stuck": "The last part keeps one value",
+    Dead => "dead",
+    Hum => "hum": "Nothing but the mains",
+    SensorNoise => "sensor-noise": "Nothing but the sensor's own noise",
 });
 
 choices!(Format {

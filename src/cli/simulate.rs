@@ -10,13 +10,14 @@ use crate::base::text::significant;
 use crate::files::has_extension;
 use crate::formats::{check_signal_path, write_signals};
 use crate::simulate::rotor::Rotor;
-use crate::simulate::{GEAR_TEETH, Kind, Recipe, Simulated};
+use crate::simulate::{GEAR_TEETH, Kind, Recipe, Simulated, Spoiling};
 use crate::{Error, Result};
 
 const EXAMPLES: &str = "\
 Examples:
   salma simulate inner --seed 7 --duration 10 --out inner.wav
   salma simulate outer --rpm-range 900:2100 --pulses 1 --duration 5 --out run-up.wav
+  salma simulate outer --flaw spikes --out spiky.wav
   salma simulate example1 --out example1.csv
   salma simulate run-to-failure --records 60 --out life/";
 
@@ -48,6 +49,9 @@ pub struct SimulateArgs {
     /// Add a tachometer's channel with so many pulses a turn, after the others
     #[arg(long, value_name = "N")]
     pulses: Option<u32>,
+    /// Spoil the measurement, as a bad sensor, cable or range does
+    #[arg(long, value_name = "FLAW")]
+    flaw: Option<Spoiling>,
     /// How many records a run to failure has, twelve hours apart
     #[arg(long, value_name = "N", default_value_t = 40, value_parser = clap::value_parser!(u32).range(4..=100_000))]
     records: u32,
@@ -67,10 +71,19 @@ pub fn run(arguments: &SimulateArgs) -> Result<()> {
         ..usual
     };
     let out = &arguments.out;
+    let spoil = |mut simulated: Simulated| {
+        if let Some(flaw) = arguments.flaw {
+            simulated.measured = flaw.apply(&simulated.measured, recipe.seed);
+        }
+        simulated
+    };
     let simulated = match recipe.kind {
+        Kind::RunToFailure | Kind::CriticalSpeed if arguments.flaw.is_some() => {
+            return Err(Error::input("--flaw spoils one channel of one recording; leave it out for this kind"));
+        }
         Kind::CriticalSpeed => return write_rotor(recipe, arguments),
         Kind::RunToFailure => write_run(recipe, arguments.records, arguments.pulses, out)?,
-        _ => check_signal_path(out).and_then(|()| write(recipe.run()?, arguments.pulses, out))?,
+        _ => check_signal_path(out).and_then(|()| write(recipe.run().map(spoil)?, arguments.pulses, out))?,
     };
     let bearing = recipe.kind.bearing();
     if arguments.json {

@@ -1,9 +1,7 @@
 //! One sentence that says what was found and what to do. It promises no remaining life, which no record shows.
 
-use super::{Condition, ConditionKind, Finding, Reason};
+use super::{Condition, ConditionKind, Diagnosis, Finding, Reason, Severity};
 
-/// From this strength up, the impacts dominate their band: about twice what it takes to name a race.
-const STRONG: f64 = 0.45;
 /// From this significance up, chance is out of the question.
 const BEYOND_DOUBT: f64 = 20.0;
 
@@ -12,25 +10,28 @@ pub const BELT_CAUSES: &str = "which a stiff joint, a worn or loose belt or unma
                                look at the running belt under a strobe, and check its tension";
 
 /// For the most urgent condition, or else for the reason why there is no verdict.
-pub fn advise(conditions: &[Condition], reason: Option<Reason>) -> String {
-    match conditions.first() {
-        Some(condition) => condition.impacts().map_or(condition.sentence.clone(), |it| on_impacts(condition.kind, it)),
-        None => without_condition(reason).into(),
-    }
+pub fn advise(diagnosis: &Diagnosis) -> String {
+    let Some(condition) = diagnosis.conditions.first() else {
+        return diagnosis.spoilt_by().map_or(without_condition(diagnosis.reason).into(), |flaw| flaw.sentence.clone());
+    };
+    condition.impacts().and_then(|impacts| on_impacts(condition, impacts)).unwrap_or_else(|| {
+        format!("{}; take this up {}.", condition.sentence.trim_end_matches('.'), condition.severity.time_frame())
+    })
 }
 
-fn on_impacts(kind: ConditionKind, impacts: &Finding) -> String {
-    let is_strong = impacts.strength >= STRONG || impacts.spectrum_share >= super::limits::SPECTRUM_SHARE;
-    let on_bearing = if is_strong {
-        "plan to replace the bearing, and measure often until then"
-    } else {
-        "check its lubrication, measure again within a week, and plan to replace it if they grow"
+fn on_impacts(condition: &Condition, impacts: &Finding) -> Option<String> {
+    let (kind, when) = (condition.kind, condition.severity.time_frame());
+    let on_bearing = match condition.severity {
+        Severity::Nothing | Severity::Early => "check its lubrication, and measure again",
+        Severity::Established => "check its lubrication, order a spare, and measure again",
+        Severity::Advanced => "plan to replace the bearing, and measure again",
+        Severity::Critical => "replace the bearing at the first stop, and decide on that stop",
     };
     let (cause, step) = match kind {
         ConditionKind::Outer => ("a flaw in the bearing's outer race", on_bearing),
         ConditionKind::Inner => ("a flaw in the bearing's inner race", on_bearing),
         ConditionKind::Ball => ("a flaw on a ball or roller of the bearing", on_bearing),
-        ConditionKind::Cage => ("a damaged cage", "inspect the bearing soon, since a cage can fail quickly"),
+        ConditionKind::Cage => ("a damaged cage", "a cage can fail quickly, so inspect the bearing"),
         ConditionKind::Gear => ("a damaged gear tooth", "inspect the teeth on that shaft, and the oil for debris"),
         ConditionKind::Shaft => ("a rub or a loose part", "check the seals, guards, coupling and bolts"),
         ConditionKind::Bearing => ("a flaw in a bearing, part unknown", on_bearing),
@@ -40,18 +41,19 @@ fn on_impacts(kind: ConditionKind, impacts: &Finding) -> String {
         | ConditionKind::ManyHarmonics
         | ConditionKind::Overall
         | ConditionKind::RotorBars
-        | ConditionKind::Resonance => return impacts.sentence.clone(),
-        ConditionKind::Belt => return format!("The belt strikes its pulleys, {BELT_CAUSES}."),
+        | ConditionKind::Resonance => return None,
+        ConditionKind::Belt => return Some(format!("The belt strikes its pulleys, {BELT_CAUSES} {when}.")),
         ConditionKind::Faint => {
-            return "Faint impacts repeat at a bearing's rate, too weak to call a fault; keep running, and measure \
-                    again within a month to see whether they grow."
-                .into();
+            return Some(format!(
+                "Faint impacts repeat at a bearing's rate, too weak to call a fault; keep running, and measure again \
+                 {when} to see whether they grow."
+            ));
         }
     };
-    let size = if is_strong { "Strong" } else { "Moderate" };
+    let size = if impacts.are_strong() { "Strong" } else { "Moderate" };
     let points = if impacts.significance >= BEYOND_DOUBT { "point clearly to" } else { "suggest" };
     let place = impacts.component.as_ref().map(|name| format!(" ({name})")).unwrap_or_default();
-    format!("{size} impacts {points} {cause}{place}; {step}.")
+    Some(format!("{size} impacts {points} {cause}{place}; {step} {when}."))
 }
 
 fn without_condition(reason: Option<Reason>) -> &'static str {
@@ -60,6 +62,7 @@ fn without_condition(reason: Option<Reason>) -> &'static str {
         Some(Reason::NearSilent) => {
             "There is next to no vibration; check the sensor, and measure while the machine runs."
         }
+        Some(Reason::BadMeasurement) => "The measurement is bad; check the sensor and its cable, and measure again.",
         Some(Reason::TooShort) => "The record is too short to judge; record for longer.",
         Some(Reason::RateTooLow) => "The sample rate is too low to show impacts; record at a higher rate.",
         Some(Reason::NoMachineData) => "Impacts repeat, but without the speed their cause is unknown; give the speed.",

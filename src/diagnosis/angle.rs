@@ -4,13 +4,13 @@
 //! spectrum has both sharp, so there are two [`carriers`], and the search keeps the one with the clearer lines.
 
 use super::bands::Carrier;
-use super::{Speed, SpeedSource, record};
+use super::{Flaw, FlawKind, Handling, Speed, SpeedSource, record};
 use crate::base::notice::Notice;
 use crate::base::text::significant;
 use crate::dsp::resample::{Ends, Linear, along_with, value_at};
 use crate::dsp::{mean, rms};
 use crate::machine::Machine;
-use crate::speed::{Origin, SpeedProfile, at_even_angles, at_even_times, highest_order, longest_run_s};
+use crate::speed::{Disagreement, Origin, SpeedProfile, at_even_angles, at_even_times, highest_order, longest_run_s};
 use crate::{Control, Result, Signal};
 
 /// A slow level is taken over so many turns. The slowest rate of a fault, the cage's, comes six times in them.
@@ -31,6 +31,8 @@ pub struct Followed {
     pub uncertainty_percent: f64,
     /// Why the speed cannot be trusted at all.
     pub doubt: Option<Notice>,
+    /// How the vibration disagrees with a measured speed.
+    pub disagreement: Option<Disagreement>,
 }
 
 /// How an envelope is evened out before its spectrum is taken.
@@ -48,7 +50,26 @@ impl Followed {
             |run: Signal| record::stretch_to_search(&run, Some(profile.mean_rpm(run.span_s()) / 60.0), control);
         let judged_s = longest_run(signal, &profile).map(stretch_of).transpose()?.map(|it| it.span_s());
         let mean_rpm = profile.mean_rpm(judged_s.unwrap_or(signal.span_s()));
-        Ok(Self { profile, judged_s, mean_rpm, uncertainty_percent, doubt: None })
+        Ok(Self { profile, judged_s, mean_rpm, uncertainty_percent, doubt: None, disagreement: None })
+    }
+
+    /// The disagreement, as an entry of [`Diagnosis::quality`](super::Diagnosis::quality).
+    pub fn flaw(&self) -> Option<Flaw> {
+        let found = self.disagreement?;
+        let action = if found.is_decisive() { Handling::NotJudged } else { Handling::Noted };
+        Some(Flaw::new(FlawKind::Speed, &found.describe(self.mean_rpm), action, Vec::new()))
+    }
+
+    /// Whether the speed changes by enough to smear a spectrum's lines.
+    pub fn changes(&self) -> bool {
+        const SMEARS: f64 = 0.005;
+        let [low_rpm, high_rpm] = self.profile.range_rpm(self.judged_s.unwrap_or(self.profile.span_s()));
+        high_rpm - low_rpm > SMEARS * self.mean_rpm
+    }
+
+    /// Within the stretch that is judged.
+    pub fn lowest_rpm(&self) -> Option<f64> {
+        self.judged_s.map(|judged_s| self.profile.range_rpm(judged_s)[0]).filter(|rpm| *rpm > 0.0)
     }
 
     /// The machine at the mean speed. A tolerance that the user gave holds for a measured speed too.

@@ -26,7 +26,7 @@ pub fn add_extractions_along(
     followed: Option<&Followed>,
     control: &Control,
 ) -> Result<()> {
-    let searched = signal.part(signal.indices(diagnosis.searched_s));
+    let (searched, _) = super::quality::without_spikes(&signal.part(signal.indices(diagnosis.searched_s)));
     let share = 1.0 / diagnosis.findings.len().div_ceil(MOST_FAULTS).max(1) as f32;
     for (index, findings) in diagnosis.findings.chunks_mut(MOST_FAULTS).enumerate() {
         let slowest_hz = findings.iter().map(|finding| finding.found_hz).fold(f64::INFINITY, f64::min);
@@ -80,7 +80,7 @@ pub fn evidence_spectrum(
     control: &Control,
 ) -> Result<EvidenceSpectrum> {
     let foreign = || Error::input("the finding does not belong to this signal; diagnose it again");
-    let stretch = signal.part(signal.indices(finding.searched_s));
+    let (stretch, _) = super::quality::without_spikes(&signal.part(signal.indices(finding.searched_s)));
     if stretch.samples().len() < super::FEWEST_SAMPLES {
         return Err(foreign());
     }

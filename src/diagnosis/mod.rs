@@ -1,7 +1,7 @@
 //! Which part is failing, and the evidence for it. `docs/diagnosis.md` explains the rule.
 
-// A record passes through these in turn: `record` chooses a stretch, `gather` has `bands` demodulate it and `survey`
-// search the envelopes, `judge` sorts what was found, and `detectors` conclude.
+// A record passes through these in turn: `quality` checks it, `record` chooses a stretch, `gather` has `bands` demodulate
+// it and `survey` search the envelopes, `judge` sorts what was found, and `detectors` conclude.
 mod advice;
 mod angle;
 mod bands;
@@ -18,6 +18,7 @@ mod limits;
 mod modulation;
 mod outcome;
 mod patterns;
+mod quality;
 mod record;
 mod reference;
 mod rotor;
@@ -46,6 +47,8 @@ pub(crate) use reference::{Judged, RISEN, SAME_SPEED};
 pub use rotor_lines::RotorLine;
 pub use signature::BandLevel;
 pub(crate) use signature::Signature;
+
+use std::cmp::Reverse;
 
 use self::detectors::{Case, Conclusion};
 use self::judge::Judge;
@@ -88,10 +91,12 @@ pub fn diagnose(signal: &Signal, machine: &Machine, control: &Control) -> Result
 /// [`diagnose`] for the rest of the crate.
 pub(crate) fn examine(signal: &Signal, machine: &Machine, context: &Context, control: &Control) -> Result<Examination> {
     machine.validate()?;
-    let mut warnings = Vec::new();
-    let levels = Levels::measure(signal, control)?;
     let followed = context.followed.as_ref();
     let machine = &followed.map_or_else(|| machine.clone(), |followed| followed.machine(machine));
+    let slowest =
+        Machine { speed_rpm: followed.and_then(Followed::lowest_rpm).or(machine.speed_rpm), ..machine.clone() };
+    let quality::Inspected { ref signal, mut flaws } = quality::inspect(signal, &slowest, control)?;
+    let (mut warnings, levels) = (Vec::new(), Levels::measure(signal, control)?);
     let running = followed.and_then(|it| it.running(signal)).unwrap_or_else(|| signal.clone());
     let stretch = match followed.and_then(|followed| followed.judged_s) {
         Some(judged_s) => signal.part(signal.indices(judged_s)),
@@ -111,10 +116,9 @@ pub(crate) fn examine(signal: &Signal, machine: &Machine, context: &Context, con
     diagnosis.speed =
         machine.speed_rpm.map(|rpm| Speed::steady(rpm, context.speed_source, machine.tolerance_percent()));
     let untrusted = || followed.and_then(|followed| detectors::speed::untrusted(followed, &diagnosis.levels));
-    let conclusion = if let Some(doubt) = detectors::unfit_to_search(stretch.samples()).or_else(untrusted) {
+    let mut conclusion = if let Some(doubt) = detectors::unfit_to_search(stretch.samples()).or_else(untrusted) {
         doubt.into()
     } else {
-        warnings.extend(record::clipping(stretch.samples()).map(Notice::doubt));
         let (carrier, survey) = match followed {
             Some(followed) => gather::gather_along(&stretch, &followed.profile, machine, control)?,
             None => gather::gather(&stretch, machine, &mut warnings, control)?,
@@ -125,17 +129,24 @@ pub(crate) fn examine(signal: &Signal, machine: &Machine, context: &Context, con
         let lines = machine.lines();
         let judge = Judge::new(machine, &lines, &survey, &carrier, diagnosis.searched_s);
         let (duration_s, rate_hz) = (stretch.duration_s(), stretch.rate_hz());
-        let case = Case { machine, levels: &diagnosis.levels, duration_s, rate_hz, judge: &judge };
+        let is_turning = quality::shows_rotor(&stretch, &diagnosis.levels, machine, control)?;
+        let case = Case { machine, levels: &diagnosis.levels, duration_s, rate_hz, is_turning, judge: &judge };
         let mut conclusion = detectors::too_short_to_name(&case).map_or_else(|| detectors::conclude(&case), Into::into);
         match followed {
             Some(followed) => detectors::speed::heed_lost_stretches(&mut conclusion, signal, followed, &mut warnings),
             None => detectors::speed::heed_movement(&mut conclusion, &stretch, &judge, control)?,
+        }
+        if judge.suspects.iter().all(|it| it.rival.is_some()) && conclusion.conditions.is_empty() && flaws.is_empty() {
+            flaws.extend(quality::no_machine(&stretch, &diagnosis.levels, machine, control)?);
         }
         (diagnosis.account, diagnosis.question) = (judge.account(&conclusion.conditions), judge.question());
         (diagnosis.candidates, diagnosis.lines) = (judge.candidates(), judge.readings);
         conclusion
     };
     diagnosis.speed = diagnosis.speed.map(|speed| followed.map_or(speed, |followed| followed.described(speed)));
+    detectors::heed_flaws(&mut conclusion, &flaws);
+    warnings.extend(flaws.iter().map(Flaw::warning));
+    diagnosis.quality = flaws.into_iter().chain(followed.and_then(Followed::flaw)).collect();
     let obstacle = diagnosis.take_in(conclusion, machine);
     diagnosis.judge_levels(signal, &stretch, machine, &mut warnings, control)?;
     let signature = Signature::measure(&stretch, machine, followed, &control.silent())?;
@@ -184,6 +195,10 @@ impl Diagnosis {
         let (sensor, ratios) = (train.sensor().shaft, train.ratios());
         let speed_of = |shaft: usize| speed.map(|speed| speed.geared(ratios[shaft]));
         self.levels.add_velocity(signal, speed_of(sensor).as_ref(), limits, warnings, control)?;
+        if self.has_false_levels() {
+            (self.levels.iso_zone, self.levels.no_zone_because) = (None, Some("a bad measurement".into()));
+            return Ok(());
+        }
         let mut rotors = Vec::new();
         // The other shafts matter only if there is a high velocity to account for.
         let others =
@@ -212,6 +227,8 @@ impl Diagnosis {
     fn unjudged(machine: &Machine, levels: Levels, searched_s: [f64; 2]) -> Self {
         Self {
             status: Status::Unknown,
+            severity: Severity::Nothing,
+            quality: Vec::new(),
             advice: String::new(),
             verdict: Verdict::Inconclusive,
             summary: String::new(),
@@ -245,13 +262,20 @@ impl Diagnosis {
                 None => self.conditions.push(condition),
             }
         }
-        // Faint lines say less than a level that has risen.
-        self.conditions.sort_by_key(|it| (it.status != Status::Act, it.kind == ConditionKind::Faint));
-        self.status = Status::of(&self.conditions, self.reason);
-        self.advice = advice::advise(&self.conditions, self.reason);
+        self.rank_conditions();
         if !self.conditions.is_empty() {
             self.summary = self.summary.replacen(&Verdict::None.to_string(), "No part is named", 1);
         }
+    }
+
+    /// Puts the most urgent condition first, and says what it calls for.
+    fn rank_conditions(&mut self) {
+        self.grade();
+        // Faint lines say less than a level that has risen.
+        self.conditions
+            .sort_by_key(|it| (it.status != Status::Act, it.kind == ConditionKind::Faint, Reverse(it.severity)));
+        self.status = Status::of(&self.conditions, self.reason);
+        self.advice = advice::advise(self);
     }
 
     /// Puts the conclusion into words, and returns what stands in the way of a verdict.
@@ -267,8 +291,6 @@ impl Diagnosis {
         };
         self.reason = doubt.as_ref().map(|doubt| doubt.reason);
         self.stopped = self.reason == Some(Reason::NearSilent);
-        self.status = Status::of(&conditions, self.reason);
-        self.advice = advice::advise(&conditions, self.reason);
         // A finding's line gets the finding's figures, so that a trend and a verdict cannot disagree.
         for finding in &findings {
             for line in self.lines.iter_mut().filter(|line| Some(line.id) == finding.line) {
@@ -277,6 +299,7 @@ impl Diagnosis {
             }
         }
         (self.findings, self.conditions) = (findings, conditions);
+        self.rank_conditions();
         doubt.map(|doubt| doubt.why)
     }
 }

@@ -72,28 +72,3 @@ pub fn standstill(levels: &Levels) -> Option<String> {
     (levels.rms * motion.millimetres < STANDSTILL[motion.derivative as usize])
         .then(|| format!("the RMS is only {} {unit}", significant(levels.rms, 2)))
 }
-
-/// A warning if samples pile up at the highest or lowest value, where a true signal thins out.
-pub fn clipping(samples: &[f32]) -> Option<String> {
-    /// A pile has at least so many samples, and so many times more than lie in the share of the range just below it.
-    const FEWEST_PILED: usize = 5;
-    const TIMES_MORE: usize = 3;
-    const JUST_BELOW: f32 = 0.98;
-    let offset = mean(samples) as f32;
-    let piled_up = |sign: f32| {
-        let heights = || samples.iter().map(|sample| sign * (sample - offset));
-        let top = heights().fold(0.0, f32::max);
-        let next = heights().filter(|&height| height < top).fold(0.0, f32::max);
-        let at_top = heights().filter(|&height| height == top).count();
-        let just_below = heights().filter(|&height| height < top && height >= next.min(JUST_BELOW * top)).count();
-        if at_top >= FEWEST_PILED && at_top > TIMES_MORE * just_below { at_top } else { 0 }
-    };
-    let clipped = piled_up(1.0) + piled_up(-1.0);
-    (clipped > 0).then(|| {
-        format!(
-            "the signal is clipped: {clipped} samples ({} %) sit at its limit, so levels read low and false lines \
-             may appear; record again with a wider range",
-            significant(100.0 * clipped as f64 / samples.len() as f64, 2)
-        )
-    })
-}

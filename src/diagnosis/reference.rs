@@ -74,6 +74,12 @@ impl Diagnosis {
                 if self.stopped { "recording" } else { "reference" }
             ));
         }
+        if let Some((which, flaw)) = [("recording", self), ("reference", sound)]
+            .into_iter()
+            .find_map(|(which, it)| Some((which, it.spoilt_by()?)))
+        {
+            return Some(format!("the {which} is a bad measurement ({})", flaw.title().to_lowercase()));
+        }
         let [now, before] = [self.speed?.rpm, sound.speed?.rpm];
         let [now_text, before_text] = [now, before].map(|rpm| significant(rpm, 4));
         (now.max(before) > SAME_SPEED * now.min(before)).then(|| {

@@ -99,6 +99,16 @@ impl Channel {
         (energy / count.max(1) as f64).sqrt()
     }
 
+    /// The rows of a table from its first value to its last, counted with the empty cells before them.
+    pub(crate) fn rows(&self) -> std::ops::Range<usize> {
+        self.lead..self.lead + self.samples.len()
+    }
+
+    /// `None` for an empty cell.
+    pub(crate) fn value_in_row(&self, row: usize) -> Option<f64> {
+        self.samples.get(row.checked_sub(self.lead)?).map(|&value| f64::from(value)).filter(|value| value.is_finite())
+    }
+
     /// Where in the file the sample at `index` stands.
     pub(super) fn place(&self, index: usize) -> String {
         self.lines.place(self.lead + index)

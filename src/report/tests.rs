@@ -36,7 +36,7 @@ fn the_verdict_comes_first_and_both_formats_say_it_all_as_text() {
     let (printed, html) = (pages_of(&document).concat(), html::write(&document, &Control::default()).unwrap());
     let checksum = "ab".repeat(32);
     let order = [
-        "Act: Outer race fault",
+        "Severity 3, advanced. Act: Outer race fault",
         "Machine",
         "Evidence",
         "BPFO",

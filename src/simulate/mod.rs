@@ -4,9 +4,12 @@ mod fan;
 pub mod ingredients;
 mod machines;
 pub mod rotor;
+mod spoil;
 
 #[cfg(test)]
 mod tests;
+
+pub use self::spoil::Spoiling;
 
 use serde::Serialize;
 

@@ -2,6 +2,7 @@
 
 mod angle;
 mod average;
+mod check;
 mod drift;
 mod orders;
 mod profile;
@@ -13,6 +14,7 @@ pub mod vectors;
 
 pub use angle::{FOLLOWED, State, at_even_angles, at_even_times, longest_run_s, stretches};
 pub use average::{Average, locked, synchronous_average};
+pub use check::{Disagreement, disagreement};
 pub use drift::drift;
 pub use orders::{highest_order, order_map, order_spectrum};
 pub use profile::{Origin, SpeedProfile};

@@ -84,6 +84,8 @@ impl Quantity {
     pub fn of(&self, channel: &ChannelDiagnosis) -> Option<f64> {
         let levels = &channel.diagnosis.levels;
         match self {
+            // A bad measurement neither raises an alarm nor joins the baseline.
+            _ if channel.diagnosis.has_false_levels() => None,
             Self::Strength { line, .. } => reading(channel, *line).map(|line| line.strength),
             Self::Rms => Some(levels.rms),
             Self::Kurtosis => Some(levels.kurtosis),

@@ -13,6 +13,7 @@ pub enum Column {
     /// The time, or the recording's number where there are no times.
     When,
     File,
+    Severity,
     Status,
     /// The most urgent condition, or else the verdict.
     Verdict,
@@ -25,7 +26,7 @@ pub enum Column {
 
 impl Column {
     pub fn is_numeric(self) -> bool {
-        !matches!(self, Self::When | Self::File | Self::Status | Self::Verdict)
+        !matches!(self, Self::When | Self::File | Self::Severity | Self::Status | Self::Verdict)
     }
 }
 
@@ -35,6 +36,7 @@ impl Trend {
         let is_dated = self.entries.iter().any(|entry| entry.time.is_some());
         let mut columns = vec![
             (Column::When, if is_dated { "Time" } else { "No." }.into()),
+            (Column::Severity, "Severity".into()),
             (Column::Status, "Status".into()),
             (Column::Verdict, "Verdict".into()),
             (Column::File, "File".into()),
@@ -81,6 +83,7 @@ impl Entry {
         match (column, self.time) {
             (Column::When, Some(time)) => time.strftime("%Y-%m-%d %H:%M").to_string(),
             (Column::File, _) => path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into(),
+            (Column::Severity, _) => self.severity().map(|severity| severity.to_string()).unwrap_or_default(),
             (Column::Status, _) => self.status().to_string(),
             (Column::Verdict, _) => self.running().map_or(self.state.to_string(), |it| it.title()),
             (Column::Strength, _) => self.number(column).map(strength_text).unwrap_or_default(),
@@ -91,6 +94,7 @@ impl Entry {
     fn number(&self, column: Column) -> Option<f64> {
         match column {
             Column::When => self.x,
+            Column::Severity => self.severity().map(|severity| u8::from(severity).into()),
             Column::File | Column::Status | Column::Verdict => None,
             Column::Strength => self.running()?.most_urgent().1.impacts().next().map(|(_, finding)| finding.strength),
             Column::Rms => Quantity::Rms.of(self.row.measurement()?.most_urgent().1),

@@ -7,7 +7,7 @@ use super::{Column, Entry, Gauge, State, Trend, running};
 use crate::analysis::Measurement;
 use crate::analysis::display::{Banner, Tone};
 use crate::base::text::{sentence, significant};
-use crate::diagnosis::{Diagnosis, SAME_SPEED, Status};
+use crate::diagnosis::{Diagnosis, SAME_SPEED, Severity, Status};
 
 /// Something that all recordings of a trend should have in common.
 type Fact = fn(&Entry, &Measurement) -> String;
@@ -44,8 +44,9 @@ impl Trend {
         let (status, advice) = self.status();
         let latest = self.latest_running().and_then(Entry::running);
         let verdict = latest.map(|record| sentence(&record.most_urgent().1.diagnosis.summary));
+        let lead = latest.map(|record| record.severity().lead()).unwrap_or_default();
         let details = [advice].into_iter().chain(verdict).chain(self.summary()).collect();
-        Banner { tone: status.tone(), headline: format!("{status}: {}", self.headline()), details }
+        Banner { tone: status.tone(), headline: format!("{lead}{status}: {}", self.headline()), details }
     }
 
     /// "Outer race fault; lasting change since 16 Feb 2004 04:32".
@@ -148,7 +149,7 @@ impl Trend {
         let place = |entry: &Entry| {
             let time = entry.time.map(|time| time.to_string());
             let file = entry.row.job.path.to_string_lossy();
-            json!({ "file": file, "time": time, "state": entry.state.key(), "status": entry.status() })
+            json!({ "file": file, "time": time, "state": entry.state.key(), "status": entry.status(), "severity": entry.severity() })
         };
         let gauge = |gauge: &Gauge| {
             let values = self.entries.iter().map(|entry| gauge.of(entry.running()?));
@@ -163,6 +164,7 @@ impl Trend {
         let (status, advice) = self.status();
         json!({
             "status": status,
+            "severity": self.latest_running().and_then(Entry::severity),
             "advice": advice,
             "headline": self.headline(),
             "summary": self.summary(),
@@ -184,6 +186,11 @@ impl Entry {
     pub fn status(&self) -> Status {
         let otherwise = if self.state == State::Stopped { Status::Stopped } else { Status::Unknown };
         self.running().map_or(otherwise, Measurement::status)
+    }
+
+    /// `None` if the recording was not judged.
+    pub fn severity(&self) -> Option<Severity> {
+        self.running().filter(|it| it.status() != Status::Unknown).map(Measurement::severity)
     }
 
     /// The colour of its row in a table. A stopped machine gets none.

@@ -55,6 +55,7 @@ const UNITS: &[(&str, Base, f64)] = {
         ("rpm cpm upm", Is(Speed), 1.0),
         ("krpm", Is(Speed), 1e3),
         ("rps", Is(Speed), 60.0),
+        ("dps", Is(Speed), 60.0 / 360.0),
         ("spr", Is(SamplesPerTurn), 1.0),
         ("rev revs revolution revolutions turn turns umdrehung", Is(Angle), 1.0),
         ("deg degree degrees ° grad", Is(Angle), 1.0 / 360.0),

@@ -33,7 +33,11 @@ fn the_answer_holds_the_extraction_the_zone_and_a_figure() {
     let sandbox = with_recording("outer");
     let flags = arguments("--rpm 1750 --bearing 6205 --unit g --iso-class 2-rigid --custom Vanes=200 --figure e.svg");
     let words = sandbox.succeed(&flags);
-    assert!(words.starts_with("Act: Outer race fault. ") && words.contains("Outer race fault likely: 104."), "{words}");
+    assert!(
+        words.starts_with("Severity 3, advanced. Act: Outer race fault. ")
+            && words.contains("Outer race fault likely: 104."),
+        "{words}"
+    );
     assert!(["SALMA keeps", "(B begins at 1.4", "Vanes"].iter().all(|part| words.contains(part)), "{words}");
     assert!(std::fs::read_to_string(sandbox.path("e.svg")).unwrap().contains("BPFO 104."));
 }

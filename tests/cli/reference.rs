@@ -94,7 +94,7 @@ fn the_headline_names_all_that_is_as_urgent() {
     let sandbox = Sandbox::new();
     sandbox.succeed(&words("simulate two-faults --out two.wav"));
     let said = sandbox.succeed(&words("diagnose two.wav --rpm 1750 --bearing 6203 --no-extractions"));
-    assert!(said.starts_with("Act: Outer race fault, and inner race fault. "), "{said}");
+    assert!(said.starts_with("Severity 3, advanced. Act: Outer race fault, and inner race fault. "), "{said}");
 }
 
 #[test]

@@ -4,6 +4,7 @@ use serde_json::{Map, Value, json};
 
 use super::{ChannelDiagnosis, Heard, Measurement};
 use crate::base::notice::Notice;
+use crate::diagnosis::Flaw;
 
 impl Measurement {
     /// `word` puts each warning into the caller's words.
@@ -19,6 +20,13 @@ impl Measurement {
                 object
             };
             keys["conditions"] = self.conditions().into_iter().map(with_channels).collect();
+            let on_channel = |(channel, flaw): (&str, &Flaw)| {
+                let mut object = json!(flaw);
+                object["channel"] = json!(channel);
+                object
+            };
+            keys["quality"] = self.quality().into_iter().map(on_channel).collect();
+            keys["severity"] = json!(self.severity());
             keys["warnings"] = self.notices().iter().map(&word).collect();
             keys.insert("channels".into(), self.channels.iter().map(|it| Value::Object(it.keys(&word))).collect());
         }

@@ -9,12 +9,14 @@ mod words;
 #[cfg(test)]
 mod tests;
 
+use std::cmp::Reverse;
+
 use jiff::civil::DateTime;
 
 pub(super) use self::baseline::factor_between;
 pub use self::channel::{ChannelDiagnosis, Suggestion, rounded_hz};
 use crate::base::notice::Notice;
-use crate::diagnosis::{Condition, Speed, Status};
+use crate::diagnosis::{Condition, Flaw, FlawKind, Severity, Speed, Status};
 use crate::machine::Machine;
 
 /// Impacts on two channels are the same ones if their rates agree within this share.
@@ -59,6 +61,17 @@ impl Measurement {
         self.most_urgent().1.diagnosis.status
     }
 
+    /// That of the worst condition on any channel.
+    pub fn severity(&self) -> Severity {
+        self.channels.iter().map(|channel| channel.diagnosis.severity).max().unwrap_or_default()
+    }
+
+    /// What is wrong with the measurement itself, each flaw with its channel's name.
+    pub fn quality(&self) -> Vec<(&str, &Flaw)> {
+        let all = self.channels.iter().flat_map(|it| it.diagnosis.quality.iter().map(|flaw| (it.name.as_str(), flaw)));
+        all.collect()
+    }
+
     /// What was found and what to do, in one sentence.
     pub fn advice(&self) -> &str {
         &self.most_urgent().1.diagnosis.advice
@@ -87,7 +100,7 @@ impl Measurement {
             channel.diagnosis.conditions.iter().map(|condition| (condition, channel.name.as_str()))
         });
         let mut all: Vec<(&Condition, &str)> = with_names.collect();
-        all.sort_by_key(|(condition, _)| condition.status.urgency());
+        all.sort_by_key(|(condition, _)| (condition.status.urgency(), Reverse(condition.severity)));
         let mut heard: Vec<Heard> = Vec::new();
         for (condition, name) in all {
             match heard.iter_mut().find(|known| is_same(known.condition, condition) && !known.channels.contains(&name))
@@ -128,9 +141,13 @@ impl Measurement {
         &self.channels[0]
     }
 
-    /// The channel with the most urgent status, and of those the one with the deepest impacts, with its place.
+    /// The channel with the most urgent status, and of those the one with the worst condition, with its place.
     pub(crate) fn most_urgent(&self) -> (usize, &ChannelDiagnosis) {
-        let rank = |it: &ChannelDiagnosis| (it.diagnosis.status.urgency(), !it.diagnosis.verdict.is_fault());
+        let rank = |ChannelDiagnosis { diagnosis, .. }: &ChannelDiagnosis| {
+            // A sensor that is not connected says as little against the others as a silent one.
+            let is_off = diagnosis.spoilt_by().is_some_and(|flaw| flaw.kind == FlawKind::Hum);
+            (is_off, diagnosis.status.urgency(), Reverse(diagnosis.severity), !diagnosis.verdict.is_fault())
+        };
         let strength = |it: &ChannelDiagnosis| it.impacts().next().map_or(0.0, |(_, finding)| finding.strength);
         let ranked = self.channels.iter().enumerate();
         let first = ranked.min_by(|a, b| rank(a.1).cmp(&rank(b.1)).then(strength(b.1).total_cmp(&strength(a.1))));

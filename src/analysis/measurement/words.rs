@@ -6,7 +6,7 @@ use super::{ChannelDiagnosis, Heard, Measurement};
 use crate::analysis::display::{Banner, Column, Row, Table};
 use crate::analysis::statement::{NO_VALUE, strength_text};
 use crate::base::text::{sentence, significant};
-use crate::diagnosis::{Condition, Diagnosis, Status};
+use crate::diagnosis::{Condition, Diagnosis, Flaw, Handling, Status};
 
 impl Measurement {
     /// The most urgent condition's heading, or else the verdict's.
@@ -14,18 +14,43 @@ impl Measurement {
         self.most_urgent().1.title()
     }
 
-    /// The status and the advice; where it is heard; what was checked; and the verdict's summary.
+    /// The severity, the status and the advice; the flaws of the measurement; where it is heard; what was checked; and the verdict's summary.
     pub(crate) fn banner(&self) -> Banner {
         let (_, leader) = self.most_urgent();
         let Diagnosis { status, advice, summary, .. } = &leader.diagnosis;
         let is_judged = !matches!(status, Status::Unknown | Status::Stopped);
-        let headline =
-            if is_judged { format!("{status}: {}{}", leader.title(), self.as_urgent()) } else { status.to_string() };
+        let headline = match leader.diagnosis.spoilt_by() {
+            _ if is_judged => format!("{}{status}: {}{}", self.severity().lead(), leader.title(), self.as_urgent()),
+            Some(flaw) => format!("{status}: {}", flaw.title()),
+            None => status.to_string(),
+        };
         let by_phase =
             self.likely_causes().into_iter().map(|it| it.sentence).reduce(|all, next| format!("{all} {next}"));
-        let details =
-            [Some(advice.clone()), by_phase, self.where_heard(), Some(leader.coverage()), Some(sentence(summary))];
+        let details = [
+            Some(advice.clone()),
+            self.flaws_besides(advice),
+            by_phase,
+            self.where_heard(),
+            Some(leader.coverage()),
+            Some(sentence(summary)),
+        ];
         Banner { tone: status.tone(), headline, details: details.into_iter().flatten().collect() }
+    }
+
+    /// What to check for each flaw that the advice does not speak of.
+    fn flaws_besides(&self, advice: &str) -> Option<String> {
+        let words = |(channel, flaw): (&str, &Flaw)| {
+            let (title, check) = flaw.kind.title_and_check();
+            let place = if self.channels.len() > 1 { format!(" on {channel}") } else { String::new() };
+            let done = match flaw.action {
+                Handling::Mended | Handling::LeftOut => ", left out",
+                Handling::Noted | Handling::NotJudged => "",
+            };
+            format!("{title}{place}{done}: {check}.")
+        };
+        let all: Vec<String> =
+            self.quality().into_iter().filter(|(_, flaw)| flaw.sentence != advice).map(words).collect();
+        (!all.is_empty()).then(|| all.join(" "))
     }
 
     /// What follows the first condition in a headline, so that a repair is not planned for one fault of two.

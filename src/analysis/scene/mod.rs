@@ -8,6 +8,7 @@ use std::sync::Arc;
 use super::parts::NOTHING_KEPT;
 use super::{Extracted, Layer, Loaded, Measured, StftMap, caption};
 use crate::base::text::significant;
+use crate::diagnosis::Flaw;
 use crate::machine::Machine;
 use crate::plot::{Axis, Figure, Heatmap, Ink, Plot, PointLabel, Series};
 use crate::project::confine;
@@ -72,6 +73,8 @@ pub struct Scene<'a> {
     pub pinned: Option<&'a Extracted>,
     /// The reference, with the factor on its frequencies that lines its orders up with the signal's.
     pub reference: Option<(&'a Measured, f64)>,
+    /// Of the measurement. Where they lie is shaded.
+    pub flaws: &'a [Flaw],
     pub stft: Option<&'a Arc<Heatmap>>,
     pub fault_hz: f64,
     pub machine: &'a Machine,
@@ -224,6 +227,7 @@ impl<'a> Scene<'a> {
             extracted: Some(extracted),
             pinned: None,
             reference: None,
+            flaws: &[],
             stft: None,
             fault_hz,
             machine,

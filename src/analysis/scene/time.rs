@@ -3,7 +3,7 @@
 use super::{Scene, amplitudes};
 use crate::analysis::Layer;
 use crate::base::text::significant;
-use crate::plot::{Axis, Ink, Marker, Plot, Series};
+use crate::plot::{Axis, Band, Ink, Marker, Plot, Series};
 
 impl Scene<'_> {
     pub(super) fn time_plot(&self, columns: usize) -> Plot {
@@ -27,8 +27,12 @@ impl Scene<'_> {
 
         let [low, high] = measured.centred.limits;
         let automatic = [lift + low - 0.03 * (high - low), lift + high + 0.03 * (high - low)];
+        let shown = |&[from_s, to_s]: &[f64; 2]| (from_s < span_s[1] && span_s[0] < to_s).then_some([from_s, to_s]);
+        let flawed = self.flaws.iter().flat_map(|flaw| &flaw.spans_s).filter_map(shown);
+        let bands: Vec<Band> = flawed.map(|x| Band { x, y: None, ink: Ink::Fault }).collect();
         Plot {
-            title: "Time signal".into(),
+            title: if bands.is_empty() { "Time signal" } else { "Time signal, shaded where it is bad" }.into(),
+            bands,
             x: Axis::new("Time", "s", span_s),
             y: Axis::new("Amplitude", self.unit(), amplitudes(self.view.ranges.signal_amplitude, automatic)),
             series,

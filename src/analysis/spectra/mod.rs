@@ -100,7 +100,7 @@ impl Spectra {
                 .warnings
                 .push(format!("{lines} lines take a frame of {needed_s} s, so there are only {reached}").into());
         }
-        if channels.chosen().speed.is_some() {
+        if channels.chosen().speed.as_ref().is_some_and(|speed| speed.changes()) {
             spectra
                 .warnings
                 .push("the speed changes, which smears these lines; the spectrum in orders keeps them sharp".into());

@@ -54,7 +54,7 @@ impl Source {
             SpeedFrom::Tacho(name) => self.counted(recording, name, loaded, control)?,
             SpeedFrom::Channel(name) => {
                 let readings = self.beside(recording, name, loaded)?;
-                let to_rpm = choice.scale.unwrap_or_else(|| rpm_in(readings.unit()));
+                let to_rpm = choice.scale.unwrap_or(rpm_in(readings.unit(), &channel_named(recording, name)?.name));
                 measured(speed::from_readings(&readings, to_rpm)?, signal, &mut loaded.warnings)
             }
             SpeedFrom::File(path) => measured(table::read(path, choice.scale, control)?, signal, &mut loaded.warnings),
@@ -62,8 +62,17 @@ impl Source {
         };
         let followed = Followed::new(signal, found.profile, found.uncertainty_percent, control)?;
         let doubt = found.doubt.or_else(|| followed.judged_s.is_none().then(|| never_runs(choice)));
-        loaded.warnings.extend(doubt.clone());
-        Ok(Some(Followed { doubt, ..followed }))
+        let mut followed = Followed { doubt, ..followed };
+        if let Some(judged_s) = followed.judged_s.filter(|_| followed.profile.origin() != Origin::Signal) {
+            followed.disagreement =
+                speed::disagreement(&signal.part(signal.indices(judged_s)), &followed.profile, control)?;
+        }
+        match followed.flaw() {
+            Some(flaw) if flaw.prevents_judging() => followed.doubt = Some(flaw.warning()),
+            flaw => loaded.warnings.extend(flaw.map(|flaw| flaw.warning())),
+        }
+        loaded.warnings.extend(followed.doubt.clone());
+        Ok(Some(followed))
     }
 
     /// Where no channel is chosen, the one that gives the speed must not be taken for the vibration.
@@ -129,9 +138,12 @@ fn channel_named<'a>(recording: &'a Recording, name: &str) -> Result<&'a Channel
     Ok(&recording.channels[recording.find_channel(name).map_err(|error| error.after("for the speed: "))?])
 }
 
-/// How many rpm one of a unit is. With no unit, or one that is no speed's, the numbers are rpm.
-fn rpm_in(unit: Option<&str>) -> f64 {
-    unit.and_then(Unit::of).and_then(Unit::rpm).unwrap_or(1.0)
+/// How many rpm one of a channel's values is, by its unit or the end of its name, as in "omega_rad_s". If neither is a
+/// speed's, the numbers are rpm.
+fn rpm_in(unit: Option<&str>, name: &str) -> f64 {
+    let words: Vec<&str> = name.split(['_', ' ', '-']).filter(|word| *word != "per").collect();
+    let ends = [2, 1].into_iter().filter_map(|count| Some(words[words.len().checked_sub(count)?..].join("/")));
+    unit.map(String::from).into_iter().chain(ends).find_map(|text| Unit::of(&text)?.rpm()).unwrap_or(1.0)
 }
 
 /// Readings, which are unknown where they end long before the signal does.

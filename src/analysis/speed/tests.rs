@@ -103,3 +103,24 @@ fn a_dead_or_miscounted_tachometer_and_a_short_table_are_doubted() {
     let loaded = load(folder.path(), &pulses(), SpeedChoice { file: Some(file), ..SpeedChoice::default() }).unwrap();
     assert!(loaded.speed_summary().unwrap().followed_share < 0.25);
 }
+
+#[test]
+fn a_log_is_read_by_its_measured_column_in_the_unit_of_its_name_and_row_by_row() {
+    let folder = tempfile::tempdir().unwrap();
+    let read = |text: &str| {
+        let file = folder.path().join("log.csv");
+        std::fs::write(&file, text).unwrap();
+        super::table::read(&file, None, &Control::default()).map(|profile| profile.rpm_at(2.0).round())
+    };
+    for text in [
+        "time_s,omega_rad_s\n0,62.832\n2,125.664\n4,188.496\n",
+        "time_s,speed_rps\n0,10\n2,20\n4,30\n",
+        "time_s,speed_dps\n0,3600\n2,7200\n4,10800\n",
+        "time_s,rpm_setpoint,rpm_actual\n0,700,600\n2,1300,1200\n4,1900,1800\n",
+        "time_s,speed_ref,speed\n0,700,600\n2,1300,1200\n4,1900,1800\n",
+        "time_s,rpm\n0,\n1,900\n2,1200\n3,1500\n4,1800\n",
+    ] {
+        assert_eq!(read(text).unwrap(), 1200.0, "{text}");
+    }
+    assert!(read("time,rpm\n1700000000,600\n1700000002,1200\n").unwrap_err().to_string().contains("Unix times"));
+}

@@ -29,7 +29,7 @@ const BYTE_ORDER_MARK: &str = "\u{feff}";
 
 /// The CSV's columns, each with where its value stands in the row's JSON. New ones go last, so that a script
 /// that counts columns keeps working.
-const COLUMNS: [(&str, &str); 30] = [
+const COLUMNS: [(&str, &str); 32] = [
     ("file", "/file"),
     ("channel", "/channel"),
     ("time", "/time"),
@@ -60,9 +60,11 @@ const COLUMNS: [(&str, &str); 30] = [
     ("conditions", "/kinds"),
     ("speed_rpm", "/speed/rpm"),
     ("speed_source", "/speed/source"),
+    ("severity", "/severity"),
+    ("quality", "/flaws"),
 ];
-/// A CSV of the first release has only so many of them. It is resumed with those.
-const FIRST_COLUMNS: usize = 25;
+/// A CSV of an earlier release has only so many of them. It is resumed with those.
+const EARLIER_COLUMNS: [Columns; 2] = [Columns(25), Columns(30)];
 
 /// How many of the columns a CSV has.
 #[derive(Clone, Copy, Debug)]
@@ -98,6 +100,8 @@ impl Format {
         object["strengths"] = json!(row.measurement().map(strengths));
         let conditions = row.measurement().into_iter().flat_map(Measurement::conditions);
         object["kinds"] = conditions.map(|heard| json!(heard.condition.kind)).collect();
+        object["flaws"] =
+            row.measurement().into_iter().flat_map(Measurement::quality).map(|(_, flaw)| json!(flaw.kind)).collect();
         csv_line(COLUMNS[..columns.0].iter().map(|(_, place)| object.pointer(place).map(cell).unwrap_or_default()))
     }
 
@@ -131,6 +135,7 @@ fn to_json(row: &Row) -> Value {
     match &row.outcome {
         Ok(measurement) => {
             (object["status"], object["advice"]) = (json!(measurement.status()), json!(measurement.advice()));
+            object["severity"] = json!(measurement.severity());
             object["channel"] = json!(measurement.most_urgent().1.name);
             object["time"] = json!(row.time().map(|time| time.to_string()));
             if let Value::Object(keys) = &mut object {
@@ -223,9 +228,11 @@ impl Kept {
         for number in 1.. {
             line.clear();
             file.read_until(b'\n', &mut line).map_err(|source| Error::reading(path, source))?;
-            if number == 1 && format != Format::Jsonl && line == format.header(Columns(FIRST_COLUMNS)).as_bytes() {
-                kept.columns = Columns(FIRST_COLUMNS);
-                header = format.header(kept.columns);
+            let is_header = |columns: &Columns| {
+                number == 1 && format != Format::Jsonl && line == format.header(*columns).as_bytes()
+            };
+            if let Some(columns) = EARLIER_COLUMNS.into_iter().find(is_header) {
+                (kept.columns, header) = (columns, format.header(columns));
             }
             let foreign = || refusal(format!("line {number} is not a row of this batch's format"));
             let start = if format != Format::Jsonl { header.as_bytes() } else { b"{\"file\":" };

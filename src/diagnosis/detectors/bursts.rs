@@ -35,5 +35,5 @@ pub fn damaged_ball(case: &Case) -> Vec<Detection> {
         strength: bursts.strength,
         ..judge.bare_finding(Verdict::Ball, Some(line), bursts.hz, bursts.view)
     });
-    finding.map(|it| wording::with_sentence(it, case.machine)).map(Detection::Fault).into_iter().collect()
+    finding.map(|it| Box::new(wording::with_sentence(it, case.machine))).map(Detection::Fault).into_iter().collect()
 }

@@ -1,8 +1,8 @@
-//! Records that cannot be judged: silent, too short, or sampled too slowly.
+//! Records that cannot be judged: spoilt, silent, too short, or sampled too slowly.
 
-use super::{Case, Detection, Doubt, doubted};
+use super::{Case, Conclusion, Detection, Doubt, doubted};
 use crate::base::text::significant;
-use crate::diagnosis::{FEWEST_SAMPLES, Reason, record, wording};
+use crate::diagnosis::{FEWEST_SAMPLES, Flaw, FlawKind, Reason, record, wording};
 use crate::machine::{Line, Machine, Source};
 
 /// Turns of the shaft that it takes to name a fault, and to rule one out.
@@ -26,6 +26,19 @@ pub fn unfit_to_search(samples: &[f32]) -> Option<Doubt> {
     record::flicker(samples).map(near_silent)
 }
 
+/// Takes back all that a flaw leaves without ground. Impacts at a bearing's own rate are real in spite of it.
+pub fn heed_flaws(conclusion: &mut Conclusion, flaws: &[Flaw]) {
+    let Some(flaw) = flaws.iter().find(|flaw| flaw.prevents_judging()) else { return };
+    let is_silent = conclusion.doubt.as_ref().is_some_and(|doubt| doubt.reason == Reason::NearSilent);
+    let is_bearings = conclusion.findings.iter().any(|finding| !finding.fault.is_slow());
+    *conclusion = match flaw.kind {
+        _ if is_silent || is_bearings => return,
+        FlawKind::SensorNoise => near_silent("it holds only a sensor's own noise".into()),
+        _ => Doubt::new(Reason::BadMeasurement, format!("a bad measurement ({})", flaw.title().to_lowercase())),
+    }
+    .into();
+}
+
 pub fn too_short_to_name(case: &Case) -> Option<Doubt> {
     too_short(case, TURNS_TO_NAME)
 }
@@ -35,7 +48,7 @@ pub fn too_short_to_clear(case: &Case) -> Vec<Detection> {
 }
 
 pub fn standstill(case: &Case) -> Vec<Detection> {
-    doubted(record::standstill(case.levels).map(near_silent))
+    doubted(record::standstill(case.levels).filter(|_| !case.is_turning).map(near_silent))
 }
 
 pub fn rate_too_low(case: &Case) -> Vec<Detection> {

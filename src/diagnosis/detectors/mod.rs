@@ -11,7 +11,7 @@ use super::{Condition, ConditionKind, Finding, Levels, Reason, Status};
 use crate::base::notice::Notice;
 use crate::machine::Machine;
 
-pub use fitness::{too_short_to_name, unfit_to_search};
+pub use fitness::{heed_flaws, too_short_to_name, unfit_to_search};
 
 /// In order of precedence: of several doubts, the first is the reason for an inconclusive verdict.
 const DETECTORS: [fn(&Case) -> Vec<Detection>; 10] = [
@@ -35,13 +35,15 @@ pub struct Case<'a> {
     /// Of the stretch that was searched.
     pub duration_s: f64,
     pub rate_hz: f64,
+    /// Whether the shaft's tones are plain in a record that is otherwise too quiet for a running machine.
+    pub is_turning: bool,
     pub judge: &'a Judge<'a>,
 }
 
 /// What a detector finds.
 pub enum Detection {
     /// Impacts that name a part.
-    Fault(Finding),
+    Fault(Box<Finding>),
     /// Something that is amiss, and that names no part.
     Condition(Condition),
     /// Why the machine cannot be called healthy. It counts only if no part is named.
@@ -74,7 +76,7 @@ fn rank(detections: impl Iterator<Item = Detection>) -> Conclusion {
     let mut all = Conclusion::default();
     for detection in detections {
         match detection {
-            Detection::Fault(finding) => all.findings.push(finding),
+            Detection::Fault(finding) => all.findings.push(*finding),
             Detection::Condition(condition) => all.conditions.push(condition),
             Detection::Doubt(doubt) => all.doubt = all.doubt.or(Some(doubt)),
             Detection::Remark(remark) => all.remark = all.remark.or(Some(remark)),

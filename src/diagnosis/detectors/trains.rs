@@ -48,7 +48,7 @@ pub fn belt(case: &Case) -> Vec<Detection> {
 fn detections(case: &Case, suspect: &Suspect) -> Vec<Detection> {
     let finding = case.judge.finding(suspect);
     if suspect.line.is_some() {
-        return vec![Detection::Fault(wording::with_sentence(finding, case.machine))];
+        return vec![Detection::Fault(Box::new(wording::with_sentence(finding, case.machine)))];
     }
     let bearings = case.judge.survey.speeds.as_ref().map(|it| fitting::bearings(finding.found_hz, it.at_sensor()));
     let bearings = bearings.unwrap_or_default();

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Finding, Reason, Verdict};
+use super::{Finding, Reason, Severity, Verdict};
 
 /// What a record calls for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -31,6 +31,9 @@ pub struct Condition {
     pub kind: ConditionKind,
     /// What it calls for by itself: [`Status::Watch`] or [`Status::Act`].
     pub status: Status,
+    /// How far it has gone.
+    #[serde(default)]
+    pub severity: Severity,
     /// In a machine train, where it is: "fan.inboard", "fan" or "drive".
     #[serde(default)]
     pub component: Option<String>,
@@ -133,7 +136,7 @@ impl fmt::Display for Status {
 
 impl Condition {
     pub(crate) fn new(kind: ConditionKind, status: Status, sentence: String, evidence: Evidence) -> Self {
-        Self { kind, status, component: None, sentence, evidence, bearings: Vec::new() }
+        Self { kind, status, severity: Severity::Nothing, component: None, sentence, evidence, bearings: Vec::new() }
     }
 
     pub(crate) fn of(self, component: Option<String>) -> Self {

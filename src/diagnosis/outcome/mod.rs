@@ -2,8 +2,10 @@
 
 mod account;
 mod condition;
+mod flaw;
 mod growth;
 mod saved;
+mod severity;
 mod speed;
 
 use std::fmt;
@@ -12,6 +14,8 @@ use serde::{Deserialize, Serialize};
 
 pub use account::{Attribution, Question, ShaftSpeed, Standing, Suggested};
 pub use condition::{Condition, ConditionKind, Evidence, Status};
+pub use flaw::{Flaw, FlawKind, Handling};
+pub use severity::Severity;
 pub use speed::{Speed, SpeedSource};
 
 pub use self::growth::{Growth, ToneReading, ZoneReading};
@@ -25,6 +29,8 @@ use crate::machine::{Line, LineId, Source};
 pub struct Diagnosis {
     /// What the record calls for.
     pub status: Status,
+    /// That of the worst condition.
+    pub severity: Severity,
     /// What was found and what to do, in one plain sentence.
     pub advice: String,
     /// The part that is failing, if one can be named.
@@ -37,6 +43,8 @@ pub struct Diagnosis {
     pub stopped: bool,
     /// All that is amiss, the most urgent first.
     pub conditions: Vec<Condition>,
+    /// What is wrong with the measurement itself.
+    pub quality: Vec<Flaw>,
     /// The speed that was used, if there is one. In a train it is the first shaft's.
     pub speed: Option<Speed>,
     /// Each shaft of a train, in its order.
@@ -110,6 +118,8 @@ pub enum Reason {
     Ambiguous,
     /// The speed changes and was not followed, or was lost, or its source cannot be trusted.
     SpeedNotFollowed,
+    /// The measurement has a flaw that cannot be left out. [`Diagnosis::quality`] says which.
+    BadMeasurement,
 }
 
 /// One fault and the evidence for it.
@@ -231,6 +241,26 @@ pub struct Candidate {
     pub significance: f64,
     /// As [`Finding::strength`].
     pub strength: f64,
+}
+
+impl Diagnosis {
+    /// The flaw that keeps the channel from clearing the machine.
+    pub(crate) fn spoilt_by(&self) -> Option<&Flaw> {
+        self.quality.iter().find(|flaw| flaw.prevents_judging())
+    }
+
+    /// Whether the levels are a flaw's, and neither a running machine's nor a stopped one's.
+    pub(crate) fn has_false_levels(&self) -> bool {
+        !self.stopped && self.spoilt_by().is_some_and(|flaw| flaw.kind != FlawKind::Speed)
+    }
+
+    /// Gives each condition its severity, and the whole that of the worst.
+    pub(super) fn grade(&mut self) {
+        for condition in &mut self.conditions {
+            condition.severity = Severity::of(condition, &self.levels, &self.growth);
+        }
+        self.severity = self.conditions.iter().map(|it| it.severity).max().unwrap_or_default();
+    }
 }
 
 impl LineReading {

@@ -34,6 +34,9 @@ pub struct Saved {
     #[serde(default)]
     account: Vec<super::Attribution>,
     question: Option<super::Question>,
+    severity: Option<super::Severity>,
+    #[serde(default)]
+    quality: Vec<super::Flaw>,
 }
 
 impl From<Saved> for Diagnosis {
@@ -42,9 +45,11 @@ impl From<Saved> for Diagnosis {
             identify_lines(&mut saved.lines, &mut saved.findings);
         }
         let conditions = saved.conditions.unwrap_or_else(|| saved.findings.iter().map(Condition::of_fault).collect());
-        Self {
+        let mut diagnosis = Self {
+            severity: saved.severity.unwrap_or_default(),
+            quality: saved.quality,
             status: saved.status.unwrap_or_else(|| Status::of(&conditions, saved.reason)),
-            advice: saved.advice.unwrap_or_else(|| advice::advise(&conditions, saved.reason)),
+            advice: String::new(),
             verdict: saved.verdict,
             summary: saved.summary,
             reason: saved.reason,
@@ -64,7 +69,12 @@ impl From<Saved> for Diagnosis {
             growth: saved.growth,
             searched_s: saved.searched_s,
             warnings: saved.warnings,
+        };
+        if saved.severity.is_none() {
+            diagnosis.grade();
         }
+        diagnosis.advice = saved.advice.unwrap_or_else(|| advice::advise(&diagnosis));
+        diagnosis
     }
 }
 

@@ -6,6 +6,7 @@ mod modulated;
 mod moving;
 mod outcome;
 mod plant;
+mod quality;
 mod trains;
 mod unfit;
 

@@ -38,7 +38,7 @@ fn json_of_the_first_release_gets_its_status_and_identities() {
     let remove = |object: &mut Value, keys: &[&str]| {
         keys.iter().for_each(|key| assert!(object.as_object_mut().unwrap().remove(*key).is_some()));
     };
-    remove(&mut json, &["status", "advice", "conditions", "speed", "likely_rpm"]);
+    remove(&mut json, &["status", "severity", "quality", "advice", "conditions", "speed", "likely_rpm"]);
     json["lines"].as_array_mut().unwrap().iter_mut().for_each(|line| remove(line, &["id", "order"]));
     remove(&mut json["findings"][0], &["line", "order"]);
     let old: Diagnosis = serde_json::from_value(json).unwrap();

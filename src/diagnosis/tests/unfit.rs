@@ -58,8 +58,10 @@ fn knocks_that_only_prewhitening_brings_out_are_inconclusive() {
 fn clipping_is_told_from_coarse_steps_and_from_a_tone() {
     let signal = simulated(Kind::Outer, 2.0);
     let is_clipped = |shape: &dyn Fn(usize, f32) -> f32| {
-        record::clipping(&signal.samples().iter().enumerate().map(|(n, &it)| shape(n, it)).collect::<Vec<_>>())
-            .is_some()
+        crate::diagnosis::quality::clipped_share(
+            &signal.samples().iter().enumerate().map(|(n, &it)| shape(n, it)).collect::<Vec<_>>(),
+        )
+        .is_some()
     };
     assert!(is_clipped(&|_, sample| sample.min(0.6)) && is_clipped(&|_, sample| sample.max(-0.3)));
     assert!(!is_clipped(&|_, sample| sample) && !is_clipped(&|_, sample| (sample * 20.0).round()));

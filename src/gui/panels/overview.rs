@@ -62,6 +62,10 @@ pub fn show(ui: &mut Ui, session: &Session, shows_window: bool, out: &mut Outbox
     });
 
     draw_strip(ui, strip, whole, range, &x_of);
+    for &[from_s, to_s] in session.flaws().iter().flat_map(|flaw| &flaw.spans_s) {
+        let flawed = Rect::from_x_y_ranges(Rangef::new(x_of(from_s), x_of(to_s)).expand(1.0), strip.y_range());
+        ui.painter().rect_filled(flawed, 0.0, ui.visuals().error_fg_color.gamma_multiply(0.3));
+    }
     let visible_s = session.scene(Pane::Time).filter(|_| shows_window).map(|scene| scene.time_range_s());
     if let Some([left_s, right_s]) = visible_s {
         let window = Rect::from_x_y_ranges(Rangef::new(x_of(left_s), x_of(right_s)).expand(0.5), strip.y_range());

@@ -24,6 +24,7 @@ use crate::analysis::impacts::Impacts;
 use crate::analysis::spectra::Spectra;
 use crate::analysis::{ChannelDiagnosis, Framing, Loaded, Measured, Measurement, Scene, Waveform};
 use crate::base::notice::Notice;
+use crate::diagnosis::Flaw;
 use crate::formats::Recording;
 use crate::machine::Machine;
 use crate::plot::Figure;
@@ -330,12 +331,18 @@ impl Session {
         self.framing = Framing::new(self.settings.typical_hz());
     }
 
+    /// Those of the channel that is plotted.
+    pub fn flaws(&self) -> &[Flaw] {
+        self.measurement.current().map_or(&[], |measurement| &measurement.plotted().diagnosis.quality)
+    }
+
     pub fn scene(&self, pane: Pane) -> Option<Scene<'_>> {
         let mut scene = Scene {
             measured: &self.input.latest()?.measured,
             extracted: self.shown().map(|solved| &solved.extracted),
             pinned: self.pin.shown().map(|solved| &solved.extracted),
             reference: self.reference().and_then(|(sound, stretch)| Some((Option::as_ref(sound)?, stretch))),
+            flaws: self.flaws(),
             stft: None,
             fault_hz: self.settings.fault_hz,
             machine: &self.machine,

@@ -35,8 +35,16 @@ pub enum Tab {
 }
 
 impl Tab {
-    pub const ALL: [Self; 8] =
-        [Self::Extraction, Self::Diagnosis, Self::CrossChecks, Self::Trend, Self::Speed, Self::Spectra, Self::Impacts, Self::Machine];
+    pub const ALL: [Self; 8] = [
+        Self::Extraction,
+        Self::Diagnosis,
+        Self::CrossChecks,
+        Self::Trend,
+        Self::Speed,
+        Self::Spectra,
+        Self::Impacts,
+        Self::Machine,
+    ];
 }
 
 /// The ranges of x and y as zoomed, and as they were. It lapses when the plot's own x range changes.

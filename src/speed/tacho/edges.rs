@@ -31,7 +31,9 @@ pub fn proposals(values: &[f32]) -> impl Iterator<Item = Vec<f64>> {
     let (base, heights) = levels(values);
     let tall_enough = heights.into_iter().filter(move |it| it.abs() > LEAST_HEIGHT * heights[0].abs());
     let triggers = THRESHOLDS.into_iter().flat_map(move |shares| tall_enough.clone().map(move |it| (shares, it)));
-    triggers.map(move |(shares, height)| without_bounce(&triggered(values, base, height, shares)))
+    triggers.map(move |(shares, height)| {
+        without_bounce(&without_echoes(triggered(values, base, height, shares), values, base, height))
+    })
 }
 
 /// Whether nearly all samples lie at the baseline or at the top of a pulse, as those of a vibration never do.
@@ -44,6 +46,14 @@ pub fn has_two_levels(samples: &[f32]) -> bool {
     samples.iter().filter(is_at_a_level).count() as f64 >= LEAST_SHARE * samples.len() as f64
 }
 
+/// Whether the channel rests at its baseline most of the time, and reaches far beyond its noise.
+pub fn are_narrow(samples: &[f32]) -> bool {
+    const TIMES_THE_NOISE: f64 = 20.0;
+    let (base, [height, _]) = levels(samples);
+    let distances: Vec<f32> = samples.iter().map(|sample| (sample - base).abs()).collect();
+    f64::from(height.abs()) > TIMES_THE_NOISE * median(&distances)
+}
+
 /// The baseline, and how far pulses reach from it in each direction, the farther first.
 fn levels(values: &[f32]) -> (f32, [f32; 2]) {
     const SAMPLED: usize = 10_007;
@@ -52,7 +62,9 @@ fn levels(values: &[f32]) -> (f32, [f32; 2]) {
     const GLITCHES: usize = 2;
     // The places are spread by the golden ratio, since even ones could keep step with the pulses.
     let place = |index: usize| ((index as f64 * 0.618_033_988_75).fract() * values.len() as f64) as usize;
-    let base = median(&(0..SAMPLED).map(|index| values[place(index)]).collect::<Vec<_>>()) as f32;
+    let mut sampled: Vec<f32> = (0..SAMPLED).map(|index| values[place(index)]).collect();
+    // Just under the median, so that a wave with equal halves counts from its low side and is timed as it rises.
+    let base = *sampled.select_nth_unstable_by(SAMPLED * 45 / 100, f32::total_cmp).1;
     let [up, down] = [1.0, -1.0].map(|sign: f32| {
         let tallest = |block: &[f32]| block.iter().fold(0.0, |most, value| (sign * (value - base)).max(most));
         let mut heights: Vec<f32> = values.chunks(values.len().div_ceil(BLOCKS)).map(tallest).collect();
@@ -78,16 +90,37 @@ fn triggered(values: &[f32], base: f32, height: f32, [fire, arm]: [f32; 2]) -> V
     edges
 }
 
+/// Drops the pulses that are far lower than one beside them, as the ringing of a magnetic pickup is.
+fn without_echoes(edges: Vec<[f64; 2]>, values: &[f32], base: f32, height: f32) -> Vec<[f64; 2]> {
+    const ECHO: f32 = 0.4;
+    let start = |edge: usize| edges.get(edge).map_or(values.len(), |[place, _]| *place as usize);
+    let top = |edge: usize| {
+        values[start(edge)..start(edge + 1)].iter().fold(0.0, |most, value| ((value - base) / height).max(most))
+    };
+    let tops: Vec<f32> = (0..edges.len()).map(top).collect();
+    // The lower neighbour counts, so that a glitch does not remove the true pulses beside it.
+    let beside = |edge: usize| {
+        [edge.wrapping_sub(1), edge + 1].into_iter().filter_map(|it| tops.get(it).copied()).reduce(f32::min)
+    };
+    (0..edges.len())
+        .filter(|&edge| beside(edge).is_none_or(|other| tops[edge] >= ECHO * other))
+        .map(|edge| edges[edge])
+        .collect()
+}
+
 /// Drops the edges that come far sooner after the last pulse's end than their neighbours do.
 fn without_bounce(edges: &[[f64; 2]]) -> Vec<f64> {
     const BLOCK: usize = 48;
+    const RARE: usize = 12;
     let of_block = |(block, own): (usize, &[[f64; 2]])| {
         // The third longest wait, since the longest may span a lost pulse, and most may be bounces.
         let near = &edges[(block * BLOCK).min(edges.len().saturating_sub(BLOCK))..][..BLOCK.min(edges.len())];
         let mut waits: Vec<f64> = near.iter().map(|[_, wait]| *wait).collect();
         waits.sort_by(|a, b| b.total_cmp(a));
         let least = BOUNCE * waits[2.min(waits.len() - 1)];
-        own.iter().filter(|[_, wait]| *wait >= least).map(|[place, _]| *place).collect::<Vec<_>>()
+        // A rare short wait may be the joint of a striped tape. If it is not, it is mended as an extra pulse.
+        let is_rare = RARE * waits.iter().filter(|wait| **wait < least).count() <= waits.len();
+        own.iter().filter(|[_, wait]| is_rare || *wait >= least).map(|[place, _]| *place).collect::<Vec<_>>()
     };
     edges.chunks(BLOCK).enumerate().flat_map(of_block).collect()
 }

@@ -4,6 +4,7 @@
 //! doubled pulses, and turns it into a profile.
 
 mod edges;
+mod grid;
 mod train;
 
 #[cfg(test)]
@@ -120,8 +121,13 @@ fn best_train(channel: &Signal, per_turn: usize, control: &Control) -> Result<Op
             let times_s = places.into_iter().map(|place| channel.start_s() + place / channel.rate_hz()).collect();
             let train = Train::new(times_s, per_turn);
             let covered_s = train.regular_s();
+            // Three pulses cannot be told from noise by their gaps, only by standing alone in a clean channel.
+            let is_enough = train.len() >= FEWEST_PULSES
+                || train.len() == FEWEST_PULSES - 1
+                    && train.is_flawless(channel.span_s())
+                    && edges::are_narrow(&values);
             let is_better = best.as_ref().is_none_or(|(_, most_s)| covered_s > CLEARLY * most_s);
-            if is_better && train.len() >= FEWEST_PULSES && train.regular_share() >= LEAST_REGULAR_SHARE {
+            if is_better && is_enough && train.regular_share() >= LEAST_REGULAR_SHARE {
                 if train.is_flawless(channel.span_s()) {
                     return Ok(Some(train));
                 }

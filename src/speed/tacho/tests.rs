@@ -138,3 +138,52 @@ fn only_pulses_look_like_pulses() {
     assert!(!looks_like_pulses(&channel(&run_up(), 1.0, |_, _| 0.0)));
     assert!(is_list_of_times(&[0.1, 0.2, 0.3, 0.4, f32::NAN]) && !is_list_of_times(&[0.0, 0.0, 0.0, 0.0, 5.0]));
 }
+
+#[test]
+fn a_pickup_whose_pulses_grow_with_the_speed_is_followed_or_lost_and_never_said_to_stand() {
+    let truth = SpeedProfile::from_speeds(&SPAN_S, &[700.0, 3000.0], Origin::Table).unwrap();
+    for noise in [0.002, 0.01, 0.06] {
+        let swing = |turns: f64| (turns.fract() - 0.5) / 0.03;
+        let pickup = |turns: f64, time_s| truth.rpm_at(time_s) / 1300.0 * swing(turns) * (-swing(turns).powi(2)).exp();
+        let profile = read(&channel(&truth, noise, pickup), 1).profile;
+        assert!(
+            stretches(&profile, SPAN_S).iter().all(|(state, _)| matches!(state, State::Running | State::Lost)),
+            "{noise}"
+        );
+        assert!((profile.rpm_at(3.5) / truth.rpm_at(3.5) - 1.0).abs() < 0.01, "{noise}");
+    }
+}
+
+#[test]
+fn three_pulses_and_a_joint_of_any_width_give_the_true_speed() {
+    let steady = |rpm| SpeedProfile::steady(rpm, SPAN_S);
+    let ringing = |turns: f64, _| square(turns, 0.03) - square(turns + 0.97, 0.03) + 0.15 * square(turns + 0.9, 0.03);
+    assert!((read(&channel(&steady(47.0), 0.005, ringing), 1).profile.mean_rpm(SPAN_S) / 47.0 - 1.0).abs() < 0.005);
+    for joint in [0.27, 0.35, 0.6] {
+        let tape = channel(&steady(1400.0), 0.01, |turns, _| square((24.0 + joint) * turns.fract(), 0.13));
+        assert!((read(&tape, 25).profile.mean_rpm(SPAN_S) / 1400.0 - 1.0).abs() < 0.001, "{joint}");
+    }
+}
+
+#[test]
+fn pulses_that_are_timed_on_a_coarse_grid_are_followed_closely() {
+    for truth in [run_up(), SpeedProfile::steady(1487.0, SPAN_S)] {
+        let times_s: Vec<f64> =
+            (0..99).map(|turn| (1e3 * truth.time_at(f64::from(turn) + 0.3)).round() / 1e3).collect();
+        let profile = from_times(&times_s, 1, SPAN_S).unwrap().profile;
+        let errors = (10..=190)
+            .map(|step| f64::from(step) / 50.0)
+            .map(|time_s| profile.rpm_at(time_s) / truth.rpm_at(time_s) - 1.0);
+        let worst = errors.map(f64::abs).fold(0.0, f64::max);
+        assert!(worst < 0.008, "{worst}");
+    }
+}
+
+#[test]
+fn a_wave_with_equal_halves_is_timed_as_it_rises() {
+    for (duty, noise) in [(0.49, 0.0), (0.5, 0.0), (0.5, 0.02), (0.52, 0.02)] {
+        let profile = read(&channel(&run_up(), noise, |turns, _| square(turns, duty)), 1).profile;
+        let turns = profile.turns_at(run_up().time_at(20.4));
+        assert!((turns - turns.round()).abs() < 0.01, "{duty} {noise}: {turns}");
+    }
+}

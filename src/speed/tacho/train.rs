@@ -1,6 +1,6 @@
 //! From the times of pulses to the shaft's angle: mending the train, and evening out the marks.
 
-use super::Counted;
+use super::{Counted, grid};
 use crate::Result;
 use crate::base::notice::{Kind, Notice};
 use crate::base::text::significant;
@@ -14,7 +14,7 @@ const ODD: f64 = 1.4;
 const NEIGHBOURS: usize = 4;
 /// Across more turns than this without a pulse, the angle is not known.
 const MOST_BRIDGED_TURNS: f64 = 3.0;
-/// Pulses that end at under this share of their top rate have ended because the shaft stopped.
+/// A long gap at under this share of the top rate is a stop of the shaft.
 const SLOWED: f64 = 0.5;
 
 /// Pulses at rising times.
@@ -89,8 +89,12 @@ impl Train {
 
     /// Whether an odd gap comes again in each turn, as at a missing tooth or at the joint of a striped tape.
     fn is_of_the_marks(&self, gap: usize, gap_s: f64) -> bool {
+        // A short gap is timed no better than a usual one, so it may differ by as much.
+        let is_same = |other_s: f64| {
+            are_alike(gap_s, other_s) || (gap_s - other_s).abs() < (ALIKE - 1.0) / 2.0 * self.usual_s(gap)
+        };
         let turns_away = [gap.wrapping_sub(self.per_turn), gap + self.per_turn];
-        self.per_turn > 1 && turns_away.iter().any(|&other| self.gap_s(other).is_some_and(|it| are_alike(gap_s, it)))
+        self.per_turn > 1 && turns_away.iter().any(|&other| self.gap_s(other).is_some_and(is_same))
     }
 
     fn mended(&self) -> Mended {
@@ -129,9 +133,11 @@ impl Train {
     /// The profile over a recording that covers `span_s`. The train holds at least three pulses.
     pub fn counted(&self, span_s: [f64; 2]) -> Result<Counted> {
         let mut mended = self.mended();
-        let (mut times_s, mut turns) = knots(&mended.times_s, self.per_turn);
+        let tick_s = grid::tick_s(&self.times_s);
+        let smoothed_s =
+            tick_s.map(|tick_s| grid::smoothed(&mended.times_s, tick_s)).filter(|it| it.is_sorted_by(|a, b| a < b));
+        let (mut times_s, mut turns) = knots(smoothed_s.as_ref().unwrap_or(&mended.times_s), self.per_turn);
         let between = SpeedProfile::from_turns(&times_s, &turns, Origin::Pulses)?;
-        let top_rpm = between.range_rpm(between.span_s())[1];
         // Where the pulses end long before the recording does, the shaft stands or the tachometer has failed.
         for (side, outward) in [(0, -1.0), (1, 1.0)] {
             let knot_s = between.span_s()[side];
@@ -143,7 +149,7 @@ impl Train {
                     times_s.insert(side * times_s.len(), time_s);
                     turns.insert(side * turns.len(), between.turns_at(end_s));
                 }
-                if 60.0 / turn_s > SLOWED * top_rpm {
+                if !comes_to_rest(&between, knot_s, outward) {
                     mended.dropouts_s.push([knot_s.min(span_s[side]), knot_s.max(span_s[side])]);
                 }
             }
@@ -159,6 +165,15 @@ impl Train {
             .with_confidence(|time_s| f64::from(!unknown_s.iter().any(|it| it.contains(&time_s))));
         Ok(Counted { profile, warnings: mended.warnings() })
     }
+}
+
+/// Whether the shaft, slowing as it does at one end of a profile, would stand within the next few turns.
+fn comes_to_rest(profile: &SpeedProfile, end_s: f64, outward: f64) -> bool {
+    let turns = MOST_BRIDGED_TURNS.min(profile.turns_within(profile.span_s()));
+    let [last_rpm, earlier_rpm] =
+        [end_s, profile.time_at(profile.turns_at(end_s) - outward * turns)].map(|time_s| profile.rpm_at(time_s));
+    // Under a steady torque, the square of the speed falls by the same in each turn.
+    turns * last_rpm.powi(2) < MOST_BRIDGED_TURNS * (earlier_rpm.powi(2) - last_rpm.powi(2))
 }
 
 /// Times and angles in turns. Each is the mean over one turn's pulses, in which uneven marks cancel.
