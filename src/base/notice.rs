@@ -105,7 +105,8 @@ impl Notice {
     #[must_use]
     pub fn remedy(self, words: impl Into<String>, settings: impl Into<Vec<Setting>>) -> Self {
         let (words, settings) = (words.into(), settings.into());
-        debug_assert_eq!(words.matches("{}").count(), settings.len(), "{words}");
+        #[cfg(test)]
+        assert_eq!(words.matches("{}").count(), settings.len(), "{words}");
         Self { remedy: Some(Remedy { words, settings, ending: String::new() }), ..self }
     }
 
