@@ -42,6 +42,7 @@
 
 pub mod diagnosis;
 pub mod machine;
+pub mod plant;
 pub mod solver;
 
 mod analysis;

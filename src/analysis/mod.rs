@@ -43,5 +43,5 @@ pub use period_sweep::{SweepPlan, period_sweep_plot, swept_peak_hz};
 pub use results::{Extracted, Layer, Lines, Measured, Waveform, residual};
 pub use scene::{EVERY_POINT, FIGURE_COLUMNS, Framing, Scene};
 pub use source::{Loaded, read};
-pub use statement::strength_text;
+pub use statement::{NO_VALUE, strength_text};
 pub use stft_map::StftMap;

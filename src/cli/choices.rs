@@ -8,6 +8,7 @@ use crate::analysis::phase::PhasePage;
 use crate::analysis::speed::SpeedPlot;
 use crate::dsp::Taper;
 use crate::methods::Method;
+use crate::plant::EventKind;
 use crate::project::{Acceleration, Pane};
 use crate::project::{FrequencyUnit, Sense, Shown};
 use crate::simulate::{Kind, Spoiling};
@@ -64,6 +65,13 @@ choices!(Spoiling {
     SensorNoise => "sensor-noise": "Nothing but the sensor's own noise",
 });
 
+choices!(EventKind {
+    Repair => "repair": "The baselines start afresh",
+    Note => "note",
+    Acknowledge => "acknowledge": "The present alarms rank low until they get worse",
+    Baseline => "baseline": "The baselines are learnt from the measurements after this time",
+});
+
 choices!(Format {
     Jsonl => "jsonl" | "json": "One JSON object a line",
     Csv => "csv": "One row a recording, under a header",
@@ -91,6 +99,7 @@ choices!(Kind {
     Healthy => "healthy": "The same machine with no fault",
     BeltFan => "belt-fan": "A motor at 1478 rpm that drives a fan with 9 blades by a belt, with an outer-race fault in the fan's 6210",
     Noise => "noise": "White noise",
+    Plant => "plant": "A folder of five machines, with a year of monthly routes up to today",
     RunToFailure => "run-to-failure": "A folder of records of the same machine: healthy, then a growing outer-race fault, then stopped",
 });
 

@@ -12,6 +12,7 @@ mod info;
 mod input;
 mod machine;
 mod phase;
+mod plant;
 mod report;
 mod reproduce;
 mod scope;
@@ -45,7 +46,7 @@ Exit status: 0 done, 1 bad input, 2 bad usage.";
 #[derive(Parser)]
 #[command(name = "salma", version, args_conflicts_with_subcommands = true, after_help = EXAMPLES)]
 struct Arguments {
-    /// A recording, a .salma project or a folder of recordings to open in the workbench
+    /// A recording, a .salma project, a .plant or a folder of recordings to open in the workbench
     file: Option<PathBuf>,
     #[command(subcommand)]
     command: Option<Command>,
@@ -71,6 +72,8 @@ enum Command {
     Reproduce(reproduce::ReproduceArgs),
     /// Diagnose many recordings, and follow their trend
     Batch(Box<batch::BatchArgs>),
+    /// Keep every machine's history in one file, and say what to fix first
+    Plant(Box<plant::PlantArgs>),
     /// Search the catalogue of bearings
     Bearings(bearings::BearingsArgs),
     /// Write a simulated signal whose truth is known
@@ -97,6 +100,7 @@ pub fn run(window: Option<OpenWindow>) -> ExitCode {
         Some(Command::Compare(arguments)) => compare::run(&arguments).map(done),
         Some(Command::Reproduce(arguments)) => reproduce::run(&arguments).map(done),
         Some(Command::Batch(arguments)) => batch::run(&arguments),
+        Some(Command::Plant(arguments)) => plant::run(&arguments).map(done),
         Some(Command::Bearings(arguments)) => bearings::run(&arguments).map(done),
         Some(Command::Simulate(arguments)) => simulate::run(&arguments).map(done),
         Some(Command::Completions { shell }) => completions(shell).map(done),

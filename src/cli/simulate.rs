@@ -11,7 +11,7 @@ use crate::files::has_extension;
 use crate::formats::{check_signal_path, write_signals};
 use crate::simulate::rotor::Rotor;
 use crate::simulate::{GEAR_TEETH, Kind, Recipe, Simulated, Spoiling};
-use crate::{Error, Result};
+use crate::{Error, Result, plant};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -78,10 +78,11 @@ pub fn run(arguments: &SimulateArgs) -> Result<()> {
         simulated
     };
     let simulated = match recipe.kind {
-        Kind::RunToFailure | Kind::CriticalSpeed if arguments.flaw.is_some() => {
+        Kind::RunToFailure | Kind::CriticalSpeed | Kind::Plant if arguments.flaw.is_some() => {
             return Err(Error::input("--flaw spoils one channel of one recording; leave it out for this kind"));
         }
         Kind::CriticalSpeed => return write_rotor(recipe, arguments),
+        Kind::Plant => return write_site(recipe.seed, arguments),
         Kind::RunToFailure => write_run(recipe, arguments.records, arguments.pulses, out)?,
         _ => check_signal_path(out).and_then(|()| write(recipe.run().map(spoil)?, arguments.pulses, out))?,
     };
@@ -140,6 +141,14 @@ fn write_rotor(recipe: Recipe, SimulateArgs { out, pulses, json, .. }: &Simulate
         "Simulated {}: in µm, critical at {first} and {second} rpm, amplified {factor} times",
         out.display()
     ))
+}
+
+fn write_site(seed: u64, SimulateArgs { out, json, .. }: &SimulateArgs) -> Result<()> {
+    console::with_progress("Simulating", |control| plant::write_site(out, seed, plant::today().date(), control))?;
+    if *json {
+        return console::print_json(&serde_json::json!({ "kind": Kind::Plant, "seed": seed, "unit": "g" }));
+    }
+    console::print(&format!("Simulated {0}, in g. Next: salma plant add site.plant {0} --unit g", out.display()))
 }
 
 /// Gives back the last record of the running machine.

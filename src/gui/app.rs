@@ -15,6 +15,7 @@ use super::message::{Message, Outbox};
 use super::opening::Opening;
 use super::route::Route;
 use super::session::{Needs, Session};
+use super::site::Site;
 use super::tabs::{Tab, Zoom};
 use super::{commands, panels, theme, wording};
 use crate::base::notice::Notice;
@@ -38,6 +39,7 @@ pub struct Workbench {
     pub(super) session: Option<Session>,
     pub(super) opening: Option<Opening>,
     pub(super) route: Option<Route>,
+    pub(super) site: Site,
     pub(super) catalogue: Catalogue,
     pub(super) tab: Tab,
     pub(super) maximised: Option<Pane>,
@@ -65,6 +67,8 @@ pub(super) enum Done {
     Catalogue(Catalogue, PathBuf),
     Machine(Box<crate::machine::Machine>),
     MachineSaved(PathBuf),
+    /// A plant has changed.
+    Plant(PathBuf, Option<crate::plant::Added>),
 }
 
 /// News or an error, shown in a corner of the window.
@@ -92,6 +96,7 @@ impl Workbench {
             session: None,
             opening: None,
             route: None,
+            site: Site::default(),
             catalogue: Catalogue::presets(),
             tab: Tab::Extraction,
             maximised: None,
@@ -161,6 +166,7 @@ impl Workbench {
         if let Some(route) = &mut self.route {
             route.advance(&self.worker, self.session.as_ref().filter(|_| self.tab == Tab::Trend && !mid_edit));
         }
+        self.site.advance(&self.worker);
         let kept = self.keeper.advance(&self.worker, &self.memory);
         self.report(
             kept.map_err(|error| Error::input(format!("this state will not come back after a restart: {error}"))),
@@ -217,6 +223,7 @@ impl Workbench {
         task.or_else(|| Some(("Opening", self.opening.as_ref()?.progress()?)))
             .or_else(|| self.session.as_ref()?.activity())
             .or_else(|| Some(("Diagnosing the folder", self.route.as_ref()?.progress()?)))
+            .or_else(|| Some(("Reading the plant", self.site.progress()?)))
             .or_else(|| Some(("Playing", self.playing.as_ref()?.1.progress())))
     }
 

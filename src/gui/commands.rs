@@ -95,6 +95,7 @@ pub static TABLE: &[Entry] = &[
     entry(Command::Show(Tab::Spectra), "Spectra", plain(Key::Num6), "The velocity spectrum and the waveform, of one channel or all, over a reference."),
     entry(Command::Show(Tab::Impacts), "Impacts", plain(Key::Num7), "Each extracted impact: their common shape, their heights and their timing."),
     entry(Command::Show(Tab::Machine), "Machine", plain(Key::Num8), "The whole machine: its drive, shafts and bearings, and where the sensor is."),
+    entry(Command::Show(Tab::Plant), "Plant", plain(Key::Num9), "Every machine's history, and what to fix first."),
     entry(Command::Listen(Track::Measured), "Listen to measured", plain(Key::M), "Play the signal as recorded; again to stop."),
     entry(Command::Listen(Track::Extracted), "Listen to extracted", plain(Key::E), "Play the impacts alone; again to stop."),
     entry(Command::Listen(Track::Residual), "Listen to residual", plain(Key::R), "Play what is left without them; again to stop."),
@@ -121,7 +122,9 @@ impl Command {
             }
             Self::Listen(Track::Measured) => session.is_some_and(|session| session.input.current().is_some()),
             Self::Listen(_) => session.is_some_and(|session| session.settled().is_some()),
-            Self::Export | Self::Report | Self::CopyFigure => session.is_some() || state.tab == Tab::Trend,
+            Self::Export | Self::Report | Self::CopyFigure => {
+                session.is_some() || matches!(state.tab, Tab::Trend | Tab::Plant)
+            }
             Self::ImportSettings | Self::Save | Self::SaveAs | Self::CopyCommandLine | Self::ResetSettings => {
                 session.is_some()
             }

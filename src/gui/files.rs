@@ -32,6 +32,9 @@ impl Workbench {
     pub(super) fn open(&mut self, path: &Path) {
         let path = std::path::absolute(path).unwrap_or_else(|_| path.into());
         self.dialog = None;
+        if crate::plant::is_plant(&path) {
+            return self.open_plant(path);
+        }
         if path.is_dir() {
             (self.route, self.tab) = (Some(Route::new(&self.worker, path)), Tab::Trend);
             return;
@@ -178,6 +181,7 @@ impl Workbench {
             (Purpose::SaveProject, _, Some(session)) => session.file.clone().unwrap_or_else(|| {
                 self.working_folder().join(session.project.recording.file_name()).with_extension(project::EXTENSION)
             }),
+            (Purpose::PlantReport, ..) if let Some(plant) = &self.site.path => plant.with_extension("pdf"),
             (Purpose::SaveMachine, ..) => self.working_folder().join("machine.toml"),
             (Purpose::Relink, ..) => {
                 let project = self.opening.as_ref().and_then(|opening| opening.file.as_ref()?.parent());
@@ -211,6 +215,8 @@ impl Workbench {
                 self.tasks.push(("Reading the machine", job));
             }
             (Purpose::SaveMachine, ..) => self.save_machine(path),
+            (Purpose::PlantFolder, ..) => self.add_to_plant(path),
+            (Purpose::PlantReport, ..) => self.save_plant_report(path),
             (Purpose::SaveProject, ..) if project::is_project(&path) => self.save_project(path),
             (Purpose::SaveProject, ..) => {
                 let named = path.with_added_extension(project::EXTENSION);
@@ -259,14 +265,14 @@ fn system_dialog(dialog: rfd::FileDialog, purpose: Purpose, suggestion: &Path) -
     }
     let dialog = dialog.set_title(purpose.title());
     match purpose {
-        Purpose::Folder => dialog.set_directory(suggestion).pick_folder(),
+        Purpose::Folder | Purpose::PlantFolder => dialog.set_directory(suggestion).pick_folder(),
         Purpose::Open
         | Purpose::Relink
         | Purpose::Catalogue
         | Purpose::MachineFile
         | Purpose::Reference
         | Purpose::SpeedTable => dialog.set_directory(suggestion).pick_file(),
-        Purpose::SaveProject | Purpose::SaveMachine | Purpose::Export => {
+        Purpose::SaveProject | Purpose::SaveMachine | Purpose::PlantReport | Purpose::Export => {
             let name = suggestion.file_name().unwrap_or_default().to_string_lossy();
             dialog.set_directory(suggestion.parent().unwrap_or(suggestion)).set_file_name(name).save_file()
         }
@@ -276,7 +282,7 @@ fn system_dialog(dialog: rfd::FileDialog, purpose: Purpose, suggestion: &Path) -
 impl Purpose {
     /// Whether the file is written.
     pub fn saves(self) -> bool {
-        matches!(self, Self::SaveProject | Self::SaveMachine)
+        matches!(self, Self::SaveProject | Self::SaveMachine | Self::PlantReport)
     }
 
     pub fn title(self) -> &'static str {
@@ -288,6 +294,8 @@ impl Purpose {
             Self::Catalogue => "Add a list of bearings",
             Self::MachineFile => "Open a machine file",
             Self::SaveMachine => "Save the machine",
+            Self::PlantFolder => "Add a folder of machine/point/recordings",
+            Self::PlantReport => "Save the planner's report, as .pdf, .html or .csv",
             Self::SpeedTable => "Open a table of speeds",
             Self::SaveProject => "Save the project",
             Self::Export => "Export",

@@ -52,6 +52,7 @@ pub enum Message {
     SpeedView(SpeedOptions),
     CrossCheck(CrossCheckChoice),
     Trend(super::route::Request),
+    Plant(super::site::Request),
     Export(Export),
     /// All of the tab's plots, or one.
     CopyFigure(Option<usize>),
@@ -76,6 +77,9 @@ pub enum Purpose {
     Catalogue,
     MachineFile,
     SaveMachine,
+    /// Laid out as machine/point/recordings.
+    PlantFolder,
+    PlantReport,
     /// A recording of the same point when it was sound.
     Reference,
     SpeedTable,

@@ -21,6 +21,7 @@ mod remedies;
 mod route;
 mod samples;
 mod session;
+mod site;
 mod tables;
 mod tabs;
 mod theme;

@@ -44,9 +44,14 @@ impl Workbench {
             Message::Zoom(place, None) => drop(self.zooms.remove(&(self.tab, place))),
             Message::ShowFinding(index) => self.finding = index,
             Message::Trend(request) => self.update_route(request),
+            Message::Plant(request) => self.update_site(request),
             Message::Export(export) => self.export(export),
             Message::CopyFigure(plot) => self.copy_figure(plot),
-            Message::CancelTasks => self.tasks.clear(),
+            Message::CancelTasks => {
+                self.tasks.clear();
+                // What a plant has taken in until now is kept.
+                self.site.revision += 1;
+            }
             Message::Dismiss(text) => self.notices.retain(|notice| notice.text != text),
             edit => {
                 if let Some(session) = &mut self.session {
@@ -68,6 +73,7 @@ impl Workbench {
             },
             Command::SaveAs => self.pick(Purpose::SaveProject),
             Command::Export => self.ask_to_export(What::Figure),
+            Command::Report if self.tab == Tab::Plant && self.site.path.is_some() => self.pick(Purpose::PlantReport),
             Command::Report => self.ask_to_export(What::Report),
             Command::CopyFigure => self.copy_figure(self.maximised_plot()),
             Command::CopyCommandLine => {
@@ -155,6 +161,10 @@ impl Workbench {
             Done::Machine(described) => {
                 let Some(session) = &mut self.session else { return };
                 session.project.machine = session.project.machine.described_by(*described);
+            }
+            Done::Plant(path, added) => {
+                added.iter().for_each(|added| self.tell(added.sentence()));
+                self.open_plant(path);
             }
             Done::MachineSaved(path) => self.tell(format!("Saved {}", path.display())),
             Done::Catalogue(catalogue, path) => {

@@ -24,6 +24,7 @@ use serde::{Deserialize, Serialize};
 
 pub use self::command::Command;
 use self::migration::VERSION;
+pub use self::paths::{relative, resolved};
 pub use self::phase::{Direction, PhaseOptions, Sense};
 pub use self::scope::Scope;
 pub use self::source::Source;

@@ -17,7 +17,7 @@ fn home(project: &Path) -> PathBuf {
 }
 
 /// With forward slashes, which every system reads. A recording on another drive keeps its whole path.
-pub(super) fn relative(recording: &Path, project: &Path) -> Result<String> {
+pub fn relative(recording: &Path, project: &Path) -> Result<String> {
     let (home, target) = (home(project), real_folder(recording).join(recording.file_name().unwrap_or_default()));
     let shared = home.components().zip(target.components()).take_while(|(a, b)| a == b).count();
     let up = home.components().skip(shared).map(|_| Some(".."));
@@ -30,7 +30,7 @@ pub(super) fn relative(recording: &Path, project: &Path) -> Result<String> {
     })
 }
 
-pub(super) fn resolved(stored: &Path, project: &Path) -> PathBuf {
+pub fn resolved(stored: &Path, project: &Path) -> PathBuf {
     let mut path = home(project);
     let mut steps = stored.components().peekable();
     while steps.next_if_eq(&Component::ParentDir).is_some() {

@@ -5,6 +5,7 @@ mod history;
 mod html;
 mod pages;
 mod phase;
+mod plant;
 mod recording;
 
 #[cfg(test)]
@@ -20,6 +21,7 @@ use crate::analysis::{ChannelDiagnosis, Illustration, Loaded, Measurement};
 use crate::base::notice::Notice;
 use crate::batch::Row;
 use crate::files::atomic;
+use crate::plant::Plant;
 use crate::plot::Plot;
 use crate::project::Project;
 use crate::project::{Analyser, Shown};
@@ -109,6 +111,20 @@ pub fn save_batch(path: &Path, trend: &Trend, notes: &str, control: &Control) ->
     let subject = Subject { project: &project, channels: &channels, measurement, tuned: None };
     let case = Case::new(subject, &control.part(0.1, 0.5))?;
     write(path, &history::document(trend, Some(&case), notes), &control.part(0.5, 1.0))
+}
+
+/// Writes the planner's report, or as CSV its list alone.
+pub fn save_plant(path: &Path, plant: &Plant, control: &Control) -> Result<Option<Notice>> {
+    let format = figure::extension(path, "report", &["pdf", "html", "htm", "csv"])?;
+    atomic::refuse_input(path, plant.files()?)?;
+    let ranking = plant.ranking()?;
+    if crate::batch::lists_files(path) {
+        return Err(Error::input(format!("{} is a list of recordings; choose another name", path.display())));
+    }
+    if format == "csv" {
+        return atomic::write(path, &ranking.to_csv()).map(|()| None);
+    }
+    write(path, &plant::document(plant, &ranking, control)?, control)
 }
 
 fn write(path: &Path, document: &Document, control: &Control) -> Result<Option<Notice>> {

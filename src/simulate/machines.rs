@@ -74,7 +74,7 @@ pub(super) fn make(recipe: &Recipe) -> Result<Made> {
             shop.gear_tooth();
             (Some(SHAFT_HZ), Some(SPEED_RPM), Some("g"))
         }
-        Kind::Inner | Kind::Outer | Kind::Ball | Kind::Cage | Kind::Healthy | Kind::RunToFailure => {
+        Kind::Inner | Kind::Outer | Kind::Ball | Kind::Cage | Kind::Healthy | Kind::RunToFailure | Kind::Plant => {
             shop.running_motor();
             (shop.bearing_fault(), Some(SPEED_RPM), Some("g"))
         }

@@ -58,6 +58,8 @@ pub enum Kind {
     Noise,
     /// A folder of records of the same machine: healthy, then a growing outer-race fault, then stopped
     RunToFailure,
+    /// A folder of several machines with a year of routes. Its single record is that of a healthy one.
+    Plant,
 }
 
 impl Kind {

@@ -16,6 +16,8 @@ use jiff::civil::DateTime;
 
 pub use self::gauge::{Gauge, Quantity};
 pub use self::table::Column;
+pub use self::timeline::date_axis;
+pub use self::waterfall::{envelope_waterfall, map_over_time};
 use crate::analysis::{ChannelDiagnosis, Measurement};
 use crate::batch::Row;
 use crate::diagnosis::{Status, Verdict};

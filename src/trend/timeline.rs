@@ -51,14 +51,23 @@ fn axis(entries: &[Entry], is_dated: bool) -> Axis {
     let places =
         || entries.iter().filter(|entry| !is_dated || entry.state != State::Failed).filter_map(|entry| entry.x);
     let (first, last) = (places().next().unwrap_or(1.0), places().next_back().unwrap_or(1.0));
-    let margin = (0.025 * (last - first)).max(if is_dated && first == last { 3600.0 } else { 0.5 });
-    let range = [first - margin, last + margin];
     if !is_dated {
         // Round steps would label fractions of a recording.
         let whole_numbers = (1..=entries.len()).map(|number| (number as f64, number.to_string()));
         let scale = if entries.len() < 16 { Scale::Named(whole_numbers.collect()) } else { Scale::Linear };
-        return Axis { scale, ..Axis::new("Recording, in order of name", "", range) };
+        return Axis { scale, ..Axis::new("Recording, in order of name", "", with_margins(first, last, 0.5)) };
     }
+    date_axis(first, last)
+}
+
+fn with_margins(first: f64, last: f64, least: f64) -> [f64; 2] {
+    let margin = (0.025 * (last - first)).max(least);
+    [first - margin, last + margin]
+}
+
+/// From the first time to the last, both in seconds since 1970.
+pub fn date_axis(first: f64, last: f64) -> Axis {
+    let range = with_margins(first, last, if first == last { 3600.0 } else { 0.5 });
     let [from, to] = [first, last].map(|x| ticks::date_time(x).unwrap_or_default());
     let span = match (from.date() == to.date(), from.year() == to.year()) {
         (true, _) => from.strftime("%-d %b %Y").to_string(),

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::Trend;
 use super::gauge::is_fault_line;
+use crate::analysis::ChannelDiagnosis;
 use crate::diagnosis::highest_near;
 use crate::dsp::{Spectrum, median};
 use crate::machine::Source;
@@ -17,44 +18,52 @@ const LEAST_RANGE_DB: f64 = 25.0;
 
 pub fn plot(trend: &Trend) -> Option<Plot> {
     let latest = trend.latest_running()?.running()?.most_urgent().1;
-    let Spectrum { resolution_hz, amplitudes } = latest.coarse_envelope();
-    let rows = amplitudes.len();
     let spectra: Vec<(f64, Option<Spectrum>)> = trend
         .placed()
         .map(|(x, entry)| (x, entry.running().and_then(|it| Some(trend.shown_in(it)?.coarse_envelope()))))
         .collect();
+    envelope_waterfall(latest, &spectra, &trend.axis, trend.unit())
+}
+
+/// The cells of a map with a column for each of the ascending `places`. `value` takes a place's index and a row.
+pub fn map_over_time(places: &[f64], x: [f64; 2], rows: usize, value: impl Fn(usize, usize) -> f32) -> Heatmap {
     let mut values = vec![f32::NAN; rows * COLUMNS];
-    for (index, columns) in
-        columns_of(&spectra.iter().map(|(x, _)| *x).collect::<Vec<_>>(), trend.axis.range).enumerate()
-    {
-        let Some(spectrum) = &spectra[index].1 else { continue };
+    for (index, columns) in columns_of(places, x).enumerate() {
         for (row, cells) in values.chunks_mut(COLUMNS).enumerate() {
-            let level_db = 20.0 * highest_near(spectrum, row, resolution_hz).log10();
-            cells[columns.clone()]
-                .iter_mut()
-                .filter(|_| level_db.is_finite())
-                .for_each(|cell| *cell = cell.max(level_db));
+            let own = value(index, row);
+            cells[columns.clone()].iter_mut().filter(|_| own.is_finite()).for_each(|cell| *cell = cell.max(own));
         }
     }
-    let shown: Vec<f32> = values.iter().copied().filter(|value| !value.is_nan()).collect();
+    Heatmap { columns: COLUMNS, rows, values, x, ..Heatmap::default() }
+}
+
+/// The `spectra` at their places, on the frequencies of the `latest` and with its lines named.
+pub fn envelope_waterfall(
+    latest: &ChannelDiagnosis,
+    spectra: &[(f64, Option<Spectrum>)],
+    x: &Axis,
+    unit: Option<&str>,
+) -> Option<Plot> {
+    let Spectrum { resolution_hz, amplitudes } = latest.coarse_envelope();
+    let (rows, places) = (amplitudes.len(), spectra.iter().map(|(x, _)| *x).collect::<Vec<_>>());
+    let level_db = |index: usize, row| {
+        spectra[index].1.as_ref().map_or(f32::NAN, |it| 20.0 * highest_near(it, row, resolution_hz).log10())
+    };
+    let map = map_over_time(&places, x.range, rows, level_db);
+    let shown: Vec<f32> = map.values.iter().copied().filter(|value| !value.is_nan()).collect();
     let (floor_db, top_db) = (median(&shown) - 3.0, f64::from(shown.iter().copied().reduce(f32::max)?));
-    let unit = trend.unit().map_or("dB".into(), |unit| format!("dB re 1 {unit}"));
+    let unit = unit.map_or("dB".into(), |unit| format!("dB re 1 {unit}"));
     let colour = Axis::new("Amplitude", unit, [floor_db, top_db.max(floor_db + LEAST_RANGE_DB)]);
     let y = [-0.5, rows as f64 - 0.5].map(|row| row * resolution_hz);
     let lines = latest.diagnosis.lines.iter().filter(|line| is_fault_line(line.source) && line.source != Source::Cage);
+    // All the lines of a train would not fit beside the plot.
+    let marked = latest.machine.marked_lines();
+    let lines = lines.filter(|line| latest.machine.train.is_none() || marked.iter().any(|it| it.id == line.id));
     Some(Plot {
         title: "Envelope spectra".into(),
-        x: trend.axis.clone(),
+        x: x.clone(),
         y: Axis::new("Frequency", "Hz", [0.0, y[1]]),
-        heatmap: Some(Arc::new(Heatmap {
-            columns: COLUMNS,
-            rows,
-            values,
-            x: trend.axis.range,
-            y,
-            colour,
-            tints: Vec::new(),
-        })),
+        heatmap: Some(Arc::new(Heatmap { y, colour, ..map })),
         y_names: lines.map(|line| YName { y: line.expected_hz, text: line.label.clone() }).collect(),
         ..Plot::default()
     })

@@ -9,6 +9,7 @@ mod impacts;
 mod machines;
 mod parts;
 mod phase;
+mod plant;
 mod program;
 mod reference;
 mod released;

@@ -38,6 +38,17 @@ pub fn read(
     catalogue: Option<&Path>,
     inputs: &mut Vec<PathBuf>,
 ) -> Result<Vec<Job>> {
+    Ok(read_with(path, common, catalogue, inputs, [])?.into_iter().map(|(job, [])| job).collect())
+}
+
+/// [`read`], with each row's cells in the columns of the `further` titles.
+pub fn read_with<const N: usize>(
+    path: &Path,
+    common: &Arc<Choices>,
+    catalogue: Option<&Path>,
+    inputs: &mut Vec<PathBuf>,
+    further: [&str; N],
+) -> Result<Vec<(Job, [String; N])>> {
     let bytes = std::fs::read(path).map_err(|source| Error::reading(path, source))?;
     let (mut table, separator) = batch::manifest_table(&formats::spreadsheet_text(&bytes)?);
     let unusable = |cause: &dyn std::fmt::Display| Error::input(format!("the manifest {} {cause}", path.display()));
@@ -49,7 +60,9 @@ pub fn read(
     let file_column = file_column.ok_or_else(|| unusable(&"has no \"file\" column; name one so in its first line"))?;
     let unknown =
         titles.iter().zip(&columns).filter(|(title, column)| **column == Column::Unknown && !title.is_empty());
-    let unknown: Vec<&str> = unknown.map(|(title, _)| title).collect();
+    let is_further = |title: &str| further.iter().any(|own| own.eq_ignore_ascii_case(title));
+    let unknown: Vec<&str> = unknown.map(|(title, _)| title).filter(|title| !is_further(title)).collect();
+    let places = further.map(|own| titles.iter().position(|title| own.eq_ignore_ascii_case(title)));
     if !unknown.is_empty() {
         console::warn([format!(
             "these columns of {} name no flag and are ignored: {}",
@@ -85,10 +98,11 @@ pub fn read(
             words => words.and_then(|words| known.entry(words).or_insert_with_key(&mut settings).clone()),
         };
         let (file, line) = (folder.join(name), cells.position().map_or(0, csv::Position::line));
-        jobs.push(match settings {
+        let job = match settings {
             Ok(settings) => Job { path: file, settings, refusal: None },
             Err(cause) => refused(file, common, format!("line {line} of {}: {cause}", path.display())),
-        });
+        };
+        jobs.push((job, places.map(|place| place.and_then(|place| cells.get(place)).unwrap_or_default().to_owned())));
     }
     Ok(jobs)
 }

@@ -1,7 +1,7 @@
 //! `salma batch`.
 
 mod jobs;
-mod manifest;
+pub mod manifest;
 mod output;
 mod rows;
 
@@ -77,17 +77,17 @@ pub struct BatchArgs {
 /// The flags that a manifest can give for each file.
 #[derive(Args)]
 #[group(id = "each")]
-struct SettingsArgs {
+pub struct SettingsArgs {
     #[command(flatten)]
-    machine: MachineArgs,
+    pub machine: MachineArgs,
     #[command(flatten)]
-    read: ReadArgs,
+    pub read: ReadArgs,
     #[command(flatten)]
     scope: ScopeArgs,
 }
 
 impl SettingsArgs {
-    fn applied_to(&self, mut settings: Choices) -> Result<Choices> {
+    pub fn applied_to(&self, mut settings: Choices) -> Result<Choices> {
         self.read.apply(&mut settings.source);
         self.scope.apply(&mut settings.scope);
         self.machine.apply(&mut settings.machine)?;

@@ -19,7 +19,7 @@ pub fn tabs(ui: &mut Ui, state: &Workbench, out: &mut Outbox) {
         Tab::ALL.into_iter().for_each(|tab| Command::Show(tab).tab(ui, state, out));
         let commands: &[Command] = match state.tab {
             Tab::Extraction => &[Command::Aids, Command::Pin, Command::ResetZoom],
-            Tab::CrossChecks | Tab::Speed | Tab::Spectra | Tab::Impacts => &[Command::ResetZoom],
+            Tab::CrossChecks | Tab::Speed | Tab::Spectra | Tab::Impacts | Tab::Plant => &[Command::ResetZoom],
             Tab::Machine => &[Command::Report],
             Tab::Trend if state.route.is_none() => &[],
             Tab::Diagnosis | Tab::Trend => &[Command::Report, Command::ResetZoom],

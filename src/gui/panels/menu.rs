@@ -37,6 +37,9 @@ fn menus(ui: &mut Ui, state: &Workbench, out: &mut Outbox) {
                     out.send(Message::OpenSample(index));
                 }
             }
+            if ui.button("A plant with a year of routes").clicked() {
+                out.send(Message::Plant(crate::gui::site::Request::Sample));
+            }
         });
         groups(ui, state, out, &[&[ImportSettings], &[Save, SaveAs], &[Export, Report], &[Quit]]);
     });

@@ -33,6 +33,11 @@ pub fn show(ui: &mut Ui, state: &Workbench, out: &mut Outbox) {
     Panel::top("menu").show(ui, |ui| menu::show(ui, state, out));
     Panel::bottom("status").show(ui, |ui| bars::status(ui, state, out));
     bars::notices(ui.ctx(), state, out);
+    // A plant needs no open recording, and that recording's verdict would be taken for the plant's.
+    if state.tab == Tab::Plant {
+        Panel::top("plant tabs").show(ui, |ui| bars::tabs(ui, state, out));
+        return tabs::plant::show(ui, state, out);
+    }
     let Some(session) = &state.session else {
         CentralPanel::default_margins().show(ui, |ui| welcome(ui, state, out));
         return;

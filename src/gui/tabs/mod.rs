@@ -7,6 +7,7 @@ mod extraction;
 mod impacts;
 mod machine;
 mod phase;
+pub mod plant;
 pub mod spectra;
 mod speed;
 mod trend;
@@ -32,10 +33,11 @@ pub enum Tab {
     Spectra,
     Impacts,
     Machine,
+    Plant,
 }
 
 impl Tab {
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 9] = [
         Self::Extraction,
         Self::Diagnosis,
         Self::CrossChecks,
@@ -44,6 +46,7 @@ impl Tab {
         Self::Spectra,
         Self::Impacts,
         Self::Machine,
+        Self::Plant,
     ];
 }
 
@@ -63,6 +66,7 @@ pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox)
         Tab::Spectra => spectra::show(ui, session, out),
         Tab::Impacts => impacts::show(ui, state, session, out),
         Tab::Machine => machine::show(ui, state, session, out),
+        Tab::Plant => plant::show(ui, state, out),
         Tab::Trend => trend::show(ui, state, session, out),
     }
 }
@@ -76,6 +80,15 @@ pub fn figure(state: &Workbench) -> Option<Figure> {
         Tab::Speed => speed::figure(state.session.as_ref()?),
         Tab::Spectra => spectra::figure(state.session.as_ref()?),
         Tab::Impacts => impacts::figure(state.session.as_ref()?),
+        Tab::Plant => {
+            let (title, shown) = (state.site.browsing.chosen.as_ref()?, state.site.history.current()?);
+            Some(Figure {
+                title: format!("{}, {}", title.0, title.1),
+                plots: shown.1.clone(),
+                columns: 2,
+                ..Figure::default()
+            })
+        }
         Tab::Trend => Some(state.route.as_ref()?.timeline.latest()?.figure.clone()),
     }?;
     for (place, plot) in figure.plots.iter_mut().enumerate() {

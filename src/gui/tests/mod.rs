@@ -5,6 +5,7 @@ mod faults;
 mod files;
 mod impacts;
 mod machine;
+mod plant;
 mod plots;
 mod spectra;
 mod speed;
