@@ -50,6 +50,14 @@ fn detections(case: &Case, suspect: &Suspect) -> Vec<Detection> {
     if suspect.line.is_some() {
         return vec![Detection::Fault(Box::new(wording::with_sentence(finding, case.machine)))];
     }
+    if let Some(buzz) = case.judge.buzz_under(suspect) {
+        let why = format!(
+            "impacts repeat at {}, which fits both a bearing and {}; give the bearing, or record at another speed",
+            wording::hertz(suspect.hz()),
+            buzz.label
+        );
+        return vec![Detection::Doubt(Doubt::new(Reason::Ambiguous, why))];
+    }
     let bearings = case.judge.survey.speeds.as_ref().map(|it| fitting::bearings(finding.found_hz, it.at_sensor()));
     let bearings = bearings.unwrap_or_default();
     let why = wording::of_a_bearing(case.machine, &finding);

@@ -237,6 +237,17 @@ impl Judge<'_> {
             .or_else(|| self.race_within(shaft?, suspect.clearest))
     }
 
+    /// The supply's rhythm that impacts at no line lie on, if only shallow sidebands set them apart from it.
+    ///
+    /// Noise that swells with the shaft gives a buzz such sidebands too.
+    pub fn buzz_under(&self, suspect: &Suspect) -> Option<Rival> {
+        /// Sidebands that hold a quarter of a comb's energy raise its strength by this factor.
+        const DEEP: f64 = 1.15;
+        let is_deep = |comb: &&Comb| comb.modulation.is_rich() && comb.strength() >= DEEP * comb.bare_strength();
+        let buzz = self.explanation(suspect.hz(), false, |cause| cause == Cause::Electric);
+        buzz.filter(|_| !suspect.all.iter().any(is_deep))
+    }
+
     /// The race whose harmonics and sidebands a shaft's comb may consist of, in a record too short to resolve them.
     fn race_within(&self, shaft: &Line, comb: &Comb) -> Option<Rival> {
         /// How far a shaft and the nearest fraction of a race's rate must drift apart over the record.
