@@ -1,101 +1,32 @@
 //! How quickly the window answers: from a change to its result, and the work of one frame.
 
+mod window;
+
 use std::time::{Duration, Instant};
 
-use eframe::egui::{self, Event, Modifiers, PointerButton, Pos2, Rect, accesskit::NodeId};
+use eframe::egui::{self, Event, Modifiers};
 use salma::internals::{Kind, Recipe, Workbench, write_signals};
 
-const SCREEN: [f32; 2] = [1920.0, 1080.0];
-const FRAME: Duration = Duration::from_micros(16_667);
+use self::window::Window;
 
-/// The window with no display: all of a frame's work but the graphics card's.
-struct Window {
-    context: egui::Context,
-    workbench: Workbench,
-    started: Instant,
-    _folder: tempfile::TempDir,
+/// The window on a simulated recording, and the folder that must outlive it.
+fn window_on(duration_s: f64, rate_hz: f64) -> (tempfile::TempDir, Window) {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("simulated.wav");
+    let simulated = Recipe { duration_s, rate_hz, ..Recipe::new(Kind::Inner, 1) }.run().unwrap();
+    write_signals(&path, &[("noisy", &simulated.measured)]).unwrap();
+    let mut window = Window::open(&path, folder.path());
+    window.until(Workbench::shows_present_settings);
+    (folder, window)
 }
 
-impl Window {
-    fn on(duration_s: f64, rate_hz: f64) -> Self {
-        let folder = tempfile::tempdir().unwrap();
-        let path = folder.path().join("simulated.wav");
-        let simulated = Recipe { duration_s, rate_hz, ..Recipe::new(Kind::Inner, 1) }.run().unwrap();
-        write_signals(&path, &[("noisy", &simulated.measured)]).unwrap();
-        let context = egui::Context::default();
-        let workbench = Workbench::new(&context, folder.path().join("state"), Some(path));
-        let mut window = Self { context, workbench, started: Instant::now(), _folder: folder };
-        window.until(Workbench::shows_present_settings);
-        window
-    }
-
-    fn run(&mut self, events: Vec<Event>) -> egui::FullOutput {
-        let screen_rect = Some(Rect::from_min_size(Pos2::ZERO, SCREEN.into()));
-        let input = egui::RawInput {
-            screen_rect,
-            events,
-            time: Some(self.started.elapsed().as_secs_f64()),
-            ..Default::default()
-        };
-        let mut output = self.context.run_ui(input, |ui| self.workbench.frame(ui));
-        output.textures_delta.clear();
-        output
-    }
-
-    /// The time it took.
-    fn frame(&mut self, events: Vec<Event>) -> Duration {
-        let started = Instant::now();
-        let output = self.run(events);
-        std::hint::black_box(self.context.tessellate(output.shapes, output.pixels_per_point));
-        started.elapsed()
-    }
-
-    /// The real window is woken by a finished job, which a short sleep stands for.
-    fn until(&mut self, is_done: impl Fn(&Workbench) -> bool) {
-        while !is_done(&self.workbench) {
-            std::thread::sleep(Duration::from_millis(2));
-            self.frame(Vec::new());
-        }
-    }
-
-    fn place_of(&mut self, label: &str) -> Rect {
-        self.context.enable_accesskit();
-        let nodes: Vec<(NodeId, _)> = self.run(Vec::new()).platform_output.accesskit_update.unwrap().nodes;
-        self.context.disable_accesskit();
-        let bounds =
-            nodes.iter().find(|(_, node)| node.label() == Some(label)).and_then(|(_, node)| node.bounds()).unwrap();
-        Rect::from_x_y_ranges(bounds.x0 as f32..=bounds.x1 as f32, bounds.y0 as f32..=bounds.y1 as f32)
-    }
-
-    fn press(&mut self, pos: Pos2, pressed: bool) {
-        self.frame(vec![Event::PointerMoved(pos)]);
-        self.frame(vec![Event::PointerButton {
-            pos,
-            button: PointerButton::Primary,
-            pressed,
-            modifiers: Modifiers::NONE,
-        }]);
-    }
-
-    /// Sixty frames a second for two seconds.
-    fn frames(&mut self, events: impl Fn(f32) -> Vec<Event>) -> Vec<Duration> {
-        let paced = |step: u8| {
-            let taken = self.frame(events(f32::from(step)));
-            std::thread::sleep(FRAME.saturating_sub(taken));
-            taken
-        };
-        (0..120).map(paced).collect()
-    }
-}
-
-fn print(what: &str, mut times: Vec<Duration>, budget_ms: f64) {
-    times.sort();
-    let [median, high] = [50, 95].map(|percent| 1e3 * times[times.len() * percent / 100].as_secs_f64());
+fn print(what: &str, times: Vec<Duration>, budget_ms: f64) {
+    let [median, high] = window::median_and_high(times).map(|time| 1e3 * time.as_secs_f64());
     println!("| {what} | {median:.1} ms | {high:.1} ms | {:.2} of {budget_ms} ms |", median / budget_ms);
 }
 
 fn changes(duration_s: f64) -> Vec<Duration> {
-    let mut window = Window::on(duration_s, 12_000.0);
+    let (_folder, mut window) = window_on(duration_s, 12_000.0);
     let slider = window.place_of("λ slider");
     window.press(slider.center(), true);
     let change = |step: u8| {
@@ -110,7 +41,7 @@ fn changes(duration_s: f64) -> Vec<Duration> {
 
 /// The Spectra view of ten minutes at 51.2 kHz.
 fn spectra() {
-    let mut window = Window::on(600.0, 51_200.0);
+    let (_folder, mut window) = window_on(600.0, 51_200.0);
     window.frame(vec![Event::Key {
         key: egui::Key::Num6,
         physical_key: None,
@@ -139,7 +70,7 @@ fn main() {
     print("From a change of λ to the preview, 10 s at 12 kHz", changes(10.0), 50.0);
     spectra();
     for (name, samples) in [("10 million samples", 10e6), ("10 min at 51.2 kHz", 600.0 * 51_200.0)] {
-        let mut window = Window::on(samples / 51_200.0, 51_200.0);
+        let (_folder, mut window) = window_on(samples / 51_200.0, 51_200.0);
         let (slider, plot) = (window.place_of("λ slider"), window.place_of("Time signal plot"));
         window.press(slider.center(), true);
         let drag = |step: f32| vec![Event::PointerMoved(slider.lerp_inside([0.3 + 0.002 * step, 0.5]))];

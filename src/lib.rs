@@ -45,6 +45,7 @@ pub mod machine;
 pub mod plant;
 pub mod solver;
 
+mod alarm;
 mod analysis;
 mod base;
 mod batch;

@@ -7,7 +7,7 @@ const LAYERS: [&[&str]; 6] = [
     &["base", "units", "dsp"],
     &["machine", "speed", "solver", "diagnosis", "methods", "simulate"],
     &["files", "formats", "project", "plot"],
-    &["analysis", "batch", "trend", "plant"],
+    &["analysis", "batch", "alarm", "trend", "plant"],
     &["figure", "report", "reproduce"],
     &["cli", "gui"],
 ];

@@ -18,7 +18,7 @@ pub struct MachineArgs {
     pub machine_file: Option<PathBuf>,
     /// The bearing of that machine which the sensor is on, such as fan.inboard
     #[arg(long, value_name = "SHAFT.BEARING")]
-    at: Option<String>,
+    pub at: Option<String>,
     /// The component of that machine whose lines the plots mark [default: the sensor's bearing and shaft]
     #[arg(long, value_name = "COMPONENT")]
     mark: Option<String>,

@@ -43,7 +43,7 @@ pub(crate) use illustrate::{add_extractions_along, evidence_spectrum};
 pub use levels::Levels;
 pub(crate) use levels::velocity_band_hz;
 pub use outcome::*;
-pub(crate) use reference::{Judged, RISEN, SAME_SPEED};
+pub(crate) use reference::{Judged, SAME_SPEED};
 pub use rotor_lines::RotorLine;
 pub use signature::BandLevel;
 pub(crate) use signature::Signature;

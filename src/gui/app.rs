@@ -15,7 +15,7 @@ use super::message::{Message, Outbox};
 use super::opening::Opening;
 use super::route::Route;
 use super::session::{Needs, Session};
-use super::site::Site;
+use super::site::{ANALYSING, Changed, Site};
 use super::tabs::{Tab, Zoom};
 use super::{commands, panels, theme, wording};
 use crate::base::notice::Notice;
@@ -68,7 +68,7 @@ pub(super) enum Done {
     Machine(Box<crate::machine::Machine>),
     MachineSaved(PathBuf),
     /// A plant has changed.
-    Plant(PathBuf, Option<crate::plant::Added>),
+    Plant(PathBuf, Changed),
 }
 
 /// News or an error, shown in a corner of the window.
@@ -263,6 +263,7 @@ impl Workbench {
 
     /// Lets files that are being written finish, and saves the state.
     pub(super) fn close(&mut self) -> Result<()> {
+        self.tasks.retain(|(name, _)| *name != ANALYSING);
         let outcomes: Vec<_> = std::mem::take(&mut self.tasks).into_iter().map(|(_, job)| job.wait()).collect();
         let finished = outcomes.into_iter().try_for_each(|outcome| outcome.map(|done| self.finish(done)));
         self.session.iter().for_each(|session| self.memory.remember(session));

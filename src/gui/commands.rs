@@ -77,7 +77,7 @@ pub static TABLE: &[Entry] = &[
     entry(Command::CopyFigure, "Copy figure", shifted(Key::F), "The plots of this tab as a picture on the clipboard."),
     entry(Command::CopyCommandLine, "Copy as command", shifted(Key::K), "The salma extract line that gives this result."),
     entry(Command::Quit, "Quit", control(Key::Q), "Everything comes back at the next start."),
-    entry(Command::Undo, "Undo", control(Key::Z), "Take back the last change of a setting."),
+    entry(Command::Undo, "Undo", control(Key::Z), "Take back the last change of a setting, or the plant's last deletion."),
     entry(Command::Redo, "Redo", shifted(Key::Z), "Make it again."),
     entry(Command::ResetSettings, "Reset to automatic", plain(Key::A), "Every extraction setting but the faults."),
     entry(Command::Pin, "Pin result", plain(Key::P), "Keep this result on the plots, to compare other settings with it."),
@@ -115,6 +115,8 @@ impl Command {
     fn is_possible(self, state: &Workbench) -> bool {
         let session = state.session.as_ref();
         match self {
+            Self::Undo if state.tab == Tab::Plant => state.latest_deletion().is_some(),
+            Self::Redo if state.tab == Tab::Plant => false,
             Self::Undo => session.is_some_and(|session| session.history.can_undo(&session.project)),
             Self::Redo => session.is_some_and(|session| session.history.can_redo()),
             Self::Pin => {

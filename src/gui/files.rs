@@ -33,6 +33,7 @@ impl Workbench {
         let path = std::path::absolute(path).unwrap_or_else(|_| path.into());
         self.dialog = None;
         if crate::plant::is_plant(&path) {
+            self.tab = Tab::Plant;
             return self.open_plant(path);
         }
         if path.is_dir() {
@@ -216,6 +217,7 @@ impl Workbench {
             }
             (Purpose::SaveMachine, ..) => self.save_machine(path),
             (Purpose::PlantFolder, ..) => self.add_to_plant(path),
+            (Purpose::PointFolder, ..) => self.add_to_point(path),
             (Purpose::PlantReport, ..) => self.save_plant_report(path),
             (Purpose::SaveProject, ..) if project::is_project(&path) => self.save_project(path),
             (Purpose::SaveProject, ..) => {
@@ -265,7 +267,7 @@ fn system_dialog(dialog: rfd::FileDialog, purpose: Purpose, suggestion: &Path) -
     }
     let dialog = dialog.set_title(purpose.title());
     match purpose {
-        Purpose::Folder | Purpose::PlantFolder => dialog.set_directory(suggestion).pick_folder(),
+        Purpose::Folder | Purpose::PlantFolder | Purpose::PointFolder => dialog.set_directory(suggestion).pick_folder(),
         Purpose::Open
         | Purpose::Relink
         | Purpose::Catalogue
@@ -287,7 +289,7 @@ impl Purpose {
 
     pub fn title(self) -> &'static str {
         match self {
-            Self::Open => "Open a recording or project",
+            Self::Open => "Open a recording, a project or a plant",
             Self::Folder => "Open a folder as a trend",
             Self::Relink => "Find the recording",
             Self::Reference => "Choose a recording of this point when it was healthy",
@@ -295,6 +297,7 @@ impl Purpose {
             Self::MachineFile => "Open a machine file",
             Self::SaveMachine => "Save the machine",
             Self::PlantFolder => "Add a folder of machine/point/recordings",
+            Self::PointFolder => "Add a folder of this point's recordings",
             Self::PlantReport => "Save the planner's report, as .pdf, .html or .csv",
             Self::SpeedTable => "Open a table of speeds",
             Self::SaveProject => "Save the project",

@@ -31,6 +31,8 @@ pub struct Preferences {
     pub figure: Layout,
     /// The user's list of bearings.
     pub catalogue: Option<PathBuf>,
+    /// The plant that was open last.
+    pub plant: Option<PathBuf>,
 }
 
 impl Default for Preferences {
@@ -42,6 +44,7 @@ impl Default for Preferences {
             speed_in_hz: false,
             figure: Layout::default(),
             catalogue: None,
+            plant: None,
         }
     }
 }
@@ -203,6 +206,7 @@ mod tests {
             speed_in_hz: true,
             figure,
             catalogue,
+            plant: None,
         };
         assert_eq!(memory.preferences, preferences);
         let recent = &memory.recent[0];

@@ -79,8 +79,10 @@ pub enum Purpose {
     SaveMachine,
     /// Laid out as machine/point/recordings.
     PlantFolder,
+    /// Of one point's recordings.
+    PointFolder,
     PlantReport,
-    /// A recording of the same point when it was sound.
+    /// A recording of the same point when it was healthy.
     Reference,
     SpeedTable,
     SaveProject,

@@ -21,7 +21,7 @@ pub enum Origin {
     SeenBefore,
     /// A project or a sample.
     Given,
-    /// The other recordings of its folder.
+    /// The other recordings of its folder, or of its point in a plant.
     Trend,
     /// An earlier run that ended with unsaved changes.
     Unsaved,
@@ -59,6 +59,11 @@ impl Opening {
         read: impl FnOnce(&Control) -> Result<Project> + Send + 'static,
     ) -> Self {
         Self { reading_project: Some(worker.start(read)), ..Self::new(Project::default(), file, Origin::Given) }
+    }
+
+    /// Of a plant's recording, which has no settings for the extraction.
+    pub fn visiting(worker: &Worker, read: impl FnOnce(&Control) -> Result<Project> + Send + 'static) -> Self {
+        Self { origin: Origin::Trend, ..Self::reading(worker, None, read) }
     }
 
     /// The dialog on a recording that is open already.

@@ -11,6 +11,7 @@ use super::export::What;
 use super::message::{Message, Purpose};
 use super::opening::Opening;
 use super::session::Session;
+use super::site::Request;
 use super::tabs::Tab;
 use crate::analysis::residual;
 use crate::dsp::largest_magnitude;
@@ -73,6 +74,9 @@ impl Workbench {
             },
             Command::SaveAs => self.pick(Purpose::SaveProject),
             Command::Export => self.ask_to_export(What::Figure),
+            Command::Undo if self.tab == Tab::Plant => {
+                self.latest_deletion().cloned().into_iter().for_each(|it| self.update_site(Request::Restore(it)))
+            }
             Command::Report if self.tab == Tab::Plant && self.site.path.is_some() => self.pick(Purpose::PlantReport),
             Command::Report => self.ask_to_export(What::Report),
             Command::CopyFigure => self.copy_figure(self.maximised_plot()),
@@ -162,10 +166,7 @@ impl Workbench {
                 let Some(session) = &mut self.session else { return };
                 session.project.machine = session.project.machine.described_by(*described);
             }
-            Done::Plant(path, added) => {
-                added.iter().for_each(|added| self.tell(added.sentence()));
-                self.open_plant(path);
-            }
+            Done::Plant(path, changed) => self.plant_changed(path, changed),
             Done::MachineSaved(path) => self.tell(format!("Saved {}", path.display())),
             Done::Catalogue(catalogue, path) => {
                 if self.memory.preferences.catalogue.replace(path.clone()) != Some(path) {

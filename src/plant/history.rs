@@ -3,16 +3,20 @@
 use std::path::PathBuf;
 
 use jiff::civil::DateTime;
-use rusqlite::{OptionalExtension, params};
+use rusqlite::params;
+use rusqlite::types::Value;
 use serde::{Deserialize, Serialize};
 
-use super::alarm::{Judged, Watch};
 use super::{Judgement, Limits, Plant, PointStatus};
+use crate::alarm::{Judged, Monitor};
 use crate::analysis::Measurement;
 use crate::batch::time_in_name;
 use crate::diagnosis::SAME_SPEED;
 use crate::project::{Project, Source};
 use crate::{Control, Error, Result};
+
+/// So many points are judged in one transaction. Another program then waits only a moment for the file.
+const JUDGED_TOGETHER: usize = 20;
 
 /// What was done to a machine, or said of it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -124,28 +128,17 @@ impl History {
         })
     }
 
-    /// The latest earlier recording of the baseline at the speed of the entry at `index`.
+    /// The recording that the entry at `index` was held against, or else the baseline's latest before it at its speed.
     fn baseline_of(&self, index: usize) -> Option<&Entry> {
         let rpm = |entry: &Entry| entry.measurement.speed().map_or(1.0, |speed| speed.rpm);
         let own = rpm(&self.entries[index]);
         let is_alike = |it: &&Entry| it.judged.is_baseline && own.max(rpm(it)) <= SAME_SPEED * own.min(rpm(it));
-        self.entries[..index].iter().filter(is_alike).rfind(|it| it.file.is_file())
+        let reference = self.entries[index].judged.reference.map(|place| &self.entries[place]);
+        reference.into_iter().chain(self.entries[..index].iter().rev().filter(is_alike)).find(|it| it.file.is_file())
     }
 }
 
 impl Plant {
-    fn machine(&self, name: &str) -> Result<i64> {
-        let id = self
-            .read(|db| db.query_row("SELECT id FROM machines WHERE name = ?", [name], |row| row.get(0)).optional())?;
-        id.ok_or_else(|| Error::input(format!("the plant has no machine \"{name}\"; its status lists the names")))
-    }
-
-    pub(super) fn point(&self, machine: &str, name: &str) -> Result<i64> {
-        let (query, owner) = ("SELECT id FROM points WHERE machine = ? AND name = ?", self.machine(machine)?);
-        let id = self.read(|db| db.query_row(query, params![owner, name], |row| row.get(0)).optional())?;
-        id.ok_or_else(|| Error::input(format!("{machine} has no point \"{name}\"; the plant's status lists the names")))
-    }
-
     /// Every measurement of a point, with its judgement.
     pub fn history(&self, machine: &str, point: &str) -> Result<History> {
         self.history_of(self.point(machine, point)?)
@@ -157,22 +150,16 @@ impl Plant {
         self.write(|db| {
             let insert = "INSERT INTO events (machine, kind, time, text) VALUES (?, ?, ?, ?)";
             db.execute(insert, params![machine, kind.key(), time.to_string(), text])?;
-            db.execute("UPDATE points SET summary = NULL WHERE machine = ?", [machine])
+            db.execute("UPDATE points SET is_stale = 1 WHERE machine = ?", [machine])
         })?;
         self.judge_changed(&Control::default())
     }
 
     /// Replaces a point's own limits, and judges its history by them.
     pub fn set_limits(&self, machine: &str, point: &str, limits: Limits) -> Result<()> {
-        let Limits { watch_db, act_db, watch_mm_s, act_mm_s } = limits;
-        let is_sound = |[watch, act]: [Option<f64>; 2]| {
-            watch.iter().chain(&act).all(|it| *it > 0.0 && it.is_finite()) && watch.zip(act).is_none_or(|(a, b)| a <= b)
-        };
-        if !is_sound([watch_db, act_db]) || !is_sound([watch_mm_s, act_mm_s]) {
-            return Err(Error::input("those limits do not rise from above 0; give the lower one for watching"));
-        }
+        limits.check()?;
         let (point, json) = (self.point(machine, point)?, serde_json::json!(limits).to_string());
-        self.write(|db| db.execute("UPDATE points SET limits = ?, summary = NULL WHERE id = ?", params![json, point]))?;
+        self.write(|db| db.execute("UPDATE points SET limits = ?, is_stale = 1 WHERE id = ?", params![json, point]))?;
         self.judge_changed(&Control::default())
     }
 
@@ -207,30 +194,32 @@ impl Plant {
             self.read(|db| db.query_row("SELECT limits FROM points WHERE id = ?", [point], |row| row.get(0)))?;
         let query = "SELECT id, path, time, settings, json FROM recordings JOIN measurements ON recording = id \
                      WHERE point = ? ORDER BY time, path";
-        let rows: Vec<(i64, String, String, String, String)> =
+        let rows: Vec<(i64, String, String, String, Value)> =
             self.read(|db| db.prepare(query)?.query_map([point], |row| row.try_into())?.collect())?;
         let (events, limits) = (self.events_of(point)?, self.parsed(&limits)?);
-        let (mut watch, mut before_repair, mut coming) = (Watch::new(limits), None, events.iter().peekable());
+        let afresh = || Monitor::new(limits, None);
+        let (mut monitor, mut before_repair, mut coming) = (afresh(), None, events.iter().peekable());
         let mut entries: Vec<Entry> = Vec::new();
-        for (id, path, time, settings, json) in rows {
-            let (time, measurement) = (self.time(&time)?, Measurement::from_json(&json)?);
+        for (id, path, time, settings, stored) in rows {
+            let (time, measurement) = (self.time(&time)?, self.measurement(&stored)?);
             while let Some(event) =
                 coming.next_if(|event| event.time < time || event.time == time && event.kind != EventKind::Acknowledge)
             {
                 match event.kind {
                     EventKind::Repair => {
-                        before_repair = before_repair.or(Some(std::mem::replace(&mut watch, Watch::new(limits))))
+                        before_repair = before_repair.or(Some(std::mem::replace(&mut monitor, afresh())))
                     }
-                    EventKind::Baseline => watch = Watch::new(limits),
+                    EventKind::Baseline => monitor = afresh(),
                     EventKind::Acknowledge => acknowledge(&mut entries),
                     EventKind::Note => {}
                 }
             }
-            let judged = watch.judge(&measurement);
+            let judged = monitor.judge(entries.len(), &measurement);
+            judged.earlier_stops.iter().for_each(|stop| entries[*stop].judged.is_baseline = false);
             // The old baseline knows what the machine was like when it was healthy.
             let bears_out_repair = before_repair
                 .take_if(|_| judged.counts)
-                .map(|mut old: Watch| !old.judge(&measurement).judgement.is_alarm());
+                .map(|mut old: Monitor| !old.judge(entries.len(), &measurement).judgement.is_alarm());
             let known = entries.iter().rev().filter(|it| it.judged.counts).take_while(|it| it.is_acknowledged);
             let worst_known = known.map(|it| it.judgement().rank()).min().filter(|_| bears_out_repair.is_none());
             let is_acknowledged =
@@ -252,27 +241,31 @@ impl Plant {
 
     /// Judges each point that has gained a measurement, an event or limits, and stores what came of it.
     pub(super) fn judge_changed(&self, control: &Control) -> Result<()> {
-        let query = "SELECT id, name FROM points WHERE summary IS NULL";
-        let points: Vec<(i64, String)> =
-            self.read(|db| db.prepare(query)?.query_map([], |row| row.try_into())?.collect())?;
-        for (done, (point, name)) in points.iter().enumerate() {
+        let query = "SELECT id FROM points WHERE is_stale AND deleted IS NULL";
+        let points: Vec<i64> = self.read(|db| db.prepare(query)?.query_map([], |row| row.get(0))?.collect())?;
+        for (done, some) in points.chunks(JUDGED_TOGETHER).enumerate() {
             control.check()?;
-            // One transaction, so that nothing is added between reading the history and storing its summary.
-            self.write(|db| {
-                let history = match self.history_of(*point) {
-                    Ok(history) => history,
-                    Err(error) => return Ok(Err(error)),
-                };
-                let mut update = db.prepare("UPDATE recordings SET status = ?, severity = ? WHERE id = ?")?;
-                for Entry { id, judged: Judged { judgement, .. }, .. } in &history.entries {
-                    update.execute(params![judgement.status.key(), u8::from(judgement.severity), id])?;
-                }
-                let summary = serde_json::json!(PointStatus::of(name, &history)).to_string();
-                db.execute("UPDATE points SET summary = ? WHERE id = ?", params![summary, point]).map(|_| Ok(()))
-            })??;
-            control.report((done + 1) as f32 / points.len() as f32);
+            control.report((done * JUDGED_TOGETHER) as f32 / points.len() as f32);
+            // In one transaction, so that nothing is added between reading a history and storing its summary.
+            self.transaction(|| some.iter().try_for_each(|point| self.store_judgements(*point)))?;
         }
         Ok(())
+    }
+
+    fn store_judgements(&self, point: i64) -> Result<()> {
+        let history = self.history_of(point)?;
+        let summary = serde_json::json!(PointStatus::of(&self.point_with(point)?.name, &history)).to_string();
+        self.write(|db| {
+            let mut update = db.prepare_cached(
+                "UPDATE recordings SET status = ?, severity = ?, finding = ?, rpm = ?, rms = ?, velocity_mm_s = ? WHERE id = ?",
+            )?;
+            for Entry { id, judged, measurement, .. } in &history.entries {
+                let Judgement { status, severity, finding, .. } = &judged.judgement;
+                let (rpm, levels) = (measurement.speed().map(|it| it.rpm), &measurement.most_urgent().1.diagnosis.levels);
+                update.execute(params![status.key(), u8::from(*severity), finding, rpm, levels.rms, levels.velocity_rms_mm_s, id])?;
+            }
+            db.execute("UPDATE points SET summary = ?, is_stale = 0 WHERE id = ?", params![summary, point]).map(drop)
+        })
     }
 }
 

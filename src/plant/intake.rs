@@ -1,18 +1,25 @@
-//! Brings recordings into a plant. Each is committed as soon as it is analysed, so that a kill loses no finished work.
+//! Analyses the recordings that a plant does not have yet. Each is committed as soon as it is done, so that a kill loses
+//! no finished work.
 
 use std::collections::{BTreeMap, HashMap};
-use std::path::Path;
-use std::sync::Arc;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, mpsc};
 use std::time::UNIX_EPOCH;
 
 use jiff::civil::DateTime;
-use rusqlite::{Connection, OptionalExtension, params};
+use rusqlite::params;
 use sha2::{Digest, Sha256};
 
-use super::{Plant, site};
+use super::Plant;
+use super::places::Point;
+use super::records::{Filed, Record};
+use super::settings::SettingsIds;
 use crate::analysis::Choices;
-use crate::batch::{self, Job, Row};
+use crate::batch::{self, Job};
 use crate::{Control, Error, Result};
+
+/// The analysis waits when so many results are not yet written.
+const MOST_UNWRITTEN: usize = 256;
 
 /// What an addition or an update did.
 #[derive(Clone, Debug, Default, PartialEq, serde::Serialize)]
@@ -20,6 +27,8 @@ use crate::{Control, Error, Result};
 pub struct Added {
     /// How many recordings were analysed and stored.
     pub analysed: usize,
+    /// How many were stored as they had been analysed elsewhere.
+    pub imported: usize,
     /// How many the plant had already.
     pub known: usize,
     /// A line for each point's folder.
@@ -33,19 +42,11 @@ pub struct Added {
 pub struct Listed {
     pub machine: String,
     pub point: String,
+    /// The point's id, which goes before the names.
+    pub target: Option<i64>,
     /// It goes before the file's own time.
     pub time: Option<DateTime>,
     pub job: Job,
-}
-
-/// A listed recording as the tables have it.
-struct Filed {
-    listed: Listed,
-    point: i64,
-    path: String,
-    settings: String,
-    /// Its size and the time of its last change. Empty if it is not there.
-    stamp: String,
 }
 
 /// The latest that is stored of a file.
@@ -60,112 +61,145 @@ struct Known {
 impl Added {
     /// "Analysed: 3. Known already: 40. Not used: 1."
     pub(crate) fn sentence(&self) -> String {
-        format!("Analysed: {}. Known already: {}. Not used: {}.", self.analysed, self.known, self.problems.len())
+        let imported =
+            if self.imported > 0 { format!(" Analysed elsewhere: {}.", self.imported) } else { String::new() };
+        let (analysed, known, unused) = (self.analysed, self.known, self.problems.len());
+        format!("Analysed: {analysed}.{imported} Known already: {known}. Not used: {unused}.")
+    }
+
+    /// Adds what a later step of the same command did. That step lists the plant's problems again.
+    pub(crate) fn merge(&mut self, later: Self) {
+        (self.analysed, self.imported) = (self.analysed + later.analysed, self.imported + later.imported);
+        self.known += later.known;
+        self.understood.extend(later.understood);
+        self.problems.extend(later.problems);
+        self.problems.sort();
+        self.problems.dedup();
     }
 }
 
 impl Plant {
-    /// Adds a folder that is laid out as machine/point/recordings. It is remembered, with the choices, for [`Self::update`].
-    pub fn add_folder(&self, folder: &Path, choices: &Choices, control: &Control) -> Result<Added> {
-        self.add(&[folder], Vec::new(), choices, control)
-    }
-
-    /// Adds folders, and single recordings that have their own settings.
-    pub(crate) fn add(
-        &self,
-        folders: &[&Path],
-        singles: Vec<Listed>,
-        common: &Choices,
-        control: &Control,
-    ) -> Result<Added> {
-        common.check().map_err(Error::for_library)?;
-        let (mut added, mut sources, mut listed) = (Added::default(), Vec::new(), Vec::new());
-        for folder in folders {
-            listed.extend(site::list(folder, common, &mut added, &control.silent())?);
-            let path = self.relative(&crate::files::real_path(folder))?;
-            sources.push((path, "", "", None, self.store_settings(common)?));
-        }
-        let mut ids = HashMap::new();
-        for Listed { machine, point, time, job } in singles.iter().filter(|it| it.job.refusal.is_none()) {
-            let settings = self.id_of(&job.settings, &mut ids)?;
-            sources.push((self.relative(&job.path)?, machine, point, time.map(|time| time.to_string()), settings));
-        }
-        self.write(|db| {
-            let mut insert = db.prepare("INSERT OR REPLACE INTO sources VALUES (?, ?, ?, ?, ?)")?;
-            sources.into_iter().try_for_each(|source| insert.execute(source).map(drop))
-        })?;
-        self.take_in(listed.into_iter().chain(singles), added, control)
-    }
-
-    /// Looks at all that was added again, and analyses what is new or whose settings have changed.
-    pub fn update(&self, control: &Control) -> Result<Added> {
-        type Source = (String, String, String, Option<String>, String);
-        let query = "SELECT path, machine, point, time, settings FROM sources ORDER BY rowid";
-        let sources: Vec<Source> = self.read(|db| db.prepare(query)?.query_map([], |row| row.try_into())?.collect())?;
-        let (mut added, mut listed, mut known) = (Added::default(), Vec::new(), HashMap::<String, Arc<Choices>>::new());
-        for (path, machine, point, time, id) in sources {
-            if !known.contains_key(&id) {
-                known.insert(id.clone(), Arc::new(self.settings(&id)?));
-            }
-            let (path, settings) = (self.resolved(path), known[&id].clone());
-            if !machine.is_empty() {
-                let time = time.and_then(|time| time.parse().ok());
-                listed.push(Listed { machine, point, time, job: Job { path, settings, refusal: None } });
-                continue;
-            }
-            match site::list(&path, &settings, &mut added, &control.silent()) {
-                Err(Error::Cancelled) => return Err(Error::Cancelled),
-                Err(error) => added.problems.push(error.to_string()),
-                Ok(found) => listed.extend(found),
-            }
-        }
-        self.take_in(listed.into_iter(), added, control)
-    }
-
-    fn take_in(&self, listed: impl Iterator<Item = Listed>, mut added: Added, control: &Control) -> Result<Added> {
-        // 1. Each file gets its point. Of two listings of it, the later one counts.
-        let (mut points, mut ids, mut files) = (HashMap::new(), HashMap::new(), BTreeMap::new());
-        for listed in listed {
-            control.check()?;
-            // Settings that cannot be used leave what is stored as it is.
-            let refusal = listed.job.refusal.as_ref().map(|refusal| Error::input(refusal.to_string()));
-            let path = match refusal.map_or_else(|| self.relative(&listed.job.path), Err) {
-                Ok(path) => path,
-                Err(error) => {
-                    added.problems.push(error.to_string());
-                    continue;
-                }
-            };
-            let names = (listed.machine.clone(), listed.point.clone());
-            if !points.contains_key(&names) {
-                points.insert(names.clone(), self.point_or_new(&names.0, &names.1)?);
-            }
-            let (point, settings) = (points[&names], self.id_of(&listed.job.settings, &mut ids)?);
-            files
-                .insert((point, path.clone()), Filed { stamp: stamp(&listed.job.path), listed, point, path, settings });
-        }
-        added.problems.dedup();
+    pub(super) fn take_in(&self, listed: Vec<Listed>, mut added: Added, control: &Control) -> Result<Added> {
+        // 1. Each file gets its point and its settings. Of two listings of it, the later one counts.
+        let files = self.file_all(listed, &mut added, control)?;
         // 2. What is stored as it is now needs no work.
-        let (known, mut due) = (self.known_files()?, Vec::new());
-        for (key, file) in files {
+        let (known, mut due, mut touched) = (self.known_files()?, Vec::new(), Vec::new());
+        for (key, mut file) in files {
             control.check()?;
-            match known.get(&key) {
-                Some(known) if self.is_current(known, &file)? => added.known += 1,
-                known => due.push((file, known)),
+            file.stamp = stamp(&file.job.path);
+            match known.get(&key).filter(|known| is_current(known, &file)) {
+                Some(known) => {
+                    added.known += 1;
+                    touched.extend(
+                        (!file.stamp.is_empty() && known.stamp != file.stamp).then_some((file.stamp, known.id)),
+                    );
+                }
+                None => due.push(file),
             }
         }
-        // 3. The rest is analysed.
-        let jobs: Vec<Job> = due.iter().map(|(file, _)| file.listed.job.clone()).collect();
-        let mut due = due.iter();
-        batch::run(&jobs, &control.part(0.0, 0.97), |row| {
-            let (file, known) = due.next().expect("each job gives one row");
-            let is_new = self.write(|db| self.store(db, file, *known, &row)).inspect_err(|_| control.cancel())?;
-            added.analysed += usize::from(is_new);
-            Ok(())
+        drop(known);
+        self.write(|db| {
+            let mut change = db.prepare("UPDATE recordings SET stamp = ? WHERE id = ?")?;
+            touched.iter().try_for_each(|(stamp, id)| change.execute(params![stamp, id]).map(drop))
         })?;
+        // 3. The rest is analysed.
+        added.analysed = self.analyse_all(&due, &control.part(0.0, 0.97))?;
         self.judge_changed(&control.part(0.97, 1.0))?;
+        self.forget_problems_that_are_gone()?;
         added.problems.extend(self.problems()?);
         Ok(added)
+    }
+
+    fn file_all(
+        &self,
+        listed: Vec<Listed>,
+        added: &mut Added,
+        control: &Control,
+    ) -> Result<BTreeMap<(i64, String), Filed>> {
+        // Settings that cannot be used leave what is stored as it is.
+        let (mut folders, mut usable) = (HashMap::new(), Vec::new());
+        for listed in listed {
+            control.check()?;
+            let refusal = listed.job.refusal.as_ref().map(|refusal| Error::input(refusal.to_string()));
+            match refusal.map_or_else(|| self.relative_in(&listed.job.path, &mut folders), Err) {
+                Ok(path) => usable.push((listed, path)),
+                Err(error) => added.problems.push(error.to_string()),
+            }
+        }
+        let (mut ids, mut files) = (SettingsIds::default(), BTreeMap::new());
+        let is_alike = |(a, _): &(Listed, String), (b, _): &(Listed, String)| {
+            (&a.machine, &a.point, a.target) == (&b.machine, &b.point, b.target)
+                && Arc::ptr_eq(&a.job.settings, &b.job.settings)
+        };
+        self.transaction(|| {
+            for alike in usable.chunk_by(is_alike) {
+                let Listed { machine, point, target, job, .. } = &alike[0].0;
+                let own = self.point_with(target.map_or_else(|| self.point_meant(machine, point), Ok)?)?;
+                let choices = match described(&own, &job.settings) {
+                    _ if own.is_deleted => {
+                        added
+                            .understood
+                            .push(format!("{machine}, {point} is deleted, so its recordings are passed over"));
+                        continue;
+                    }
+                    Ok(choices) => choices,
+                    Err(error) => {
+                        added.problems.push(format!("{machine}, {point}: {error}"));
+                        continue;
+                    }
+                };
+                let settings = ids.of(self, &choices)?;
+                for (Listed { time, job, .. }, path) in alike {
+                    let (job, settings) = (Job { settings: choices.clone(), ..job.clone() }, settings.clone());
+                    let file =
+                        Filed { job, point: own.id, path: path.clone(), time: *time, settings, stamp: String::new() };
+                    files.insert((own.id, path.clone()), file);
+                }
+            }
+            Ok(())
+        })?;
+        added.problems.dedup();
+        added.understood.dedup();
+        Ok(files)
+    }
+
+    /// [`Self::relative`], which asks the file system once for each folder.
+    fn relative_in(&self, file: &Path, folders: &mut HashMap<PathBuf, String>) -> Result<String> {
+        let Some((folder, name)) = file.parent().zip(file.file_name().and_then(|name| name.to_str())) else {
+            return self.relative(file);
+        };
+        if let Some(start) = folders.get(folder) {
+            return Ok(format!("{start}{name}"));
+        }
+        let path = self.relative(file)?;
+        folders.extend(path.strip_suffix(name).map(|start| (folder.into(), start.into())));
+        Ok(path)
+    }
+
+    /// Gives how many measurements were stored.
+    ///
+    /// A commit waits for the disk. So another thread writes, and commits together all that has come meanwhile.
+    fn analyse_all(&self, files: &[Filed], control: &Control) -> Result<usize> {
+        let (sender, results) = mpsc::sync_channel::<Record>(MOST_UNWRITTEN);
+        let (jobs, path): (Vec<Job>, _) = (files.iter().map(|file| file.job.clone()).collect(), &self.path);
+        let write = move || {
+            let (plant, mut stored) = (Plant::open(path)?, 0);
+            while let Ok(first) = results.recv() {
+                let records: Vec<Record> = [first].into_iter().chain(results.try_iter()).collect();
+                stored += plant.store_all(&records)?;
+            }
+            Ok(stored)
+        };
+        std::thread::scope(|scope| {
+            let (writer, mut files) = (scope.spawn(write), files.iter());
+            let analysed = batch::run(&jobs, control, move |row| {
+                let record = Record::of(files.next().expect("each job gives one row"), &row);
+                // The writer has ended on an error, which is the one to report.
+                sender.send(record).map_err(|_| Error::Cancelled)
+            });
+            let stored: Result<usize> = writer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            stored.and_then(|count| analysed.map(|()| count))
+        })
     }
 
     fn known_files(&self) -> Result<HashMap<(i64, String), Known>> {
@@ -176,131 +210,23 @@ impl Plant {
         let query = "SELECT point, path, id, stamp, settings, sha256, time FROM recordings ORDER BY id";
         self.read(|db| db.prepare(query)?.query_map([], known)?.collect())
     }
+}
 
-    /// A file that has gone keeps its history, and one that was only copied is known by its checksum.
-    fn is_current(&self, known: &Known, file: &Filed) -> Result<bool> {
-        let has_its_time = file.listed.time.is_none_or(|time| known.time == Some(time.to_string()));
-        match () {
-            () if file.stamp.is_empty() => Ok(true),
-            () if known.settings != file.settings || !has_its_time => Ok(false),
-            () if known.stamp == file.stamp => Ok(true),
-            () if known.sha256.is_none() || known.sha256 != checksum(&file.listed.job.path) => Ok(false),
-            () => self
-                .write(|db| db.execute("UPDATE recordings SET stamp = ? WHERE id = ?", params![file.stamp, known.id]))
-                .map(|_| true),
-        }
+/// The choices that a recording was added with, and over them the descriptions of its machine and its point.
+fn described(point: &Point, added: &Arc<Choices>) -> Result<Arc<Choices>> {
+    let mut choices = added.clone();
+    for description in point.descriptions.iter().filter(|it| it.has_settings()) {
+        description.apply(Arc::make_mut(&mut choices), &point.name)?;
     }
+    Ok(choices)
+}
 
-    /// Gives whether the point's history has gained a measurement, or a new analysis of one.
-    fn store(&self, db: &Connection, file: &Filed, known: Option<&Known>, row: &Row) -> rusqlite::Result<bool> {
-        let time = file.listed.time.or_else(|| row.time()).map(|time| time.to_string());
-        let sha256 = row.measurement().map(|measurement| &measurement.sha256);
-        let mut error = match &row.outcome {
-            Err(cause) => Some(cause.to_string()),
-            Ok(_) if time.is_none() => Some("it has no time; put its date into its name, or into a manifest".into()),
-            Ok(_) => None,
-        };
-        let remove = |id: i64| {
-            db.execute("DELETE FROM measurements WHERE recording = ?", [id])?;
-            db.execute("DELETE FROM recordings WHERE id = ?", [id])
-        };
-        // What failed before is replaced. A measurement is replaced only by one of the same recording or the same time,
-        // since a logger may write each new recording under the old name.
-        db.execute(
-            "DELETE FROM recordings WHERE point = ? AND path = ? AND error IS NOT NULL",
-            params![file.point, file.path],
-        )?;
-        if let Some(known) = known.filter(|known| error.is_none() && known.sha256.is_some() && known.time == time) {
-            db.query_row("SELECT id FROM recordings WHERE id = ? AND path = ?", params![known.id, file.path], |it| {
-                it.get(0)
-            })
-            .optional()?
-            .map(remove)
-            .transpose()?;
-        }
-        let query = "SELECT id, path FROM recordings WHERE point = ? AND sha256 = ? AND error IS NULL";
-        let twin = db.query_row(query, params![file.point, sha256], |row| <(i64, String)>::try_from(row)).optional()?;
-        match twin.filter(|_| error.is_none()) {
-            Some((_, path)) if path != file.path && self.resolved(&path).exists() => {
-                error = Some(format!("it is a copy of {path}, and counts once"));
-            }
-            Some((id, _)) => drop(remove(id)?),
-            None => {}
-        }
-        db.execute(
-            "INSERT INTO recordings (point, path, stamp, settings, sha256, time, error) VALUES (?, ?, ?, ?, ?, ?, ?)",
-            params![file.point, file.path, file.stamp, file.settings, sha256, time, error],
-        )?;
-        let Some(measurement) = row.measurement().filter(|_| error.is_none()) else { return Ok(false) };
-        db.execute("INSERT INTO measurements VALUES (last_insert_rowid(), ?)", [measurement.to_json()])?;
-        db.execute("UPDATE points SET summary = NULL WHERE id = ?", [file.point]).map(|_| true)
-    }
-
-    /// Each file that is in no history, with the cause.
-    pub(crate) fn problems(&self) -> Result<Vec<String>> {
-        let query = "SELECT path || ': ' || error FROM recordings WHERE error IS NOT NULL ORDER BY path";
-        self.read(|db| db.prepare(query)?.query_map([], |row| row.get(0))?.collect())
-    }
-
-    fn point_or_new(&self, machine: &str, point: &str) -> Result<i64> {
-        self.point(machine, point).or_else(|_| {
-            self.write(|db| {
-                db.execute("INSERT OR IGNORE INTO machines (name) VALUES (?)", [machine])?;
-                db.execute(
-                    "INSERT OR IGNORE INTO points (machine, name) SELECT id, ?2 FROM machines WHERE name = ?1",
-                    [machine, point],
-                )
-            })?;
-            self.point(machine, point)
-        })
-    }
-
-    /// `ids` remembers those of the choices that many recordings share.
-    fn id_of(
-        &self,
-        choices: &Arc<Choices>,
-        ids: &mut HashMap<*const Choices, (Arc<Choices>, String)>,
-    ) -> Result<String> {
-        if let Some((_, id)) = ids.get(&Arc::as_ptr(choices)) {
-            return Ok(id.clone());
-        }
-        let id = self.store_settings(choices)?;
-        ids.insert(Arc::as_ptr(choices), (choices.clone(), id.clone()));
-        Ok(id)
-    }
-
-    fn store_settings(&self, choices: &Choices) -> Result<String> {
-        let mut stored = choices.clone();
-        for file in stored.source.speed.file.iter_mut().chain(&mut stored.scope.reference) {
-            *file = self.relative(file)?.into();
-        }
-        let id = stored.id();
-        if self.settings(&id).is_err() {
-            let json = serde_json::to_string(&stored).expect("the paths are Unicode");
-            self.write(|db| db.execute("INSERT OR REPLACE INTO settings VALUES (?, ?)", [&id, &json]))?;
-        }
-        Ok(id)
-    }
-
-    pub(super) fn settings(&self, id: &str) -> Result<Choices> {
-        let json: String =
-            self.read(|db| db.query_row("SELECT json FROM settings WHERE id = ?", [id], |row| row.get(0)))?;
-        let mut choices: Choices = self.parsed(&json)?;
-        choices
-            .source
-            .speed
-            .file
-            .iter_mut()
-            .chain(&mut choices.scope.reference)
-            .for_each(|file| *file = self.resolved(&file));
-        Ok(choices)
-    }
-
-    pub(super) fn parsed<T: serde::de::DeserializeOwned>(&self, json: &str) -> Result<T> {
-        let damaged =
-            |error| format!("{} has a damaged entry ({error}); restore a backup, or update salma", self.path.display());
-        serde_json::from_str(json).map_err(|error| Error::input(damaged(error)))
-    }
+/// A file that has gone keeps its history, and one that was only copied is known by its checksum.
+fn is_current(known: &Known, file: &Filed) -> bool {
+    let has_its_time = file.time.is_none_or(|time| known.time == Some(time.to_string()));
+    let is_unchanged =
+        || known.stamp == file.stamp || known.sha256.is_some() && known.sha256 == checksum(&file.job.path);
+    file.stamp.is_empty() || known.settings == file.settings && has_its_time && is_unchanged()
 }
 
 fn stamp(path: &Path) -> String {

@@ -3,6 +3,8 @@
 use std::sync::Arc;
 
 use super::{Entry, History};
+use crate::Spectrum;
+use crate::analysis::ChannelDiagnosis;
 use crate::plot::{Axis, Heatmap, Ink, Marker, Plot, Scale, Series, Stroke, ticks};
 use crate::trend::{date_axis, envelope_waterfall, map_over_time};
 
@@ -26,6 +28,53 @@ impl History {
             latest.and_then(|latest| envelope_waterfall(latest, &spectra, &x, latest.diagnosis.levels.unit.as_deref()));
         let plots = [Some(self.severities()), self.levels(), self.rises(&places, &x), waterfall];
         plots.into_iter().flatten().map(|plot| Plot { x: x.clone(), markers: markers.clone(), ..plot }).collect()
+    }
+
+    /// The plain and the envelope spectrum of the latest measurement that counts, each over the baseline's.
+    pub(crate) fn latest_spectra(&self) -> Vec<Plot> {
+        let Some(latest) = self.entries.iter().rfind(|entry| entry.judged.counts) else { return Vec::new() };
+        let channel = latest.measurement.most_urgent().1;
+        let healthy = latest.judged.reference.map(|place| &self.entries[place]).and_then(|entry| {
+            let is_alike = |it: &&ChannelDiagnosis| it.name == channel.name;
+            Some((entry, entry.measurement.channels().iter().find(is_alike)?))
+        });
+        let plot = |title: &str, of: fn(&ChannelDiagnosis) -> Spectrum, markers: Vec<Marker>| {
+            let line = |(entry, channel): (&Entry, &ChannelDiagnosis), ink| {
+                let Spectrum { resolution_hz, amplitudes } = of(channel);
+                let point = |(amplitude, line): (f32, u16)| [f64::from(line) * resolution_hz, amplitude.into()];
+                Series::line(
+                    entry.time.strftime("%-d %b %Y").to_string(),
+                    ink,
+                    amplitudes.into_iter().zip(0..).map(point).collect(),
+                )
+            };
+            let series = Vec::from_iter(
+                [line((latest, channel), Ink::Extracted)].into_iter().chain(healthy.map(|it| line(it, Ink::Measured))),
+            );
+            let [top_hz, top] = [0, 1]
+                .map(|axis| series.iter().flat_map(|it| &it.points).map(|point| point[axis]).fold(1e-30, f64::max));
+            let y = Axis::new(
+                "Peak amplitude",
+                channel.diagnosis.levels.unit.clone().unwrap_or_default(),
+                [0.0, 1.2 * top],
+            );
+            Plot {
+                title: title.into(),
+                x: Axis::new("Frequency", "Hz", [0.0, top_hz]),
+                y,
+                series,
+                markers,
+                ..Plot::default()
+            }
+        };
+        let found =
+            channel.impacts().map(|(_, it)| Marker { x: it.found_hz, label: it.label.clone(), ink: Ink::Fault });
+        let once =
+            channel.diagnosis.rotor_lines.first().map(|it| Marker { x: it.hz, label: "1×".into(), ink: Ink::Pinned });
+        vec![
+            plot("Latest spectrum", ChannelDiagnosis::coarse_spectrum, once.into_iter().collect()),
+            plot("Latest envelope spectrum", ChannelDiagnosis::coarse_envelope, found.collect()),
+        ]
     }
 
     /// The place of the entry that is nearest to a click on a plot.

@@ -4,7 +4,7 @@ use jiff::ToSpan;
 use jiff::civil::{Date, DateTime};
 use serde::{Deserialize, Serialize};
 
-use super::{Entry, EventKind, History, Judgement, Plant};
+use super::{Deletion, Entry, EventKind, History, Judgement, Plant};
 use crate::analysis::NO_VALUE;
 use crate::analysis::display::{Banner, Column, Row, Table, Tone};
 use crate::base::text::inert_cell;
@@ -79,6 +79,8 @@ pub struct Ranking {
     pub today: Date,
     pub machines: Vec<MachineStatus>,
     pub problems: Vec<String>,
+    /// The latest first.
+    pub deletions: Vec<Deletion>,
 }
 
 /// By the computer's clock, in UTC.
@@ -117,7 +119,7 @@ impl PointStatus {
                 format!("Repaired on {}; measure it to confirm that.", day(time)),
             ),
             (None, None) => {
-                Judgement::plain(Status::Unknown, "Not measured", "No recording could be used; measure it.")
+                Judgement::plain(Status::Unknown, "Not measured", "It has no recording that can be used; measure it.")
             }
         };
         match shown.and_then(|entry| entry.bears_out_repair) {
@@ -178,9 +180,9 @@ impl Plant {
     /// Every machine, the most urgent first.
     pub fn status(&self) -> Result<Vec<MachineStatus>> {
         self.judge_changed(&Control::default())?;
-        // A point that another program has changed just now is left for the next look.
+        // A point that another program has added just now is left for the next look.
         let query = "SELECT machines.name, summary FROM points JOIN machines ON machine = machines.id \
-                     WHERE summary IS NOT NULL ORDER BY machine, points.name";
+                     WHERE summary IS NOT NULL AND deleted IS NULL ORDER BY machine, points.name";
         let rows: Vec<(String, String)> =
             self.read(|db| db.prepare(query)?.query_map([], |row| row.try_into())?.collect())?;
         let machine = |own: &[(String, String)]| {
@@ -197,18 +199,19 @@ impl Plant {
     }
 
     pub(crate) fn ranking(&self) -> Result<Ranking> {
-        Ok(Ranking { name: self.name(), today: today().date(), machines: self.status()?, problems: self.problems()? })
+        let (machines, problems, deletions) = (self.status()?, self.problems()?, self.deletions()?);
+        Ok(Ranking { name: self.name(), today: today().date(), machines, problems, deletions })
     }
 }
 
 impl MachineStatus {
     pub(crate) const TITLES: [&str; 8] = ["Machine", "Severity", "Status", "Found", "Point", "Since", "Course", "Due"];
 
-    pub(crate) fn cells(&self) -> [String; 8] {
+    pub(crate) fn cells(&self, today: Date) -> [String; 8] {
         let (point, Judgement { status, severity, finding, .. }) = (&self.points[0], &self.judgement);
         let of_alarm = |text: String| if self.judgement.is_alarm() { text } else { NO_VALUE.into() };
         let date = |day: &Option<String>| day.clone().unwrap_or(NO_VALUE.into());
-        let course = if point.is_acknowledged { "known" } else { point.course.word() };
+        let course = if point.is_acknowledged { "acknowledged" } else { point.course.word() };
         let [severity, place, course] = [severity.to_string(), point.name.clone(), course.into()].map(of_alarm);
         [
             self.name.clone(),
@@ -218,7 +221,11 @@ impl MachineStatus {
             place,
             date(&point.since),
             course,
-            date(&point.due),
+            if point.due.as_ref().is_some_and(|due| *due <= today.to_string()) {
+                "now".into()
+            } else {
+                date(&point.due)
+            },
         ]
     }
 }
@@ -249,7 +256,7 @@ impl Ranking {
 
     /// The machines that `is_listed` lets through, the most urgent first.
     pub fn table(&self, is_listed: impl Fn(&MachineStatus) -> bool) -> Table {
-        let row = |it: &MachineStatus| Row { tone: Some(it.judgement.status.tone()), ..Row::of(it.cells()) };
+        let row = |it: &MachineStatus| Row { tone: Some(it.judgement.status.tone()), ..Row::of(it.cells(self.today)) };
         let rows = self.machines.iter().filter(|it| is_listed(it)).map(row).collect();
         Table { title: "", columns: MachineStatus::TITLES.map(Column::words).into(), rows }
     }

@@ -1,5 +1,6 @@
 //! A folder that is laid out as machine/point/recordings.
 
+use std::cell::LazyCell;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -12,7 +13,15 @@ use crate::machine::{Catalogue, Machine};
 use crate::{Control, Result};
 
 /// Every recording of the site with its settings. What was understood, and what was not, is told to `added`.
-pub fn list(folder: &Path, common: &Choices, added: &mut Added, control: &Control) -> Result<Vec<Listed>> {
+///
+/// `catalogue` is the user's list of bearings.
+pub fn list(
+    folder: &Path,
+    common: &Choices,
+    catalogue: Option<&Path>,
+    added: &mut Added,
+    control: &Control,
+) -> Result<Vec<Listed>> {
     let folder = real_path(folder);
     let listing = batch::list_folder(&folder, true, control)?;
     let depth = |path: &Path| path.strip_prefix(&folder).map_or(0, |inner| inner.components().count());
@@ -25,18 +34,14 @@ pub fn list(folder: &Path, common: &Choices, added: &mut Added, control: &Contro
             None => added.problems.push(format!("{} lies in no point's folder; move it into one", path.display())),
         }
     }
-    let mut listed = Vec::new();
+    let own = catalogue.map(Catalogue::load).transpose()?.unwrap_or_default();
+    let (mut listed, catalogue) = (Vec::new(), LazyCell::new(|| own.with_presets()));
     for (point_folder, paths) in points {
-        let name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        let (point, machine_folder) = (name(point_folder), point_folder.parent().unwrap_or(point_folder));
-        let machine = match machine_folder.strip_prefix(&folder).ok().filter(|inner| inner.parent().is_some()) {
-            Some(inner) => inner.iter().map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/"),
-            None => name(machine_folder),
-        };
+        let (machine, point) = names(point_folder, Some(&folder));
         let (mut settings, mut words) = (common.clone(), format!("{machine}, {point}: {} recordings", paths.len()));
         let mut refusal = None;
-        if let Some(file) = machine_file(machine_folder) {
-            match Machine::load(&file, &Catalogue::presets()) {
+        if let Some(file) = point_folder.parent().and_then(machine_file) {
+            match Machine::load(&file, &catalogue) {
                 Ok(described) => settings.machine = placed(common.machine.described_by(described), &point),
                 Err(error) => refusal = Some(error.notice()),
             }
@@ -48,11 +53,24 @@ pub fn list(folder: &Path, common: &Choices, added: &mut Added, control: &Contro
         listed.extend(paths.into_iter().map(|path| Listed {
             machine: machine.clone(),
             point: point.clone(),
+            target: None,
             time: None,
             job: Job { path: path.clone(), settings: settings.clone(), refusal: refusal.clone() },
         }));
     }
     Ok(listed)
+}
+
+fn name(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// The machine and the point of a folder of recordings. The folders between the site's and the machine's are its area.
+pub fn names(point_folder: &Path, site: Option<&Path>) -> (String, String) {
+    let machine_folder = point_folder.parent().unwrap_or(point_folder);
+    let inner = site.and_then(|site| machine_folder.strip_prefix(site).ok()).filter(|inner| inner.parent().is_some());
+    let with_area = |inner: &Path| inner.iter().map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/");
+    (inner.map_or_else(|| name(machine_folder), with_area), name(point_folder))
 }
 
 fn machine_file(folder: &Path) -> Option<PathBuf> {
@@ -62,7 +80,7 @@ fn machine_file(folder: &Path) -> Option<PathBuf> {
 }
 
 /// Puts the sensor on the one bearing that the point is named as: "fan.inboard", "Fan inboard" or "inboard".
-fn placed(mut machine: Machine, point: &str) -> Machine {
+pub fn placed(mut machine: Machine, point: &str) -> Machine {
     let letters = |name: &str| name.to_lowercase().replace(|letter: char| !letter.is_alphanumeric(), "");
     let Some(train) = &mut machine.train else { return machine };
     let is_named =

@@ -12,7 +12,7 @@ pub const EXTENSION: &str = "plant";
 /// "SALM", which tells a plant from any other SQLite file.
 const APPLICATION_ID: i32 = 0x5341_4C4D;
 /// Each brings the schema from one version to the next. The first makes it.
-const MIGRATIONS: [&str; 1] = [include_str!("schema-1.sql")];
+const MIGRATIONS: [&str; 2] = [include_str!("schema-1.sql"), include_str!("schema-2.sql")];
 /// Another program writes for a moment at a time, so this is ample.
 const PATIENCE: Duration = Duration::from_secs(30);
 
@@ -83,11 +83,25 @@ impl Plant {
 
     /// Makes all of the changes or none.
     pub(super) fn write<T>(&self, change: impl FnOnce(&Connection) -> rusqlite::Result<T>) -> Result<T> {
-        self.read(|db| {
-            let transaction = Transaction::new_unchecked(db, TransactionBehavior::Immediate)?;
-            let outcome = change(&transaction)?;
-            transaction.commit().map(|()| outcome)
-        })
+        self.transaction(|| self.read(change))
+    }
+
+    /// Keeps all that `steps` change, or nothing if one fails. Within another transaction, it is a part of that.
+    pub(crate) fn transaction<T>(&self, steps: impl FnOnce() -> Result<T>) -> Result<T> {
+        if !self.connection.is_autocommit() {
+            return steps();
+        }
+        let failed = |error| failure(&self.path, &error);
+        let transaction =
+            Transaction::new_unchecked(&self.connection, TransactionBehavior::Immediate).map_err(failed)?;
+        let outcome = steps()?;
+        transaction.commit().map(|()| outcome).map_err(failed)
+    }
+
+    pub(super) fn parsed<T: serde::de::DeserializeOwned>(&self, json: &str) -> Result<T> {
+        let damaged =
+            |error| format!("{} has a damaged entry ({error}); restore a backup, or update salma", self.path.display());
+        serde_json::from_str(json).map_err(|error| Error::input(damaged(error)))
     }
 
     /// A path as it is stored: from the plant's folder, so that a site can move.
@@ -106,7 +120,8 @@ impl Plant {
 
     /// The plant and its recordings, which no output may replace.
     pub(crate) fn files(&self) -> Result<Vec<PathBuf>> {
-        let query = "SELECT path FROM recordings UNION SELECT path FROM sources";
+        let query = "SELECT path FROM recordings UNION SELECT path FROM sources \
+                     UNION SELECT catalogue FROM sources WHERE catalogue IS NOT NULL";
         let paths: Vec<String> = self.read(|db| db.prepare(query)?.query_map([], |row| row.get(0))?.collect())?;
         Ok(paths.iter().map(|path| self.resolved(path)).chain([self.path.clone()]).collect())
     }

@@ -1,14 +1,17 @@
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use jiff::civil::date;
 
 use super::*;
-use crate::Control;
 use crate::analysis::Choices;
 use crate::diagnosis::Status;
 use crate::formats::write_signals;
+use crate::machine::{Catalogue, Machine};
 use crate::simulate::{Kind, Recipe, Spoiling};
+use crate::trend::Trend;
 use crate::trend::tests::machine;
+use crate::{Control, batch};
 
 const MACHINE: &str = "=Pump '7'; <b>";
 
@@ -167,4 +170,138 @@ fn the_first_format_opens_whole_and_its_names_stay_text() {
     );
     assert_eq!(plant.project(&history, 0).unwrap().machine.speed_rpm, Some(1750.0));
     assert!(String::from_utf8(plant.ranking().unwrap().to_csv()).unwrap().contains("\n'=Pump '7'; <b>,act,"));
+}
+
+#[test]
+fn a_folder_s_trend_and_a_plant_judge_alike() {
+    let mut site = Site::new().healthy(&[0.1, 0.1, 0.1, 0.1, 0.1, 0.25, 0.25, 0.25]);
+    site.record(Kind::Healthy, 1.0, Some(Spoiling::Dead));
+    site.record(Kind::Outer, 0.8, None);
+    let (paths, mut rows) =
+        (batch::list_folder(&site.path("pump/DE"), false, &Control::default()).unwrap(), Vec::new());
+    let jobs = Arc::new(Choices::new(machine()).unit("g")).jobs(paths.recordings);
+    batch::run(&jobs, &Control::default(), |row| {
+        rows.push(row);
+        Ok(())
+    })
+    .unwrap();
+    let of_trend: String = Trend::new(&rows, None).entries.iter().map(|it| &it.status().key()[..1]).collect();
+    assert_eq!((of_trend.as_str(), letters(&site.plant()).as_str()), ("ooooooowsa", "ooooooowsa"));
+}
+
+#[test]
+fn a_renamed_or_moved_point_keeps_its_history_and_its_folder() {
+    let mut site = Site::new().healthy(&[1.0; 2]);
+    let plant = site.plant();
+    plant.add_point("spare", "NDE").unwrap();
+    plant.rename_machine("pump", "Mill/Pump 1").unwrap();
+    // The old names are taken again, and must not draw the folder's recordings.
+    plant.rename_machine("spare", "pump").unwrap();
+    plant.move_point("Mill/Pump 1", "DE", "Mill/Pump 2", "inboard").unwrap();
+    plant.add_point("Mill/Pump 1", "DE").unwrap();
+    site.record(Kind::Healthy, 1.0, None);
+    let added = plant.update(&Control::default()).unwrap();
+    let machines = plant.status().unwrap();
+    let counts: Vec<_> =
+        machines.iter().map(|it| (&*it.name, &*it.points[0].name, it.points[0].measurements)).collect();
+    assert_eq!(counts, [("Mill/Pump 1", "DE", 0), ("pump", "NDE", 0), ("Mill/Pump 2", "inboard", 3)]);
+    assert_eq!((added.analysed, added.known), (1, 2));
+    for (refused, cause) in [
+        (plant.rename_machine("pump", "Mill/Pump 1"), "already"),
+        (plant.rename_machine("pump", " "), "no name"),
+        (plant.move_point("pump", "NDE", "Mill/Pump 1", "DE"), "already"),
+        (plant.add_point("new", "a\nb"), "no name"),
+    ] {
+        assert!(refused.unwrap_err().to_string().contains(cause));
+    }
+    assert_eq!(plant.status().unwrap(), machines);
+}
+
+#[test]
+fn a_deletion_hides_and_stops_updates_until_it_is_undone() {
+    let mut site = Site::new().healthy(&[1.0]);
+    let plant = site.plant();
+    ["NDE", "axial"].iter().for_each(|point| plant.add_point("pump", point).unwrap());
+    plant.delete("pump", Some("axial")).unwrap();
+    plant.delete("pump", None).unwrap();
+    site.record(Kind::Healthy, 1.0, None);
+    assert!(plant.update(&Control::default()).unwrap().analysed == 0 && plant.status().unwrap().is_empty());
+    assert_eq!(plant.deletions().unwrap().iter().map(Deletion::title).collect::<Vec<_>>(), ["pump", "pump, axial"]);
+    plant.restore("pump", None).unwrap();
+    plant.update(&Control::default()).unwrap();
+    assert_eq!((plant.status().unwrap()[0].points.len(), letters(&plant)), (2, "oo".into()));
+    assert!(plant.restore("pump", Some("DE")).is_err());
+}
+
+#[test]
+fn a_description_changes_what_it_names_and_a_note_costs_no_analysis() {
+    let mut site = Site::new();
+    site.record(Kind::Outer, 1.0, None);
+    let (plant, control) = (Plant::create(&site.folder.path().join("a.plant")).unwrap(), Control::default());
+    plant.add_point("pump", "DE").unwrap();
+    plant.add_to_point("pump", "DE", &site.path("pump/DE"), &control).unwrap();
+    let mut of_machine = Description { machine: machine(), ..Description::default() };
+    plant.describe("pump", None, &of_machine).unwrap();
+    let mut of_point = Description { unit: Some("g".into()), ..Description::default() };
+    of_point.machine.speed_rpm = Some(1749.0);
+    plant.describe("pump", Some("DE"), &of_point).unwrap();
+    assert_eq!(plant.update(&control).unwrap().analysed, 1);
+    let latest = plant.history("pump", "DE").unwrap().entries.remove(0).measurement;
+    assert_eq!((latest.title(), latest.machine().speed_rpm), ("Outer race fault".into(), Some(1749.0)));
+    assert!(latest.channels()[0].diagnosis.levels.velocity_rms_mm_s.is_some());
+
+    of_machine.note = "Spare in store 4".into();
+    plant.describe("pump", None, &of_machine).unwrap();
+    assert_eq!((plant.update(&control).unwrap().analysed, plant.description("pump", None).unwrap()), (0, of_machine));
+    of_point.machine.speed_rpm = Some(-1.0);
+    assert!(plant.describe("pump", Some("DE"), &of_point).is_err());
+}
+
+#[test]
+fn results_from_elsewhere_count_once_and_are_not_worked_out_again() {
+    let (site, control) = (Site::new().healthy(&[1.0; 2]), Control::default());
+    let choices = Choices::new(machine()).unit("g");
+    let rows = ["01", "02"].map(|day| site.path(&format!("pump/DE/2025-01-{day}.wav"))).map(|file| {
+        Analysed::of_file(&file, choices.clone(), crate::analyse(file.as_path(), &choices, &control).unwrap())
+    });
+    let plant = Plant::create(&site.path("a.plant")).unwrap();
+    let added = plant.add_measurements(rows.iter().chain(&rows).cloned(), &control).unwrap();
+    assert_eq!((added.imported, added.known, letters(&plant)), (2, 2, "oo".into()));
+    for added in [plant.update(&control), plant.add_folder(&site.path(""), &choices, &control)] {
+        assert_eq!(added.map(|it| (it.analysed, it.known)).unwrap(), (0, 2));
+    }
+}
+
+#[test]
+fn a_bad_file_is_listed_until_it_has_gone_and_a_full_disk_loses_nothing() {
+    let site = Site::new().healthy(&[1.0]);
+    std::fs::write(site.path("pump/DE/2025-03-01.wav"), "broken").unwrap();
+    let plant = site.plant();
+    assert_eq!(plant.problems().unwrap().len(), 1);
+    std::fs::remove_file(site.path("pump/DE/2025-03-01.wav")).unwrap();
+    assert_eq!(plant.update(&Control::default()).unwrap().problems, [""; 0]);
+
+    // SQLite reports this limit as it does a full disk.
+    plant.read(|db| db.execute_batch("PRAGMA max_page_count = 1")).unwrap();
+    let error = plant.add_event("pump", EventKind::Note, today(), &"long ".repeat(9999)).unwrap_err();
+    assert!(error.to_string().contains("disk is full") && letters(&plant) == "o", "{error}");
+}
+
+#[test]
+fn a_measurement_of_a_whole_train_takes_under_ten_kilobytes_and_comes_back_unchanged() {
+    let (site, control) = (Site::new(), Control::default());
+    let fan = Machine::from_toml(include_str!("../../sample_data/belt-fan.toml"), &Catalogue::presets()).unwrap();
+    let choices = Choices::new(fan).unit("g");
+    let measurement =
+        crate::analyse(Recipe::new(Kind::BeltFan, 1).run().unwrap().measured, &choices, &control).unwrap();
+    let path = site.folder.path().join("a.plant");
+    let (plant, bytes) = (Plant::create(&path).unwrap(), || path.metadata().unwrap().len());
+    let on_day = |day: i8| {
+        let file = site.path(&format!("{day}.wav"));
+        Analysed::new("fan", "DE", &file, choices.clone(), measurement.clone()).at(date(2025, 1, day).into())
+    };
+    let empty = bytes();
+    plant.add_measurements((1..=20).map(on_day), &control).unwrap();
+    assert!((bytes() - empty) / 20 < 10_000, "{}", (bytes() - empty) / 20);
+    assert_eq!(plant.history("fan", "DE").unwrap().entries[19].measurement, measurement);
 }

@@ -14,6 +14,8 @@ pub struct Document {
 pub enum Block {
     /// The conclusion, in a coloured box.
     Banner(Banner),
+    /// On paper, what follows begins a page.
+    NewPage,
     Heading(String),
     /// Line breaks are kept.
     Paragraph(String),

@@ -68,6 +68,7 @@ fn markup(block: &Block) -> Result<String> {
             let (headline, details) = (element("h2", "", headline), each("p", details));
             format!("<section class=\"banner {}\">\n{headline}{details}</section>\n", class(*tone))
         }
+        Block::NewPage => "<hr>\n".into(),
         Block::Heading(text) => element("h2", "", text),
         Block::Paragraph(text) => element("p", "", text),
         Block::Legend(text) => element("p", "legend", text),

@@ -28,6 +28,7 @@ struct Strip {
     drawing: Canvas,
     height: f64,
     stays_with_next: bool,
+    begins_page: bool,
     /// For a table's row, the index of the strip that heads the table on each page.
     header: Option<usize>,
 }
@@ -68,6 +69,7 @@ impl Strips {
     fn add(&mut self, block: &Block) {
         match block {
             Block::Banner(Banner { tone, headline, details }) => self.banner(*tone, headline, details),
+            Block::NewPage => self.0.push(Strip { begins_page: true, stays_with_next: true, ..Strip::default() }),
             Block::Heading(text) => {
                 self.gap(12.0);
                 let first = self.0.len();
@@ -164,7 +166,7 @@ impl Strips {
         for group in self.0.split_inclusive(|strip| !strip.stays_with_next) {
             let fits = y + group.iter().map(|strip| strip.height).sum::<f64>() <= BOTTOM;
             let mut header = None;
-            if !fits {
+            if !fits || group.iter().any(|strip| strip.begins_page) {
                 if group.iter().all(|strip| strip.drawing.is_empty()) {
                     continue;
                 }

@@ -7,7 +7,7 @@ use crate::plant::{Event, MachineStatus, Plant, Ranking};
 use crate::plot::Figure;
 use crate::{Control, Result};
 
-const PLOT_HEIGHT_MM: f64 = 42.0;
+const PLOT_HEIGHT_MM: f64 = 62.0;
 
 pub fn document(plant: &Plant, ranking: &Ranking, control: &Control) -> Result<Document> {
     let (title, subtitle) =
@@ -28,26 +28,26 @@ pub fn document(plant: &Plant, ranking: &Ranking, control: &Control) -> Result<D
     document.section("Files that were not used", list(&ranking.problems));
     for machine in listed.into_iter().filter(|machine| machine.judgement.is_alarm()) {
         control.check()?;
-        let point = &machine.points[0];
-        document.section(
-            &format!("{}, {}: {}", machine.name, point.name, point.judgement.finding),
-            evidence(plant, machine)?,
-        );
+        document.blocks.push(Block::NewPage);
+        document.section(&format!("{}, {}", machine.name, machine.points[0].name), evidence(plant, machine)?);
     }
     Ok(document)
 }
 
 fn evidence(plant: &Plant, machine: &MachineStatus) -> Result<Vec<Block>> {
-    let history = plant.history(&machine.name, &machine.points[0].name)?;
-    // The plots come first, since the heading stays on their page.
-    let plots = history.plots();
-    let height_mm = PLOT_HEIGHT_MM * plots.len() as f64;
-    let figure = Figure { plots, columns: 1, ..Figure::default() };
-    let mut blocks = vec![Block::Figure { figure, height_mm }, Block::Banner(machine.points[0].banner())];
+    let point = &machine.points[0];
+    let history = plant.history(&machine.name, &point.name)?;
+    let descriptions = [plant.description(&machine.name, None)?, plant.description(&machine.name, Some(&point.name))?];
+    let mut blocks = vec![Block::Banner(point.banner())];
+    blocks.extend(descriptions.into_iter().map(|it| it.note).filter(|note| !note.is_empty()).map(Block::Paragraph));
     let latest = history.entries.iter().rfind(|entry| entry.judged.counts).map(|entry| &entry.measurement);
     let others = machine.points[1..].iter().map(|point| format!("At {}: {}.", point.name, point.banner().headline));
     let lines =
         latest.into_iter().flat_map(|it| it.sentences()).chain(others).chain(history.events.iter().map(Event::line));
     blocks.extend(list(&lines.collect::<Vec<_>>()));
+    for plots in [history.plots(), history.latest_spectra()].into_iter().filter(|plots| !plots.is_empty()) {
+        let height_mm = PLOT_HEIGHT_MM * plots.len().div_ceil(2) as f64;
+        blocks.push(Block::Figure { figure: Figure { plots, columns: 2, ..Figure::default() }, height_mm });
+    }
     Ok(blocks)
 }

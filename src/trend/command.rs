@@ -21,7 +21,7 @@ impl Trend {
         let mut paths: Vec<&Path> = jobs.iter().map(|job| job.path.as_path()).collect();
         paths.sort_by(|a, b| natural_order(a, b));
         let named = whole_folder(&paths).map(|folder| vec![folder]).unwrap_or(paths);
-        let baseline = (!self.baseline.is_empty()).then(|| self.baseline.len().to_string());
+        let baseline = self.chosen_baseline.map(|count| count.to_string());
         (named.len() <= MOST_NAMED).then(|| {
             let command =
                 Command::on("batch", named).reading(&settings.source).of(&settings.machine).within(&settings.scope);

@@ -1,9 +1,8 @@
-//! One measuring point over time: its recordings in order, a baseline, and the first lasting departure from it.
+//! One measuring point over time, from a folder: its recordings in order, each judged as in a plant.
 
 mod command;
 mod gauge;
 mod plots;
-mod reference;
 mod table;
 mod timeline;
 mod waterfall;
@@ -12,12 +11,15 @@ mod words;
 #[cfg(test)]
 pub(crate) mod tests;
 
+use std::sync::Arc;
+
 use jiff::civil::DateTime;
 
 pub use self::gauge::{Gauge, Quantity};
 pub use self::table::Column;
 pub use self::timeline::date_axis;
 pub use self::waterfall::{envelope_waterfall, map_over_time};
+use crate::alarm::{IN_A_ROW, Judged, Judgement, Limits, Monitor};
 use crate::analysis::{ChannelDiagnosis, Measurement};
 use crate::batch::Row;
 use crate::diagnosis::{Status, Verdict};
@@ -30,8 +32,12 @@ pub struct Trend {
     pub entries: Vec<Entry>,
     /// The x axis of every plot: dates, or the recordings' numbers.
     pub axis: Axis,
-    /// The entries that show what is normal. Empty when there are too few.
+    /// The entries that show what is normal.
     pub baseline: Vec<usize>,
+    /// How many of them the user has asked for.
+    chosen_baseline: Option<usize>,
+    /// The entry with which the present alarm began, if it has lasted and the machine was healthy before.
+    departure: Option<usize>,
     /// For each channel, each fault's strength and then the overall levels.
     pub gauges: Vec<Gauge>,
     /// What weakens the trend.
@@ -46,6 +52,8 @@ pub struct Entry {
     pub x: Option<f64>,
     pub time: Option<DateTime>,
     pub state: State,
+    /// `None` if it could not be read, or has no place in time.
+    judged: Option<Judged>,
     /// The baseline's recording that it was held against, having no reference of its own.
     pub reference: Option<std::path::PathBuf>,
 }
@@ -61,23 +69,26 @@ pub enum State {
 }
 
 impl Trend {
-    /// Takes rows in any order. `baseline` is how many early running recordings make the baseline; by default a fifth.
+    /// Takes rows in any order. `baseline` is how many early running recordings make the baseline.
     pub fn new(rows: &[Row], baseline: Option<usize>) -> Self {
         let (mut entries, axis) = timeline::arrange(rows);
-        let count = gauge::baseline_count(&running(&entries).collect::<Vec<_>>(), baseline);
-        let baseline: Vec<usize> = running(&entries).take(count).map(|(index, _)| index).collect();
-        if let Some((typical, last)) = reference::typical(&entries, &baseline).zip(baseline.last()) {
-            reference::hold_against(&mut entries, typical, last + 1);
-        }
-        let gauges = gauge::read_all(&running(&entries).collect::<Vec<_>>(), count);
-        let mut trend = Self { entries, axis, baseline, gauges, warnings: Vec::new() };
+        judge(&mut entries, baseline);
+        let judged = || running(&entries).filter_map(|(index, _)| Some((index, entries[index].judged.as_ref()?)));
+        let members: Vec<usize> = judged().filter(|(_, it)| it.is_baseline).map(|(index, _)| index).collect();
+        let counting: Vec<(usize, &Judged)> = judged().filter(|(_, it)| it.counts).collect();
+        let raised = counting.iter().rev().take_while(|(_, it)| it.is_raised).count();
+        let is_alarm = counting.last().is_some_and(|(_, latest)| latest.judgement.is_alarm());
+        let has_lasted = is_alarm && (IN_A_ROW..counting.len()).contains(&raised);
+        let departure = has_lasted.then(|| counting[counting.len() - raised].0);
+        let (gauges, warnings) = (gauge::read_all(&entries, &members, departure), Vec::new());
+        let mut trend =
+            Self { entries, axis, baseline: members, chosen_baseline: baseline, departure, gauges, warnings };
         trend.warnings = trend.doubts();
         trend
     }
 
-    /// The entry at which the first gauge left its baseline for good.
     pub fn departure(&self) -> Option<&Entry> {
-        self.gauges.iter().filter_map(|gauge| gauge.departure).min().map(|index| &self.entries[index])
+        self.departure.map(|index| &self.entries[index])
     }
 
     /// The last recording of the machine running.
@@ -115,9 +126,43 @@ impl State {
 }
 
 impl Entry {
+    /// What it calls for in view of the earlier recordings, if the machine was running.
+    fn judgement(&self) -> Option<&Judgement> {
+        self.running().and(self.judged.as_ref()).map(|judged| &judged.judgement)
+    }
+
     /// The recording's results, if the machine was running.
     fn running(&self) -> Option<&Measurement> {
         self.row.measurement().filter(|_| matches!(self.state, State::Running(_)))
+    }
+}
+
+/// Judges the entries that have a place in time, and holds each against its reference for the tables of a report.
+fn judge(entries: &mut [Entry], baseline_count: Option<usize>) {
+    let (mut monitor, mut folder) = (Monitor::new(Limits::default(), baseline_count), None);
+    for index in 0..entries.len() {
+        let row = entries[index].row.clone();
+        let Some(measurement) = row.measurement().filter(|_| entries[index].x.is_some()) else { continue };
+        let own_folder = row.job.path.parent().map(ToOwned::to_owned);
+        if std::mem::replace(&mut folder, own_folder) != folder {
+            monitor.forget_running_level();
+        }
+        let judged = monitor.judge(index, measurement);
+        for stop in &judged.earlier_stops {
+            if entries[*stop].row.job.path.parent() == folder.as_deref() {
+                entries[*stop].state = State::Stopped;
+            }
+        }
+        if let Some(Row { job, outcome: Ok(healthy) }) = judged.reference.map(|place| entries[place].row.clone()) {
+            let (entry, compared) = (&mut entries[index], measurement.against(&healthy));
+            (entry.state, entry.row.outcome) = (State::of(&compared), Ok(Arc::new(compared)));
+            // A reference is read with the recording's own settings.
+            entry.reference = (job.settings.source == row.job.settings.source).then_some(job.path);
+        }
+        if judged.judgement.status == Status::Stopped {
+            entries[index].state = State::Stopped;
+        }
+        entries[index].judged = Some(judged);
     }
 }
 

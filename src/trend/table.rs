@@ -85,6 +85,7 @@ impl Entry {
             (Column::File, _) => path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into(),
             (Column::Severity, _) => self.severity().map(|severity| severity.to_string()).unwrap_or_default(),
             (Column::Status, _) => self.status().to_string(),
+            (Column::Verdict, _) if let Some(judgement) = self.judgement() => judgement.finding.clone(),
             (Column::Verdict, _) => self.running().map_or(self.state.to_string(), |it| it.title()),
             (Column::Strength, _) => self.number(column).map(strength_text).unwrap_or_default(),
             _ => self.number(column).map(|number| significant(number, 3)).unwrap_or_default(),

@@ -2,7 +2,6 @@ use std::sync::{Arc, LazyLock};
 
 use proptest::prelude::*;
 
-use super::gauge::first_lasting;
 use super::*;
 use crate::analysis::display::Tone;
 use crate::analysis::{Channels, Choices, Loaded};
@@ -46,13 +45,14 @@ static RECORDS: LazyLock<[Measurement; 2]> = LazyLock::new(|| {
 /// `.` is healthy, `F` faulty, `L` healthy but loud, `H` a hundred times as loud, `_` at rest and `E` unreadable.
 pub(crate) fn row(name: &str, letter: char) -> Row {
     let mut record = RECORDS[usize::from(letter == 'F')].clone();
-    let diagnosis = &mut record.channels[0].diagnosis;
-    diagnosis.levels.rms *= match letter {
+    let gain = match letter {
         'L' => 3.0,
         'H' => 100.0,
         '_' => 0.02,
         _ => 1.0,
     };
+    let ChannelDiagnosis { diagnosis, signature, .. } = &mut record.channels[0];
+    (diagnosis.levels.rms, *signature) = (gain * diagnosis.levels.rms, signature.scaled(gain));
     diagnosis.rotor_lines.iter_mut().for_each(|line| line.stands_out &= letter != '_');
     let job = Job { path: name.into(), settings: Arc::new(Choices::default()), refusal: None };
     Row { job, outcome: if letter == 'E' { Err("it is broken".into()) } else { Ok(Arc::new(record)) } }
@@ -67,7 +67,7 @@ fn trend_of(history: &str) -> Trend {
 }
 
 fn departure(history: &str) -> Option<usize> {
-    trend_of(history).gauges.iter().filter_map(|gauge| gauge.departure).min()
+    trend_of(history).departure
 }
 
 #[test]
@@ -83,11 +83,18 @@ fn only_a_lasting_change_is_a_departure() {
 }
 
 #[test]
+fn one_higher_level_is_told_but_is_no_alarm() {
+    let trend = trend_of(".......L");
+    assert!(trend.status().0 == Status::Ok && trend.summary()[0].contains("not yet for long enough"));
+}
+
+#[test]
 fn the_banner_is_clear_only_if_the_whole_history_is() {
     for (history, tone) in [
         ("........", Tone::Clear),
         (".......F", Tone::Alarm),
-        (".......L", Tone::Unsure),
+        (".....LLL", Tone::Unsure),
+        (".......H", Tone::Alarm),
         ("....F...", Tone::Unsure),
         ("...E....", Tone::Unsure),
         ("E", Tone::Unsure),
@@ -111,10 +118,12 @@ fn the_baseline_is_the_reference_of_later_recordings() {
 }
 
 #[test]
-fn the_baseline_ends_before_a_fault_or_says_that_it_holds_one() {
+fn the_baseline_holds_no_fault_and_no_stop() {
     let early = trend_of("....FFFFFFFFFFFFFFFFFFFFFFFFFF");
     assert_eq!((early.baseline.as_slice(), early.warnings.len()), (&[0, 1, 2, 3][..], 0));
-    assert!(trend_of("FFFFFF").warnings[0].contains("within the baseline"));
+    assert!(trend_of("FFFFFF").warnings[0].contains("in the first recording"));
+    assert_eq!(trend_of("___.._..").baseline, [3, 4, 6, 7]);
+    assert_eq!(trend_of("___.......").status().0, Status::Ok);
     let rows: Vec<Row> = early.entries.into_iter().map(|entry| entry.row).collect();
     assert_eq!(Trend::new(&rows, Some(2)).baseline, [0, 1]);
 }
@@ -190,8 +199,17 @@ proptest! {
     #![proptest_config(crate::seeded(64))]
 
     #[test]
-    fn a_change_that_stays_is_found_where_it_began(before in 0..200_usize, after in 3..200_usize) {
-        prop_assert_eq!(first_lasting(&[vec![false; before], vec![true; after]].concat()), Some(before));
+    fn a_change_that_stays_is_found_where_it_began(before in 5..20_usize, after in 3..10_usize, letter in "[FL]") {
+        prop_assert_eq!(departure(&(".".repeat(before) + &letter.repeat(after))), Some(before));
+    }
+
+    #[test]
+    fn later_recordings_change_no_earlier_alarm(history in "[.FLH_]{1,14}", kept in 1..14_usize) {
+        let alarms = |history: &str| -> Vec<_> {
+            trend_of(history).entries.iter().map(|it| it.judgement().filter(|it| it.is_alarm()).cloned()).collect()
+        };
+        let kept = kept.min(history.len());
+        prop_assert_eq!(&alarms(&history)[..kept], alarms(&history[..kept]));
     }
 
     #[test]

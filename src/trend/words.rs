@@ -2,12 +2,12 @@
 
 use serde_json::{Value, json};
 
-use super::gauge::IN_A_ROW;
 use super::{Column, Entry, Gauge, State, Trend, running};
+use crate::alarm::{IN_A_ROW, Judgement};
 use crate::analysis::Measurement;
 use crate::analysis::display::{Banner, Tone};
 use crate::base::text::{sentence, significant};
-use crate::diagnosis::{Diagnosis, SAME_SPEED, Severity, Status};
+use crate::diagnosis::{SAME_SPEED, Severity, Status};
 
 /// Something that all recordings of a trend should have in common.
 type Fact = fn(&Entry, &Measurement) -> String;
@@ -15,18 +15,19 @@ type Fact = fn(&Entry, &Measurement) -> String;
 impl Trend {
     /// What the machine calls for, and one sentence on it. It is OK only if nothing in its history speaks against that.
     pub fn status(&self) -> (Status, String) {
-        let Some(latest) = self.latest_running().and_then(Entry::running) else {
+        // A bad measurement does not hide an earlier alarm.
+        let mut judged = self.entries.iter().rev().filter_map(|entry| entry.running().and(entry.judged.as_ref()));
+        let alarm = judged.clone().find(|it| it.counts).filter(|it| it.judgement.is_alarm());
+        let Some(latest) = alarm.or(judged.next()) else {
             let is_stopped = self.entries.iter().any(|entry| entry.state == State::Stopped);
             let advice = "No recording shows the machine running; check the files and the sensor, and measure again.";
             return (if is_stopped { Status::Stopped } else { Status::Unknown }, advice.into());
         };
-        let Diagnosis { status, advice, .. } = &latest.most_urgent().1.diagnosis;
-        let has_changed = self.departure().is_some()
-            || self.gauges.iter().any(|gauge| gauge.is_above_now)
-            || self.entries.iter().any(Entry::names_a_fault);
+        let Judgement { status, advice, .. } = &latest.judgement;
         match status {
-            Status::Ok | Status::Unknown if has_changed => {
-                let advice = "The latest recording names no fault, but the history shows a change; find its cause, and \
+            // A folder knows of no repair that would explain it.
+            Status::Ok | Status::Unknown if self.entries.iter().any(Entry::names_a_fault) => {
+                let advice = "The latest recording names no fault, but an earlier one does; find out what has changed, and \
                               measure again sooner than usual.";
                 (Status::Watch, advice.into())
             }
@@ -44,7 +45,7 @@ impl Trend {
         let (status, advice) = self.status();
         let latest = self.latest_running().and_then(Entry::running);
         let verdict = latest.map(|record| sentence(&record.most_urgent().1.diagnosis.summary));
-        let lead = latest.map(|record| record.severity().lead()).unwrap_or_default();
+        let lead = self.latest_running().and_then(Entry::severity).map(|it| it.lead()).unwrap_or_default();
         let details = [advice].into_iter().chain(verdict).chain(self.summary()).collect();
         Banner { tone: status.tone(), headline: format!("{lead}{status}: {}", self.headline()), details }
     }
@@ -54,10 +55,7 @@ impl Trend {
         let Some(latest) = self.latest_running() else { return "No recording of a running machine".into() };
         let title = latest.cell(Column::Verdict);
         match self.departure() {
-            Some(first) if matches!(latest.status(), Status::Act | Status::Watch) => {
-                format!("{title}; lasting change since {}", first.when())
-            }
-            Some(first) => format!("{title} in the latest recording, but a lasting change began at {}", first.when()),
+            Some(first) => format!("{title}; lasting change since {}", first.when()),
             None => format!("{title} in the latest running recording"),
         }
     }
@@ -88,21 +86,18 @@ impl Trend {
             names.collect::<Vec<_>>().join(", ")
         };
         let (count, first) = (self.baseline.len(), self.gauges.iter().filter_map(|gauge| gauge.departure).min());
-        let baseline = format!("the baseline of the first {count} running recordings");
+        let baseline = format!("the baseline of {count} recording{}", if count == 1 { "" } else { "s" });
         match (first, names(&|gauge| gauge.is_above_now)) {
-            _ if count == 0 => "There are too few running recordings for a baseline.".into(),
-            (Some(first), above_now) => format!(
-                "First to leave {baseline}: {}. {}",
-                names(&|gauge| gauge.departure == Some(first)),
-                if above_now.is_empty() { "All is back within its limits." } else { "" }
-            )
-            .trim_end()
-            .into(),
+            _ if count == 0 => "No recording can serve as a baseline.".into(),
+            (Some(first), _) => {
+                format!("First to leave {baseline}: {}.", names(&|gauge| gauge.departure == Some(first)))
+            }
+            (None, _) if self.departure.is_some() => format!("No overall level has left {baseline}."),
             (None, above_now) if !above_now.is_empty() => {
                 format!("Above {baseline} now, but not yet for long enough to call it lasting: {above_now}.")
             }
-            (None, _) if running(&self.entries).count() < count + IN_A_ROW => {
-                format!("Too few recordings follow {baseline} to show a lasting departure.")
+            (None, _) if running(&self.entries).count() <= IN_A_ROW => {
+                format!("There are too few recordings to show a lasting departure from {baseline}.")
             }
             (None, _) => format!("Nothing departs lastingly from {baseline}."),
         }
@@ -116,8 +111,8 @@ impl Trend {
                 "the trend leaves out recordings with no time ({undated}); put the date in their names, such as 2024-01-31_0815"
             ));
         }
-        if self.baseline.iter().any(|index| self.entries[*index].names_a_fault()) {
-            doubts.push("a fault is named within the baseline, so it may have begun before the first recording".into());
+        if running(&self.entries).next().is_some_and(|(first, _)| self.entries[first].names_a_fault()) {
+            doubts.push("a fault is named in the first recording, so it may have begun earlier".into());
         }
         let records: Vec<(&Entry, &Measurement)> =
             running(&self.entries).map(|(index, record)| (&self.entries[index], record)).collect();
@@ -185,12 +180,14 @@ impl Entry {
 
     pub fn status(&self) -> Status {
         let otherwise = if self.state == State::Stopped { Status::Stopped } else { Status::Unknown };
-        self.running().map_or(otherwise, Measurement::status)
+        let alone = self.running().map_or(otherwise, Measurement::status);
+        self.judgement().map_or(alone, |judgement| judgement.status)
     }
 
     /// `None` if the recording was not judged.
     pub fn severity(&self) -> Option<Severity> {
-        self.running().filter(|it| it.status() != Status::Unknown).map(Measurement::severity)
+        let severity = self.judgement().map(|it| it.severity).or(self.running().map(Measurement::severity));
+        severity.filter(|_| self.status() != Status::Unknown)
     }
 
     /// The colour of its row in a table. A stopped machine gets none.

@@ -53,3 +53,57 @@ fn a_manifest_places_and_dates_its_rows_and_a_bad_row_stops_nothing() {
     assert_eq!([0, 1].map(|place| history["measurements"][place]["status"].as_str().unwrap()), ["ok", "act"]);
     assert!(!sandbox.run(&["plant", "report", "a.plant", "--out", "route.csv"]).status.success());
 }
+
+#[test]
+fn the_rows_of_a_batch_are_added_without_their_recordings() {
+    let sandbox = Sandbox::new();
+    std::fs::create_dir_all(sandbox.path("site/pump/DE")).unwrap();
+    for (kind, day) in [("healthy", 1), ("outer", 2)] {
+        sandbox.succeed(&["simulate", kind, "--duration", "1", "--out", &format!("site/pump/DE/2025-01-0{day}.wav")]);
+    }
+    let rows = sandbox.succeed(&["batch", "site", "--recursive", "--rpm", "1750", "--bearing", "6205"]);
+    let released = std::fs::read_to_string(shipped("tests/fixtures/released/0.1.1/rows.jsonl")).unwrap();
+    std::fs::write(sandbox.path("rows.jsonl"), rows + &released + "{\"file\": \"cut of").unwrap();
+    std::fs::remove_dir_all(sandbox.path("site")).unwrap();
+    let added = sandbox.json(&["plant", "add", "a.plant", "rows.jsonl"]);
+    assert!(added["imported"] == 2 && added["problems"].as_array().unwrap().len() == 3, "{added}");
+    let status = sandbox.json(&["plant", "status", "a.plant"]);
+    assert!(status["machines"][0]["name"] == "pump" && status["machines"][0]["status"] == "act", "{status}");
+
+    std::fs::write(sandbox.path("old.jsonl"), released).unwrap();
+    assert!(sandbox.fail(&["plant", "add", "b.plant", "old.jsonl"], 1).contains("run the batch again"));
+    assert!(!sandbox.path("b.plant").exists());
+}
+
+#[test]
+fn a_point_is_added_described_renamed_deleted_and_restored() {
+    let sandbox = Sandbox::new();
+    std::fs::create_dir(sandbox.path("loose")).unwrap();
+    sandbox.succeed(&["simulate", "outer", "--duration", "1", "--out", "loose/2025-01-01.wav"]);
+    let run = |line: &str| sandbox.succeed(&["plant"].into_iter().chain(line.split(' ')).collect::<Vec<_>>());
+    run("edit a.plant pump DE --new --recordings loose --rpm 1750 --bearing 6205 --note <b>spare");
+    run("edit a.plant pump --name Mill/P1");
+    run("delete a.plant Mill/P1");
+    assert!(run("status a.plant").contains("Deleted: Mill/P1"));
+    run("restore a.plant Mill/P1");
+    run("report a.plant --out week.html");
+    let report = std::fs::read_to_string(sandbox.path("week.html")).unwrap();
+    assert!(["Mill/P1, DE", "Outer race fault", "&lt;b&gt;spare"].iter().all(|words| report.contains(words)));
+}
+
+#[test]
+fn a_machine_file_may_name_the_user_s_own_bearings() {
+    let sandbox = Sandbox::new();
+    std::fs::create_dir_all(sandbox.path("site/pump/DE")).unwrap();
+    std::fs::write(sandbox.path("own.csv"), "name,bpfo,bpfi\nSpecial,3.5848,5.4152\n").unwrap();
+    let machine = "rpm = 1750\n[[shaft]]\nname = 'motor'\nbearings = { DE = 'Special' }";
+    std::fs::write(sandbox.path("site/pump/m.toml"), machine).unwrap();
+    let record = |day: u8| {
+        let out = format!("site/pump/DE/2025-01-0{day}.wav");
+        sandbox.succeed(&["simulate", "outer", "--duration", "1", "--seed", &day.to_string(), "--out", &out])
+    };
+    record(1);
+    assert_eq!(sandbox.json(&["plant", "add", "a.plant", "site", "--catalogue", "own.csv"])["analysed"], 1);
+    record(2);
+    assert_eq!(sandbox.json(&["plant", "update", "a.plant"])["analysed"], 1);
+}

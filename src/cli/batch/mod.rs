@@ -4,6 +4,7 @@ mod jobs;
 pub mod manifest;
 mod output;
 mod rows;
+pub mod stored;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -65,7 +66,7 @@ pub struct BatchArgs {
     /// Write the trend as .json, or draw it as .png, .svg or .pdf
     #[arg(long, value_name = "FILE")]
     trend: Option<PathBuf>,
-    /// How many of the first running recordings make the trend's baseline [default: a fifth]
+    /// How many of the first running recordings make the trend's baseline [default: from 5 to 20]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     baseline: Option<u32>,
     #[command(flatten)]
@@ -109,7 +110,7 @@ pub fn run(arguments: &BatchArgs) -> Result<ExitCode> {
 
     let wants_trend = arguments.trend.is_some() || arguments.report.report.is_some();
     let (mut output, is_done) = Output::open(arguments, &jobs, earlier.is_some())?;
-    // Rows hold no spectra, so a trend needs the finished recordings again.
+    // Rows of CSV and of earlier releases hold no spectra, so a trend reads the finished recordings again.
     let (jobs, is_done): (Vec<Job>, Vec<bool>) =
         jobs.into_iter().zip(is_done).filter(|(_, is_done)| wants_trend || !is_done).unzip();
     let mut is_done = is_done.into_iter();

@@ -90,6 +90,10 @@ impl Format {
     pub fn line(self, row: &Row, columns: Columns) -> String {
         let mut object = to_json(row);
         if self == Self::Jsonl {
+            // With these a plant takes the row in without the recording. A name that is not Unicode has no JSON.
+            if let (Some(measurement), Ok(settings)) = (row.measurement(), serde_json::to_value(&*row.job.settings)) {
+                object["stored"] = json!({ "settings": settings, "measurement": measurement });
+            }
             // JSON leaves these control characters as they are, and a terminal may obey them.
             let escape = |letter: char| match letter {
                 _ if letter.is_control() => format!("\\u{:04x}", u32::from(letter)),

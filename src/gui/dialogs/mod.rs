@@ -4,6 +4,7 @@ mod export;
 mod help;
 mod import;
 mod path;
+mod place;
 
 use eframe::egui::{self, Align, Context, Id, Key, Layout, Ui};
 
@@ -11,12 +12,14 @@ pub use self::export::ExportFacts;
 pub use self::path::{PathPrompt, typed_path};
 use super::export::Export;
 use super::message::{Message, Outbox};
+use super::site::Form;
 use super::{Workbench, theme};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Dialog {
     Path(PathPrompt),
     Export(Box<Export>),
+    Place(Box<Form>),
     Shortcuts,
     About,
 }
@@ -33,6 +36,7 @@ pub fn show(context: &Context, state: &Workbench, out: &mut Outbox) {
         let stays = match dialog {
             Some(Dialog::Path(prompt)) => path::show(context, state, prompt, out),
             Some(Dialog::Export(export)) => export::show(context, state, export, out),
+            Some(Dialog::Place(form)) => place::show(context, state, form, out),
             Some(Dialog::Shortcuts) => help::shortcuts(context),
             Some(Dialog::About) => help::about(context),
             None => false,

@@ -72,11 +72,12 @@ pub fn show(context: &Context, state: &Workbench, prompt: &mut PathPrompt, out: 
         let label = match purpose {
             _ if replaces => "Replace",
             _ if purpose.saves() => "Save",
-            Purpose::PlantFolder => "Add",
+            Purpose::PlantFolder | Purpose::PointFolder => "Add",
             _ if path.is_dir() => "Open as trend",
             _ => "Open",
         };
-        let takes_folder = matches!(purpose, Purpose::Open | Purpose::Folder | Purpose::PlantFolder);
+        let takes_folder =
+            matches!(purpose, Purpose::Open | Purpose::Folder | Purpose::PlantFolder | Purpose::PointFolder);
         let is_usable = !path.as_os_str().is_empty() && (takes_folder || !path.is_dir());
         if main_button(ui, label, is_usable) || (chosen && is_usable) {
             out.send(Message::Picked(purpose, path));

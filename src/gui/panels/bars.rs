@@ -25,7 +25,16 @@ pub fn tabs(ui: &mut Ui, state: &Workbench, out: &mut Outbox) {
             Tab::Diagnosis | Tab::Trend => &[Command::Report, Command::ResetZoom],
         };
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            commands.iter().for_each(|command| command.button(ui, state, out))
+            commands.iter().for_each(|command| command.button(ui, state, out));
+            let open = state.session.as_ref().map(|session| &session.project.recording.path);
+            if state.tab != Tab::Plant && open.is_some() && open == state.site.visited.as_ref() {
+                out.0.extend(
+                    ui.button("← History")
+                        .on_hover_text("Back to this point in the plant")
+                        .clicked()
+                        .then_some(Message::Command(Command::Show(Tab::Plant))),
+                );
+            }
         });
     });
     ui.add_space(2.0);

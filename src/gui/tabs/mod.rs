@@ -81,10 +81,10 @@ pub fn figure(state: &Workbench) -> Option<Figure> {
         Tab::Spectra => spectra::figure(state.session.as_ref()?),
         Tab::Impacts => impacts::figure(state.session.as_ref()?),
         Tab::Plant => {
-            let (title, shown) = (state.site.browsing.chosen.as_ref()?, state.site.history.current()?);
+            let (title, shown) = (state.site.browsing.chosen.as_ref()?, state.site.point.current()?);
             Some(Figure {
                 title: format!("{}, {}", title.0, title.1),
-                plots: shown.1.clone(),
+                plots: shown.plots.clone(),
                 columns: 2,
                 ..Figure::default()
             })

@@ -1,16 +1,18 @@
 //! `salma plant`.
 
+mod edit;
+
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use clap::{Args, Subcommand};
 use jiff::civil::DateTime;
 
-use super::batch::{SettingsArgs, manifest};
+use super::batch::{SettingsArgs, manifest, stored};
 use super::console;
 use crate::analysis::Choices;
 use crate::base::text::sentence;
-use crate::plant::{self, Added, EventKind, Limits, Listed, Plant, parse_time};
+use crate::plant::{self, Added, Addition, EventKind, Limits, Listed, Plant, parse_time};
 use crate::{Error, Result, report};
 
 const EXAMPLES: &str = "\
@@ -36,7 +38,7 @@ enum Command {
     /// Add recordings, and make the plant if need be
     Add {
         plant: PathBuf,
-        /// Folders laid out as machine/point/recordings, or manifests that also have the columns machine, point and perhaps time
+        /// Folders laid out as machine/point/recordings, manifests that also have the columns machine, point and perhaps time, or the .jsonl rows of a batch
         #[arg(value_name = "PATH", required = true)]
         paths: Vec<PathBuf>,
         #[command(flatten)]
@@ -79,6 +81,12 @@ enum Command {
         #[arg(long, value_name = "MM_S")]
         act_velocity: Option<f64>,
     },
+    /// Add, rename, move or describe a machine or a point
+    Edit(Box<edit::EditArgs>),
+    /// Take a machine or a point off the lists; its history stays in the file
+    Delete { plant: PathBuf, machine: String, point: Option<String> },
+    /// Undo a deletion
+    Restore { plant: PathBuf, machine: String, point: Option<String> },
     /// Write the planner's report
     Report {
         plant: PathBuf,
@@ -90,6 +98,9 @@ enum Command {
 
 pub fn run(PlantArgs { command, json }: &PlantArgs) -> Result<()> {
     match command {
+        Command::Edit(arguments) => edit::run(arguments)?.iter().try_for_each(|added| tell(added, false, *json)),
+        Command::Delete { plant, machine, point } => Plant::open(plant)?.delete(machine, point.as_deref()),
+        Command::Restore { plant, machine, point } => Plant::open(plant)?.restore(machine, point.as_deref()),
         Command::Add { plant, paths, each } => tell(&add(plant, paths, each)?, true, *json),
         Command::Update { plant } => {
             let plant = Plant::open(plant)?;
@@ -115,7 +126,9 @@ pub fn run(PlantArgs { command, json }: &PlantArgs) -> Result<()> {
 fn add(plant: &Path, paths: &[PathBuf], each: &SettingsArgs) -> Result<Added> {
     each.read.start_threads()?;
     let common = Arc::new(each.applied_to(Choices::default())?);
-    let (folders, manifests): (Vec<&Path>, Vec<_>) = paths.iter().map(PathBuf::as_path).partition(|path| path.is_dir());
+    let (folders, files): (Vec<PathBuf>, Vec<_>) = paths.iter().cloned().partition(|path| path.is_dir());
+    let (rows, manifests): (Vec<&PathBuf>, Vec<_>) = files.iter().partition(|path| stored::holds_rows(path));
+    let rows: Vec<_> = rows.into_iter().map(|path| stored::read(path)).collect::<Result<_>>()?;
     let mut singles = Vec::new();
     for path in manifests {
         let titles = ["machine", "point", "time"];
@@ -127,18 +140,33 @@ fn add(plant: &Path, paths: &[PathBuf], each: &SettingsArgs) -> Result<Added> {
                 .then(|| "its machine or point is not named; fill in both columns".into());
             let cause = unplaced.or(time.clone().err()).map(|cause: String| format!("{}: {cause}", job.path.display()));
             job.refusal = job.refusal.or(cause.map(Into::into));
-            singles.push(Listed { machine, point, time: time.ok().flatten(), job });
+            singles.push(Listed { machine, point, target: None, time: time.ok().flatten(), job });
         }
     }
     if let Some(refusal) = singles
         .first()
         .and_then(|first| first.job.refusal.clone())
-        .filter(|_| folders.is_empty() && singles.iter().all(|it| it.job.refusal.is_some()))
+        .filter(|_| folders.is_empty() && rows.is_empty() && singles.iter().all(|it| it.job.refusal.is_some()))
     {
         return Err(Error::from(refusal));
     }
-    let plant = Plant::create(plant)?;
-    console::with_progress("Adding", |control| plant.add(&folders, singles, &common, control))
+    let (mut unusable, mut rows) = (Vec::new(), rows.into_iter().flatten().peekable());
+    while let Some(Err(cause)) = rows.next_if(Result::is_err) {
+        unusable.push(cause);
+    }
+    if let Some(cause) = unusable.first().filter(|_| rows.peek().is_none() && folders.is_empty() && singles.is_empty())
+    {
+        return Err(Error::input(cause.clone()));
+    }
+    let (plant, catalogue) = (Plant::create(plant)?, each.machine.catalogue.clone());
+    console::with_progress("Adding", |control| {
+        let mut added =
+            plant.add(Addition { folders, common: Choices::clone(&common), catalogue, singles }, control)?;
+        let usable = rows.filter_map(|row| row.map_err(|cause| unusable.push(cause)).ok());
+        added.merge(plant.add_measurements(usable, control)?);
+        added.problems.append(&mut unusable);
+        Ok(added)
+    })
 }
 
 fn tell(added: &Added, with_layout: bool, json: bool) -> Result<()> {
@@ -155,13 +183,14 @@ fn status(plant: &Plant, json: bool) -> Result<()> {
     if json {
         let (machines, overdue, problems) = (&ranking.machines, ranking.overdue(), &ranking.problems);
         return console::print_json(
-            &serde_json::json!({ "machines": machines, "overdue": overdue, "problems": problems }),
+            &serde_json::json!({ "machines": machines, "overdue": overdue, "problems": problems, "deleted": ranking.deletions }),
         );
     }
     console::warn(ranking.problems.iter().cloned());
     let overdue: String = ranking.overdue().iter().map(|line| format!("\nOverdue: {}", sentence(line))).collect();
+    let deleted: String = ranking.deletions.iter().map(|it| format!("\nDeleted: {}", it.title())).collect();
     console::print(&format!(
-        "{}\n\n{}{overdue}",
+        "{}\n\n{}{overdue}{deleted}",
         console::banner(&ranking.banner()),
         console::laid_out(&ranking.table(|_| true))
     ))
