@@ -43,7 +43,7 @@ fn changes(duration_s: f64) -> Vec<Duration> {
 fn spectra() {
     let (_folder, mut window) = window_on(600.0, 51_200.0);
     window.frame(vec![Event::Key {
-        key: egui::Key::Num6,
+        key: egui::Key::Num4,
         physical_key: None,
         pressed: true,
         repeat: false,

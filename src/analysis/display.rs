@@ -18,6 +18,14 @@ pub struct Banner {
     pub details: Vec<String>,
 }
 
+impl Banner {
+    /// What to do, without the reason. Advice has the form "what was found; what to do".
+    pub fn next_step(&self) -> String {
+        let advice = self.details.first().map_or("", String::as_str);
+        advice.split_once("; ").map_or(advice.into(), |(_, step)| crate::base::text::sentence(step))
+    }
+}
+
 /// Names with their values.
 pub type Facts = Vec<(&'static str, String)>;
 

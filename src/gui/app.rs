@@ -13,6 +13,7 @@ use super::jobs::{Job, Progress, Slot, Worker};
 use super::memory::{Keeper, Memory, SAVE_EVERY};
 use super::message::{Message, Outbox};
 use super::opening::Opening;
+use super::panels::Aid;
 use super::route::Route;
 use super::session::{Needs, Session};
 use super::site::{ANALYSING, Changed, Site};
@@ -28,7 +29,6 @@ use crate::{Error, Result};
 /// How often progress is redrawn. With nothing running, nothing is.
 const PROGRESS_EVERY: Duration = Duration::from_millis(100);
 const NEWS_LASTS: Duration = Duration::from_secs(6);
-const WIDE_ENOUGH_FOR_AIDS: f32 = 1500.0;
 
 /// All that the window shows and is waiting for.
 pub struct Workbench {
@@ -43,6 +43,8 @@ pub struct Workbench {
     pub(super) catalogue: Catalogue,
     pub(super) tab: Tab,
     pub(super) maximised: Option<Pane>,
+    /// That of the setting which was used last, shown under the settings.
+    pub(super) preview: Option<Aid>,
     /// Of the plots outside the first tab, by their place.
     pub(super) zooms: HashMap<(Tab, usize), Zoom>,
     /// The finding whose plot is shown.
@@ -100,6 +102,7 @@ impl Workbench {
             catalogue: Catalogue::presets(),
             tab: Tab::Extraction,
             maximised: None,
+            preview: None,
             zooms: HashMap::new(),
             finding: 0,
             dialog: None,
@@ -151,7 +154,7 @@ impl Workbench {
         let mid_edit = self.context.input(|input| input.pointer.any_down())
             || self.context.memory(|memory| memory.has_focus(panels::notes_id()));
         let needs = Needs {
-            sweep: self.tab == Tab::Extraction && self.shows_aids(&self.context),
+            sweep: self.shows_aids() || self.shown_preview().is_some_and(Aid::is_sweep),
             evidence: self.tab == Tab::Diagnosis,
             cross_check: self.tab == Tab::CrossChecks,
             speed_view: self.tab == Tab::Speed,
@@ -237,8 +240,13 @@ impl Workbench {
         self.session.as_ref().is_some_and(|session| session.shown().is_some_and(|solved| session.is_current(solved)))
     }
 
-    pub(super) fn shows_aids(&self, context: &Context) -> bool {
-        self.memory.preferences.aids.unwrap_or(context.content_rect().width() >= WIDE_ENOUGH_FOR_AIDS)
+    pub(super) fn shows_aids(&self) -> bool {
+        self.tab == Tab::Extraction && self.memory.preferences.aids == Some(true)
+    }
+
+    /// The aids hold every preview but the mask.
+    pub(super) fn shown_preview(&self) -> Option<Aid> {
+        self.preview.filter(|aid| self.tab.is_tuned() && (*aid == Aid::Mask || !self.shows_aids()))
     }
 
     pub(super) fn apply_theme(&self) {

@@ -88,13 +88,13 @@ pub static TABLE: &[Entry] = &[
     entry(Command::Aids, "Tuning aids", plain(Key::T), "The period and λ sweeps, the convergence and the penalty's curve."),
     entry(Command::Theme, "Switch light and dark", plain(Key::D), "Exported figures are always on white."),
     entry(Command::Show(Tab::Extraction), "Extraction", plain(Key::Num1), "The impacts that SALMA extracts, in four plots."),
-    entry(Command::Show(Tab::Diagnosis), "Diagnosis", plain(Key::Num2), "The evidence for the verdict, and the overall levels."),
-    entry(Command::Show(Tab::CrossChecks), "Cross-checks", plain(Key::Num3), "Five established methods on the same signal."),
-    entry(Command::Show(Tab::Trend), "Trend", plain(Key::Num4), "A folder of recordings over time."),
-    entry(Command::Show(Tab::Speed), "Speed", plain(Key::Num5), "The speed over time, and the signal in orders of the shaft."),
-    entry(Command::Show(Tab::Spectra), "Spectra", plain(Key::Num6), "The velocity spectrum and the waveform, of one channel or all, over a reference."),
-    entry(Command::Show(Tab::Impacts), "Impacts", plain(Key::Num7), "Each extracted impact: their common shape, their heights and their timing."),
-    entry(Command::Show(Tab::Machine), "Machine", plain(Key::Num8), "The whole machine: its drive, shafts and bearings, and where the sensor is."),
+    entry(Command::Show(Tab::Machine), "Machine", plain(Key::Num2), "The whole machine: its drive, shafts and bearings, and where the sensor is."),
+    entry(Command::Show(Tab::Speed), "Speed", plain(Key::Num3), "The speed over time, and the signal in orders of the shaft."),
+    entry(Command::Show(Tab::Spectra), "Spectra", plain(Key::Num4), "The velocity spectrum and the waveform, of one channel or all, over a baseline."),
+    entry(Command::Show(Tab::Diagnosis), "Diagnosis", plain(Key::Num5), "The evidence for the verdict, and the overall levels."),
+    entry(Command::Show(Tab::Impacts), "Impacts", plain(Key::Num6), "Each extracted impact: their common shape, their heights and their timing."),
+    entry(Command::Show(Tab::CrossChecks), "Cross-checks", plain(Key::Num7), "Five established methods on the same signal."),
+    entry(Command::Show(Tab::Trend), "Trend", plain(Key::Num8), "A folder of recordings over time."),
     entry(Command::Show(Tab::Plant), "Plant", plain(Key::Num9), "Every machine's history, and what to fix first."),
     entry(Command::Listen(Track::Measured), "Listen to measured", plain(Key::M), "Play the signal as recorded; again to stop."),
     entry(Command::Listen(Track::Extracted), "Listen to extracted", plain(Key::E), "Play the impacts alone; again to stop."),
@@ -135,10 +135,10 @@ impl Command {
     }
 
     /// Whether what it switches is on.
-    fn is_on(self, state: &Workbench, ui: &Ui) -> bool {
+    fn is_on(self, state: &Workbench) -> bool {
         match self {
             Self::Pin => state.session.as_ref().is_some_and(|session| session.project.view.pinned.is_some()),
-            Self::Aids => state.shows_aids(ui.ctx()),
+            Self::Aids => state.shows_aids(),
             Self::Show(tab) => state.tab == tab,
             Self::Listen(track) => state.playing.as_ref().is_some_and(|(playing, _)| *playing == track),
             _ => false,
@@ -148,7 +148,7 @@ impl Command {
     fn add(self, ui: &mut Ui, state: &Workbench, out: &mut Outbox, button: egui::Button) {
         let Entry { tooltip, shortcut, .. } = self.entry();
         let keys = shortcut.map(|keys| format!(" ({})", ui.ctx().format_shortcut(&keys))).unwrap_or_default();
-        let button = button.selected(self.is_on(state, ui));
+        let button = button.selected(self.is_on(state));
         if ui.add_enabled(self.is_possible(state), button).on_hover_text(format!("{tooltip}{keys}")).clicked() {
             out.send(Message::Command(self));
         }
@@ -160,7 +160,7 @@ impl Command {
 
     /// A button that shows its frame only when it is on or pointed at.
     pub fn tab(self, ui: &mut Ui, state: &Workbench, out: &mut Outbox) {
-        self.add(ui, state, out, egui::Button::selectable(self.is_on(state, ui), self.label()));
+        self.add(ui, state, out, egui::Button::selectable(self.is_on(state), self.label()));
     }
 
     pub fn menu_item(self, ui: &mut Ui, state: &Workbench, out: &mut Outbox) {

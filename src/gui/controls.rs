@@ -40,8 +40,35 @@ pub fn row<T>(ui: &mut Ui, label: &str, tooltip: &str, add: impl FnOnce(&mut Ui)
     line.inner
 }
 
-pub fn section(ui: &mut Ui, title: &str, open: bool, add: impl FnOnce(&mut Ui)) {
-    egui::CollapsingHeader::new(theme::bold(title)).default_open(open).show_unindented(ui, add);
+/// Controls under a heading that folds them away.
+pub struct Section<'a> {
+    pub title: &'a str,
+    /// Whether it is open until the user says otherwise.
+    pub starts_open: bool,
+    /// It then holds something that the user has to see.
+    pub must_open: bool,
+    /// What stands beside the heading while it is folded.
+    pub summary: String,
+}
+
+impl<'a> Section<'a> {
+    pub fn open(title: &'a str) -> Self {
+        Self { title, starts_open: true, must_open: false, summary: String::new() }
+    }
+
+    pub fn show(self, ui: &mut Ui, add: impl FnOnce(&mut Ui)) {
+        let header = egui::CollapsingHeader::new(theme::bold(self.title)).default_open(self.starts_open);
+        let shown = header.open(self.must_open.then_some(true)).show_unindented(ui, add);
+        if shown.fully_closed() {
+            let (title, colour) = (shown.header_response.rect, ui.visuals().weak_text_color());
+            let left = title.right().max(title.left() + LABEL_WIDTH) + ui.spacing().item_spacing.x;
+            let mut job = egui::text::LayoutJob::simple_singleline(self.summary, theme::small_font(), colour);
+            job.wrap = egui::text::TextWrapping::truncate_at_width(ui.max_rect().right() - left);
+            let galley = ui.painter().layout_job(job);
+            ui.painter().galley(egui::pos2(left, title.center().y - galley.size().y / 2.0), galley, colour);
+        }
+        ui.separator();
+    }
 }
 
 /// Gives a widget the name by which screen readers and tests know it.

@@ -23,7 +23,7 @@ pub const SAVE_EVERY: Duration = Duration::from_millis(500);
 pub struct Preferences {
     /// `None` follows the system.
     pub dark: Option<bool>,
-    /// `None` shows the tuning aids where the window is wide enough.
+    /// Whether all the tuning aids are shown at once. `None` is no.
     pub aids: Option<bool>,
     /// Where the four plots divide, as shares of the width and the height.
     pub split: [f32; 2],

@@ -46,6 +46,8 @@ pub enum Message {
     Notes(String),
     Preferences(Preferences),
     Maximise(Option<Pane>),
+    /// `None` closes it.
+    Preview(Option<super::panels::Aid>),
     /// Of the plot at this place in a tab other than the first.
     Zoom(usize, Option<Zoom>),
     ShowFinding(usize),

@@ -40,6 +40,7 @@ impl Workbench {
             Message::Picked(purpose, path) => self.picked(purpose, path),
             Message::Dialog(dialog) => self.dialog = dialog,
             Message::Preferences(preferences) => self.memory.preferences = preferences,
+            Message::Preview(aid) => self.preview = aid,
             Message::Maximise(pane) => self.maximised = pane,
             Message::Zoom(place, Some(zoom)) => drop(self.zooms.insert((self.tab, place), zoom)),
             Message::Zoom(place, None) => drop(self.zooms.remove(&(self.tab, place))),
@@ -87,7 +88,7 @@ impl Workbench {
                 }
             }
             Command::Quit => self.context.send_viewport_cmd(ViewportCommand::Close),
-            Command::Aids => self.memory.preferences.aids = Some(!self.shows_aids(&self.context)),
+            Command::Aids => (self.memory.preferences.aids, self.tab) = (Some(!self.shows_aids()), Tab::Extraction),
             Command::Theme => {
                 self.memory.preferences.dark = Some(self.context.theme() == eframe::egui::Theme::Light);
                 self.apply_theme();

@@ -1,11 +1,12 @@
-//! The period sweep, the λ sweep, the convergence and the penalty's curve.
+//! What helps to tune a setting: one preview for the control in use, or all of them side by side.
 
-use eframe::egui::{Id, Sense, Ui, vec2};
+use eframe::egui::{self, Id, Rect, Sense, Ui, vec2};
 
+use super::mask;
 use crate::analysis::{period_sweep_plot, swept_peak_hz};
 use crate::base::text::significant;
 use crate::gui::chart::{Chart, Drag, Drawn, Gesture};
-use crate::gui::controls::hint;
+use crate::gui::controls::{hint, named};
 use crate::gui::message::{Message, Outbox};
 use crate::gui::session::Session;
 use crate::gui::theme::bold;
@@ -14,52 +15,92 @@ use crate::solver::{Extraction, Penalty, Resolved, Settings, Sweep};
 
 /// The period sweep places a peak to within this share.
 const SWEEP_STEP: f64 = 0.03;
-/// Of the four titles and their hints together.
-const WORDS_HEIGHT: f32 = 235.0;
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Aid {
+    PeriodSweep,
+    LambdaSweep,
+    Convergence,
+    PenaltyCurve,
+    Mask,
+}
+
+impl Aid {
+    pub fn is_sweep(self) -> bool {
+        matches!(self, Self::PeriodSweep | Self::LambdaSweep)
+    }
+
+    /// As a preview in a panel of this height.
+    pub fn height(self, panel_height: f32) -> f32 {
+        if self == Self::Mask { 132.0 } else { (0.38 * panel_height).clamp(200.0, 320.0) }
+    }
+}
+
+/// Every aid that is a plot.
 pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
-    let height = ((ui.available_height() - WORDS_HEIGHT) / 4.2).clamp(60.0, 200.0);
-    period_sweep(ui, session, 1.3 * height, out);
+    let (room, mut top) = (ui.available_rect_before_wrap(), 0.0);
+    for (aid, share) in
+        [(Aid::PeriodSweep, 0.29), (Aid::LambdaSweep, 0.29), (Aid::Convergence, 0.2), (Aid::PenaltyCurve, 0.22)]
+    {
+        let own = Rect::from_min_max(room.lerp_inside([0.0, top]), room.lerp_inside([1.0, top + share]));
+        ui.scope_builder(egui::UiBuilder::new().max_rect(own), |ui| draw(ui, session, aid, out));
+        top += share;
+    }
+}
+
+pub fn preview(ui: &mut Ui, session: &Session, aid: Aid, out: &mut Outbox) {
+    let corner = Rect::from_min_size(ui.max_rect().right_top() + vec2(-20.0, 2.0), vec2(20.0, 18.0));
+    draw(ui, session, aid, out);
+    if named(ui.place(corner, egui::Button::new("×").frame_when_inactive(false)), "Close the preview").clicked() {
+        out.send(Message::Preview(None));
+    }
+}
+
+/// It takes all the room that there is.
+fn draw(ui: &mut Ui, session: &Session, which: Aid, out: &mut Outbox) {
+    ui.add_space(4.0);
+    let solved = session.shown().map(|solved| (&solved.extracted.extraction, !session.is_current(solved)));
+    // These two need no solve, so they follow the control at once.
+    let used = session.resolved().and_then(Result::ok).or_else(|| Some(solved?.0.settings.clone()));
+    match (which, solved, used) {
+        (Aid::PeriodSweep, ..) => period_sweep(ui, session, out),
+        (Aid::LambdaSweep, ..) => lambda_sweep(ui, session, out),
+        (Aid::Convergence, Some((extraction, is_stale)), _) => {
+            drop(aid(ui, &convergence_plot(extraction), "It jumps where a stage begins.", is_stale))
+        }
+        (Aid::PenaltyCurve, _, Some(used)) => {
+            drop(aid(ui, &penalty_plot(&used), "A flatter curve shrinks strong impacts less.", false))
+        }
+        (Aid::Mask, _, Some(used)) => mask::show(ui, &used, session.chosen_fault()),
+        _ => {}
+    }
+}
+
+fn lambda_sweep(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     let settings = &session.project.settings;
     let sweep = session.sweeps.lambda.latest().filter(|sweep| sweep.of_strength == settings.lambda.is_none());
-    let words = "A real fault keeps its energy after the decoy frequencies have lost theirs. Click to choose λ.";
-    let drawn = aid(
-        ui,
-        &sweep_plot(sweep.map(AsRef::as_ref), settings),
-        words,
-        1.2 * height,
-        session.sweeps.lambda.current().is_none(),
-    );
+    let unit = session.input.latest().and_then(|input| input.loaded.signal.unit()).map(|unit| format!(" {unit}"));
+    let value = settings.lambda.or(session.shown().map(|solved| solved.extracted.extraction.lambda));
+    let value = value.map_or("…".into(), |value| significant(value, 3) + &unit.unwrap_or_default());
+    let is_one_value = settings.lambda.is_some() || settings.paper;
+    let now =
+        if is_one_value { format!("λ is {value} in every bin") } else { format!("The bins' median λ is {value}") };
+    let words = format!("A real fault keeps its energy where other frequencies lose theirs. {now}; click to choose.");
+    let drawn =
+        aid(ui, &sweep_plot(sweep.map(AsRef::as_ref), settings), &words, session.sweeps.lambda.current().is_none());
     if let (Some(Gesture::Click([logarithm, _])), Some(_)) = (drawn.gesture, sweep) {
         let value = significant(10f64.powf(logarithm), 3).parse().unwrap_or(1.0);
         out.edit(settings, Message::Settings, |settings, _| {
             *settings.lambda.as_mut().unwrap_or(&mut settings.strength) = value
         });
     }
-    if let Some(solved) = session.shown() {
-        let (extraction, is_stale) = (&solved.extracted.extraction, !session.is_current(solved));
-        aid(
-            ui,
-            &convergence_plot(extraction),
-            "How far each iteration moved the result. It jumps where a stage begins.",
-            0.85 * height,
-            is_stale,
-        );
-        aid(
-            ui,
-            &penalty_plot(&extraction.settings),
-            "The flatter the curve, the less a strong impact is shrunk.",
-            0.85 * height,
-            is_stale,
-        );
-    }
 }
 
-fn period_sweep(ui: &mut Ui, session: &Session, height: f32, out: &mut Outbox) {
+fn period_sweep(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     let sweep = session.sweeps.period.latest().map(AsRef::as_ref);
     let plot = period_sweep_plot(sweep, &session.settings, &session.machine);
     let words = "A fault peaks at its rate, and at a half, a third and twice that. Click to choose.";
-    let drawn = aid(ui, &plot, words, height, session.sweeps.period.current().is_none());
+    let drawn = aid(ui, &plot, words, session.sweeps.period.current().is_none());
     if let (Some(Gesture::Click([logarithm, _])), Some(sweep)) = (drawn.gesture, sweep) {
         let hz = swept_peak_hz(sweep, 10f64.powf(logarithm));
         // The diagnosis knows a rate far more closely than the sweep does.
@@ -72,11 +113,10 @@ fn period_sweep(ui: &mut Ui, session: &Session, height: f32, out: &mut Outbox) {
     }
 }
 
-fn aid(ui: &mut Ui, plot: &Plot, words: &str, height: f32, is_stale: bool) -> Drawn {
-    ui.add_space(4.0);
+fn aid(ui: &mut Ui, plot: &Plot, words: &str, is_stale: bool) -> Drawn {
     ui.label(bold(&plot.title));
     hint(ui, words);
-    let (room, _) = ui.allocate_exact_size(vec2(ui.available_width(), height), Sense::hover());
+    let (room, _) = ui.allocate_exact_size(ui.available_size().max(vec2(0.0, 60.0)), Sense::hover());
     let id = Id::unique(&plot.title);
     let staleness = ui.ctx().animate_bool_with_time(id.with("stale"), is_stale, 0.3);
     let drawn = Chart { drag: Drag::Nothing, staleness, ..Chart::new(plot, id) }.show(ui, room);
@@ -97,7 +137,7 @@ fn sweep_plot(sweep: Option<&Sweep>, settings: &Settings) -> Plot {
             0 => Series { stroke: Stroke::Dotted, ..Series::line("Fault", Ink::Extracted, points) },
             _ => Series {
                 stroke: Stroke::Dashed,
-                ..Series::line(if index == 1 { "Decoys" } else { "" }, Ink::Measured, points)
+                ..Series::line(if index == 1 { "Other frequencies" } else { "" }, Ink::Measured, points)
             },
         }
     });

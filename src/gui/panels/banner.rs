@@ -4,6 +4,7 @@ use eframe::egui::text::{LayoutJob, TextFormat};
 use eframe::egui::{self, Align, FontId, Id, Layout, RichText, Ui, vec2};
 
 use crate::analysis::display::{Banner, Tone};
+use crate::base::notice::Notice;
 use crate::gui::commands::Command;
 use crate::gui::controls::warning;
 use crate::gui::message::{Message, Outbox};
@@ -11,10 +12,8 @@ use crate::gui::session::Session;
 use crate::gui::tabs::{self, Tab};
 use crate::gui::{Workbench, theme, wording};
 
-/// Two lines, always, so that the plots stay where they are.
-const HEIGHT: f32 = 32.0;
-const LINES: usize = 2;
-const TEXT_SIZE: f32 = 13.0;
+const HEIGHT: f32 = 24.0;
+const TEXT_SIZE: f32 = 13.5;
 
 pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox) {
     // Above a trend, the open recording's verdict would be taken for the machine's.
@@ -36,8 +35,15 @@ pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox)
         ui.allocate_ui_with_layout(vec2(ui.available_width(), HEIGHT), Layout::right_to_left(Align::Center), |ui| {
             ui.set_min_height(HEIGHT);
             let has_why = state.tab != Tab::Diagnosis && route.is_none();
-            if has_why && ui.button("Why?").on_hover_text("The evidence for this verdict").clicked() {
+            if has_why
+                && ui.button("Why?").on_hover_text("The evidence for this verdict, and what was checked").clicked()
+            {
                 out.send(Message::Command(Command::Show(Tab::Diagnosis)));
+            }
+            if state.site.visited.as_ref() == Some(&session.project.recording.path)
+                && ui.button("← History").on_hover_text("Back to this point in the plant").clicked()
+            {
+                out.send(Message::Command(Command::Show(Tab::Plant)));
             }
             warnings(ui, session);
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| match &banner {
@@ -48,7 +54,7 @@ pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox)
     });
 }
 
-/// The sign, the headline, the first sentence and as much of the second as fits. The pointer shows all the sentences.
+/// The sign, the headline and the next step, on one line. The pointer shows all the sentences.
 fn words(ui: &mut Ui, banner: &Banner, is_stale: bool) {
     let staleness = ui.ctx().animate_bool_with_time(Id::unique("stale verdict"), is_stale, 0.3);
     ui.multiply_opacity(1.0 - 0.6 * staleness);
@@ -57,16 +63,18 @@ fn words(ui: &mut Ui, banner: &Banner, is_stale: bool) {
     let mut job = LayoutJob::default();
     job.append(&format!("{}. ", banner.headline), 0.0, TextFormat::simple(theme::bold_font(TEXT_SIZE), colour));
     let plain = TextFormat::simple(FontId::proportional(TEXT_SIZE), ui.visuals().strong_text_color());
-    job.append(banner.details.first().map_or("", String::as_str), 0.0, plain);
-    let weak = TextFormat::simple(FontId::proportional(TEXT_SIZE - 1.0), ui.visuals().weak_text_color());
-    job.append(&banner.details.get(1).map(|second| format!(" {second}")).unwrap_or_default(), 0.0, weak);
-    (job.wrap.max_width, job.wrap.max_rows) = (ui.available_width(), LINES);
+    job.append(&banner.next_step(), 0.0, plain);
+    job.wrap = egui::text::TextWrapping::truncate_at_width(ui.available_width());
     let label = egui::Label::new(ui.painter().layout_job(job)).show_tooltip_when_elided(false);
     ui.add(label).on_hover_text(banner.details.join("\n\n"));
 }
 
 fn warnings(ui: &mut Ui, session: &Session) {
-    let warnings = session.warnings();
+    // A flaw of the measurement that did not prevent the verdict is in no headline.
+    let found = session.measurement.current();
+    let flaws = found.iter().flat_map(|it| it.quality()).map(|(_, flaw)| Notice::from(flaw.sentence.clone()));
+    let mut warnings = session.warnings();
+    warnings.extend(flaws.filter(|flaw| !warnings.contains(flaw)).collect::<Vec<_>>());
     if !warnings.is_empty() {
         let label = format!("{} warning{}", warnings.len(), if warnings.len() == 1 { "" } else { "s" });
         ui.menu_button(RichText::new(label).color(ui.visuals().warn_fg_color), |ui| {

@@ -16,9 +16,20 @@ const QUIET_FOR: Duration = Duration::from_millis(80);
 
 pub fn tabs(ui: &mut Ui, state: &Workbench, out: &mut Outbox) {
     ui.horizontal(|ui| {
-        Tab::ALL.into_iter().for_each(|tab| Command::Show(tab).tab(ui, state, out));
+        ui.spacing_mut().item_spacing.x = 3.0;
+        for tab in Tab::ALL {
+            // The views of many recordings stand apart from those of one.
+            if tab == Tab::Trend {
+                ui.separator();
+            }
+            Command::Show(tab).tab(ui, state, out);
+        }
+        let is_pinned = state.session.as_ref().is_some_and(|session| session.project.view.pinned.is_some());
+        let is_tuning = is_pinned || state.preview.is_some() || state.shows_aids();
         let commands: &[Command] = match state.tab {
-            Tab::Extraction => &[Command::Aids, Command::Pin, Command::ResetZoom],
+            Tab::Extraction if is_tuning => &[Command::Aids, Command::ResetZoom, Command::Pin],
+            Tab::Extraction => &[Command::Aids, Command::ResetZoom],
+            Tab::Plant if state.site.browsing.chosen.is_none() => &[],
             Tab::CrossChecks | Tab::Speed | Tab::Spectra | Tab::Impacts | Tab::Plant => &[Command::ResetZoom],
             Tab::Machine => &[Command::Report],
             Tab::Trend if state.route.is_none() => &[],
@@ -26,15 +37,6 @@ pub fn tabs(ui: &mut Ui, state: &Workbench, out: &mut Outbox) {
         };
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             commands.iter().for_each(|command| command.button(ui, state, out));
-            let open = state.session.as_ref().map(|session| &session.project.recording.path);
-            if state.tab != Tab::Plant && open.is_some() && open == state.site.visited.as_ref() {
-                out.0.extend(
-                    ui.button("← History")
-                        .on_hover_text("Back to this point in the plant")
-                        .clicked()
-                        .then_some(Message::Command(Command::Show(Tab::Plant))),
-                );
-            }
         });
     });
     ui.add_space(2.0);
@@ -58,6 +60,7 @@ pub fn status(ui: &mut Ui, state: &Workbench, out: &mut Outbox) {
                 state
                     .session
                     .iter()
+                    .filter(|_| state.tab != Tab::Plant)
                     .for_each(|session| drop(ui.add(egui::Label::new(outcome(ui, session).small()).truncate())));
             });
         });

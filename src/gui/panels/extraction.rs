@@ -4,8 +4,7 @@ use std::ops::RangeInclusive;
 
 use eframe::egui::{self, RichText, SliderClamping, Ui};
 
-use super::{mask, parts};
-use crate::base::text::significant;
+use super::{Aid, machine, parts};
 use crate::gui::Workbench;
 use crate::gui::commands::Command;
 use crate::gui::controls::{as_shown, hint, named, number, problem, row};
@@ -19,7 +18,7 @@ const AUTO_WIDTH: f32 = 36.0;
 const LENGTHS: [usize; 18] = [4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 1024, 2048, 4096];
 const COUNTS: [usize; 12] = [1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16];
 
-const FAULT: &str = "How often the impacts repeat. Take it from a button under Machine, or from a cursor. \
+const FAULT: &str = "How often the impacts repeat. Take it from a button below, or from a cursor. \
                      Auto follows the faults that were found, or else the strongest repetition rate.";
 const WINDOW: &str = "The samples in one STFT window. Make it about as long as one impact rings: \
                       shorter is sharper in time, longer is sharper in frequency.";
@@ -32,10 +31,11 @@ const DEBIAS: &str =
 const LAMBDA: &str = "How much is thrown away as noise. Too low, and noise comes through, looking periodic; too high, and \
                       impacts are lost. On auto it is a factor on each frequency bin's own noise level; \
                       otherwise one value serves all bins.";
-const K1: &str = "How many neighbouring frequency bins stand or fall together.";
-const N1: &str = "How many frames each patch of the mask covers. Wider patches forgive slip, and let more noise in.";
-const MU: &str = "The pace of the iteration. It changes how soon the result is reached, and hardly what it is.";
-const CONVEXITY: &str = "How far the penalty bends, from 0 (as abs) to 1, which is a = 1/(λK).";
+const K1: &str = "How many neighbouring frequency bins are kept or dropped together.";
+const N1: &str = "How many frames each patch of the mask covers. Wider patches allow for slip, and let more noise in.";
+const MU: &str =
+    "The step parameter of the iteration. It changes how soon the result is reached, and hardly what it is.";
+const CONVEXITY: &str = "How non-convex the penalty is, from 0 (as abs) to 1, which is a = 1/(λK).";
 const ITERATIONS: &str = "Exactly so many iterations in each stage. Auto stops when the result no longer changes.";
 const PAPER: &str = "The method exactly as published: the mean stays, one λ serves all bins, and the period is rounded once. \
                      Tones and resonances of a healthy machine then come through.";
@@ -45,42 +45,33 @@ struct Form<'a> {
     settings: &'a mut Settings,
     used: Option<Resolved>,
     invalid: Option<Invalid>,
+    /// The preview of the control that is in use.
+    aid: Option<Aid>,
 }
 
 pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox) {
     let (used, invalid) = session.resolved().map_or((None, None), |resolved| (resolved.clone().ok(), resolved.err()));
     let used = used.or_else(|| Some(session.shown()?.extracted.extraction.settings.clone()));
     out.edit(&session.project.settings, Message::Settings, |settings, out| {
-        let mut form = Form { settings, used, invalid };
-        form.fault_row(ui, session, out);
+        let mut form = Form { settings, used, invalid, aid: None };
+        form.previewed(ui, Aid::PeriodSweep, |form, ui| form.fault_row(ui, session, out));
+        if session.project.machine.validate().is_ok() {
+            machine::frequencies(ui, session, out);
+        }
         parts::faults(ui, state, session, out);
-        parts::strays(ui, state, session, form.settings, out);
-        parts::refine(ui, session, form.settings);
-        form.count_row(
-            ui,
-            ["Window R", WINDOW],
-            Setting::Window,
-            &LENGTHS[..15],
-            |all| &mut all.window,
-            |used| used.window,
-        );
-        form.count_row(ui, ["FFT length L", FFT], Setting::Fft, &LENGTHS[4..], |all| &mut all.fft, |used| used.fft);
-        form.count_row(
-            ui,
-            ["Periods M", PERIODS],
-            Setting::Periods,
-            &COUNTS,
-            |all| &mut all.periods,
-            |used| used.periods,
-        );
-        form.penalty_row(ui);
-        form.lambda_row(ui, session);
-        form.used.iter().for_each(|used| mask::show(ui, used, session.chosen_fault()));
+        ui.add_space(4.0);
+        form.previewed(ui, Aid::Mask, Form::mask_rows);
+        form.previewed(ui, Aid::PenaltyCurve, Form::penalty_row);
+        form.previewed(ui, Aid::LambdaSweep, |form, ui| form.lambda_row(ui, session));
         let in_advanced = [Setting::K1, Setting::N1, Setting::Mu, Setting::Nonconvexity, Setting::Iterations];
         let must_show = form.invalid.as_ref().is_some_and(|invalid| in_advanced.contains(&invalid.setting));
-        egui::CollapsingHeader::new("Advanced")
-            .open(must_show.then_some(true))
-            .show_unindented(ui, |ui| form.advanced(ui));
+        egui::CollapsingHeader::new("More settings").open(must_show.then_some(true)).show_unindented(ui, |ui| {
+            parts::list_buttons(ui, session, out);
+            parts::strays(ui, state, session, form.settings, out);
+            parts::refine(ui, session, form.settings);
+            form.advanced(ui);
+        });
+        out.0.extend(form.aid.filter(|aid| state.preview != Some(*aid)).map(|aid| Message::Preview(Some(aid))));
         if *form.settings != form.settings.automatic() {
             Command::ResetSettings.button(ui, state, out);
         }
@@ -88,6 +79,31 @@ pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox)
 }
 
 impl Form<'_> {
+    /// Adds rows, and asks for `aid` while one of them is pressed or has the keyboard.
+    fn previewed(&mut self, ui: &mut Ui, aid: Aid, add: impl FnOnce(&mut Self, &mut Ui)) {
+        let top = ui.cursor().top();
+        add(self, ui);
+        let rows = egui::Rect::from_x_y_ranges(ui.max_rect().x_range(), top..=ui.cursor().top());
+        let is_pressed = ui.input(|input| input.pointer.primary_pressed()) && ui.rect_contains_pointer(rows);
+        let focus = ui.memory(|memory| memory.focused()).and_then(|id| ui.ctx().read_response(id));
+        if is_pressed || focus.is_some_and(|it| it.layer_id == ui.layer_id() && rows.contains(it.rect.center())) {
+            self.aid = Some(aid);
+        }
+    }
+
+    fn mask_rows(&mut self, ui: &mut Ui) {
+        self.count_row(
+            ui,
+            ["Window R", WINDOW],
+            Setting::Window,
+            &LENGTHS[..15],
+            |all| &mut all.window,
+            |it| it.window,
+        );
+        self.count_row(ui, ["FFT length L", FFT], Setting::Fft, &LENGTHS[4..], |all| &mut all.fft, |it| it.fft);
+        self.count_row(ui, ["Periods M", PERIODS], Setting::Periods, &COUNTS, |all| &mut all.periods, |it| it.periods);
+    }
+
     fn fault_row(&mut self, ui: &mut Ui, session: &Session, out: &mut Outbox) {
         let (mut faults, chosen) = (self.settings.faults(), session.chosen_fault());
         let (value, is_order) = (faults[chosen].value(), faults[chosen].order().is_some());
@@ -188,7 +204,7 @@ impl Form<'_> {
     }
 
     fn lambda_row(&mut self, ui: &mut Ui, session: &Session) {
-        let Settings { lambda, strength, paper, .. } = &mut *self.settings;
+        let Settings { lambda, strength, .. } = &mut *self.settings;
         let found = session.shown().map(|solved| solved.extracted.extraction.lambda);
         let input = session.input.latest();
         let rms = input.map_or(1.0, |input| input.measured.rms.max(1e-30));
@@ -201,35 +217,24 @@ impl Form<'_> {
                 *lambda = lambda.xor(Some(found.and_then(|found| as_shown(found, f64::NAN)).unwrap_or(rms / 10.0)));
             }
         });
-        let unit =
-            input.and_then(|input| input.loaded.signal.unit()).map(|unit| format!(" {unit}")).unwrap_or_default();
-        let value = lambda.or(found).map_or("…".into(), |value| significant(value, 3) + &unit);
-        hint(
-            ui,
-            if lambda.is_some() || *paper {
-                format!("λ is {value} in every bin.")
-            } else {
-                format!("λ follows each bin's noise; its median is {value}.")
-            },
-        );
         self.explain(ui, Setting::Lambda);
         self.explain(ui, Setting::Strength);
     }
 
     fn advanced(&mut self, ui: &mut Ui) {
-        self.count_row(ui, ["Bins K1", K1], Setting::K1, &COUNTS, |all| &mut all.k1, |used| used.k1);
-        self.count_row(ui, ["Frames N1", N1], Setting::N1, &COUNTS, |all| &mut all.n1, |used| used.n1);
-        self.amount_row(ui, ["Pace μ", MU], Setting::Mu, 0.05..=10.0, |all| &mut all.mu, |used| used.mu);
-        self.amount_row(
-            ui,
-            ["Bend a", CONVEXITY],
-            Setting::Nonconvexity,
-            0.0..=1.0,
-            |all| &mut all.nonconvexity,
-            |used| used.nonconvexity,
-        );
-        let stops = [5, 10, 20, 30, 50, 100, 200, 500];
-        self.count_row(ui, ["Iterations", ITERATIONS], Setting::Iterations, &stops, |all| &mut all.iterations, |_| 50);
+        self.previewed(ui, Aid::Mask, |form, ui| {
+            form.count_row(ui, ["Bins K1", K1], Setting::K1, &COUNTS, |all| &mut all.k1, |used| used.k1);
+            form.count_row(ui, ["Frames N1", N1], Setting::N1, &COUNTS, |all| &mut all.n1, |used| used.n1);
+        });
+        self.previewed(ui, Aid::PenaltyCurve, |form, ui| {
+            let (words, setting) = (["Concavity a", CONVEXITY], Setting::Nonconvexity);
+            form.amount_row(ui, words, setting, 0.0..=1.0, |all| &mut all.nonconvexity, |used| used.nonconvexity);
+        });
+        self.previewed(ui, Aid::Convergence, |form, ui| {
+            form.amount_row(ui, ["Step μ", MU], Setting::Mu, 0.05..=10.0, |all| &mut all.mu, |used| used.mu);
+            let (words, stops) = (["Iterations", ITERATIONS], [5, 10, 20, 30, 50, 100, 200, 500]);
+            form.count_row(ui, words, Setting::Iterations, &stops, |all| &mut all.iterations, |_| 50);
+        });
         let debias = &mut self.settings.debias;
         let before = debias.or(self.used.as_ref().map(|used| used.debias)).unwrap_or(false);
         row(ui, "Debias", DEBIAS, |ui| {

@@ -6,13 +6,27 @@ use crate::analysis::rounded_hz;
 use crate::base::text::significant;
 use crate::diagnosis::SpeedSource;
 use crate::gui::Workbench;
-use crate::gui::controls::{Field, choice, hint, named, number, problem, row};
+use crate::gui::controls::{Field, Section, choice, hint, named, number, problem, row};
 use crate::gui::message::{Message, Outbox};
 use crate::gui::session::Session;
 use crate::machine::{GearStage, Machine, NamedFrequency, ZoneLimits};
 use crate::project::SpeedFrom;
 
 const MOST_CANDIDATES: usize = 4;
+
+/// Beside the four plots it is folded, unless a verdict needs something of the user.
+pub fn section(session: &Session, is_tuned: bool) -> Section<'static> {
+    let (machine, found) = (&session.project.machine, session.measurement.current());
+    let has_speed =
+        machine.speed_rpm.or(session.recording.speed_rpm).is_some() || !session.project.recording.speed.is_default();
+    let has_question = found.is_some_and(|it| it.most_urgent().1.diagnosis.question.is_some());
+    Section {
+        title: "Machine",
+        starts_open: !is_tuned || !has_speed || !machine.has_bearing(),
+        must_open: has_question || session.failure().is_some() || !super::speed::proposals(session).is_empty(),
+        summary: machine.describe(),
+    }
+}
 
 pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox) {
     out.edit(&session.project.machine, Message::Machine, |machine, out| {
@@ -30,7 +44,11 @@ pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox)
         if let Err(error) = machine.validate() {
             problem(ui, error);
         } else {
-            frequencies(ui, session, out);
+            missing(ui, &session.machine);
+            // Beside the four plots they stand under the fault frequency.
+            if !state.tab.is_tuned() {
+                frequencies(ui, session, out);
+            }
         }
         egui::CollapsingHeader::new("Gears, ISO class and more").show_unindented(ui, |ui| more(ui, machine));
     });
@@ -53,7 +71,7 @@ fn train_rows(ui: &mut Ui, machine: &mut Machine) {
     });
 }
 
-/// Offers to add the healthy component that would explain a rhythm.
+/// Offers to add the healthy component that would explain a repetition rate.
 fn question(ui: &mut Ui, session: &Session, machine: &mut Machine) {
     let Some(question) = session.measurement.current().and_then(|it| it.most_urgent().1.diagnosis.question.as_ref())
     else {
@@ -109,8 +127,17 @@ fn speed_found(ui: &mut Ui, session: &Session, speed_rpm: &mut Option<f64>) {
     }
 }
 
+fn missing(ui: &mut Ui, machine: &Machine) {
+    match (machine.speed_rpm, machine.has_bearing()) {
+        (None, false) => hint(ui, "Give the speed and the bearing for a verdict."),
+        (None, true) => hint(ui, "Give the speed for a verdict."),
+        (Some(_), false) => hint(ui, "Give the bearing to name its parts."),
+        (Some(_), true) => {}
+    }
+}
+
 /// A button for each frequency worth extracting at.
-fn frequencies(ui: &mut Ui, session: &Session, out: &mut Outbox) {
+pub fn frequencies(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     let (machine, found) = (&session.machine, session.measurement.current().map(|found| &found.plotted().diagnosis));
     let lines = machine.marked_lines();
     let mut buttons: Vec<(String, f64, String)> = Vec::new();
@@ -132,12 +159,9 @@ fn frequencies(ui: &mut Ui, session: &Session, out: &mut Outbox) {
         buttons.extend(unnamed.map(|rate| {
             (format!("{} Hz", significant(rate.hz, 4)), rate.hz, "a rate at which the signal repeats".into())
         }));
-        let missing = match (machine.speed_rpm, machine.has_bearing()) {
-            (None, false) => "Give the speed and the bearing for a verdict.",
-            (None, true) => "Give the speed for a verdict.",
-            (Some(_), _) => "Give the bearing to name its parts.",
-        };
-        hint(ui, format!("{missing}{}", if buttons.len() > lines.len() { " The signal repeats at:" } else { "" }));
+        if buttons.len() > lines.len() {
+            hint(ui, "The signal repeats at:");
+        }
     }
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing = egui::vec2(4.0, 4.0);

@@ -3,22 +3,26 @@
 use eframe::egui::{Rect, Sense, Ui, vec2};
 
 use crate::base::text::significant;
-use crate::gui::controls::{hint, row};
-use crate::gui::theme;
+use crate::gui::controls::hint;
+use crate::gui::theme::{self, bold};
 use crate::project::PartId;
 use crate::solver::Resolved;
 
-const TOOLTIP: &str = "The pattern that coefficients must form to be kept: time runs across in frames, frequency up in bins. \
-                       Point at the STFT to see whether its patches sit on the impacts.";
+const TALLEST: f32 = 40.0;
 
 /// The mask of the fault with this index, at the mean speed.
 pub fn show(ui: &mut Ui, used: &Resolved, fault: usize) {
     let Some(mask) = used.masks().get(fault).copied() else { return };
     let ones: Vec<usize> = used.patches(&mask).flat_map(|patch| patch..patch + mask.n1).collect();
     let frames = ones.last().map_or(1, |last| last + 1);
-    row(ui, "Mask B", TOOLTIP, |ui| {
-        let (room, _) = ui.allocate_exact_size(vec2(ui.available_width(), 20.0), Sense::hover());
-        let cell = vec2((room.width() / frames as f32).min(10.0), (room.height() / used.k1 as f32).min(10.0));
+    ui.label(bold("Mask B"));
+    hint(
+        ui,
+        "The pattern that is kept, with time across and frequency up. Point at the STFT to lay it over the impacts.",
+    );
+    ui.scope(|ui| {
+        let (room, _) = ui.allocate_exact_size(vec2(ui.available_width(), TALLEST), Sense::hover());
+        let cell = vec2((room.width() / frames as f32).min(10.0), (room.height() / used.k1 as f32).min(16.0));
         let top_left = room.left_center() - vec2(0.0, cell.y * used.k1 as f32 / 2.0);
         let column = |frame: usize, count: usize| {
             Rect::from_min_size(

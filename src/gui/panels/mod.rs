@@ -17,9 +17,10 @@ mod speed;
 
 use eframe::egui::{self, CentralPanel, Id, Panel, Ui};
 
+pub use self::aids::Aid;
 pub use self::signal::channel_menu;
 use super::commands::Command;
-use super::controls::{hint, named, progress_bar, section};
+use super::controls::{Section, hint, named, progress_bar};
 use super::message::{Message, Outbox};
 use super::session::{Page, Session};
 use super::tabs::{self, Tab};
@@ -43,13 +44,26 @@ pub fn show(ui: &mut Ui, state: &Workbench, out: &mut Outbox) {
         return;
     };
     Panel::left("controls").resizable(true).default_size(318.0).size_range(318.0..=520.0).show(ui, |ui| {
-        egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| controls(ui, state, session, out));
+        if let Some(aid) = state.shown_preview() {
+            // At the bottom, so that no control moves under the pointer when it appears.
+            let frame = egui::Frame::new().inner_margin(egui::Margin::symmetric(0, 4));
+            let height = aid.height(ui.available_height());
+            Panel::bottom("preview")
+                .frame(frame)
+                .exact_size(height)
+                .resizable(false)
+                .show(ui, |ui| aids::preview(ui, session, aid, out));
+        }
+        // Each recording and each kind of view remembers which sections are open.
+        ui.push_id((state.tab.is_tuned(), &session.project.recording.path), |ui| {
+            egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| controls(ui, state, session, out));
+        });
     });
     Panel::top("verdict").show(ui, |ui| {
         banner::show(ui, state, session, out);
         bars::tabs(ui, state, out);
     });
-    if state.tab == Tab::Extraction && state.shows_aids(ui.ctx()) {
+    if state.shows_aids() {
         Panel::right("aids")
             .resizable(true)
             .default_size(270.0)
@@ -68,31 +82,26 @@ pub fn show(ui: &mut Ui, state: &Workbench, out: &mut Outbox) {
 
 fn controls(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox) {
     ui.add_space(2.0);
-    section(ui, "Signal", true, |ui| signal::show(ui, session, out));
-    ui.separator();
-    section(ui, "Machine", true, |ui| machine::show(ui, state, session, out));
-    ui.separator();
+    let is_tuned = state.tab.is_tuned();
+    if is_tuned {
+        Section::open("Extraction settings").show(ui, |ui| extraction::show(ui, state, session, out));
+    }
+    machine::section(session, is_tuned).show(ui, |ui| machine::show(ui, state, session, out));
+    signal::section(session, is_tuned).show(ui, |ui| signal::show(ui, session, out));
     if let (Tab::Speed, Page::Phase(page)) = (state.tab, session.speed_view.options.page) {
-        section(ui, "Phase readings", true, |ui| phase::options(ui, session, page, out));
-        ui.separator();
+        Section::open("Phase readings").show(ui, |ui| phase::options(ui, session, page, out));
     }
     // A reference or all channels change the verdict in every view, so once chosen they show in every view.
     if matches!(state.tab, Tab::Spectra | Tab::Diagnosis | Tab::Trend | Tab::Speed)
         || session.project.scope != Default::default()
     {
-        section(ui, "Compare", true, |ui| spectra::scope(ui, session, out));
-        ui.separator();
+        Section::open("Compare").show(ui, |ui| spectra::scope(ui, session, out));
     }
     if state.tab == Tab::Spectra {
-        section(ui, "Analyser", true, |ui| spectra::analyser(ui, session, out));
-        ui.separator();
+        Section::open("Analyser").show(ui, |ui| spectra::analyser(ui, session, out));
     }
-    // The cross-checks run at the fault frequency, and take their bands from the extraction.
-    if matches!(state.tab, Tab::Extraction | Tab::CrossChecks | Tab::Impacts) {
-        section(ui, "Extraction settings", true, |ui| extraction::show(ui, state, session, out));
-        ui.separator();
-    }
-    section(ui, "Notes", true, |ui| {
+    let summary = session.project.notes.lines().next().unwrap_or_default().into();
+    Section { starts_open: false, summary, ..Section::open("Notes") }.show(ui, |ui| {
         out.edit(&session.project.notes, Message::Notes, |notes, _| {
             let field = egui::TextEdit::multiline(notes).id(notes_id()).desired_rows(3).desired_width(f32::INFINITY);
             named(ui.add(field.hint_text("They go into the project and the report.")), "Your notes");
@@ -109,7 +118,10 @@ fn welcome(ui: &mut Ui, state: &Workbench, out: &mut Outbox) {
             return progress_bar(ui, progress.fraction, 240.0);
         }
         ui.label(theme::bold("Drop a recording here").size(18.0));
-        hint(ui, "WAV, FLAC, MAT, HDF5, UFF, TDMS, LVM, NumPy, JSON, Excel or text; a .salma project; or a folder");
+        hint(
+            ui,
+            "WAV, FLAC, MAT, HDF5, UFF, TDMS, LVM, NumPy, JSON, Excel or text; a .salma project; a .plant; or a folder",
+        );
         ui.add_space(8.0);
         Command::Open.button(ui, state, out);
         if ui.button("Try a simulated sample").clicked() {

@@ -11,7 +11,7 @@ use crate::gui::{Workbench, theme};
 use crate::project::PartId;
 use crate::solver::{MOST_FAULTS, Settings};
 
-const FAULTS: &str = "Up to four faults are drawn apart at once, each in its own colour. \
+const FAULTS: &str = "Up to four faults are separated at once, each in its own colour. \
                       The slider, the cursors and the sweeps act on the one that is selected.";
 const ORDERS: &str = "Give the rates in impacts a turn of the shaft. The mask then follows a speed that changes.";
 const STRAYS: &str = "Impacts that fit no period, such as knocks or another fault's, go to a part of their own. \
@@ -19,7 +19,7 @@ const STRAYS: &str = "Impacts that fit no period, such as knocks or another faul
 const REFINE: &str = "Finds each impact, learns the shapes that they share, and estimates each again from those. \
                       Where the impacts are too few or too unlike, SALMA's result stays.";
 
-/// A row for each fault if there are several, then the buttons that change the list.
+/// A row for each fault, if there are several.
 pub fn faults(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox) {
     let faults = session.project.settings.faults();
     for (index, &fault) in faults.iter().enumerate().filter(|_| faults.len() > 1) {
@@ -43,8 +43,12 @@ pub fn faults(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbo
             });
         });
     }
-    ui.horizontal(|ui| {
-        ui.add_space(crate::gui::controls::LABEL_WIDTH + ui.spacing().item_spacing.x);
+}
+
+/// The buttons that change the list.
+pub fn list_buttons(ui: &mut Ui, session: &Session, out: &mut Outbox) {
+    let faults = session.project.settings.faults();
+    row(ui, "Faults", "", |ui| {
         let add = ui.add_enabled(faults.len() < MOST_FAULTS, Button::new(RichText::new("Add a fault").small()));
         if add.on_hover_text(FAULTS).on_disabled_hover_text(FAULTS).clicked() {
             out.send(Message::AddFault);

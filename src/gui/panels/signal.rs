@@ -4,7 +4,7 @@ use eframe::egui::{self, Ui};
 
 use crate::base::text::significant;
 use crate::formats::{Channel, Recording};
-use crate::gui::controls::{Field, choice, menu, problem, row};
+use crate::gui::controls::{Field, Section, choice, menu, problem, row};
 use crate::gui::message::{Message, Outbox};
 use crate::gui::remedies;
 use crate::gui::session::Session;
@@ -12,6 +12,20 @@ use crate::project::{Acceleration, Source, Units};
 use crate::units::{Quantity, quantity_of};
 
 const USUAL_UNITS: [&str; 5] = ["g", "m/s²", "mm/s", "V", "mV"];
+
+/// Beside the four plots it is folded, unless there is a channel to choose or something to put right.
+pub fn section(session: &Session, is_tuned: bool) -> Section<'static> {
+    let summary = session.input.latest().map(|input| {
+        let unit = input.loaded.signal.unit().map_or("no unit".into(), |unit| format!("in {unit}"));
+        format!("{}, {unit}, {} s", input.loaded.channel, significant(input.loaded.signal.duration_s(), 4))
+    });
+    Section {
+        title: "Signal",
+        starts_open: !is_tuned || session.recording.channels.len() > 1,
+        must_open: session.input.failure().is_some(),
+        summary: summary.unwrap_or_default(),
+    }
+}
 
 pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     let recording = &session.recording;

@@ -124,7 +124,7 @@ fn search_rows(ui: &mut Ui, speed: &mut SpeedChoice) {
 }
 
 /// The choices that the warnings and the verdict propose, each with the words for its button.
-fn proposals(session: &Session) -> Vec<(String, SpeedChoice)> {
+pub fn proposals(session: &Session) -> Vec<(String, SpeedChoice)> {
     let obstacle = session.measurement.current().and_then(|found| found.plotted().obstacle.clone());
     let notices: Vec<_> = session.warnings().into_iter().chain(obstacle).collect();
     let proposal = |setting: &Setting| {

@@ -26,8 +26,8 @@ pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox)
     let found = session.evidence.current().map_or(whole.plotted(), |evidence| &evidence.channel);
     let plot_height = (0.42 * ui.available_height()).max(200.0);
     egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-        // The banner has room for its first sentence only.
-        for sentence in whole.banner().details.iter().skip(1).chain(&whole.sentences()) {
+        // The banner has room for the next step only.
+        for sentence in whole.banner().details.iter().chain(&whole.sentences()) {
             ui.label(sentence);
         }
         if let Some(remedy) = found.obstacle.as_ref().and_then(|obstacle| obstacle.remedy_worded(wording::control)) {

@@ -84,6 +84,14 @@ fn show_pane(
     let id = Id::unique(pane);
     let mut head =
         ui.new_child(UiBuilder::new().id_salt(id).max_rect(head).layout(Layout::right_to_left(Align::Center)));
+    // The plot's own switches show while it is pointed at, or while the keyboard is at one of them.
+    let focus = ui.memory(|memory| memory.focused()).and_then(|id| ui.ctx().read_response(id));
+    let is_in_use = state.maximised.is_some()
+        || ui.rect_contains_pointer(room)
+        || egui::Popup::is_any_open(ui.ctx())
+            && ui.input(|input| input.pointer.latest_pos().is_some_and(|at| room.contains(at)))
+        || focus.is_some_and(|focus| room.contains(focus.rect.center()));
+    head.set_opacity(ui.ctx().animate_bool_with_time(id.with("switches"), is_in_use, 0.12));
     header(&mut head, state, &scene, pane, view, out);
 
     let plot = scene.plot(pane, (body.width() * ui.pixels_per_point()) as usize);
@@ -188,6 +196,7 @@ fn header(ui: &mut Ui, state: &Workbench, scene: &Scene, pane: Pane, view: &mut 
             unit_menu(ui, scene, view);
             ui.add_space(6.0);
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                ui.set_opacity(1.0);
                 ui.label(theme::bold(name));
                 view.plain_spectrum &= !toggle(
                     ui,
@@ -206,6 +215,7 @@ fn header(ui: &mut Ui, state: &Workbench, scene: &Scene, pane: Pane, view: &mut 
         Pane::Profile => {}
     }
     ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+        ui.set_opacity(1.0);
         ui.add(egui::Label::new(theme::bold(name)).truncate());
         if pane == Pane::Stft {
             view.stft_of_measured |= toggle(ui, view.stft_of_measured, "measured", "Of the signal as recorded.");

@@ -26,28 +26,34 @@ const TITLE_HEIGHT: f32 = 22.0;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Tab {
     Extraction,
-    Diagnosis,
-    CrossChecks,
-    Trend,
+    Machine,
     Speed,
     Spectra,
+    Diagnosis,
     Impacts,
-    Machine,
+    CrossChecks,
+    Trend,
     Plant,
 }
 
 impl Tab {
+    /// After the four plots: what describes the recording, what judges it, what confirms that, and what follows it over time.
     pub const ALL: [Self; 9] = [
         Self::Extraction,
-        Self::Diagnosis,
-        Self::CrossChecks,
-        Self::Trend,
+        Self::Machine,
         Self::Speed,
         Self::Spectra,
+        Self::Diagnosis,
         Self::Impacts,
-        Self::Machine,
+        Self::CrossChecks,
+        Self::Trend,
         Self::Plant,
     ];
+
+    /// Whether it shows a result of the extraction's settings. The cross-checks take their frequency and bands from those.
+    pub fn is_tuned(self) -> bool {
+        matches!(self, Self::Extraction | Self::Impacts | Self::CrossChecks)
+    }
 }
 
 /// The ranges of x and y as zoomed, and as they were. It lapses when the plot's own x range changes.

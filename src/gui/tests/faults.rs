@@ -48,6 +48,7 @@ fn both_faults_that_are_found_get_a_colour_in_every_plot_and_can_be_hidden_and_e
         [time, envelope, profile, in_map]
     };
     assert_eq!(parts.map(|part| is_drawn(&desk, part)), [[true; 4]; 3]);
+    desk.click("More settings");
     desk.click("Hide fault 2");
     desk.click("Hide strays");
     assert_eq!(parts.map(|part| is_drawn(&desk, part)), [[false; 4], [true; 4], [false; 4]]);
@@ -67,6 +68,7 @@ fn the_list_is_edited_undone_and_turned_into_orders_that_the_command_line_repeat
     let mut desk = on_two_faults();
     desk.click("Remove fault 1");
     assert_eq!(sorted_hz(&desk).len(), 1);
+    desk.click("More settings");
     desk.click("Add a fault");
     assert!(is_both(&sorted_hz(&desk)), "the one that is missing is offered first");
     desk.type_into("Fault frequency value", "201");

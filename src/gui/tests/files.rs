@@ -179,7 +179,7 @@ fn the_export_dialog_leaves_the_disk_alone_and_still_asks_before_replacing() {
 #[test]
 fn a_project_keeps_the_pinned_result_and_the_cross_check() {
     let mut desk = saved_project();
-    desk.click("Pin result");
+    desk.press(Modifiers::NONE, Key::P);
     desk.type_into("Periods M value", "3");
     let pinned = |desk: &Desk| {
         desk.plot(Pane::Time).series.into_iter().find(|series| series.name == "Pinned").map(|series| series.points)

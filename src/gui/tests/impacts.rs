@@ -25,11 +25,12 @@ fn a_click_on_an_impact_shows_it_in_the_time_signal() {
 #[test]
 fn the_impacts_are_there_without_refining_too_and_their_table_is_exported() {
     let mut desk = Desk::on(Kind::Outer, 1.0);
+    desk.click("More settings");
     assert!(desk.shows("% used"));
     desk.click("Each impact");
     assert!(desk.settings().refine == Some(false) && !desk.shows("% used"));
     assert!(desk.session().project.extract_command().line().contains("--refine off"));
-    desk.press(Modifiers::NONE, Key::Num7);
+    desk.press(Modifiers::NONE, Key::Num6);
     assert!(desk.shows("impacts at 104") && desk.shows("needs the speed"));
 
     desk.press(Modifiers::COMMAND, Key::E);

@@ -7,7 +7,7 @@ use crate::project::Project;
 fn a_template_is_drawn_and_a_click_puts_the_sensor_on_a_bearing_and_both_are_saved_and_undone() {
     let mut desk = Desk::on(Kind::BeltFan, 2.0);
     desk.type_into("Shaft speed", "1480");
-    desk.press(Modifiers::NONE, Key::Num8);
+    desk.press(Modifiers::NONE, Key::Num2);
     desk.click("Belt fan");
     desk.click("Put the sensor on fan.inboard");
     let project = desk.session().project.clone();

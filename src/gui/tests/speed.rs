@@ -23,7 +23,7 @@ fn the_offered_tachometer_gives_a_verdict_and_every_page_has_its_plots() {
     );
     desk.click("Use ch2 as the tachometer");
     assert_eq!(desk.session().measurement.current().unwrap().plotted().diagnosis.verdict, Verdict::Outer);
-    desk.press(Modifiers::NONE, Key::Num5);
+    desk.press(Modifiers::NONE, Key::Num3);
     for (page, plot) in
         [("Over time", "Order map plot"), ("In orders", "Envelope spectrum in orders plot"), ("One turn", "FM4")]
     {
@@ -35,7 +35,7 @@ fn the_offered_tachometer_gives_a_verdict_and_every_page_has_its_plots() {
 #[test]
 fn a_click_on_a_ridge_starts_a_track_through_it() {
     let mut desk = on_a_run_up();
-    desk.press(Modifiers::NONE, Key::Num5);
+    desk.press(Modifiers::NONE, Key::Num3);
     desk.type_into("Order of the ridge", "14");
     let (frame, top_hz) =
         (desk.rect("Spectrogram plot"), desk.session().speed_view.shown().unwrap().figure.plots[0].y.range[1]);
@@ -54,7 +54,7 @@ fn a_run_up_through_a_critical_speed_is_read_on_every_page_and_reaches_the_proje
     write_signals(&folder.path().join("up.mat"), &Vec::from_iter(Rotor::CHANNELS.into_iter().zip(&signals))).unwrap();
     let mut desk = Desk::start(folder, Some("up.mat"));
     desk.click("Use tacho as the tachometer");
-    desk.press(Modifiers::NONE, Key::Num5);
+    desk.press(Modifiers::NONE, Key::Num3);
     desk.click("Orbit");
     desk.click("Take all channels");
     desk.click("x to y");
@@ -71,7 +71,7 @@ fn a_run_up_through_a_critical_speed_is_read_on_every_page_and_reaches_the_proje
     desk.type_path("Path", "up.salma");
 
     let mut desk = Desk::start(desk.folder, Some("up.salma"));
-    desk.press(Modifiers::NONE, Key::Num5);
+    desk.press(Modifiers::NONE, Key::Num3);
     desk.click("Phase");
     let phase = &desk.session().speed_view.shown_phase().unwrap().study.phase;
     assert!((phase.rpm - 1200.0).abs() < 20.0 && phase.slow_roll_rpm.is_some() && desk.shows("lag from the pulse"));

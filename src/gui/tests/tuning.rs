@@ -62,6 +62,7 @@ fn open_tune_cursor_undo_export_save_reopen() {
     let written = Source::new(desk.path("impacts.wav")).open(&Control::default()).unwrap();
     assert_eq!(*written.channels[0].samples, settled_samples(&desk));
 
+    desk.click("Notes");
     desk.type_into("Your notes", "=1 <b> & more");
     desk.press(Modifiers::COMMAND, Key::S);
     desk.type_path("Path", "pump");
@@ -147,8 +148,8 @@ fn an_invalid_setting_is_explained_in_place_and_mended_with_one_click() {
 #[test]
 fn a_pinned_result_stays_under_the_next_and_the_sweep_chooses_lambda() {
     let mut desk = Desk::on(Kind::Example1, 0.25);
-    desk.click("Pin result");
     desk.click("Tuning aids");
+    desk.click("Pin result");
     let sweep = desk.rect("λ sweep plot");
     desk.click_at(sweep.lerp_inside([0.8, 0.5]), Modifiers::NONE);
     assert!(desk.settings().strength > 1.5);
@@ -176,6 +177,28 @@ fn the_machine_gives_a_verdict_and_the_extraction_follows_it() {
     desk.click("Write report…");
     desk.type_path("File to write", "report.html");
     assert!(std::fs::read_to_string(desk.path("report.html")).unwrap().contains("Inner race"));
+}
+
+#[test]
+fn each_setting_shows_its_preview_while_it_is_used_and_none_is_shown_at_first() {
+    const PREVIEWS: [&str; 4] = ["Period sweep", "Mask B", "Penalty curve", "λ sweep"];
+    for size in [[1280.0, 720.0], [1920.0, 1080.0]] {
+        let mut desk = Desk::on(Kind::Example1, 0.25);
+        desk.harness.set_size(size.into());
+        desk.settle();
+        let shown = |desk: &Desk| PREVIEWS.into_iter().filter(|title| desk.shows(title)).collect::<Vec<_>>();
+        assert!(shown(&desk).is_empty() && !desk.shows("Set aside") && !desk.shows("Sample rate"));
+        let lambda = desk.rect("λ slider");
+        for (control, preview) in
+            ["Fault frequency slider", "Window R slider", "atan", "λ slider"].into_iter().zip(PREVIEWS)
+        {
+            desk.click_at(desk.rect(control).center(), Modifiers::NONE);
+            assert_eq!((shown(&desk), desk.rect("λ slider").x_range()), (vec![preview], lambda.x_range()));
+        }
+        assert!(desk.session().sweeps.lambda.current().is_some() && desk.rect("λ sweep plot").top() > lambda.bottom());
+        desk.click("Close the preview");
+        assert!(shown(&desk).is_empty());
+    }
 }
 
 #[test]
