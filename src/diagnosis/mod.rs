@@ -13,6 +13,7 @@ mod fitting;
 mod gather;
 mod illustrate;
 mod judge;
+mod level_conditions;
 mod levels;
 mod limits;
 mod modulation;
@@ -179,49 +180,6 @@ impl Diagnosis {
             is_measured: found.is_measured,
         };
         self.shafts = named.map(speed).collect();
-    }
-
-    /// Adds the velocity, the rotor's lines and the conditions that rest on them. All depend on the speed that was found.
-    fn judge_levels(
-        &mut self,
-        signal: &Signal,
-        stretch: &Signal,
-        machine: &Machine,
-        warnings: &mut Vec<Notice>,
-        control: &Control,
-    ) -> Result<()> {
-        let (machine, speed) = (&self.machine_as_run(machine), self.speed);
-        let (train, limits) = (machine.train(), machine.zone_limits());
-        let (sensor, ratios) = (train.sensor().shaft, train.ratios());
-        let speed_of = |shaft: usize| speed.map(|speed| speed.geared(ratios[shaft]));
-        self.levels.add_velocity(signal, speed_of(sensor).as_ref(), limits, warnings, control)?;
-        if self.has_false_levels() {
-            (self.levels.iso_zone, self.levels.no_zone_because) = (None, Some("a bad measurement".into()));
-            return Ok(());
-        }
-        let mut rotors = Vec::new();
-        // The other shafts matter only if there is a high velocity to account for.
-        let others =
-            (0..ratios.len()).filter(|&it| train.coupled(it).start == it && !train.coupled(sensor).contains(&it));
-        let is_wanted = machine.train.is_some() && rotor::is_high(&self.levels, limits);
-        for shaft in [sensor].into_iter().chain(others.filter(|_| is_wanted)) {
-            let Some(speed) = speed_of(shaft).filter(|_| !self.stopped) else { break };
-            rotors.push((train.shafts[shaft].component(None), rotor_lines::rotor_lines(stretch, &speed, control)?));
-        }
-        let is_steady = speed.is_none_or(|speed| speed.max_rpm - speed.min_rpm <= 0.01 * speed.rpm);
-        if is_steady && !self.stopped && self.reason != Some(Reason::SpeedNotFollowed) {
-            let found = patterns::conditions(stretch, machine, self, control)?;
-            self.add_conditions(found);
-        }
-        let is_explained = self
-            .conditions
-            .iter()
-            .any(|it| matches!(it.evidence, Evidence::Tones(_)) && it.kind != ConditionKind::RotorBars);
-        let mut high = rotor::in_high_zone(&self.levels, &rotors, limits);
-        high.retain(|it| !(is_explained && it.kind == ConditionKind::Overall && it.status != Status::Act));
-        self.add_conditions(high);
-        self.rotor_lines = rotors.into_iter().next().map(|(_, lines)| lines).unwrap_or_default();
-        Ok(())
     }
 
     fn unjudged(machine: &Machine, levels: Levels, searched_s: [f64; 2]) -> Self {
