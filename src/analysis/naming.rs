@@ -1,6 +1,6 @@
 //! What in a machine would make a tone, and which of its lines a plot marks.
 
-use crate::machine::{Line, Machine, Source};
+use crate::machine::{Line, MAINS_TOLERANCE, Machine, Source, mains_harmonic};
 
 /// A peak is named after a line that lies within half a line of the spectrum and this share of its frequency.
 /// Shafts and the mains keep their rate; a bearing and a belt slip, and the user's own frequencies are nominal.
@@ -47,8 +47,9 @@ impl Machine {
         }
         names.extend(of(&|line| line.source == Source::Belt, NOMINAL, 4.0));
         let has_supply = names.iter().any(|name| name.ends_with("mains"));
-        for mains_hz in self.mains_hz.map_or(vec![50.0, 60.0], |hz| vec![hz]).into_iter().filter(|_| !has_supply) {
-            names.extend(multiple(mains_hz, EXACT, 2.0).map(|times| named(times, &format!("{mains_hz} Hz mains"))));
+        for mains_hz in self.possible_mains_hz().into_iter().filter(|_| !has_supply) {
+            let harmonic = mains_harmonic(hz, mains_hz, 0.5 * step_hz + MAINS_TOLERANCE * hz).filter(|&it| it <= 2.0);
+            names.extend(harmonic.map(|times| named(times, &format!("{mains_hz} Hz mains"))));
         }
         // A bearing's lines are sought so widely that they would fit many a peak which has a surer name.
         if names.is_empty() {

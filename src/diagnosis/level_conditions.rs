@@ -66,7 +66,8 @@ impl Diagnosis {
 
     /// A high velocity that a belt or a resonance already explains is not listed again, unless it calls for action.
     fn zone_conditions(&self, rotors: &[Rotor], machine: &Machine) -> Vec<Condition> {
-        let explains = |it: &Condition| matches!(it.evidence, Evidence::Tones(_)) && it.kind != ConditionKind::RotorBars;
+        let explains =
+            |it: &Condition| matches!(it.evidence, Evidence::Tones(_)) && it.kind != ConditionKind::RotorBars;
         let is_explained = self.conditions.iter().any(explains);
         let mut high = rotor::in_high_zone(&self.levels, rotors, machine.zone_limits());
         high.retain(|it| !(is_explained && it.kind == ConditionKind::Overall && it.status != Status::Act));

@@ -4,10 +4,10 @@ use std::f64::consts::{SQRT_2, TAU};
 
 use super::rotor::{COMMONEST, LEAST_SHARE};
 use super::rotor_lines::STANDS_OUT;
-use super::{Condition, ConditionKind, Diagnosis, Evidence, Status, ToneReading, supply};
+use super::{Condition, ConditionKind, Diagnosis, Evidence, Status, ToneReading};
 use crate::base::text::significant;
 use crate::dsp::{Frames, Peak, Spectrum, median};
-use crate::machine::{Drive, DriveKind, Line, Machine, SLIP, Source, Zone};
+use crate::machine::{Drive, DriveKind, Line, MAINS_TOLERANCE, Machine, SLIP, Source, Zone};
 use crate::units::Motion;
 use crate::{Control, Result, Signal};
 
@@ -81,12 +81,12 @@ impl Case<'_> {
         let once = self.tone(speed.rpm / 60.0, line_hz + speed.uncertainty_percent / 100.0 * speed.rpm / 60.0)?;
         let supplies_hz = match drive.kind {
             DriveKind::Inverter => Vec::from_iter(self.diagnosis.supply_hz),
-            _ => supply::mains_hz(self.machine),
+            _ => self.machine.possible_mains_hz(),
         };
         let pole_pass_hz = |supply_hz: f64| 2.0 * supply_hz - poles * once.hz;
         let is_possible = |hz: &f64| (0.0..=2.0 * Drive::SLIP[1]).contains(&(pole_pass_hz(*hz) / (2.0 * hz)));
         let supply_hz = supplies_hz.into_iter().find(is_possible)?;
-        let (spacing_hz, reach_hz) = (pole_pass_hz(supply_hz), line_hz + 2.0 * supply_hz * supply::MAINS_TOLERANCE);
+        let (spacing_hz, reach_hz) = (pole_pass_hz(supply_hz), line_hz + 2.0 * supply_hz * MAINS_TOLERANCE);
         let [lower, upper] =
             [-1.0, 1.0].map(|side| self.tone(once.hz + side * spacing_hz, reach_hz.min(spacing_hz / 2.0)));
         let (lower, upper) = lower.zip(upper).filter(|_| spacing_hz >= LINES_TO_RESOLVE * line_hz)?;

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::shaft::Speeds;
-use crate::machine::{LOOSE_RATIO_TOLERANCE, Line, Machine, Orders, SLIP, Source};
+use crate::machine::{LOOSE_RATIO_TOLERANCE, Line, MAINS_TOLERANCE, Machine, Orders, SLIP, Source};
 
 /// The cage of a lightly loaded bearing lags by up to this share of its calculated speed.
 const MOST_CAGE_LAG: f64 = 0.05;
@@ -14,7 +14,7 @@ pub const BEARING_ORDERS: RangeInclusive<f64> = 2.3..=25.0;
 /// The frequencies that a line may have.
 pub fn window_hz(line: &Line, machine: &Machine, speeds: Option<&Speeds>) -> [f64; 2] {
     let Some(speeds) = speeds.filter(|_| line.order.is_some()) else {
-        let tolerance = if line.source == Source::Supply { super::supply::MAINS_TOLERANCE } else { SLIP };
+        let tolerance = if line.source == Source::Supply { MAINS_TOLERANCE } else { SLIP };
         return [1.0 - tolerance, 1.0 + tolerance].map(|factor| factor * line.hz);
     };
     let (train, order) = (machine.train(), own_order(line, machine));

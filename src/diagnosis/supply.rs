@@ -2,22 +2,15 @@
 
 use super::bands::Carrier;
 use super::shaft::Tones;
-use crate::machine::Machine;
+use crate::machine::{Machine, mains_harmonic};
 
-/// How far the mains frequency strays.
-pub const MAINS_TOLERANCE: f64 = 0.002;
 /// The field pulls twice a cycle, hum beats at even multiples, and thyristors fire three or six times.
 pub const BUZZING_MULTIPLES: [f64; 5] = [1.0, 2.0, 3.0, 4.0, 6.0];
 
-pub fn mains_hz(machine: &Machine) -> Vec<f64> {
-    machine.mains_hz.map_or(vec![50.0, 60.0], |hz| vec![hz])
-}
-
 /// Which of the buzzing multiples of the mains `hz` is, within a share `tolerance`.
 pub fn mains_multiple(machine: &Machine, hz: f64, tolerance: f64) -> Option<f64> {
-    let is_there =
-        |times: &f64| mains_hz(machine).iter().any(|mains_hz| (hz - times * mains_hz).abs() <= tolerance * hz);
-    BUZZING_MULTIPLES.into_iter().find(is_there)
+    let harmonics = machine.possible_mains_hz().into_iter().filter_map(|it| mains_harmonic(hz, it, tolerance * hz));
+    harmonics.filter(|times| BUZZING_MULTIPLES.contains(times)).reduce(f64::min)
 }
 
 /// An inverter's output within a range, from the tones that stand twice that apart around its carrier.

@@ -2,6 +2,7 @@
 
 mod bearing;
 mod catalogue;
+mod mains;
 mod severity;
 mod train;
 mod typed;
@@ -13,6 +14,7 @@ use serde::{Deserialize, Serialize};
 
 pub use bearing::{Bearing, Geometry, Kinematics, Orders};
 pub use catalogue::Catalogue;
+pub(crate) use mains::{GRID_HZ, MAINS_TOLERANCE, mains_harmonic};
 pub use severity::{IsoClass, Zone};
 pub(crate) use train::{Drive, DriveKind, LOOSE_RATIO_TOLERANCE, Link, Mount, Passing, Place, Shaft, TEMPLATES, Train};
 pub(crate) use zone_limits::ZoneLimits;

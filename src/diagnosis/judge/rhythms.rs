@@ -4,9 +4,9 @@ use super::{Judge, Suspect};
 use crate::diagnosis::comb::{Comb, RATE_TOLERANCE};
 use crate::diagnosis::shaft::Speeds;
 use crate::diagnosis::slip::{self, BEARING_ORDERS};
-use crate::diagnosis::supply::{self, BUZZING_MULTIPLES, MAINS_TOLERANCE};
+use crate::diagnosis::supply::BUZZING_MULTIPLES;
 use crate::diagnosis::{LineReading, Verdict, wording};
-use crate::machine::{DriveKind, Line, Source};
+use crate::machine::{DriveKind, Line, MAINS_TOLERANCE, Source};
 
 /// How well a measured line is known.
 const LINE_TOLERANCE: f64 = 3e-4;
@@ -81,7 +81,7 @@ impl Judge<'_> {
             all.extend(self.rhythms_of(line, reading));
         }
         // Without a speed, a rate on the mains may as well be a fault's.
-        let mains_hz = supply::mains_hz(self.machine).into_iter().filter(|_| self.survey.speeds.is_some());
+        let mains_hz = self.machine.possible_mains_hz().into_iter().filter(|_| self.survey.speeds.is_some());
         for (mains_hz, times) in mains_hz.flat_map(|hz| BUZZING_MULTIPLES.map(|times| (hz, times))) {
             let has_thyristors = self.train.drive.kind == DriveKind::Dc && times % 3.0 == 0.0;
             // A speed that was corrected shifts the mains, which did not follow it.

@@ -1,10 +1,9 @@
 //! A signal with no machine behind it: a floor without resonances, and no tone but the mains'.
 
-use crate::diagnosis::supply::MAINS_TOLERANCE;
 use crate::diagnosis::{Flaw, FlawKind, Handling, Levels, record};
 use crate::dsp::stats::running_median;
 use crate::dsp::{Frames, median};
-use crate::machine::Machine;
+use crate::machine::{GRID_HZ, MAINS_TOLERANCE, Machine, mains_harmonic};
 use crate::units::Motion;
 use crate::{Control, Result, Signal};
 
@@ -43,7 +42,7 @@ pub fn no_machine(stretch: &Signal, levels: &Levels, machine: &Machine, control:
     let is_of = |mains_hz: f64, at: usize| {
         let hz = at as f64 * step_hz;
         // A tall tone's skirts reach some lines further than its main lobe.
-        (hz - (hz / mains_hz).round().max(1.0) * mains_hz).abs() <= MAINS_TOLERANCE * hz + 8.0 * step_hz
+        mains_harmonic(hz, mains_hz, MAINS_TOLERANCE * hz + 8.0 * step_hz).is_some()
     };
     let octaves: Vec<f64> = (1..8)
         .rev()
@@ -54,14 +53,11 @@ pub fn no_machine(stretch: &Signal, levels: &Levels, machine: &Machine, control:
         .collect();
     let has_hump =
         (1..octaves.len()).any(|octave| octaves[..octave].iter().any(|lower| octaves[octave] > HUMP * lower));
-    let mains_hz = [50.0, 60.0].into_iter().find(|&hz| tones.iter().all(|&at| is_of(hz, at)));
+    let mains_hz = GRID_HZ.into_iter().find(|&hz| tones.iter().all(|&at| is_of(hz, at)));
     let Some(mains_hz) = mains_hz.filter(|_| !has_hump && lines.len() >= 1024) else { return Ok(None) };
 
     // A shaft's tone may lie close to the mains. Then it is hum only if the tallest tone is exactly on them.
-    let is_on_mains = |hz: f64| {
-        (hz / mains_hz - (hz / mains_hz).round()).abs()
-            <= MAINS_TOLERANCE / 2.0 * hz / mains_hz + 0.1 * step_hz / mains_hz
-    };
+    let is_on_mains = |hz: f64| mains_harmonic(hz, mains_hz, MAINS_TOLERANCE / 2.0 * hz + 0.1 * step_hz).is_some();
     let tallest = spectrum.peaks().into_iter().find(|peak| peak.hz > 3.0 * step_hz);
     let is_shafts = |hz: f64| machine.sensor_hz().is_some_and(|own| (own / hz - 1.0).abs() <= MAINS_TOLERANCE);
     if !tones.is_empty() && !tallest.is_some_and(|peak| is_on_mains(peak.hz) && !is_shafts(peak.hz)) {

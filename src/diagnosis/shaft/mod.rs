@@ -12,7 +12,7 @@ pub use self::tones::Tones;
 use super::bands::{Carrier, Envelope};
 use super::comb::Comb;
 use super::{Speed, SpeedSource, supply};
-use crate::machine::Machine;
+use crate::machine::{MAINS_TOLERANCE, Machine};
 
 /// A family with this score gives the speed. One tall tone suffices, and it might have another cause.
 const MEASURED_SCORE: f64 = 3.0;
@@ -69,7 +69,7 @@ impl Shaft {
             return Self { is_measured: false, ..given };
         }
         let range_hz = around(given_hz, tolerance + EXACT);
-        let is_mains = |hz| supply::mains_multiple(machine, hz, supply::MAINS_TOLERANCE / 2.0) == Some(1.0);
+        let is_mains = |hz| supply::mains_multiple(machine, hz, MAINS_TOLERANCE / 2.0) == Some(1.0);
         let mut distinct = orders.to_vec();
         distinct.dedup();
         let of_shaft = |&order: &f64| {
@@ -170,7 +170,7 @@ fn around(hz: f64, tolerance: f64) -> [f64; 2] {
 pub fn likely_speeds_hz(machine: &Machine, carrier: &Carrier, envelopes: &[Envelope]) -> Vec<f64> {
     let range_hz = [USUAL_SPEEDS_HZ[0].max(FEWEST_TURNS / carrier.duration_s), USUAL_SPEEDS_HZ[1]];
     let mut families = Spectra::new(carrier, envelopes, range_hz)
-        .families(|hz| supply::mains_multiple(machine, hz, supply::MAINS_TOLERANCE / 2.0).is_some());
+        .families(|hz| supply::mains_multiple(machine, hz, MAINS_TOLERANCE / 2.0).is_some());
     families.retain(|family| family.score >= MEASURED_SCORE);
     for family in families.iter_mut().filter(|family| !COMMON_SPEEDS_HZ.contains(&family.hz)) {
         family.score *= UNCOMMON_SHARE;
