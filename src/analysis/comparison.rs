@@ -81,9 +81,9 @@ impl<'a> Comparison<'a> {
     pub fn run(loaded: &'a Loaded, settings: &Settings, plan: Plan, control: &Control) -> Result<Self> {
         let (measured, fault_hz, mut options) = (&loaded.signal, settings.fault_hz, plan.options);
         options.validate(measured.rate_hz())?;
-        let rivals: Vec<Method> =
+        let others: Vec<Method> =
             Method::ALL.into_iter().filter(|method| plan.methods.is_empty() || plan.methods.contains(method)).collect();
-        let share = 1.0 / (1 + rivals.len()) as f32;
+        let share = 1.0 / (1 + others.len()) as f32;
 
         let extraction = solver::extract(measured, settings, &control.part(0.0, share))?;
         let mut warnings: Vec<Notice> = extraction.warnings.iter().map(Notice::from).collect();
@@ -99,9 +99,9 @@ impl<'a> Comparison<'a> {
         let (bench, has_every_plot) =
             (Bench { measured, truth: plan.truth, fault_hz, span_s }, !plan.methods.is_empty());
         let mut entries = vec![bench.salma(&extraction, &control.silent())?];
-        for method in rivals {
+        for method in others {
             let done = share * entries.len() as f32;
-            entries.push(bench.rival(
+            entries.push(bench.run_method(
                 method,
                 &options,
                 has_every_plot,
@@ -235,7 +235,7 @@ impl Bench<'_> {
     }
 
     /// A method that cannot work on this signal does not stop the others.
-    fn rival(
+    fn run_method(
         &self,
         method: Method,
         options: &Options,

@@ -44,10 +44,10 @@ impl Illustration {
             }
             outcome => outcome?,
         };
-        let (measured, sound) =
+        let (measured, baseline) =
             (Measured::of(&loaded, &control.part(0.8, 0.9))?, pair.measured_reference(&control.silent())?);
         let extracted = Extracted::along(extraction.clone(), loaded.speed.as_ref(), &control.part(0.9, 1.0))?;
-        let (view, reference) = (View::default(), sound.as_ref().zip(channel.baseline_stretch()));
+        let (view, reference) = (View::default(), baseline.as_ref().zip(channel.baseline_stretch()));
         let scene = Scene { reference, flaws: &diagnosis.quality, ..Scene::of(&measured, &extracted, machine, &view) };
         let mut figure = scene.figure("", &loaded, &control.silent())?;
         figure.caption = format!(

@@ -240,8 +240,8 @@ fn spectra(signal: &Signal, speed: Option<&Followed>, control: &Control) -> Resu
     if let Some((speed, run)) = speed.and_then(|speed| Some((speed, speed.running(signal)?))) {
         // The envelope is taken in time, where the resonances stand still.
         let [envelope, spectrum] = [run.with_samples(envelope(run.samples())), run].map(|series| {
-            let steadied = speed.steadied(&series)?;
-            amplitude_spectrum(steadied.samples(), steadied.rate_hz(), &control.silent())
+            let in_angle = speed.resampled_in_angle(&series)?;
+            amplitude_spectrum(in_angle.samples(), in_angle.rate_hz(), &control.silent())
         });
         return Ok([envelope?, spectrum?].map(Lines::new));
     }

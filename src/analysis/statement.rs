@@ -74,7 +74,7 @@ impl ChannelDiagnosis {
     /// The most urgent condition's heading, or else that of the flaw that prevents a verdict, or the verdict's.
     pub(crate) fn title(&self) -> String {
         let diagnosis = &self.diagnosis;
-        let flaw = || diagnosis.spoilt_by().filter(|_| !diagnosis.stopped).map(|flaw| flaw.title().to_owned());
+        let flaw = || diagnosis.blocking_flaw().filter(|_| !diagnosis.stopped).map(|flaw| flaw.title().to_owned());
         diagnosis
             .conditions
             .first()

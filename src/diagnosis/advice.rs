@@ -12,7 +12,9 @@ pub const BELT_CAUSES: &str = "which a stiff joint, a worn or loose belt or unma
 /// For the most urgent condition, or else for the reason why there is no verdict.
 pub fn advise(diagnosis: &Diagnosis) -> String {
     let Some(condition) = diagnosis.conditions.first() else {
-        return diagnosis.spoilt_by().map_or(without_condition(diagnosis.reason).into(), |flaw| flaw.sentence.clone());
+        return diagnosis
+            .blocking_flaw()
+            .map_or(without_condition(diagnosis.reason).into(), |flaw| flaw.sentence.clone());
     };
     condition.impacts().and_then(|impacts| on_impacts(condition, impacts)).unwrap_or_else(|| {
         format!("{}; take this up {}.", condition.sentence.trim_end_matches('.'), condition.severity.time_frame())

@@ -114,8 +114,8 @@ impl Followed {
     /// A series at even angles, at the rate at which the shaft seems to keep its mean speed.
     ///
     /// It holds the orders that the series has even at the top speed.
-    pub fn steadied(&self, series: &Signal) -> Result<Signal> {
-        steadied(series, &self.profile, self.mean_rpm)
+    pub fn resampled_in_angle(&self, series: &Signal) -> Result<Signal> {
+        resampled_in_angle(series, &self.profile, self.mean_rpm)
     }
 }
 
@@ -129,7 +129,7 @@ fn longest_run(signal: &Signal, profile: &SpeedProfile) -> Option<Signal> {
     (turns >= FEWEST_TURNS && turns * per_turn >= FEWEST_SAMPLES as f64).then_some(run)
 }
 
-fn steadied(series: &Signal, profile: &SpeedProfile, mean_rpm: f64) -> Result<Signal> {
+fn resampled_in_angle(series: &Signal, profile: &SpeedProfile, mean_rpm: f64) -> Result<Signal> {
     let per_turn = 2.0 * highest_order(series, profile);
     Ok(Signal::new(at_even_angles(series, profile, per_turn), per_turn * mean_rpm / 60.0)?
         .starting_at(series.start_s()))
@@ -152,7 +152,7 @@ pub fn carriers(stretch: &Signal, profile: &SpeedProfile, control: &Control) -> 
     let levelled = stretch.with_samples(samples);
 
     // 2. In angle the shaft's tones are sharp, so they can be told from the rest.
-    let in_angle = steadied(&levelled, profile, mean_rpm)?;
+    let in_angle = resampled_in_angle(&levelled, profile, mean_rpm)?;
     let mut of_angle = Carrier::new(&in_angle);
     of_angle.warp = Some(Warp { lags: Vec::new(), pieces });
     control.check()?;

@@ -19,7 +19,7 @@ const FEWEST_BLOCKS: f64 = 16.0;
 const LINE_LIMIT: f32 = 3.0;
 const FLOOR_LINES: usize = 24;
 /// Rates this far to either side are decoys: they must fit worse than the ball's.
-const DECOYS: [f64; 2] = [0.85, 1.15];
+const CONTROL_FACTORS: [f64; 2] = [0.85, 1.15];
 /// A vote with a lower Student's t is not worth testing against the decoys.
 const LEAST_T: f64 = 2.0;
 /// Each of the two lags must hold this share of the likeness, since a knock that bounces once shows at one lag only.
@@ -40,7 +40,7 @@ pub struct Bursts {
 pub struct BurstTest {
     hz: f64,
     /// Rates that must fit worse.
-    decoys_hz: Vec<f64>,
+    controls_hz: Vec<f64>,
     period_samples: f64,
     to_time: Arc<dyn ComplexToReal<f32>>,
     trials: f64,
@@ -56,14 +56,14 @@ struct Contrast {
 
 impl BurstTest {
     /// `None` if the record is too short for a vote, or if no band holds the rate's harmonics.
-    pub fn new(hz: f64, rivals_hz: &[f64], duration_s: f64, rate_hz: f64, trials: f64) -> Option<Self> {
+    pub fn new(hz: f64, races_hz: &[f64], duration_s: f64, rate_hz: f64, trials: f64) -> Option<Self> {
         let periods = hz * duration_s;
         (periods >= (FEWEST_BLOCKS + 1.0) * PERIODS_A_BLOCK && HARMONICS * hz < rate_hz / 2.0).then(|| {
             let length = previous_fast_length((SAMPLES_A_PERIOD * periods) as usize);
-            let near = rivals_hz.iter().copied().filter(|rival_hz| (0.5..2.0).contains(&(rival_hz / hz)));
+            let near = races_hz.iter().copied().filter(|race_hz| (0.5..2.0).contains(&(race_hz / hz)));
             Self {
                 hz,
-                decoys_hz: near.chain(DECOYS.map(|factor| factor * hz)).collect(),
+                controls_hz: near.chain(CONTROL_FACTORS.map(|factor| factor * hz)).collect(),
                 period_samples: length as f64 / periods,
                 to_time: RealFftPlanner::new().plan_fft_inverse(length),
                 trials,
@@ -79,7 +79,7 @@ impl BurstTest {
             own.t > LEAST_T && own.at_periods.iter().all(|&part| part > LEAST_SHARE_OF_LAG * depth_squared(&own));
         let fits_worse =
             |hz: &f64| depth_squared(&contrast(&unsteady, self.period_samples * self.hz / hz)) < depth_squared(&own);
-        (repeats && self.decoys_hz.iter().all(fits_worse)).then(|| {
+        (repeats && self.controls_hz.iter().all(fits_worse)).then(|| {
             // Student's tail, by Wallace's normal deviate and Mills's bound.
             let freedom = own.blocks - 1.0;
             let z = (freedom * (own.t * own.t / freedom).ln_1p() * (1.0 - 0.5 / freedom)).sqrt();

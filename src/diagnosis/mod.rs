@@ -134,10 +134,13 @@ pub(crate) fn examine(signal: &Signal, machine: &Machine, context: &Context, con
         let case = Case { machine, levels: &diagnosis.levels, duration_s, rate_hz, is_turning, judge: &judge };
         let mut conclusion = detectors::too_short_to_name(&case).map_or_else(|| detectors::conclude(&case), Into::into);
         match followed {
-            Some(followed) => detectors::speed::heed_lost_stretches(&mut conclusion, signal, followed, &mut warnings),
-            None => detectors::speed::heed_movement(&mut conclusion, &stretch, &judge, control)?,
+            Some(followed) => detectors::speed::check_lost_stretches(&mut conclusion, signal, followed, &mut warnings),
+            None => detectors::speed::check_speed_change(&mut conclusion, &stretch, &judge, control)?,
         }
-        if judge.suspects.iter().all(|it| it.rival.is_some()) && conclusion.conditions.is_empty() && flaws.is_empty() {
+        if judge.impact_trains.iter().all(|it| it.forcing.is_some())
+            && conclusion.conditions.is_empty()
+            && flaws.is_empty()
+        {
             flaws.extend(quality::no_machine(&stretch, &diagnosis.levels, machine, control)?);
         }
         (diagnosis.account, diagnosis.question) = (judge.account(&conclusion.conditions), judge.question());
@@ -145,10 +148,10 @@ pub(crate) fn examine(signal: &Signal, machine: &Machine, context: &Context, con
         conclusion
     };
     diagnosis.speed = diagnosis.speed.map(|speed| followed.map_or(speed, |followed| followed.described(speed)));
-    detectors::heed_flaws(&mut conclusion, &flaws);
+    detectors::apply_flaws(&mut conclusion, &flaws);
     warnings.extend(flaws.iter().map(Flaw::warning));
     diagnosis.quality = flaws.into_iter().chain(followed.and_then(Followed::flaw)).collect();
-    let obstacle = diagnosis.take_in(conclusion, machine);
+    let obstacle = diagnosis.apply_conclusion(conclusion, machine);
     diagnosis.judge_levels(signal, &stretch, machine, &mut warnings, control)?;
     let signature = Signature::measure(&stretch, machine, followed, &control.silent())?;
     diagnosis.warnings = warnings.iter().map(Notice::to_string).collect();
@@ -237,7 +240,7 @@ impl Diagnosis {
     }
 
     /// Puts the conclusion into words, and returns what stands in the way of a verdict.
-    fn take_in(
+    fn apply_conclusion(
         &mut self,
         Conclusion { findings, conditions, doubt, remark }: Conclusion,
         machine: &Machine,

@@ -73,7 +73,7 @@ impl Modulation {
     }
 
     /// Whether there are more sidebands than a stray line or two could make.
-    pub fn is_plain(&self) -> bool {
+    pub fn is_clear(&self) -> bool {
         self.pairs.len() >= 2
     }
 
@@ -84,7 +84,7 @@ impl Modulation {
 
     /// Whether the sidebands show that the impacts do not keep step with what modulates them.
     pub fn is_out_of_step(&self) -> bool {
-        self.is_plain() && self.is_distinct
+        self.is_clear() && self.is_distinct
     }
 
     /// All sidebands, from the lowest up.
@@ -154,12 +154,11 @@ mod tests {
     use super::*;
     use crate::diagnosis::bands::tests::of_modulated_noise;
 
-    /// Three harmonics of depth 0.08 times `swell(time_s)`, a line at `stray_hz`, and a nominal spacing of 30 Hz.
-    fn measured(hz: f64, swell: impl Fn(f64) -> f64, stray_hz: f64) -> Modulation {
+    /// Three harmonics of depth 0.08 times `load(time_s)`, a line at `stray_hz`, and a nominal spacing of 30 Hz.
+    fn measured(hz: f64, load: impl Fn(f64) -> f64, stray_hz: f64) -> Modulation {
         let harmonics = |time_s: f64| (1..=3).map(|n| 0.08 * (TAU * f64::from(n) * hz * time_s).cos()).sum::<f64>();
-        let envelope = of_modulated_noise(|time_s| {
-            1.0 + swell(time_s) * harmonics(time_s) + 0.1 * (TAU * stray_hz * time_s).cos()
-        });
+        let envelope =
+            of_modulated_noise(|time_s| 1.0 + load(time_s) * harmonics(time_s) + 0.1 * (TAU * stray_hz * time_s).cos());
         let harmonics: Vec<Harmonic> = (1..=3).map(|n| Harmonic::at(&envelope, f64::from(n) * hz)).collect();
         Modulation::measure(&envelope, &harmonics, [29.4, 30.6])
     }
@@ -170,7 +169,7 @@ mod tests {
     }
 
     #[test]
-    fn the_pairs_have_the_depths_of_the_swell() {
+    fn the_sideband_pairs_have_the_depth_of_the_modulation() {
         let modulation = measured(161.0, two_pairs, 1000.0);
         assert!((modulation.spacing_hz - 29.7).abs() < 0.005 && modulation.pairs.len() == 6, "{modulation:?}");
         let depth = ((0..3).map(|harmonic| modulation.depth_squared_around(harmonic)).sum::<f64>() / 3.0).sqrt();
@@ -182,7 +181,7 @@ mod tests {
     fn a_lone_line_and_the_multiples_of_the_spacing_add_nothing() {
         assert!(measured(161.0, |_| 1.0, 191.0).is_empty());
         let in_step = measured(5.0 * 29.7, two_pairs, 1000.0);
-        assert!(in_step.is_plain() && !in_step.is_out_of_step() && in_step.depth_squared_around(0) == 0.0);
+        assert!(in_step.is_clear() && !in_step.is_out_of_step() && in_step.depth_squared_around(0) == 0.0);
     }
 
     #[test]

@@ -11,7 +11,7 @@ use crate::{Control, Result, Signal};
 const SEARCHED_SAMPLES: [usize; 2] = [1 << 20, 1 << 22];
 const WANTED_TURNS: f64 = 60.0;
 /// A signal with no more values than this only flickers in the converter's last bits.
-const FLICKER_VALUES: usize = 10;
+const DEAD_CHANNEL_VALUES: usize = 10;
 /// RMS levels that no running machine stays under: displacement in mm, velocity in mm/s, acceleration in mm/s² (2 mg).
 const STANDSTILL: [f64; 3] = [1e-5, 0.01, 20.0];
 
@@ -49,12 +49,12 @@ pub fn loudest_stretch(signal: &Signal, length: usize, control: &Control) -> Res
 }
 
 /// Says so if the signal holds too few different values to carry any vibration.
-pub fn flicker(samples: &[f32]) -> Option<String> {
+pub fn too_few_values(samples: &[f32]) -> Option<String> {
     let mut values = Vec::new();
     for sample in samples {
         if !values.contains(sample) {
             values.push(*sample);
-            if values.len() > FLICKER_VALUES {
+            if values.len() > DEAD_CHANNEL_VALUES {
                 return None;
             }
         }

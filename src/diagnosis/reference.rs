@@ -12,11 +12,11 @@ use crate::units::Motion;
 /// A level has risen when it is so many times the reference's. That is 8 dB, about the step from zone A to zone C.
 pub const RISEN: f64 = 2.5;
 /// Two such steps call for action, unless the velocity is known to be in zone A or B.
-const RISEN_FAR: f64 = RISEN * RISEN;
+const LARGE_INCREASE: f64 = RISEN * RISEN;
 /// With no class given, a velocity is known to be allowed if the class that allows the least allows it.
 const STRICTEST: ZoneLimits = ZoneLimits::Group(IsoClass::Group2Rigid);
 /// The floor between the lines varies less from day to day than lines do, so 6 dB count there.
-const FLOOR_RISEN: f64 = 2.0;
+const FLOOR_INCREASE: f64 = 2.0;
 /// A rotor line this small harms no machine, however it has grown: a tenth of the lowest limit of zone A.
 const HARMLESS_MM_S: f64 = 0.14;
 /// Speeds further apart than this factor change the levels by themselves.
@@ -46,41 +46,41 @@ impl Diagnosis {
         reference: Judged,
         shaft: Option<String>,
     ) -> Result<(), Notice> {
-        let sound = reference.diagnosis;
-        if let Some(cause) = self.unlike(sound) {
+        let baseline = reference.diagnosis;
+        if let Some(cause) = self.why_not_comparable(baseline) {
             return Err(Notice::doubt(format!("{cause}, so no growth is judged")));
         }
-        let lines = self.rotor_lines.iter().zip(&sound.rotor_lines).filter(|(now, _)| now.stands_out);
-        self.growth = vec![Growth::new("Overall", None, sound.levels.rms, self.levels.rms)];
+        let lines = self.rotor_lines.iter().zip(&baseline.rotor_lines).filter(|(now, _)| now.stands_out);
+        self.growth = vec![Growth::new("Overall", None, baseline.levels.rms, self.levels.rms)];
         self.growth.extend(
             lines.map(|(now, before)| Growth::new(&format!("{}×", now.order), Some(now.hz), before.rms, now.rms)),
         );
         let mut conditions: Vec<Condition> =
-            PATTERNS.iter().filter_map(|pattern| self.risen(pattern, sound, &shaft)).collect();
+            PATTERNS.iter().filter_map(|pattern| self.increased(pattern, baseline, &shaft)).collect();
         conditions.sort_by(|a, b| factor(b).total_cmp(&factor(a)));
         if let Some([level, floor]) = high_frequencies(own, reference.signature) {
-            conditions.extend(risen_level(&level, &floor));
+            conditions.extend(increased_level(&level, &floor));
             self.growth.extend([level, floor]);
         }
-        self.dismiss_faint_lines_of(sound);
+        self.dismiss_faint_lines_of(baseline);
         self.add_conditions(conditions);
         Ok(())
     }
 
-    fn unlike(&self, sound: &Self) -> Option<String> {
-        if self.stopped || sound.stopped {
+    fn why_not_comparable(&self, baseline: &Self) -> Option<String> {
+        if self.stopped || baseline.stopped {
             return Some(format!(
                 "the machine stands still in the {}",
                 if self.stopped { "recording" } else { "reference" }
             ));
         }
-        if let Some((which, flaw)) = [("recording", self), ("reference", sound)]
+        if let Some((which, flaw)) = [("recording", self), ("reference", baseline)]
             .into_iter()
-            .find_map(|(which, it)| Some((which, it.spoilt_by()?)))
+            .find_map(|(which, it)| Some((which, it.blocking_flaw()?)))
         {
             return Some(format!("the {which} is a bad measurement ({})", flaw.title().to_lowercase()));
         }
-        let [now, before] = [self.speed?.rpm, sound.speed?.rpm];
+        let [now, before] = [self.speed?.rpm, baseline.speed?.rpm];
         let [now_text, before_text] = [now, before].map(|rpm| significant(rpm, 4));
         (now.max(before) > SAME_SPEED * now.min(before)).then(|| {
             format!(
@@ -92,18 +92,18 @@ impl Diagnosis {
     /// A pattern has risen if it has grown much, and now exceeds all that the sound rotor's lines came to together.
     ///
     /// The second test keeps out a line that has grown from next to nothing to very little.
-    fn risen(&self, pattern: &Pattern, sound: &Self, shaft: &Option<String>) -> Option<Condition> {
+    fn increased(&self, pattern: &Pattern, baseline: &Self, shaft: &Option<String>) -> Option<Condition> {
         // Lines are weighed as velocity. A signal in volts or in no unit most likely comes from an accelerometer.
         let derivative = self.levels.unit.as_deref().and_then(Motion::of).map_or(2, |motion| motion.derivative);
         let weight = |line: &RotorLine| (line.rms * f64::from(line.order).powi(1 - derivative)).powi(2);
         let real = || {
             pattern
                 .lines(&self.rotor_lines)
-                .filter(|line| line.stands_out && line.order as usize <= sound.rotor_lines.len())
+                .filter(|line| line.stands_out && line.order as usize <= baseline.rotor_lines.len())
         };
         let now = real().map(weight).sum::<f64>().sqrt();
-        let before = pattern.lines(&sound.rotor_lines).map(weight).sum::<f64>().sqrt();
-        let whole_rotor = sound.rotor_lines.iter().map(weight).sum::<f64>().sqrt();
+        let before = pattern.lines(&baseline.rotor_lines).map(weight).sum::<f64>().sqrt();
+        let whole_rotor = baseline.rotor_lines.iter().map(weight).sum::<f64>().sqrt();
         let mm_s =
             real().map(|line| line.velocity_rms_mm_s.map(|mm_s| mm_s * mm_s)).sum::<Option<f64>>().map(f64::sqrt);
         if !(now >= RISEN * before && now > whole_rotor && mm_s.is_none_or(|mm_s| mm_s >= HARMLESS_MM_S)) {
@@ -112,7 +112,7 @@ impl Diagnosis {
         let growth = Growth::new(pattern.name, real().next().map(|line| line.hz), before, now);
         let zone = self.levels.iso_zone.or(self.levels.velocity_for_zone_mm_s().map(|mm_s| STRICTEST.zone(mm_s)));
         let is_allowed = zone.is_some_and(|zone| zone < Zone::C);
-        let status = if growth.factor >= RISEN_FAR && !is_allowed { Status::Act } else { Status::Watch };
+        let status = if growth.factor >= LARGE_INCREASE && !is_allowed { Status::Act } else { Status::Watch };
         let size = mm_s.map(|mm_s| format!(" {} mm/s,", significant(mm_s, 2))).unwrap_or_default();
         let times = significant(growth.factor, 2);
         let sentence =
@@ -124,13 +124,13 @@ impl Diagnosis {
     }
 
     /// Faint lines that the machine had when it was sound are its own.
-    fn dismiss_faint_lines_of(&mut self, sound: &Self) {
+    fn dismiss_faint_lines_of(&mut self, baseline: &Self) {
         let speed_hz = |diagnosis: &Self| diagnosis.speed.map_or(1.0, |speed| speed.rpm / 60.0);
-        let lines = sound.lines.iter().map(|line| (line.refined_hz, line.strength));
-        let rates = sound.candidates.iter().map(|rate| (rate.hz, rate.strength));
-        let impacts = sound.conditions.iter().filter_map(Condition::impacts).map(|it| (it.found_hz, it.strength));
+        let lines = baseline.lines.iter().map(|line| (line.refined_hz, line.strength));
+        let rates = baseline.candidates.iter().map(|rate| (rate.hz, rate.strength));
+        let impacts = baseline.conditions.iter().filter_map(Condition::impacts).map(|it| (it.found_hz, it.strength));
         let known: Vec<(f64, f64)> = lines.chain(rates).chain(impacts).collect();
-        let to_own_speed = speed_hz(self) / speed_hz(sound);
+        let to_own_speed = speed_hz(self) / speed_hz(baseline);
         let was_there = |faint: &Finding| {
             let is_same = |&(hz, strength): &(f64, f64)| {
                 (hz * to_own_speed / faint.found_hz - 1.0).abs() <= SAME_ORDER
@@ -153,11 +153,11 @@ fn factor(condition: &Condition) -> f64 {
 }
 
 /// The RMS of the high frequencies that both records hold, and the part of it that lies between the lines.
-fn high_frequencies(own: &Signature, sound: &Signature) -> Option<[Growth; 2]> {
-    let [own, sound] = [own, sound].map(|it| it.density.spectrum());
-    let nyquist_hz = own.highest_hz().min(sound.highest_hz());
+fn high_frequencies(own: &Signature, baseline: &Signature) -> Option<[Growth; 2]> {
+    let [own, baseline] = [own, baseline].map(|it| it.density.spectrum());
+    let nyquist_hz = own.highest_hz().min(baseline.highest_hz());
     let band_hz = [HIGH_FROM_HZ.min(nyquist_hz / 2.0), HIGH_TO_SHARE_OF_NYQUIST * nyquist_hz];
-    let [before, now] = [&sound, &own].map(|it| &it.amplitudes[it.lines_within(band_hz)]);
+    let [before, now] = [&baseline, &own].map(|it| &it.amplitudes[it.lines_within(band_hz)]);
     let (width, band) = ((band_hz[1] - band_hz[0]).sqrt(), format!("{:.0}–{:.0} Hz", band_hz[0], band_hz[1]));
     let growth =
         |label: String, level: fn(&[f32]) -> f64| Growth::new(&label, None, width * level(before), width * level(now));
@@ -165,10 +165,10 @@ fn high_frequencies(own: &Signature, sound: &Signature) -> Option<[Growth; 2]> {
         .then(|| [growth(band.clone(), rms), growth(format!("Floor of {band}"), median)])
 }
 
-fn risen_level(level: &Growth, floor: &Growth) -> Option<Condition> {
+fn increased_level(level: &Growth, floor: &Growth) -> Option<Condition> {
     let (growth, what) = match () {
         () if level.factor >= RISEN => (level, "level"),
-        () if floor.factor >= FLOOR_RISEN => (floor, "noise floor"),
+        () if floor.factor >= FLOOR_INCREASE => (floor, "noise floor"),
         () => return None,
     };
     let sentence = format!(
@@ -177,6 +177,6 @@ fn risen_level(level: &Growth, floor: &Growth) -> Option<Condition> {
         level.label,
         significant(growth.factor, 2)
     );
-    let status = if growth.factor >= RISEN_FAR { Status::Act } else { Status::Watch };
+    let status = if growth.factor >= LARGE_INCREASE { Status::Act } else { Status::Watch };
     Some(Condition::new(ConditionKind::Level, status, sentence, Evidence::Growth(growth.clone())))
 }

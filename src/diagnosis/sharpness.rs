@@ -24,12 +24,14 @@ static TURNS: LazyLock<[Complex32; PADDING * MOMENTS]> = LazyLock::new(|| {
 ///
 /// The phases of harmonics n and m add up to that of n + m wherever the impacts fall, so slip does not matter.
 pub fn sharpness(envelope: &Envelope, hz: f64, harmonics: usize) -> f64 {
-    let courses: Vec<_> =
-        (1..=harmonics.min(HARMONICS)).map(|n| course(envelope, envelope.steps_around(n as f64 * hz))).collect();
+    let amplitudes: Vec<_> = (1..=harmonics.min(HARMONICS))
+        .map(|n| amplitude_over_time(envelope, envelope.steps_around(n as f64 * hz)))
+        .collect();
     let (mut sum, mut most) = (Complex32::ZERO, f32::MIN_POSITIVE);
-    for n in 1..courses.len() {
-        for m in n..=courses.len() - n {
-            for ((first, second), both) in courses[n - 1].iter().zip(&courses[m - 1]).zip(&courses[n + m - 1]) {
+    for n in 1..amplitudes.len() {
+        for m in n..=amplitudes.len() - n {
+            for ((first, second), both) in amplitudes[n - 1].iter().zip(&amplitudes[m - 1]).zip(&amplitudes[n + m - 1])
+            {
                 let product = first * second * both.conj();
                 (sum, most) = (sum + product, most + product.norm_sqr().sqrt());
             }
@@ -39,7 +41,7 @@ pub fn sharpness(envelope: &Envelope, hz: f64, harmonics: usize) -> f64 {
 }
 
 /// The complex amplitude over time of what lies in some steps of the spectrum.
-fn course(envelope: &Envelope, steps: RangeInclusive<usize>) -> Vec<Complex32> {
+fn amplitude_over_time(envelope: &Envelope, steps: RangeInclusive<usize>) -> Vec<Complex32> {
     let at_moment = |moment| steps.clone().map(|at| envelope.lines[at] * TURNS[at * moment % TURNS.len()]).sum();
     UNFADED.map(at_moment).collect()
 }

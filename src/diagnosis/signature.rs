@@ -128,7 +128,7 @@ fn coarse_envelope(
     control: &Control,
 ) -> Result<Coarse> {
     let start = stretch.part(0..stretch.samples().len().min(ENVELOPE_SAMPLES));
-    let in_angle = followed.filter(|it| it.judged_s.is_some()).and_then(|it| it.steadied(&start).ok());
+    let in_angle = followed.filter(|it| it.judged_s.is_some()).and_then(|it| it.resampled_in_angle(&start).ok());
     let signal = in_angle.unwrap_or(start);
     let top_hz = match machine.sensor_lines().iter().map(|line| line.hz).reduce(f64::max) {
         Some(hz) => 3.3 * hz,

@@ -100,7 +100,7 @@ impl Survey {
         }
         // 3. A race's sidebands may settle a speed that the tones left open.
         all.speeds = speeds;
-        all.heed_sidebands(machine);
+        all.confirm_speed_by_sidebands(machine);
         all.supply_hz = all.inverter_output_hz(machine, carrier);
         Ok(all)
     }
@@ -115,7 +115,7 @@ impl Survey {
     }
 
     /// Confirms the sensor's shaft by the clearest comb with its sidebands, and drops the combs that then fit no line.
-    fn heed_sidebands(&mut self, machine: &Machine) {
+    fn confirm_speed_by_sidebands(&mut self, machine: &Machine) {
         let (Some(speeds), lines, train) = (&mut self.speeds, machine.lines(), machine.train()) else { return };
         let is_on_shaft = |line: &Line| train.coupled(train.sensor().shaft).contains(&line.place.shaft);
         let is_race = |line: &Line| line.source.is_race() && is_on_shaft(line);
@@ -134,7 +134,7 @@ impl Survey {
             windows_hz.any(|[low_hz, high_hz]| (low_hz..=high_hz).contains(&race.hz))
         };
         let (mut shaft, mut confirmed) = (speeds.at_sensor().clone(), speeds.clone());
-        let agrees = shaft.confirm_by(race);
+        let agrees = shaft.confirm_by_sidebands(race);
         confirmed.set_at_sensor(&shaft, &train);
         if !agrees || fits_a_race(speeds) && !fits_a_race(&confirmed) {
             return;

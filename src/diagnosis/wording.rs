@@ -101,7 +101,7 @@ pub fn as_unnamed(finding: Finding, machine: &Machine, bearings: &[String]) -> F
 }
 
 /// The finding as one of a belt.
-pub fn as_belts(finding: Finding, label: &str, component: Option<String>) -> Finding {
+pub fn as_belt_fault(finding: Finding, label: &str, component: Option<String>) -> Finding {
     let sentence =
         format!("Impacts repeat at {} ({}), in step with the belt.", hertz(finding.found_hz), pattern(&finding));
     Finding { label: label.into(), component, sentence, fault: Verdict::Inconclusive, line: None, ..finding }

@@ -6,14 +6,14 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use super::interruption::{self, Reprieve};
+use super::interruption::{self, ExitGuard};
 use crate::{Error, Result};
 
 /// A hidden file beside the one that it will replace. It is removed when it is dropped, and on Ctrl+C.
 struct Draft {
     // Fields are dropped in this order, so the file is gone before the process may end.
     file: NamedTempFile,
-    _reprieve: Reprieve,
+    _exit_guard: ExitGuard,
 }
 
 impl Draft {
@@ -21,13 +21,13 @@ impl Draft {
         refuse_protected(target)?;
         let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         folder.metadata()?;
-        let _reprieve = Reprieve::new()?;
+        let _exit_guard = ExitGuard::new()?;
         // Made as any file is, so that it gets the usual permissions.
         let file = tempfile::Builder::new().prefix(".salma").make_in(folder, |name| File::create_new(name))?;
         if let Ok(existing) = target.metadata() {
             file.as_file().set_permissions(existing.permissions())?;
         }
-        Ok(Self { file, _reprieve })
+        Ok(Self { file, _exit_guard })
     }
 
     fn replace(self, target: &Path) -> io::Result<()> {

@@ -23,18 +23,18 @@ pub(super) fn check() -> io::Result<()> {
 }
 
 /// Puts off the end of the process for as long as it lives.
-pub(super) struct Reprieve(());
+pub(super) struct ExitGuard(());
 
-impl Reprieve {
+impl ExitGuard {
     pub(super) fn new() -> io::Result<Self> {
         // Counting comes before checking, and a handler does the reverse, so one of them always sees the other.
         DRAFTS.fetch_add(1, SeqCst);
-        let reprieve = Self(());
-        check().map(|()| reprieve)
+        let guard = Self(());
+        check().map(|()| guard)
     }
 }
 
-impl Drop for Reprieve {
+impl Drop for ExitGuard {
     fn drop(&mut self) {
         let was_last = DRAFTS.fetch_sub(1, SeqCst) == 1;
         if was_last && check().is_err() {

@@ -49,7 +49,7 @@ fn the_profile_gives_the_bands_of_both_carriers() {
 }
 
 #[test]
-fn the_crumbs_of_an_empty_extraction_give_no_line_and_no_band() {
+fn a_nearly_empty_extraction_gives_no_line_and_no_band() {
     let flags = ["--strength", "8", "--bands-from", "profile", "--method", "bandpass"];
     let answer = Sandbox::new().json(&line(&example(), &flags));
     assert_eq!(answer["methods"][0]["summary"], "keeps 0.0 % of the energy");

@@ -37,12 +37,12 @@ fn kinds(answer: &Value) -> Vec<&str> {
     answer["conditions"].as_array().unwrap().iter().map(|condition| condition["kind"].as_str().unwrap()).collect()
 }
 
-const AGAINST: &str = "diagnose now.csv --rpm 1750 --bearing 6205 --no-extractions --reference sound.csv";
+const AGAINST: &str = "diagnose now.csv --rpm 1750 --bearing 6205 --no-extractions --reference baseline.csv";
 
 #[test]
 fn what_has_grown_is_named_by_its_pattern_and_nothing_else_is() {
     let sandbox = Sandbox::new();
-    write(&sandbox, "sound.csv", "x (g)", &[column(&sandbox, "healthy", "1", &[])]);
+    write(&sandbox, "baseline.csv", "x (g)", &[column(&sandbox, "healthy", "1", &[])]);
     for (orders_mm_s, expected) in [
         (&[][..], &[][..]),
         (&[6.0], &["once_per_turn"]),
@@ -72,7 +72,7 @@ pub fn write_tones(sandbox: &Sandbox, name: &str, tones: &[[f64; 2]]) {
 fn a_tone_beside_an_order_is_not_taken_for_it() {
     let sandbox = Sandbox::new();
     for order in [0.89, 0.9, 0.91, 1.09, 1.1, 1.11, 1.84, 2.16] {
-        write_tones(&sandbox, "sound.csv", &[[order, 0.5]]);
+        write_tones(&sandbox, "baseline.csv", &[[order, 0.5]]);
         write_tones(&sandbox, "now.csv", &[[order, 3.0]]);
         assert_eq!(kinds(&sandbox.json(&words(AGAINST))), [""; 0], "{order}");
     }
@@ -81,7 +81,7 @@ fn a_tone_beside_an_order_is_not_taken_for_it() {
 #[test]
 fn growth_calls_for_no_action_while_every_class_allows_the_velocity() {
     let sandbox = Sandbox::new();
-    write_tones(&sandbox, "sound.csv", &[[1.0, 0.2]]);
+    write_tones(&sandbox, "baseline.csv", &[[1.0, 0.2]]);
     for (mm_s, class, status) in [(2.0, "", "watch"), (4.0, "", "act"), (4.0, " --iso-class 1-rigid", "watch")] {
         write_tones(&sandbox, "now.csv", &[[1.0, mm_s]]);
         let answer = sandbox.json(&words(&format!("{AGAINST}{class}")));
@@ -101,7 +101,7 @@ fn the_headline_names_all_that_is_as_urgent() {
 fn a_reference_in_another_unit_is_converted_and_one_at_another_speed_is_not_judged() {
     let sandbox = Sandbox::new();
     let metric: Vec<f64> = column(&sandbox, "healthy", "1", &[]).iter().map(|in_g| 9.80665 * in_g).collect();
-    write(&sandbox, "sound.csv", "x (m/s2)", &[metric]);
+    write(&sandbox, "baseline.csv", "x (m/s2)", &[metric]);
     write(&sandbox, "now.csv", "x (g)", &[column(&sandbox, "healthy", "2", &[])]);
     let answer = sandbox.json(&words(AGAINST));
     assert!(
@@ -110,15 +110,15 @@ fn a_reference_in_another_unit_is_converted_and_one_at_another_speed_is_not_judg
     );
     assert!(answer["warnings"].to_string().contains("converted from m/s² to g"));
 
-    for (name, rpm) in [("sound.csv", 900), ("now.csv", 1750)] {
+    for (name, rpm) in [("baseline.csv", 900), ("now.csv", 1750)] {
         let text = std::fs::read_to_string(sandbox.path(name)).unwrap();
         std::fs::write(sandbox.path(name), format!("Speed: {rpm} rpm\n{text}")).unwrap();
     }
-    let answer = sandbox.json(&words("diagnose now.csv --reference sound.csv"));
+    let answer = sandbox.json(&words("diagnose now.csv --reference baseline.csv"));
     assert!(
         answer["warnings"].to_string().contains("so no growth is judged") && answer["growth"] == serde_json::json!([])
     );
-    assert!(sandbox.fail(&words(&format!("{AGAINST} --figure sound.csv")), 1).contains("sound.csv"));
+    assert!(sandbox.fail(&words(&format!("{AGAINST} --figure baseline.csv")), 1).contains("baseline.csv"));
 }
 
 #[test]
@@ -136,7 +136,7 @@ fn a_high_zone_is_never_green_and_the_banner_says_what_was_not_checked() {
 }
 
 #[test]
-fn all_channels_give_one_answer_that_says_where_it_is_heard() {
+fn all_channels_give_one_answer_that_says_where_it_is_detected() {
     let sandbox = Sandbox::new();
     let pulses = (0..18_000).map(|n| f64::from(u8::from((f64::from(n) * 1750.0 / 720_000.0).fract() < 0.1))).collect();
     let axes = [("healthy", "1"), ("outer", "2"), ("outer", "3")].map(|(kind, seed)| column(&sandbox, kind, seed, &[]));
@@ -171,10 +171,10 @@ fn the_spectrum_needs_no_display() {
 #[test]
 fn a_reference_lies_under_the_four_plots_of_a_project_and_of_a_report() {
     let sandbox = Sandbox::new();
-    sandbox.succeed(&words("simulate healthy --duration 1 --out sound.wav"));
+    sandbox.succeed(&words("simulate healthy --duration 1 --out baseline.wav"));
     sandbox.succeed(&words("simulate outer --duration 1 --out now.wav"));
     let project = r#"{"salma_project": 2, "recording": {"path": "now.wav"}, "machine": {"speed_rpm": 1750.0},
-        "settings": {"fault_hz": 104.24}, "reference": "sound.wav"}"#;
+        "settings": {"fault_hz": 104.24}, "reference": "baseline.wav"}"#;
     std::fs::write(sandbox.path("pump.salma"), project).unwrap();
     sandbox.succeed(&words("extract pump.salma --figure plots.svg"));
     sandbox.succeed(&words("diagnose pump.salma --report pump.html"));

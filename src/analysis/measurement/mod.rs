@@ -145,7 +145,7 @@ impl Measurement {
     pub(crate) fn most_urgent(&self) -> (usize, &ChannelDiagnosis) {
         let rank = |ChannelDiagnosis { diagnosis, .. }: &ChannelDiagnosis| {
             // A sensor that is not connected says as little against the others as a silent one.
-            let is_off = diagnosis.spoilt_by().is_some_and(|flaw| flaw.kind == FlawKind::Hum);
+            let is_off = diagnosis.blocking_flaw().is_some_and(|flaw| flaw.kind == FlawKind::Hum);
             (is_off, diagnosis.status.urgency(), Reverse(diagnosis.severity), !diagnosis.verdict.is_fault())
         };
         let strength = |it: &ChannelDiagnosis| it.impacts().next().map_or(0.0, |(_, finding)| finding.strength);

@@ -19,8 +19,10 @@ impl Measurement {
         let (_, leader) = self.most_urgent();
         let Diagnosis { status, advice, summary, .. } = &leader.diagnosis;
         let is_judged = !matches!(status, Status::Unknown | Status::Stopped);
-        let headline = match leader.diagnosis.spoilt_by() {
-            _ if is_judged => format!("{}{status}: {}{}", self.severity().lead(), leader.title(), self.as_urgent()),
+        let headline = match leader.diagnosis.blocking_flaw() {
+            _ if is_judged => {
+                format!("{}{status}: {}{}", self.severity().lead(), leader.title(), self.equally_urgent())
+            }
             Some(flaw) => format!("{status}: {}", flaw.title()),
             None => status.to_string(),
         };
@@ -30,7 +32,7 @@ impl Measurement {
             Some(advice.clone()),
             self.flaws_besides(advice),
             by_phase,
-            self.where_heard(),
+            self.where_detected(),
             Some(leader.coverage()),
             Some(sentence(summary)),
         ];
@@ -54,7 +56,7 @@ impl Measurement {
     }
 
     /// What follows the first condition in a headline, so that a repair is not planned for one fault of two.
-    fn as_urgent(&self) -> String {
+    fn equally_urgent(&self) -> String {
         let all: Vec<&Condition> = self.conditions().into_iter().map(|heard| heard.condition).collect();
         let Some(first) = all.first() else { return String::new() };
         let others: Vec<_> = all.iter().filter(|it| it.status == first.status && it.title() != first.title()).collect();
@@ -79,7 +81,7 @@ impl Measurement {
     }
 
     /// Says where each condition is heard, if all channels were judged.
-    fn where_heard(&self) -> Option<String> {
+    fn where_detected(&self) -> Option<String> {
         let count = self.all_channels.then_some(self.channels.len())?;
         let place = |Heard { condition, channels }: &Heard| match channels.len() {
             all if all == count && count > 1 => format!("{}: heard on all {count} channels.", condition.title()),

@@ -69,8 +69,8 @@ impl Scene<'_> {
         let mut series: Vec<Series> = self.layers().iter().map(of_layer).collect();
         series.insert(0, line("Measured", Ink::Measured, measured));
         // Last, since it is the lower line wherever anything has grown, and would otherwise be hidden there.
-        series.extend(self.reference.map(|(sound, stretch)| {
-            let lines = if view.plain_spectrum { &sound.spectrum } else { &sound.envelope };
+        series.extend(self.reference.map(|(baseline, stretch)| {
+            let lines = if view.plain_spectrum { &baseline.spectrum } else { &baseline.envelope };
             let points = lines.points(band_hz.map(|hz| hz / stretch), columns).into_iter();
             let placed = points.map(|[hz, amplitude]| [hz * stretch * per_hz, self.shown_amplitude(amplitude)]);
             Series::line("Reference", Ink::Cursor, placed.collect())

@@ -79,8 +79,8 @@ fn the_top_frequency_and_the_lines_set_the_resolution_or_say_why_not() {
 
 #[test]
 fn the_reference_lies_under_the_spectrum_order_on_order() {
-    let sound = machine_with(&[(24.0, 1.0), (48.0, 1.0), (72.0, 0.5)]);
-    let pair = Pair { baseline: Some(sound), ..alone(&[(25.0, 6.0), (50.0, 1.0), (75.0, 0.5)]) };
+    let healthy = machine_with(&[(24.0, 1.0), (48.0, 1.0), (72.0, 0.5)]);
+    let pair = Pair { baseline: Some(healthy), ..alone(&[(25.0, 6.0), (50.0, 1.0), (75.0, 0.5)]) };
     let spectra = spectra_of(pair, &Analyser { window: Taper::FlatTop, ..Analyser::default() }).unwrap();
     let growth: Vec<f64> = spectra.traces[0].peaks.iter().take(3).map(|peak| peak.growth.unwrap()).collect();
     assert!(

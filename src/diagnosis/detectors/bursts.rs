@@ -13,7 +13,7 @@ const SIGNIFICANT: f64 = 3.0;
 /// Bursts are judged over two periods, which fixes their rate no better than this.
 const RATE_TOLERANCE: f64 = 0.06;
 /// Steady impacts at down to this fraction of the ball's rate resemble themselves one or two of its periods later.
-const SLOWEST_MIMIC: f64 = 3.0;
+const LARGEST_SUBHARMONIC: f64 = 3.0;
 
 pub fn damaged_ball(case: &Case) -> Vec<Detection> {
     let (judge, survey) = (case.judge, case.judge.survey);
@@ -22,14 +22,14 @@ pub fn damaged_ball(case: &Case) -> Vec<Detection> {
     else {
         return Vec::new();
     };
-    let mimics = |comb: &Comb| {
-        judge.is_multiple(line.hz, comb.hz, RATE_TOLERANCE).is_some_and(|multiple| multiple <= SLOWEST_MIMIC)
+    let is_subharmonic = |comb: &Comb| {
+        judge.is_multiple(line.hz, comb.hz, RATE_TOLERANCE).is_some_and(|multiple| multiple <= LARGEST_SUBHARMONIC)
             && comb.is_significant_train()
             && comb.impact_depth() >= limits::FAULT
     };
     let convincing = |it: &&Bursts| it.significance >= SIGNIFICANT && it.strength >= DEEP;
     let strongest = survey.bursts.iter().filter(convincing).max_by(|a, b| a.strength.total_cmp(&b.strength));
-    let finding = strongest.filter(|_| !survey.anywhere.iter().any(mimics)).map(|bursts| Finding {
+    let finding = strongest.filter(|_| !survey.anywhere.iter().any(is_subharmonic)).map(|bursts| Finding {
         intermittent: true,
         significance: bursts.significance,
         strength: bursts.strength,

@@ -1,7 +1,7 @@
 //! Impacts that name no part, and still keep a machine from being called healthy.
 
 use super::{Case, Detection, Doubt, doubted};
-use crate::diagnosis::judge::Suspect;
+use crate::diagnosis::judge::ImpactTrain;
 use crate::diagnosis::limits;
 use crate::diagnosis::{Condition, Reason, wording};
 
@@ -10,12 +10,12 @@ const PLAINLY_IMPULSIVE_KURTOSIS: [f64; 2] = [10.0, 17.0];
 
 /// Impacts that fit a fault and something harmless alike.
 pub fn ambiguous(case: &Case) -> Vec<Detection> {
-    doubted(case.judge.suspects.iter().filter(|suspect| case.judge.is_undecided(suspect)).find_map(|suspect| {
+    doubted(case.judge.impact_trains.iter().filter(|impacts| case.judge.is_undecided(impacts)).find_map(|impacts| {
         let why = format!(
             "impacts repeat at {}, which fits both {} and {}; record for longer or at another speed",
-            wording::hertz(suspect.hz()),
-            suspect.line?.label,
-            suspect.rival.as_ref()?.label
+            wording::hertz(impacts.hz()),
+            impacts.line?.label,
+            impacts.forcing.as_ref()?.label
         );
         Some(Doubt::new(Reason::Ambiguous, why))
     }))
@@ -23,19 +23,19 @@ pub fn ambiguous(case: &Case) -> Vec<Detection> {
 
 /// Real lines at a bearing's rate that are too shallow for a fault.
 pub fn faint(case: &Case) -> Vec<Detection> {
-    let is_own = |it: &&Suspect| !it.fault.is_slow() && it.rival.is_none();
-    let own = || case.judge.suspects.iter().filter(is_own);
-    let Some(suspect) = own().find(|it| it.comb.impact_depth() >= limits::FAINT) else {
-        let remark = own().find_map(|suspect| {
+    let is_own = |it: &&ImpactTrain| !it.fault.is_slow() && it.forcing.is_none();
+    let own = || case.judge.impact_trains.iter().filter(is_own);
+    let Some(impacts) = own().find(|it| it.comb.impact_depth() >= limits::FAINT) else {
+        let remark = own().find_map(|impacts| {
             Some(format!(
                 "the lines at {} ({}) are no deeper than healthy bearings show them",
-                suspect.line?.label,
-                wording::hertz(suspect.hz())
+                impacts.line?.label,
+                wording::hertz(impacts.hz())
             ))
         });
         return remark.map(Detection::Remark).into_iter().collect();
     };
-    let finding = wording::as_faint(case.judge.finding(suspect));
+    let finding = wording::as_faint(case.judge.finding(impacts));
     let why = format!(
         "the lines at {} ({}) are real but too shallow to name a fault; record again later to see whether they grow",
         finding.label,
@@ -55,10 +55,10 @@ pub fn knocks(case: &Case) -> Vec<Detection> {
     let kurtosis = case.judge.survey.kurtosis;
     let is_impulsive = kurtosis.iter().zip(PLAINLY_IMPULSIVE_KURTOSIS).any(|(&found, limit)| found >= limit);
     // A healthy engine or a gear's teeth are as impulsive.
-    let is_expected = |it: &Suspect| {
-        it.rival.as_ref().is_some_and(|rival| rival.is_certain) && it.comb.impact_depth() >= limits::FAULT
+    let is_expected = |it: &ImpactTrain| {
+        it.forcing.as_ref().is_some_and(|forcing| forcing.is_certain) && it.comb.impact_depth() >= limits::FAULT
     };
-    doubted((is_impulsive && !case.judge.suspects.iter().any(is_expected)).then(|| {
+    doubted((is_impulsive && !case.judge.impact_trains.iter().any(is_expected)).then(|| {
         let why = format!(
             "the signal is plainly impulsive (kurtosis up to {:.0}), but at no steady rate; \
              look for a loose part, dirt, a damaged ball or knocks from outside",

@@ -7,9 +7,9 @@ use crate::machine::{Line, Machine, Source};
 
 /// Turns of the shaft that it takes to name a fault, and to rule one out.
 const TURNS_TO_NAME: f64 = 5.0;
-const TURNS_TO_CLEAR: f64 = 10.0;
+const TURNS_TO_RULE_OUT: f64 = 10.0;
 /// Two rates are parted once their third harmonics lie two lines of the spectrum apart.
-const CYCLES_TO_PART: f64 = 2.0 / 3.0;
+const CYCLES_TO_RESOLVE: f64 = 2.0 / 3.0;
 /// Rates closer than this many orders are told apart by their sidebands or not at all.
 const SAME_RATE_ORDERS: f64 = 0.1;
 /// The length that is asked for has a margin, so that it still suffices once it is rounded.
@@ -23,11 +23,11 @@ pub fn unfit_to_search(samples: &[f32]) -> Option<Doubt> {
         let why = format!("the record is too short; it takes at least {FEWEST_SAMPLES} samples");
         return Some(Doubt::new(Reason::TooShort, why));
     }
-    record::flicker(samples).map(near_silent)
+    record::too_few_values(samples).map(near_silent)
 }
 
 /// Takes back all that a flaw leaves without ground. Impacts at a bearing's own rate are real in spite of it.
-pub fn heed_flaws(conclusion: &mut Conclusion, flaws: &[Flaw]) {
+pub fn apply_flaws(conclusion: &mut Conclusion, flaws: &[Flaw]) {
     let Some(flaw) = flaws.iter().find(|flaw| flaw.prevents_judging()) else { return };
     let is_silent = conclusion.doubt.as_ref().is_some_and(|doubt| doubt.reason == Reason::NearSilent);
     let is_bearings = conclusion.findings.iter().any(|finding| !finding.fault.is_slow());
@@ -43,8 +43,8 @@ pub fn too_short_to_name(case: &Case) -> Option<Doubt> {
     too_short(case, TURNS_TO_NAME)
 }
 
-pub fn too_short_to_clear(case: &Case) -> Vec<Detection> {
-    doubted(too_short(case, TURNS_TO_CLEAR))
+pub fn too_short_to_rule_out(case: &Case) -> Vec<Detection> {
+    doubted(too_short(case, TURNS_TO_RULE_OUT))
 }
 
 pub fn standstill(case: &Case) -> Vec<Detection> {
@@ -75,13 +75,13 @@ fn too_short(case: &Case, turns: f64) -> Option<Doubt> {
     let rates_hz = impact_rates_hz(case.machine);
     let gaps_hz = rates_hz.iter().flat_map(|high| rates_hz.iter().map(move |low| high - low));
     let narrowest_hz = gaps_hz.filter(|&gap_hz| gap_hz > SAME_RATE_ORDERS * speed_hz).fold(speed_hz, f64::min);
-    let needed_s = |turns: f64| (turns / speed_hz).max(CYCLES_TO_PART / narrowest_hz);
+    let needed_s = |turns: f64| (turns / speed_hz).max(CYCLES_TO_RESOLVE / narrowest_hz);
     (case.duration_s < needed_s(turns)).then(|| {
         let why = format!(
             "{} s ({} turns) is too short to separate the fault frequencies; record at least {} s",
             significant(case.duration_s, 2),
             significant(case.duration_s * speed_hz, 2),
-            significant(LENGTH_MARGIN * needed_s(TURNS_TO_CLEAR), 2)
+            significant(LENGTH_MARGIN * needed_s(TURNS_TO_RULE_OUT), 2)
         );
         Doubt::new(Reason::TooShort, why)
     })

@@ -11,7 +11,7 @@ use super::{Condition, ConditionKind, Finding, Levels, Reason, Status};
 use crate::base::notice::Notice;
 use crate::machine::Machine;
 
-pub use fitness::{heed_flaws, too_short_to_name, unfit_to_search};
+pub use fitness::{apply_flaws, too_short_to_name, unfit_to_search};
 
 /// In order of precedence: of several doubts, the first is the reason for an inconclusive verdict.
 const DETECTORS: [fn(&Case) -> Vec<Detection>; 10] = [
@@ -22,7 +22,7 @@ const DETECTORS: [fn(&Case) -> Vec<Detection>; 10] = [
     doubts::faint,
     doubts::unexplained,
     fitness::standstill,
-    fitness::too_short_to_clear,
+    fitness::too_short_to_rule_out,
     fitness::rate_too_low,
     doubts::knocks,
 ];
@@ -84,8 +84,8 @@ fn rank(detections: impl Iterator<Item = Detection>) -> Conclusion {
     }
     // Steady impacts of a race or a ball go before bursts. Bursts come as the ball passes the load zone, so they in
     // turn account for lines at the cage's or the shaft's rate.
-    let has_steady_flaw = all.findings.iter().any(|it| !it.intermittent && !it.fault.is_slow());
-    let keeps_bursts = !has_steady_flaw && all.findings.iter().any(|it| it.intermittent);
+    let has_steady_defect = all.findings.iter().any(|it| !it.intermittent && !it.fault.is_slow());
+    let keeps_bursts = !has_steady_defect && all.findings.iter().any(|it| it.intermittent);
     all.findings.retain(|finding| finding.intermittent == keeps_bursts);
     all.doubt = all.doubt.filter(|_| all.findings.is_empty());
     // Beside a fault, faint lines are nothing to act on, and most often that fault's own.

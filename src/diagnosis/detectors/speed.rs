@@ -11,7 +11,7 @@ use crate::speed::{State, movement, stretches};
 use crate::{Control, Result, Signal};
 
 /// From this share up, a change of speed smears a weak fault's lines beyond finding.
-const NOTABLE_MOVE: f64 = 0.03;
+const NOTABLE_CHANGE: f64 = 0.03;
 /// The drift that was allowed for accounts for a movement if it is at least this share as large.
 const ACCOUNTED_FOR: f64 = 0.6;
 /// Lines of this significance are too sharp to come from a speed that moved.
@@ -32,7 +32,7 @@ pub fn untrusted(followed: &Followed, levels: &Levels) -> Option<Doubt> {
 }
 
 /// Takes back "no fault" if the machine ran for long at a speed that was lost. Warns of whatever was left out.
-pub fn heed_lost_stretches(
+pub fn check_lost_stretches(
     conclusion: &mut Conclusion,
     signal: &Signal,
     followed: &Followed,
@@ -67,10 +67,15 @@ pub fn heed_lost_stretches(
 }
 
 /// Takes back all that was concluded at a steady speed, if the speed moved further than the drift that was followed.
-pub fn heed_movement(conclusion: &mut Conclusion, stretch: &Signal, judge: &Judge, control: &Control) -> Result<()> {
+pub fn check_speed_change(
+    conclusion: &mut Conclusion,
+    stretch: &Signal,
+    judge: &Judge,
+    control: &Control,
+) -> Result<()> {
     let (rpm, drift) = (judge.machine.speed_rpm, judge.survey.drift);
     let mut locked =
-        judge.suspects.iter().filter(|it| it.rival.as_ref().is_some_and(|it| it.is_certain && it.is_locked()));
+        judge.impact_trains.iter().filter(|it| it.forcing.as_ref().is_some_and(|it| it.is_certain && it.is_locked()));
     let faults = conclusion.conditions.iter().filter(|condition| condition.status == Status::Act);
     let mut impacts = faults.filter_map(Condition::impacts);
     let has_sharp_lines = impacts.any(|it| !it.intermittent && it.significance >= SHARP_LINES)
@@ -80,7 +85,7 @@ pub fn heed_movement(conclusion: &mut Conclusion, stretch: &Signal, judge: &Judg
     if has_sharp_lines || is_unfit {
         return Ok(());
     }
-    let least = NOTABLE_MOVE.max(drift / ACCOUNTED_FOR);
+    let least = NOTABLE_CHANGE.max(drift / ACCOUNTED_FOR);
     let Some([low, high]) = movement(stretch, rpm.unwrap_or(USUAL_RPM), least, control)? else { return Ok(()) };
     // To two digits.
     let round = |rpm: f64| format!("{rpm:.1e}").parse().unwrap_or(rpm);

@@ -1,7 +1,7 @@
 //! The rates at which anything repeats, whether the machine predicts them or not.
 
-use super::rhythms::Cause;
-use super::{Judge, PRESENT, Suspect};
+use super::forcing::Cause;
+use super::{ImpactTrain, Judge, PRESENT};
 use crate::diagnosis::comb::{Comb, FEWEST_HARMONICS, RATE_TOLERANCE, SIGNIFICANT};
 use crate::diagnosis::limits;
 use crate::diagnosis::slip::BEARING_ORDERS;
@@ -64,13 +64,14 @@ impl Judge<'_> {
         let owner = |comb: &Comb| self.explanation(comb.hz, false, |_| true);
         let is_slow = |comb: &Comb| self.order(comb.hz).is_some_and(|order| order < *BEARING_ORDERS.start());
         let is_turning = |comb: &Comb| owner(comb).is_some() || self.order(comb.hz).is_some_and(|order| order < 1.0);
-        let is_healthy = |hz: f64| self.explanation(hz, false, Cause::strikes_when_healthy).is_some();
+        let is_healthy = |hz: f64| self.explanation(hz, false, Cause::has_normal_impacts).is_some();
         let is_deep = |comb: &&Comb| {
             let least = if is_slow(comb) || is_turning(comb) { limits::SLOW_FAULT } else { limits::FAINT };
             // The lines of a mesh or a belt make combs at other rates too, such as at half of theirs.
-            let is_owned = |it: &&Suspect| it.rival.as_ref().is_some_and(|rival| rival.cause.strikes_when_healthy());
-            let owned = || self.suspects.iter().filter(is_owned);
-            let rest = comb.without(|hz| is_healthy(hz) || owned().any(|it| self.explains(it.clearest, hz)));
+            let is_normal =
+                |it: &&ImpactTrain| it.forcing.as_ref().is_some_and(|forcing| forcing.cause.has_normal_impacts());
+            let normal = || self.impact_trains.iter().filter(is_normal);
+            let rest = comb.without(|hz| is_healthy(hz) || normal().any(|it| self.explains(it.clearest, hz)));
             rest.standing().len() >= FEWEST_HARMONICS && rest.presence() >= SIGNIFICANT && rest.impact_depth() >= least
         };
         let is_harmless = |comb: &Comb| self.is_beyond_bearings(comb.hz) || is_healthy(comb.hz);

@@ -2,14 +2,14 @@
 
 mod account;
 mod candidates;
+mod forcing;
+mod impact_trains;
 mod readings;
-mod rhythms;
-mod suspects;
 
 use std::borrow::Cow;
 
-use self::rhythms::Rhythm;
-pub use self::suspects::Suspect;
+use self::forcing::ForcingFrequency;
+pub use self::impact_trains::ImpactTrain;
 
 use super::bands::{Carrier, View};
 use super::comb::Comb;
@@ -30,9 +30,9 @@ pub struct Judge<'a> {
     pub readings: Vec<LineReading>,
     /// Every significant train of impacts that is no part of a stronger one. Races, balls and unnamed bearings come
     /// first, since their faults also modulate at the shaft's and the cage's rate. Then the stronger comes first.
-    pub suspects: Vec<Suspect<'a>>,
+    pub impact_trains: Vec<ImpactTrain<'a>>,
     /// All that the machine may make when it is healthy.
-    rhythms: Vec<Rhythm>,
+    forcing_frequencies: Vec<ForcingFrequency>,
     duration_s: f64,
     searched_s: [f64; 2],
 }
@@ -53,13 +53,23 @@ impl<'a> Judge<'a> {
         carrier: &Carrier,
         searched_s: [f64; 2],
     ) -> Self {
-        let (readings, suspects, duration_s) = (Vec::new(), Vec::new(), carrier.duration_s);
-        let (train, rhythms) = (machine.train(), Vec::new());
-        let mut judge = Self { machine, train, rhythms, lines, survey, readings, suspects, duration_s, searched_s };
+        let (readings, impact_trains, duration_s) = (Vec::new(), Vec::new(), carrier.duration_s);
+        let (train, forcing_frequencies) = (machine.train(), Vec::new());
+        let mut judge = Self {
+            machine,
+            train,
+            forcing_frequencies,
+            lines,
+            survey,
+            readings,
+            impact_trains,
+            duration_s,
+            searched_s,
+        };
         judge.readings = judge.read_lines(carrier);
-        judge.rhythms = judge.healthy_rhythms();
-        judge.suspects = judge.find_suspects(carrier);
-        judge.agree_with_suspects();
+        judge.forcing_frequencies = judge.list_forcing_frequencies();
+        judge.impact_trains = judge.find_impact_trains(carrier);
+        judge.reconcile_readings();
         judge
     }
 
@@ -69,10 +79,10 @@ impl<'a> Judge<'a> {
     }
 
     /// The suspect's figures. The sentence is left to the detector.
-    pub fn finding(&self, suspect: &Suspect) -> Finding {
-        let (comb, hz) = (suspect.comb, suspect.hz());
+    pub fn finding(&self, impacts: &ImpactTrain) -> Finding {
+        let (comb, hz) = (impacts.comb, impacts.hz());
         let sidebands = (!comb.modulation.is_empty()).then(|| Sidebands {
-            of: if suspect.fault == Verdict::Ball { "cage" } else { "shaft" }.into(),
+            of: if impacts.fault == Verdict::Ball { "cage" } else { "shaft" }.into(),
             spacing_hz: comb.modulation.spacing_hz,
             found_hz: comb.modulation.lines_hz(),
         });
@@ -82,9 +92,9 @@ impl<'a> Judge<'a> {
             significance: comb.significance(),
             strength: comb.strength(),
             sharpness: Some(comb.sharpness),
-            spectrum_share: suspect.spectrum_share,
-            also_fits: suspect.also_fits.iter().map(|line| line.label.clone()).collect(),
-            ..self.bare_finding(suspect.fault, suspect.line, hz, comb.view)
+            spectrum_share: impacts.spectrum_share,
+            also_fits: impacts.also_fits.iter().map(|line| line.label.clone()).collect(),
+            ..self.bare_finding(impacts.fault, impacts.line, hz, comb.view)
         }
     }
 

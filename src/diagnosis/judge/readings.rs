@@ -43,13 +43,13 @@ impl Judge<'_> {
 
     /// Keeps a race's or a ball's reading free of the lines that belong to another train, so that a trend of one part
     /// does not rise with a fault of another.
-    pub(super) fn agree_with_suspects(&mut self) {
-        let is_flaw = |line: &Line| line.source.is_race() || line.source == Source::BallDefect;
-        for (index, line) in self.lines.iter().enumerate().filter(|(_, line)| is_flaw(line)) {
-            let place = self.suspects.iter().position(|suspect| suspect.line == Some(line));
-            if let Some(place) = place.filter(|&place| self.suspects[place].rival.is_none()) {
-                let faults = || self.suspects[..place].iter().filter(|it| it.is_deep() && it.rival.is_none());
-                let own = &self.suspects[place];
+    pub(super) fn reconcile_readings(&mut self) {
+        let is_race_or_ball = |line: &Line| line.source.is_race() || line.source == Source::BallDefect;
+        for (index, line) in self.lines.iter().enumerate().filter(|(_, line)| is_race_or_ball(line)) {
+            let place = self.impact_trains.iter().position(|impacts| impacts.line == Some(line));
+            if let Some(place) = place.filter(|&place| self.impact_trains[place].forcing.is_none()) {
+                let faults = || self.impact_trains[..place].iter().filter(|it| it.is_deep() && it.forcing.is_none());
+                let own = &self.impact_trains[place];
                 let rest = own.comb.without(|hz| faults().any(|fault| self.explains(fault.comb, hz)));
                 let (refined_hz, significance, strength) = (own.hz(), rest.significance(), rest.strength());
                 self.readings[index] =

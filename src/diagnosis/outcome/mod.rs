@@ -245,13 +245,13 @@ pub struct Candidate {
 
 impl Diagnosis {
     /// The flaw that keeps the channel from clearing the machine.
-    pub(crate) fn spoilt_by(&self) -> Option<&Flaw> {
+    pub(crate) fn blocking_flaw(&self) -> Option<&Flaw> {
         self.quality.iter().find(|flaw| flaw.prevents_judging())
     }
 
     /// Whether the levels are a flaw's, and neither a running machine's nor a stopped one's.
     pub(crate) fn has_false_levels(&self) -> bool {
-        !self.stopped && self.spoilt_by().is_some_and(|flaw| flaw.kind != FlawKind::Speed)
+        !self.stopped && self.blocking_flaw().is_some_and(|flaw| flaw.kind != FlawKind::Speed)
     }
 
     /// Gives each condition its severity, and the whole that of the worst.

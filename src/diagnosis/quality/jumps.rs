@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Spoilt, deviation};
+use super::{BadSpan, deviation};
 use crate::Signal;
 use crate::diagnosis::FlawKind;
 use crate::dsp::{mean, median};
@@ -29,12 +29,12 @@ pub fn without_spikes(signal: &Signal) -> (Signal, Vec<Range<usize>>) {
         heights.sort_by(f64::total_cmp);
         // A jump that is too low for a spike is a blow, which a spike must then exceed too.
         let steepest = steepest_step(&bridged(signal.samples(), &spikes));
-        let of_blows =
+        let of_impacts =
             heights.into_iter().fold(steepest, |most, it| if it <= STEEPER * most { most.max(it) } else { most });
-        spikes.retain(|(_, height)| *height > STEEPER * of_blows);
+        spikes.retain(|(_, height)| *height > STEEPER * of_impacts);
     }
     let places: Vec<Range<usize>> = spikes.iter().map(|(place, _)| place.clone()).collect();
-    if places.is_empty() || is_rhythmic(&places) {
+    if places.is_empty() || is_periodic(&places) {
         return (signal.clone(), Vec::new());
     }
     (signal.with_samples(bridged(signal.samples(), &spikes)), places)
@@ -43,12 +43,12 @@ pub fn without_spikes(signal: &Signal) -> (Signal, Vec<Range<usize>>) {
 /// The jumps that tower over the signal before and after them, each with its height.
 fn lone_jumps(samples: &[f32]) -> Vec<(Range<usize>, f64)> {
     /// A spike is so many times the deviation around it, and covers so many samples to either side.
-    const TOWERS: f64 = 8.0;
+    const SPIKE_FACTOR: f64 = 8.0;
     const REACH: usize = 3;
     /// So many samples around it may be other spikes.
     const OTHERS: usize = 2;
     let (usual, mut spikes, mut at) = (usual_deviation(samples), Vec::new(), 0);
-    let is_step = |[before, own]: &[f32; 2]| f64::from(own - before).abs() > TOWERS * usual;
+    let is_step = |[before, own]: &[f32; 2]| f64::from(own - before).abs() > SPIKE_FACTOR * usual;
     while let Some(step) = samples.get(at..).and_then(|rest| rest.array_windows().position(is_step)) {
         let near = |centre: usize, reach: usize| centre.saturating_sub(reach)..samples.len().min(centre + reach + 1);
         let level = median(&samples[near(at + step, SURROUNDING)]);
@@ -64,7 +64,7 @@ fn lone_jumps(samples: &[f32]) -> Vec<(Range<usize>, f64)> {
         });
         at = own.end;
         // In a simulation without noise, anything towers over the silence before it.
-        if (before > 0.0 || all.start == 0) && after > 0.0 && size(top) > TOWERS * before.max(after).max(usual) {
+        if (before > 0.0 || all.start == 0) && after > 0.0 && size(top) > SPIKE_FACTOR * before.max(after).max(usual) {
             spikes.push((own, size(top)));
         }
     }
@@ -93,7 +93,7 @@ fn steepest_step(samples: &[f32]) -> f64 {
 }
 
 /// Whether most gaps are small whole multiples of one period, as those of a fault's tallest impacts are.
-fn is_rhythmic(spikes: &[Range<usize>]) -> bool {
+fn is_periodic(spikes: &[Range<usize>]) -> bool {
     const FEWEST_GAPS: usize = 4;
     let mut gaps: Vec<f64> = spikes.array_windows().map(|[early, late]| (late.start - early.start) as f64).collect();
     gaps.sort_by(f64::total_cmp);
@@ -106,7 +106,7 @@ fn is_rhythmic(spikes: &[Range<usize>]) -> bool {
 }
 
 /// The stretches in which the signal keeps one value for far longer than its resolution explains.
-pub fn standstills(signal: &Signal) -> Vec<Spoilt> {
+pub fn flat_spans(signal: &Signal) -> Vec<BadSpan> {
     const FEWEST_SAMPLES: usize = 16;
     /// At the limit of the range, a stretch is an overload and not clipping from this length up.
     const OVERLOAD_S: f64 = 0.05;
@@ -128,16 +128,16 @@ pub fn standstills(signal: &Signal) -> Vec<Spoilt> {
         (repeats as f64 / (samples.len() - runs.iter().map(Range::len).sum::<usize>()).max(1) as f64).min(0.99);
     let (shortest, usual) = (-60.0 / repeat_share.ln(), usual_deviation(samples));
     let limits = samples.iter().fold([f32::MAX, f32::MIN], |[low, high], &it| [low.min(it), high.max(it)]);
-    let spoilt = |run: Range<usize>| {
+    let bad = |run: Range<usize>| {
         // Ringing that dies away into silence is no dropout.
         let before = samples.get(run.start.wrapping_sub(SURROUNDING)..run.start).filter(|_| run.start >= SURROUNDING);
         let is_abrupt = before.is_none_or(|side| deviation(side) >= 0.2 * usual);
         let is_at_limit = limits.contains(&samples[run.start]);
         let least = if is_at_limit { shortest.max(OVERLOAD_S * signal.rate_hz()) } else { shortest };
         let kind = if is_at_limit { FlawKind::Overload } else { FlawKind::Dropout };
-        (is_abrupt && run.len() as f64 >= least).then_some(Spoilt { kind, samples: run })
+        (is_abrupt && run.len() as f64 >= least).then_some(BadSpan { kind, samples: run })
     };
-    runs.into_iter().filter_map(spoilt).collect()
+    runs.into_iter().filter_map(bad).collect()
 }
 
 /// The share of the samples that pile up at the highest or lowest value, where a true signal thins out.

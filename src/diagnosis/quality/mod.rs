@@ -31,7 +31,7 @@ pub struct Inspected {
 
 /// Samples that cannot be trusted.
 #[derive(Clone, Debug)]
-struct Spoilt {
+struct BadSpan {
     kind: FlawKind,
     samples: Range<usize>,
 }
@@ -40,7 +40,7 @@ pub fn inspect(signal: &Signal, machine: &Machine, control: &Control) -> Result<
     if signal.samples().len() < super::FEWEST_SAMPLES {
         return Ok(Inspected { signal: signal.clone(), flaws: Vec::new() });
     }
-    if let Some(sign) = record::flicker(signal.samples()) {
+    if let Some(sign) = record::too_few_values(signal.samples()) {
         let flaw = Flaw::new(FlawKind::Dead, &format!("The channel is dead: {sign}"), Handling::NotJudged, Vec::new());
         return Ok(Inspected { signal: signal.clone(), flaws: vec![flaw] });
     }
@@ -57,14 +57,14 @@ pub fn inspect(signal: &Signal, machine: &Machine, control: &Control) -> Result<
     }
     control.check()?;
     // 2. Stretches in which it stands still or its zero jumps are left out.
-    let mut spoilt = jumps::standstills(&signal);
-    spoilt.extend(zero::jumps(&signal, slowest_hz, &spoilt));
-    spoilt.sort_by_key(|it| it.samples.start);
-    let clean = longest_clean(&spoilt, signal.samples().len());
+    let mut bad = jumps::flat_spans(&signal);
+    bad.extend(zero::jumps(&signal, slowest_hz, &bad));
+    bad.sort_by_key(|it| it.samples.start);
+    let clean = longest_clean(&bad, signal.samples().len());
     let needed_s = machine.sensor_hz().map_or(SHORTEST_S, |hz| FEWEST_TURNS / hz);
     let is_enough = clean.len() as f64 >= (needed_s * signal.rate_hz()).max(super::FEWEST_SAMPLES as f64);
     for kind in [FlawKind::Settling, FlawKind::Overload, FlawKind::Spikes, FlawKind::Dropout] {
-        let spans_s: Vec<[f64; 2]> = spoilt.iter().filter(|it| it.kind == kind).map(|it| span_s(&it.samples)).collect();
+        let spans_s: Vec<[f64; 2]> = bad.iter().filter(|it| it.kind == kind).map(|it| span_s(&it.samples)).collect();
         let action = if is_enough { Handling::LeftOut } else { Handling::NotJudged };
         flaws.extend(
             (!spans_s.is_empty()).then(|| Flaw::new(kind, &described(kind, &spans_s), action, spans_s.clone())),
@@ -108,10 +108,10 @@ fn described(kind: FlawKind, spans_s: &[[f64; 2]]) -> String {
     }
 }
 
-/// `spoilt` is in the order of its starts.
-fn longest_clean(spoilt: &[Spoilt], samples: usize) -> Range<usize> {
+/// `bad` is in the order of its starts.
+fn longest_clean(bad: &[BadSpan], samples: usize) -> Range<usize> {
     let (mut longest, mut from) = (0..0, 0);
-    for next in spoilt.iter().map(|it| it.samples.clone()).chain([Range { start: samples, end: samples }]) {
+    for next in bad.iter().map(|it| it.samples.clone()).chain([Range { start: samples, end: samples }]) {
         if next.start.saturating_sub(from) > longest.len() {
             longest = from..next.start;
         }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::{Spoilt, deviation};
+use super::{BadSpan, deviation};
 use crate::diagnosis::{Flaw, FlawKind, Handling};
 use crate::dsp::resample::{Linear, along_with};
 use crate::dsp::{Frames, Taper, mean, median};
@@ -46,7 +46,7 @@ fn is_tone(values: &[f32]) -> bool {
 
 /// The stretches from where the zero jumps by more than the vibration's size until it is back. Those at the edges of
 /// the `held` stretches have no cause of their own.
-pub fn jumps(signal: &Signal, slowest_hz: Option<f64>, held: &[Spoilt]) -> Vec<Spoilt> {
+pub fn jumps(signal: &Signal, slowest_hz: Option<f64>, held: &[BadSpan]) -> Vec<BadSpan> {
     /// A jump is so many times the zero's usual step. One that is over within so many blocks is a spike.
     const UNUSUAL: f64 = 6.0;
     const SPIKE_BLOCKS: usize = 3;
@@ -79,7 +79,7 @@ pub fn jumps(signal: &Signal, slowest_hz: Option<f64>, held: &[Spoilt]) -> Vec<S
                 _ if blocks.start == 0 => FlawKind::Settling,
                 _ => FlawKind::Overload,
             };
-            found.push(Spoilt { kind, samples });
+            found.push(BadSpan { kind, samples });
         }
     }
     // A zero that wanders all the time has its large steps too, but it rests nowhere.

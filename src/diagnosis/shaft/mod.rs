@@ -19,7 +19,7 @@ const MEASURED_SCORE: f64 = 3.0;
 /// No single tone reaches this score. Such a family settles the speed, unless it has a rival.
 const SETTLED_SCORE: f64 = 8.0;
 /// A family with this share of the best one's score is its rival.
-const RIVAL_SHARE: f64 = 0.5;
+const ALTERNATIVE_SHARE: f64 = 0.5;
 /// The search allows for this share around a settled speed, which covers the tone of a supply that was taken for it.
 const SETTLED_REACH: f64 = 0.005;
 /// A speed that is known this well is not measured again, and a measured one may pass its tolerance by as much.
@@ -46,7 +46,7 @@ pub struct Shaft {
     /// How sharply `hz` is defined, as a share of it.
     pub precision: f64,
     /// Other speeds that the signal supports nearly as well.
-    pub rivals_hz: Vec<f64>,
+    pub alternatives_hz: Vec<f64>,
     pub is_measured: bool,
     /// Whether no other speed is in question.
     pub is_settled: bool,
@@ -84,22 +84,22 @@ impl Shaft {
         let races = machine.lines().into_iter().filter(|line| line.source.is_race());
         let races_hz: Vec<f64> = races.map(|line| line.hz * best.hz / given_hz).collect();
         let is_races = |hz: f64| races_hz.iter().any(|race_hz| (hz / race_hz - 1.0).abs() <= SETTLED_REACH);
-        let is_rival = |other: &&Family| {
-            other.score >= MEASURED_SCORE.max(RIVAL_SHARE * best.score)
+        let is_alternative = |other: &&Family| {
+            other.score >= MEASURED_SCORE.max(ALTERNATIVE_SHARE * best.score)
                 && !orders.iter().any(|order| is_races(order * other.hz))
         };
-        let rivals_hz: Vec<f64> = families[1..].iter().filter(is_rival).map(|rival| rival.hz).collect();
+        let alternatives_hz: Vec<f64> = families[1..].iter().filter(is_alternative).map(|other| other.hz).collect();
         let measured = Self::settled(best.hz, best.error_hz / best.hz);
-        if best.score >= SETTLED_SCORE && rivals_hz.is_empty() {
+        if best.score >= SETTLED_SCORE && alternatives_hz.is_empty() {
             return measured;
         }
-        Self { range_hz, rivals_hz, is_settled: false, ..measured }
+        Self { range_hz, alternatives_hz, is_settled: false, ..measured }
     }
 
     /// A shaft that turns `factor` times as fast.
     fn scaled(&self, factor: f64) -> Self {
-        let rivals_hz = self.rivals_hz.iter().map(|hz| factor * hz).collect();
-        Self { hz: factor * self.hz, range_hz: self.range_hz.map(|hz| factor * hz), rivals_hz, ..*self }
+        let alternatives_hz = self.alternatives_hz.iter().map(|hz| factor * hz).collect();
+        Self { hz: factor * self.hz, range_hz: self.range_hz.map(|hz| factor * hz), alternatives_hz, ..*self }
     }
 
     /// The share by which the true speed may be from `hz`.
@@ -109,7 +109,7 @@ impl Shaft {
 
     /// The likeliest speed, then its rivals.
     pub fn candidates_hz(&self) -> impl Iterator<Item = f64> {
-        [self.hz].into_iter().chain(self.rivals_hz.iter().copied())
+        [self.hz].into_iter().chain(self.alternatives_hz.iter().copied())
     }
 
     fn settled(hz: f64, precision: f64) -> Self {
@@ -117,7 +117,7 @@ impl Shaft {
             hz,
             range_hz: around(hz, SETTLED_REACH),
             precision: precision.max(BEST_PRECISION),
-            rivals_hz: Vec::new(),
+            alternatives_hz: Vec::new(),
             is_measured: true,
             is_settled: true,
         }
@@ -126,7 +126,7 @@ impl Shaft {
     /// Settles the speed by the sidebands of a race's comb, which lie exactly one turn apart, and says whether they did.
     ///
     /// They overrule no tones: a race's lines also lie apart by the race's rate less a whole number of turns.
-    pub fn confirm_by(&mut self, race: &Comb) -> bool {
+    pub fn confirm_by_sidebands(&mut self, race: &Comb) -> bool {
         let spacing_hz = race.modulation.spacing_hz;
         let is_spacing = |hz: &f64| (spacing_hz / hz - 1.0).abs() <= SETTLED_REACH;
         if is_spacing(&self.hz) && (self.is_measured || self.is_settled) {
@@ -144,7 +144,7 @@ impl Shaft {
         }
         // Two standard errors, or as far as the furthest rival.
         let uncertainty =
-            self.rivals_hz.iter().map(|hz| (hz / self.hz - 1.0).abs()).fold(2.0 * self.precision, f64::max);
+            self.alternatives_hz.iter().map(|hz| (hz / self.hz - 1.0).abs()).fold(2.0 * self.precision, f64::max);
         let (factor, uncertainty_percent) = (60.0 * self.hz / given.rpm, 100.0 * uncertainty);
         if (factor - 1.0).abs() <= 2.0 * self.precision {
             // The signal confirms the given speed, and cannot better it.
@@ -178,7 +178,7 @@ pub fn likely_speeds_hz(machine: &Machine, carrier: &Carrier, envelopes: &[Envel
     families.sort_by(|a, b| b.score.total_cmp(&a.score));
     // A shaft's harmonic has a family too, so a rate gives way to a whole fraction of it that is its rival.
     let is_harmonic = |family: &Family| {
-        families.iter().filter(|slower| slower.score >= RIVAL_SHARE * family.score).any(|slower| {
+        families.iter().filter(|slower| slower.score >= ALTERNATIVE_SHARE * family.score).any(|slower| {
             let multiple = family.hz / slower.hz;
             multiple.round() >= 2.0 && (multiple / multiple.round() - 1.0).abs() <= EXACT
         })

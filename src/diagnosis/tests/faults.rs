@@ -110,7 +110,7 @@ fn two_faults_are_both_found_and_ranked() {
 }
 
 #[test]
-fn a_real_but_shallow_line_is_no_fault() {
+fn a_significant_but_weak_line_is_not_a_fault() {
     let diagnosis = run(&signal_of(struck(12.0, &[(line_hz(&motor(), Source::OuterRace), 1.35)])), &motor());
     assert!(diagnosis.lines[0].significance > 10.0, "{:?}", diagnosis.lines[0]);
     assert!(diagnosis.verdict == Verdict::None && diagnosis.summary.contains("lines at BPFO"), "{diagnosis:#?}");
@@ -150,7 +150,7 @@ fn a_ball_that_strikes_in_bursts_is_named() {
         let (mut track, mut random) = noise(6.0);
         for _ in 0..60 {
             let start_s = random.random_range(0.0..6.0);
-            (0..4).for_each(|blow| track.add_ring(start_s + f64::from(blow) / hz, HOUSING, 14.0));
+            (0..4).for_each(|impact| track.add_ring(start_s + f64::from(impact) / hz, HOUSING, 14.0));
         }
         run(&signal_of(track), &motor())
     };

@@ -23,7 +23,7 @@ fn rates_hz(machine: &Machine, source: Source) -> [f64; 2] {
 }
 
 #[test]
-fn a_flaw_that_is_struck_in_a_small_part_of_each_turn_is_named() {
+fn a_defect_that_is_loaded_for_a_small_part_of_each_turn_is_named() {
     for machine in [motor(), machine("SKF 6203", 1750.0)] {
         for (source, verdict) in RACES {
             let signal = under_turning_load(6.0, rates_hz(&machine, source), 0.2, 8.0);
@@ -42,7 +42,7 @@ fn a_flaw_that_is_struck_in_a_small_part_of_each_turn_is_named() {
 }
 
 #[test]
-fn the_strength_does_not_hang_on_the_speed_that_was_typed() {
+fn the_strength_does_not_depend_on_the_given_speed() {
     let outer_hz = 3.066 * 1750.0 / 60.0;
     let signal = under_turning_load(8.0, [outer_hz, 1750.0 / 60.0], 0.15, 7.0);
     let strengths = [1741.0, 1744.5, 1747.0, 1750.0, 1752.5, 1756.0, 1761.0]
@@ -105,7 +105,7 @@ fn a_race_of_a_bearing_that_was_not_given_is_no_rub() {
 }
 
 #[test]
-fn a_tooth_of_a_fast_pinion_is_named_though_its_blows_swell_with_the_wheel() {
+fn a_tooth_of_a_fast_pinion_is_named_though_the_wheel_modulates_its_impacts() {
     let gears = vec![GearStage { driving_teeth: 61, driven_teeth: 18 }];
     let geared = Machine { speed_rpm: Some(900.0), gears, ..Machine::default() };
     let diagnosis = run(&under_turning_load(3.0, rates_hz(&geared, Source::GearShaft), 1.2, 20.0), &geared);
@@ -113,7 +113,7 @@ fn a_tooth_of_a_fast_pinion_is_named_though_its_blows_swell_with_the_wheel() {
 }
 
 #[test]
-fn a_damaged_tooth_is_named_though_it_makes_a_later_mesh_swell() {
+fn a_damaged_tooth_is_named_though_it_modulates_a_later_mesh() {
     let gears = [(19, 47), (23, 53)].map(|(driving_teeth, driven_teeth)| GearStage { driving_teeth, driven_teeth });
     let geared = Machine { speed_rpm: Some(1200.0), gears: gears.into(), ..Machine::default() };
     let second_mesh_hz = 20.0 * 19.0 / 47.0 * 23.0;
@@ -122,15 +122,15 @@ fn a_damaged_tooth_is_named_though_it_makes_a_later_mesh_swell() {
 }
 
 #[test]
-fn blows_in_step_with_the_shaft_are_no_race_however_clean_the_signal() {
+fn synchronous_impacts_are_not_a_race_fault_however_clean_the_signal() {
     for (bearing, source) in
         [("SKF 6203", Source::OuterRace), ("SKF 6203", Source::InnerRace), ("ZA-2115", Source::OuterRace)]
     {
         let machine = machine(bearing, 1800.0);
         let per_turn = (line_hz(&machine, source) / 30.0).round() as u32;
         let mut track = Track::silent(48_000, 12e3);
-        for blow in 0..120 * per_turn {
-            let turns = f64::from(blow) / f64::from(per_turn);
+        for impact in 0..120 * per_turn {
+            let turns = f64::from(impact) / f64::from(per_turn);
             track.add_ring(turns / 30.0, HOUSING, 1.0 + 0.7 * (TAU * turns).cos());
         }
         let diagnosis = run(&signal_of(track), &machine);

@@ -51,7 +51,7 @@ fn a_standstill_is_left_out() {
 }
 
 #[test]
-fn a_speed_that_moved_unfollowed_clears_nothing() {
+fn a_changing_speed_that_is_not_followed_never_gives_ok() {
     for (kind, ramp_rpm) in
         [(Kind::Healthy, [1200.0, 2400.0]), (Kind::Outer, [1200.0, 2400.0]), (Kind::Healthy, [0.0, 3000.0])]
     {
@@ -68,7 +68,7 @@ fn a_speed_that_moved_unfollowed_clears_nothing() {
 }
 
 #[test]
-fn a_speed_that_is_lost_for_long_names_a_fault_but_clears_nothing() {
+fn a_speed_that_is_lost_for_long_can_name_a_fault_but_not_rule_one_out() {
     for (kind, verdict) in [(Kind::Healthy, Verdict::Inconclusive), (Kind::Outer, Verdict::Outer)] {
         let (signal, profile) = run_up(kind, [1500.0, 2000.0]);
         let diagnosis = along(&signal, profile);

@@ -38,7 +38,7 @@ fn plant(seed: u64, lag: Range<f64>) -> Plant {
     let orders = Bearing { kinematics: Kinematics::Geometry(geometry), ..motor().bearing.unwrap() }.orders();
     let shaft_hz = random.random_range(12.0..32.0);
     let outer = orders.bpfo.unwrap() * (1.0 - random.random_range(lag));
-    let (fault, order, swell) = match seed % 2 {
+    let (fault, order, depth) = match seed % 2 {
         0 => (Verdict::Outer, outer, random.random_range(0.0..0.9)),
         _ => (Verdict::Inner, f64::from(elements) - outer, random.random_range(0.4..1.5)),
     };
@@ -47,7 +47,7 @@ fn plant(seed: u64, lag: Range<f64>) -> Plant {
     add_shaft_tones(&mut track, shaft_hz, random);
     for at_s in impact_times_s(order * shaft_hz, 0.002, track.duration_s(), random) {
         let angle = TAU * shaft_hz * at_s;
-        track.add_ring(at_s, HOUSING, 9.0 * (1.0 + swell * angle.cos()).max(0.0));
+        track.add_ring(at_s, HOUSING, 9.0 * (1.0 + depth * angle.cos()).max(0.0));
     }
     Plant { signal: signal_of(track), machine: with_orders(60.0 * shaft_hz, orders), fault, fault_hz: order * shaft_hz }
 }

@@ -32,7 +32,7 @@ fn running(ratio: f64, locked_hz: &[f64]) -> (Track, Random) {
     (track, random)
 }
 
-fn with_flaw((mut track, mut random): (Track, Random), hz: f64) -> Signal {
+fn with_defect((mut track, mut random): (Track, Random), hz: f64) -> Signal {
     impact_times_s(hz, 0.002, 4.0, &mut random).into_iter().for_each(|at_s| track.add_ring(at_s, HOUSING, 9.0));
     signal_of(track)
 }
@@ -43,7 +43,7 @@ fn named(diagnosis: &Diagnosis) -> Vec<(ConditionKind, &str)> {
 }
 
 #[test]
-fn a_healthy_part_owns_its_rhythm_and_a_flaw_beside_it_is_named_by_its_bearing() {
+fn a_forcing_frequency_is_normal_and_a_defect_beside_it_is_named_by_its_bearing() {
     let belt = "belt = { driver_mm = 150, driven_mm = 260, length_mm = 1500 }\nblades = 8";
     let (fan, belt_hz) = (150.0 / 260.0 * 0.982, MOTOR_HZ * 0.31);
     for (drive, second_shaft, ratio, rates_hz, owner) in [
@@ -66,7 +66,7 @@ fn a_healthy_part_owns_its_rhythm_and_a_flaw_beside_it_is_named_by_its_bearing()
             healthy.shafts
         );
         for (hz, component) in [(3.04 * ratio * MOTOR_HZ, "load.DE"), (3.56 * MOTOR_HZ, "motor.DE")] {
-            let faulty = run(&with_flaw(running(ratio, &rates_hz), hz), &machine);
+            let faulty = run(&with_defect(running(ratio, &rates_hz), hz), &machine);
             assert_eq!(
                 named(&faulty),
                 [(ConditionKind::Outer, component)],
@@ -79,7 +79,7 @@ fn a_healthy_part_owns_its_rhythm_and_a_flaw_beside_it_is_named_by_its_bearing()
 }
 
 #[test]
-fn a_locked_rhythm_that_nothing_described_makes_is_asked_about_and_the_answer_clears_it() {
+fn undescribed_synchronous_impacts_raise_a_question_whose_answer_explains_them() {
     let bare = machine("6205", 1490.0);
     for (hz, suggested) in [
         (7.0 * MOTOR_HZ, Suggested::Vanes(7)),
@@ -110,7 +110,7 @@ fn an_inner_race_on_the_mains_is_settled_by_its_sidebands() {
 }
 
 #[test]
-fn a_blunt_fault_is_named_by_its_row_of_tones_and_a_row_of_shaft_harmonics_is_not() {
+fn a_wide_defect_is_named_by_its_harmonics_in_the_spectrum_and_shaft_harmonics_are_not() {
     let diagnosed = |order: f64, size: f64| {
         let (shaft_hz, mut random) = (1750.0 / 60.0, Random::seed_from_u64(2));
         let mut track = struck(6.0, &[(order * shaft_hz, size)]);
@@ -129,7 +129,7 @@ fn a_blunt_fault_is_named_by_its_row_of_tones_and_a_row_of_shaft_harmonics_is_no
 fn every_count_of_a_bearing_that_is_known_by_a_range_is_searched_and_named() {
     let ranged = machine("22212", 60.0 * MOTOR_HZ);
     for count in [17, 18, 20] {
-        let diagnosis = run(&with_flaw(running(1.0, &[]), 0.427 * f64::from(count) * MOTOR_HZ), &ranged);
+        let diagnosis = run(&with_defect(running(1.0, &[]), 0.427 * f64::from(count) * MOTOR_HZ), &ranged);
         let says_so =
             diagnosis.findings.first().is_some_and(|it| it.sentence.contains(&format!("{count} rolling elements")));
         assert!(diagnosis.verdict == Verdict::Outer && says_so, "{count}: {:?}", diagnosis.conditions);

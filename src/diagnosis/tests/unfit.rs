@@ -7,7 +7,7 @@ use crate::Error;
 use crate::analysis::evidence_plot;
 
 #[test]
-fn a_short_record_clears_nothing_and_a_very_short_one_names_nothing() {
+fn a_short_record_rules_out_no_fault_and_a_very_short_one_names_none() {
     for (kind, duration_s) in [(Kind::Healthy, 0.25), (Kind::Outer, 0.1), (Kind::Outer, 0.001)] {
         assert_eq!(run(&simulated(kind, duration_s), &motor()).reason, Some(Reason::TooShort));
     }

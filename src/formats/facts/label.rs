@@ -1,6 +1,6 @@
 //! What a label, its value and its unit say together.
 
-use super::{Claim, Fact, Standing};
+use super::{Claim, Fact, Reliability};
 use crate::base::text::significant;
 use crate::formats::names::{self, among};
 use crate::formats::recording::printable;
@@ -46,10 +46,10 @@ const KEYS: [(Topic, &str); 8] = [
     ),
 ];
 
-const STANDINGS: [(Standing, &str); 3] = [
-    (Standing::Measured, "measured meas actual effective real true tacho tach mean average avg ist gemessen"),
-    (Standing::Wanted, "nominal nom set setpoint target requested commanded reference ref soll solldrehzahl"),
-    (Standing::Rated, "rated nameplate plate synchronous sync design nenn nenndrehzahl"),
+const RELIABILITIES: [(Reliability, &str); 3] = [
+    (Reliability::Measured, "measured meas actual effective real true tacho tach mean average avg ist gemessen"),
+    (Reliability::Wanted, "nominal nom set setpoint target requested commanded reference ref soll solldrehzahl"),
+    (Reliability::Rated, "rated nameplate plate synchronous sync design nenn nenndrehzahl"),
 ];
 /// Words that make a value a bound or a difference, and not the rate or the speed itself.
 const BOUNDS: &str = "max min maximum minimum fmax fmin limit range alarm trip critical tolerance error deviation \
@@ -61,8 +61,8 @@ const LONG_KEY: usize = 10;
 const MOST_WORDS_IN_KEY: usize = 4;
 
 /// How far a word such as "measured" or "rated" lets a value be trusted.
-pub fn standing_of(word: &str) -> Option<Standing> {
-    STANDINGS.iter().find(|(_, words)| among(word, words)).map(|(standing, _)| *standing)
+pub fn reliability_of(word: &str) -> Option<Reliability> {
+    RELIABILITIES.iter().find(|(_, words)| among(word, words)).map(|(reliability, _)| *reliability)
 }
 
 /// A label taken apart.
@@ -71,7 +71,7 @@ struct Label {
     /// The words on each side of the key, without the standing and the unit.
     before: Vec<String>,
     after: Vec<String>,
-    standing: Standing,
+    reliability: Reliability,
     unit: Option<String>,
 }
 
@@ -88,8 +88,8 @@ impl Label {
         };
         // 2. The longest key among the words tells the topic.
         let mut before = names::tokens(base);
-        let standing = before.iter().filter_map(|word| standing_of(word)).max().unwrap_or(Standing::Plain);
-        before.retain(|word| standing_of(word).is_none());
+        let reliability = before.iter().filter_map(|word| reliability_of(word)).max().unwrap_or(Reliability::Plain);
+        before.retain(|word| reliability_of(word).is_none());
         let found = longest_key(&before);
         let mut after = found.map_or(Vec::new(), |(.., end)| before.split_off(end));
         before.truncate(found.map_or(usize::MAX, |(_, start, _)| start));
@@ -97,7 +97,7 @@ impl Label {
         let is_unit = |start: &usize| Unit::of(&after[*start..].join(" ")).is_some_and(|unit| !is_amplitude(unit));
         let spelt = (0..after.len()).find(is_unit).map(|start| after.split_off(start).join(" "));
         after.retain(|word| word != "in");
-        Self { key: found.map(|(key, ..)| key), before, after, standing, unit: unit.map(str::to_owned).or(spelt) }
+        Self { key: found.map(|(key, ..)| key), before, after, reliability, unit: unit.map(str::to_owned).or(spelt) }
     }
 
     fn others(&self) -> impl Iterator<Item = &String> {
@@ -188,7 +188,7 @@ pub fn fact(name: &str, value: f64, unit: Option<&str>) -> Option<Fact> {
     let is_general =
         (ends_in_key || !has_key || name.trim_end().ends_with(')')) && (topic != Topic::VagueStep || is_bare);
     let subject = label.others().filter(|word| !names::is_filler(word)).cloned().collect();
-    Some(Fact { claim, standing: label.standing, key: label.key.map_or("", |(_, key)| key), subject, is_general })
+    Some(Fact { claim, reliability: label.reliability, key: label.key.map_or("", |(_, key)| key), subject, is_general })
 }
 
 fn rate_claim(topic: Topic, value: f64, unit: Unit) -> Option<Claim> {

@@ -43,7 +43,7 @@ pub enum Claim {
 
 /// How far a value can be trusted, the best first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Standing {
+pub enum Reliability {
     Measured,
     Plain,
     Wanted,
@@ -54,7 +54,7 @@ pub enum Standing {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Fact {
     pub claim: Claim,
-    pub standing: Standing,
+    pub reliability: Reliability,
     /// The label's key, which is the same throughout a list.
     key: &'static str,
     /// The label's other words, which may name a channel.
@@ -162,7 +162,8 @@ impl Facts {
         let words = names::tokens(name);
         let mut own: Vec<&Fact> = rates().filter(|fact| names::is_about(&fact.subject, &words)).collect();
         if own.is_empty() {
-            let is_listed = |fact: &&Fact| fact.is_general && (fact.key, fact.standing) == (first.key, first.standing);
+            let is_listed =
+                |fact: &&Fact| fact.is_general && (fact.key, fact.reliability) == (first.key, first.reliability);
             let list: Vec<&Fact> = rates().filter(is_listed).collect();
             let (index, _) = places.iter().find(|(_, count)| *count == list.len() && *count > 1)?;
             own.push(list.get(*index)?);
@@ -173,10 +174,13 @@ impl Facts {
     }
 
     /// The general claims that `pick` takes, of the best standing among them.
-    fn best<T>(&self, pick: impl Fn(&Claim) -> Option<T>) -> (Standing, Vec<T>) {
+    fn best<T>(&self, pick: impl Fn(&Claim) -> Option<T>) -> (Reliability, Vec<T>) {
         let fitting = || self.stated.iter().filter(|fact| fact.is_general && pick(&fact.claim).is_some());
-        let standing = fitting().map(|fact| fact.standing).min().unwrap_or(Standing::Plain);
-        (standing, fitting().filter(|fact| fact.standing == standing).filter_map(|fact| pick(&fact.claim)).collect())
+        let reliability = fitting().map(|fact| fact.reliability).min().unwrap_or(Reliability::Plain);
+        (
+            reliability,
+            fitting().filter(|fact| fact.reliability == reliability).filter_map(|fact| pick(&fact.claim)).collect(),
+        )
     }
 
     fn first<T>(&self, pick: impl Fn(&Claim) -> Option<T>) -> Option<T> {
@@ -205,14 +209,14 @@ impl Facts {
         self.rate_hz().is_none() && self.first(|claim| (*claim == Claim::LineSpacing).then_some(())).is_some()
     }
 
-    fn speeds_rpm(&self) -> (Standing, Vec<f64>) {
+    fn speeds_rpm(&self) -> (Reliability, Vec<f64>) {
         self.best(|claim| if let Claim::SpeedRpm(rpm) = claim { Some(*rpm) } else { None })
     }
 
     /// The speed at which the shaft ran, unless the file gives several that differ.
     pub fn speed_rpm(&self) -> Option<f64> {
-        let (standing, speeds_rpm) = self.speeds_rpm();
-        if let Some(first) = speeds_rpm.first().filter(|_| standing != Standing::Rated) {
+        let (reliability, speeds_rpm) = self.speeds_rpm();
+        if let Some(first) = speeds_rpm.first().filter(|_| reliability != Reliability::Rated) {
             return Some(*first).filter(|_| differing(&speeds_rpm).is_none());
         }
         let shaft_hz = self.bare_rate_hz().zip(self.named_rates_hz().first().copied());
@@ -244,8 +248,8 @@ impl Facts {
     }
 
     fn why_no_speed(&self) -> Option<String> {
-        let (standing, speeds_rpm) = self.speeds_rpm();
-        if let Some(rpm) = speeds_rpm.first().filter(|_| standing == Standing::Rated) {
+        let (reliability, speeds_rpm) = self.speeds_rpm();
+        if let Some(rpm) = speeds_rpm.first().filter(|_| reliability == Reliability::Rated) {
             let rpm = significant(*rpm, 7);
             return Some(format!("the file states only a rated speed, {rpm} rpm, which is not taken for the shaft's"));
         }

@@ -137,7 +137,7 @@ fn unit_in(after: &str, label: &str) -> Option<Range<usize>> {
                     .trim_start_matches(|letter: char| letter.is_ascii_digit() || letter == '.');
                 next.split(JOINTS).find(|word| !word.is_empty()).and_then(Unit::of).is_some()
             };
-            let is_qualified = names::words(phrase).get(1).is_some_and(|word| label::standing_of(word).is_some());
+            let is_qualified = names::words(phrase).get(1).is_some_and(|word| label::reliability_of(word).is_some());
             (has_value && value_gap.trim() == gap.trim() && !gap.is_empty() && !next_has_unit())
                 || (ends_in_joint && is_qualified && cuts.len() == 2)
         }
@@ -145,7 +145,7 @@ fn unit_in(after: &str, label: &str) -> Option<Range<usize>> {
         None if label::looks_like_unit(word) => false,
         // An unknown word counts as a unit only where it stands alone, right after the number.
         None => {
-            let is_remark = label::standing_of(&word.to_lowercase()).is_some() || among(word, "mono stereo");
+            let is_remark = label::reliability_of(&word.to_lowercase()).is_some() || among(word, "mono stereo");
             !gap.trim_matches(' ').is_empty() || gap.len() > 1 || phrase.trim_end().len() > word.len() + 1 || is_remark
         }
     };
@@ -156,5 +156,5 @@ fn unit_in(after: &str, label: &str) -> Option<Range<usize>> {
 /// The "rated" of "1500 rpm (rated)".
 fn closing_remark(rest: &str) -> Option<&str> {
     let remark = rest.trim_start_matches([' ', '(', '[']).split([')', ']', ',', ';', '\t']).next()?.trim();
-    label::standing_of(&remark.to_lowercase()).map(|_| remark)
+    label::reliability_of(&remark.to_lowercase()).map(|_| remark)
 }

@@ -112,7 +112,7 @@ pub fn proven_mark(cell: &str) -> Option<Mark> {
 }
 
 /// A cell without a comment, a spreadsheet's quoting or the brackets of a list, and with its sign in front.
-fn undressed(cell: &str) -> String {
+fn stripped(cell: &str) -> String {
     let narrow = |letter: char| char::from_u32(u32::from(letter).wrapping_sub(0xfee0)).filter(char::is_ascii_graphic);
     let cell = cell.split(" #").next().unwrap_or_default().trim_start_matches('=').trim_matches(['\'', '"']);
     let cell: String =
@@ -132,10 +132,8 @@ fn unusual_number(cell: &str, mark: Mark) -> Option<f64> {
     if cell.len() > 64 || !cell.chars().any(char::is_numeric) {
         return None;
     }
-    let cell = undressed(cell)
-        .replace(['−', '–'], "-")
-        .replace(['D', 'd', 'E'], "e")
-        .replace(['\u{a0}', '\u{202f}', '’'], "'");
+    let cell =
+        stripped(cell).replace(['−', '–'], "-").replace(['D', 'd', 'E'], "e").replace(['\u{a0}', '\u{202f}', '’'], "'");
     let (mantissa, exponent) = cell.split_at(cell.find('e').unwrap_or(cell.len()));
     let (sign, digits) = mantissa.split_at(usize::from(mantissa.starts_with(['-', '+'])));
     let groups_with = |whole: &str, joint: char| {

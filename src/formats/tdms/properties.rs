@@ -73,7 +73,7 @@ impl Properties {
     }
 
     /// Whether the `later` properties give the values that follow another rate, unit or scale.
-    pub fn are_overturned_by(&self, later: &Self) -> bool {
+    pub fn are_changed_by(&self, later: &Self) -> bool {
         let differs = |(name, value): &(&String, &Value)| match (self.0.get(*name), value) {
             (Some(Value::Number(old)), Value::Number(new)) => (old - new).abs() > 1e-5 * old.abs(),
             (Some(Value::Text(old)), Value::Text(new)) => old != new,

@@ -190,7 +190,7 @@ impl Contents {
                 self.listed.push(index);
             }
             let later = properties::read(&mut metadata)?;
-            if object.index.is_some() && object.properties.are_overturned_by(&later) {
+            if object.index.is_some() && object.properties.are_changed_by(&later) {
                 self.kept_properties += object.properties.len();
                 limits::check_channels(self.kept_properties / PROPERTIES_A_CHANNEL)?;
                 object.earlier.push(object.properties.clone());

@@ -175,7 +175,7 @@ fn an_array_that_cannot_be_used_is_never_passed_over_in_silence() {
 }
 
 #[test]
-fn a_part_that_is_not_supported_is_called_so_and_spoils_no_other() {
+fn an_unsupported_part_is_reported_and_the_rest_is_read() {
     let beside = read(fixture("szip-beside.h5"));
     assert_eq!(*beside.channels[0].samples, first(COUNT, a));
     assert_says(notes(&beside), "photo is left out: szip compression is not supported");

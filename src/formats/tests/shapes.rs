@@ -38,7 +38,7 @@ pub(super) fn shaped(text: &str, shape: Shape) -> Recording {
 }
 
 #[test]
-fn sensors_that_a_column_names_are_parted() {
+fn sensors_that_a_column_names_are_separated() {
     type Turn = dyn Fn(usize, usize, f32) -> String;
     let ways: [Way<Turn>; _] = [
         ("time,axis,value\n", &|index, turn, value| format!("{},{},{value}", time_s(index), ["X", "Y"][turn])),
@@ -65,7 +65,7 @@ fn sensors_that_a_column_names_are_parted() {
 }
 
 #[test]
-fn a_column_of_states_parts_nothing() {
+fn a_column_of_states_separates_no_sensors() {
     for (name, state) in [("state", ["ok", "warn"]), ("tacho", ["0", "1"])] {
         let row = |index: usize| format!("{},{},{}", time_s(index), state[index / 20 % 2], a(index));
         assert_eq!(signal(&read(table(&format!("t,{name},v\n"), ROWS, row))).samples(), first(ROWS, a));
@@ -73,16 +73,16 @@ fn a_column_of_states_parts_nothing() {
 }
 
 #[test]
-fn sensors_that_nothing_names_are_parted_by_their_stamps_or_offered() {
+fn unnamed_sensors_are_separated_by_their_stamps_or_suggested() {
     let value = |at: usize| if at.is_multiple_of(2) { a(at / 2) } else { 4.0 * b(at / 2) };
-    let parted = |rate_hz| [(first(ROWS, a), rate_hz), (first(ROWS, |index| 4.0 * b(index)), rate_hz)];
+    let separated = |rate_hz| [(first(ROWS, a), rate_hz), (first(ROWS, |index| 4.0 * b(index)), rate_hz)];
     let stamped = read(table("t,v\n", 2 * ROWS, |at| format!("{},{}", time_s(at / 2), value(at))));
-    assert_holds("stamped", &stamped, &parted(RATE));
+    assert_holds("stamped", &stamped, &separated(RATE));
     assert_eq!(stamped.ambiguities[0].settings(), [Setting::Shape("columns".into())]);
 
     let bare = table("", 2 * ROWS, |at| value(at).to_string());
     assert_eq!(read(&bare).ambiguities[0].settings(), [Setting::Shape("turns:2".into())]);
-    assert_holds("chosen", &shaped(&bare, Shape::Turns(2)), &parted(None));
+    assert_holds("chosen", &shaped(&bare, Shape::Turns(2)), &separated(None));
     assert_eq!(notes(&shaped(&bare, Shape::Columns)), "");
 }
 
@@ -267,7 +267,7 @@ fn a_shape_is_saved_as_its_word_and_only_when_it_is_set() {
 }
 
 #[test]
-fn numbered_sensors_at_two_rates_are_parted() {
+fn numbered_sensors_at_two_rates_are_separated() {
     let of_sensor = |id, count, step: f64, series: fn(usize) -> f32| {
         (0..count).map(move |index| (step * time_s(index) + 1e-4 * f64::from(id), id, series(index)))
     };

@@ -20,7 +20,7 @@ use crate::units::{Quantity, quantity_of};
 use crate::{Error, Result};
 
 /// An array this many times the longest channel is surely what the file was saved for.
-const DWARFS: usize = 10;
+const MUCH_LONGER: usize = 10;
 
 /// A variable with what the file says of it.
 struct Described {
@@ -237,7 +237,7 @@ impl Variables<'_> {
             match skipped.size {
                 Size::Of(count) if count > longest => {
                     let is_wide = skipped.words.contains("over the limit");
-                    if count / DWARFS >= longest && !skipped.words.ends_with("(complex)") {
+                    if count / MUCH_LONGER >= longest && !skipped.words.ends_with("(complex)") {
                         self.recording.larger_unread.get_or_insert_with(|| notice.clone());
                     }
                     self.recording.ambiguities.push(if is_wide { with_shapes(notice) } else { notice });

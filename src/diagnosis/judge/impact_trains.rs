@@ -1,6 +1,6 @@
 //! Gathers the combs of all bands into trains of impacts, and gives each train to the line that it fits best.
 
-use super::rhythms::{Cause, Rival};
+use super::forcing::{Cause, ForcingMatch};
 use super::{Judge, clearest};
 use crate::diagnosis::Verdict;
 use crate::diagnosis::bands::{Carrier, LINE_WIDTH};
@@ -16,7 +16,7 @@ const SAME_RATE_LINES: f64 = 0.5;
 const SAME_RATE: f64 = 5e-4;
 /// A flaw that is struck in a small part of each turn has sidebands nearly as deep as its harmonics. So a train that
 /// lies right at a machine line is taken for the sideband of one that does not only if that is this much stronger.
-const LEAD_OF_UNLIKELY: f64 = 1.25;
+const OFF_LINE_MARGIN: f64 = 1.25;
 /// A train is tested for being a sideband up to this distance, of a harmonic up to this number.
 const FURTHEST_SIDEBAND: i32 = 4;
 const HIGHEST_PARENT: u32 = 4;
@@ -24,11 +24,11 @@ const HIGHEST_PARENT: u32 = 4;
 const LOWEST_PARENT_ORDER: f64 = 1.5;
 /// Where the lines of two bearings fit, one that is not under the sensor must fit better by this share, and so must an
 /// inner race without sidebands.
-const HANDICAP: f64 = 0.015;
+const FIT_PENALTY: f64 = 0.015;
 
 /// Impacts at one steady rate.
 #[derive(Clone)]
-pub struct Suspect<'a> {
+pub struct ImpactTrain<'a> {
     /// `None` for impacts that fit no line, at a rate that a bearing could have.
     pub line: Option<&'a Line>,
     /// The part that the line belongs to, or else [`Verdict::Inconclusive`].
@@ -38,7 +38,7 @@ pub struct Suspect<'a> {
     /// In the band that shows them most clearly.
     pub clearest: &'a Comb,
     /// Something harmless that repeats at this very rate.
-    pub rival: Option<Rival>,
+    pub forcing: Option<ForcingMatch>,
     /// The lines of other bearings that it fits nearly as well.
     pub also_fits: Vec<&'a Line>,
     /// As [`Finding::spectrum_share`](crate::diagnosis::Finding::spectrum_share).
@@ -47,7 +47,7 @@ pub struct Suspect<'a> {
     pub all: Vec<&'a Comb>,
 }
 
-impl Suspect<'_> {
+impl ImpactTrain<'_> {
     pub fn hz(&self) -> f64 {
         self.clearest.hz
     }
@@ -58,89 +58,90 @@ impl Suspect<'_> {
     }
 
     pub fn is_deep(&self) -> bool {
-        self.comb.impact_depth() >= self.limit() || self.is_row_of_tones()
+        self.comb.impact_depth() >= self.limit() || self.has_harmonics_in_spectrum()
     }
 
     /// A flaw that has grown wide strikes bluntly. Its envelope is then shallow, and its harmonics stand in the plain
     /// spectrum instead. Where no line vouches for the rate, the envelope must still be deeper than a healthy one.
-    pub fn is_row_of_tones(&self) -> bool {
+    pub fn has_harmonics_in_spectrum(&self) -> bool {
         let is_bearings = self.line.map_or(self.comb.impact_depth() >= limits::FAINT, |line| line.source.is_race());
         is_bearings && self.spectrum_share >= limits::SPECTRUM_SHARE
     }
 
     /// How strong its own harmonics are, when it competes with another for the same lines.
-    fn claim(&self) -> f64 {
+    fn priority(&self) -> f64 {
         let bare = self.all.iter().map(|comb| comb.bare_strength()).fold(0.0, f64::max);
         let is_at_its_line = self.line.is_some_and(|line| (self.hz() / line.hz - 1.0).abs() <= SLIP);
-        if is_at_its_line && self.rival.is_none() { bare } else { bare / LEAD_OF_UNLIKELY }
+        if is_at_its_line && self.forcing.is_none() { bare } else { bare / OFF_LINE_MARGIN }
     }
 }
 
 impl<'a> Judge<'a> {
-    pub(super) fn find_suspects(&self, carrier: &Carrier) -> Vec<Suspect<'a>> {
+    pub(super) fn find_impact_trains(&self, carrier: &Carrier) -> Vec<ImpactTrain<'a>> {
         // 1. The trains within each line's window.
-        let mut all: Vec<Suspect> = Vec::new();
+        let mut all: Vec<ImpactTrain> = Vec::new();
         for (line, combs) in self.lines.iter().zip(&self.survey.at_lines) {
             all.extend(self.fault_of(line).into_iter().flat_map(|fault| self.trains(Some(line), fault, combs.iter())));
         }
         // 2. Where windows overlap, a train goes to the line that it fits best.
-        let best_fit = |(index, it): (usize, &Suspect<'a>)| {
+        let best_fit = |(index, it): (usize, &ImpactTrain<'a>)| {
             let alike =
                 all.iter().enumerate().filter(|(other, own)| *other != index && self.is_same_rate(it.hz(), own.hz()));
-            let competes = |(_, other): &(usize, &Suspect)| !it.fault.is_slow() || other.fault == it.fault;
+            let competes = |(_, other): &(usize, &ImpactTrain)| !it.fault.is_slow() || other.fault == it.fault;
             let is_outdone =
                 alike.clone().filter(competes).any(|(other, own)| (self.misfit(own), other) < (self.misfit(it), index));
-            let is_close = |other: &&Suspect| {
-                self.misfit(other).1 - self.misfit(it).1 < 2.0 * HANDICAP
+            let is_close = |other: &&ImpactTrain| {
+                self.misfit(other).1 - self.misfit(it).1 < 2.0 * FIT_PENALTY
                     && other.line.map(|it| it.place) != it.line.map(|it| it.place)
             };
             let close = alike
                 .map(|(_, other)| other)
                 .filter(|other| !other.fault.is_slow() && self.misfit(other).0 == self.misfit(it).0);
-            (!is_outdone).then(|| Suspect {
+            (!is_outdone).then(|| ImpactTrain {
                 also_fits: close.filter(is_close).filter_map(|other| other.line).collect(),
                 ..it.clone()
             })
         };
-        let mut all: Vec<Suspect> = all.iter().enumerate().filter_map(best_fit).collect();
+        let mut all: Vec<ImpactTrain> = all.iter().enumerate().filter_map(best_fit).collect();
         // 3. The trains at no fault's line. Those too slow for a bearing are needed only for their harmonics.
         let at_lines = self.lines.iter().zip(&self.survey.at_lines);
         let of_healthy = at_lines.filter(|(line, _)| !line.source.is_bearings() && self.fault_of(line).is_none());
         let others = of_healthy.flat_map(|(_, combs)| combs).chain(&self.survey.anywhere);
         let mut unnamed = self.trains(None, Verdict::Inconclusive, others);
-        let is_owned = |it: &Suspect| it.rival.as_ref().is_some_and(|rival| rival.cause.strikes_when_healthy());
-        unnamed.retain(|it| is_owned(it) || self.order(it.hz()).is_some_and(|order| order >= LOWEST_PARENT_ORDER));
+        let is_normal =
+            |it: &ImpactTrain| it.forcing.as_ref().is_some_and(|forcing| forcing.cause.has_normal_impacts());
+        unnamed.retain(|it| is_normal(it) || self.order(it.hz()).is_some_and(|order| order >= LOWEST_PARENT_ORDER));
         unnamed.retain(|it| !all.iter().any(|named| self.is_same_rate(it.hz(), named.hz())));
         all.append(&mut unnamed);
-        all.iter_mut().for_each(|suspect| suspect.spectrum_share = self.spectrum_share(suspect, carrier));
+        all.iter_mut().for_each(|impacts| impacts.spectrum_share = self.spectrum_share(impacts, carrier));
         // 4. The strongest is explained first, and takes its harmonics and sidebands with it.
-        all.sort_by(|a, b| b.claim().total_cmp(&a.claim()));
-        let mut kept: Vec<Suspect> = Vec::new();
-        for suspect in all {
-            if suspect.fault.is_slow() || !kept.iter().any(|stronger| self.is_part_of(&suspect, stronger)) {
+        all.sort_by(|a, b| b.priority().total_cmp(&a.priority()));
+        let mut kept: Vec<ImpactTrain> = Vec::new();
+        for impacts in all {
+            if impacts.fault.is_slow() || !kept.iter().any(|stronger| self.is_part_of(&impacts, stronger)) {
                 // A harmonic of a fault can be deeper than the fault's own train, and still belongs to it.
-                let is_named = suspect.line.is_some() && suspect.is_deep();
+                let is_named = impacts.line.is_some() && impacts.is_deep();
                 kept.retain(|stronger| {
-                    !(is_named && stronger.line.is_none() && self.is_harmonic_of(stronger, &suspect))
+                    !(is_named && stronger.line.is_none() && self.is_harmonic_of(stronger, &impacts))
                 });
-                kept.push(suspect);
+                kept.push(impacts);
             }
         }
-        let is_bearings = |it: &Suspect| self.order(it.hz()).is_some_and(|order| BEARING_ORDERS.contains(&order));
+        let is_bearings = |it: &ImpactTrain| self.order(it.hz()).is_some_and(|order| BEARING_ORDERS.contains(&order));
         kept.retain(|it| {
-            it.line.is_some() || it.rival.is_some() || is_bearings(it) && !self.is_beyond_bearings(it.hz())
+            it.line.is_some() || it.forcing.is_some() || is_bearings(it) && !self.is_beyond_bearings(it.hz())
         });
         // 5. A blow once a turn has broad lines, whose flanks make combs near the multiples of the speed.
-        let blows = kept
+        let once_per_turn = kept
             .iter()
             .find(|it| {
                 it.line.is_some_and(|line| line.source.is_shaft() && line.place.shaft == self.train.sensor().shaft)
             })
             .cloned();
-        kept.retain(|suspect| {
-            suspect.fault.is_slow() || blows.as_ref().is_none_or(|it| !self.is_flank_of(suspect, it))
+        kept.retain(|impacts| {
+            impacts.fault.is_slow() || once_per_turn.as_ref().is_none_or(|it| !self.is_flank_of(impacts, it))
         });
-        kept.sort_by_key(|suspect| suspect.fault.is_slow());
+        kept.sort_by_key(|impacts| impacts.fault.is_slow());
         kept
     }
 
@@ -166,49 +167,49 @@ impl<'a> Judge<'a> {
         line: Option<&'a Line>,
         fault: Verdict,
         combs: impl Iterator<Item = &'a Comb>,
-    ) -> Vec<Suspect<'a>> {
+    ) -> Vec<ImpactTrain<'a>> {
         let mut left: Vec<&Comb> = combs.filter(|comb| comb.is_significant_train()).collect();
         let mut trains = Vec::new();
         while let Some(clearest) = clearest(left.iter().copied()) {
             let (all, others): (Vec<&Comb>, _) = left.iter().partition(|comb| self.is_same_rate(comb.hz, clearest.hz));
             let deepest = all.iter().copied().max_by(|a, b| a.impact_depth().total_cmp(&b.impact_depth()));
-            let suspect = Suspect {
+            let impacts = ImpactTrain {
                 line,
                 fault,
                 comb: deepest.unwrap_or(clearest),
                 clearest,
-                rival: None,
+                forcing: None,
                 also_fits: Vec::new(),
                 spectrum_share: 0.0,
                 all,
             };
-            trains.push(Suspect { rival: self.rival(&suspect), ..suspect });
+            trains.push(ImpactTrain { forcing: self.matching_forcing(&impacts), ..impacts });
             left = others;
         }
         trains
     }
 
     /// Lower is better. Steady impacts come from a race far more often than from a ball, which must show its cage.
-    fn misfit(&self, suspect: &Suspect) -> (u8, f64) {
-        let rank = match suspect.fault {
-            Verdict::Ball if suspect.all.iter().any(|comb| comb.modulation.is_out_of_step()) => 0,
+    fn misfit(&self, impacts: &ImpactTrain) -> (u8, f64) {
+        let rank = match impacts.fault {
+            Verdict::Ball if impacts.all.iter().any(|comb| comb.modulation.is_out_of_step()) => 0,
             Verdict::Outer | Verdict::Inner => 1,
             _ => 2,
         };
-        let Some(line) = suspect.line else { return (rank, f64::MAX) };
+        let Some(line) = impacts.line else { return (rank, f64::MAX) };
         let bearing = self.train.bearing(line.place);
         let offset = bearing
-            .and_then(|it| it.nearest_count(line.source, suspect.hz() / line.hz))
-            .map_or((suspect.hz() / line.hz).ln().abs(), |it| it.1);
-        let lacks_sidebands = suspect.fault == Verdict::Inner && suspect.all.iter().all(|it| !it.modulation.is_plain());
-        let handicaps = u8::from(!self.train.is_at_sensor(line.place)) + u8::from(lacks_sidebands);
-        (rank, offset + HANDICAP * f64::from(handicaps))
+            .and_then(|it| it.nearest_count(line.source, impacts.hz() / line.hz))
+            .map_or((impacts.hz() / line.hz).ln().abs(), |it| it.1);
+        let lacks_sidebands = impacts.fault == Verdict::Inner && impacts.all.iter().all(|it| !it.modulation.is_clear());
+        let penalties = u8::from(!self.train.is_at_sensor(line.place)) + u8::from(lacks_sidebands);
+        (rank, offset + FIT_PENALTY * f64::from(penalties))
     }
 
     /// The share of the signal's energy in the suspect's first harmonics, without the tallest and those of a shaft.
-    fn spectrum_share(&self, suspect: &Suspect, carrier: &Carrier) -> f64 {
+    fn spectrum_share(&self, impacts: &ImpactTrain, carrier: &Carrier) -> f64 {
         const HARMONICS: u32 = 8;
-        let harmonics = (1..=HARMONICS).map(|n| f64::from(n) * suspect.hz());
+        let harmonics = (1..=HARMONICS).map(|n| f64::from(n) * impacts.hz());
         let is_own =
             |&hz: &f64| self.explanation(hz, false, |cause| cause != Cause::Cage && cause != Cause::HalfTurn).is_none();
         let shares: Vec<f64> = harmonics.filter(is_own).filter_map(|hz| carrier.tone_share(hz)).collect();
@@ -230,31 +231,31 @@ impl<'a> Judge<'a> {
     }
 
     /// Whether the suspect's rate is a harmonic of the stronger one, or a sideband of such a harmonic.
-    fn is_part_of(&self, suspect: &Suspect, stronger: &Suspect) -> bool {
+    fn is_part_of(&self, impacts: &ImpactTrain, stronger: &ImpactTrain) -> bool {
         let modulated = stronger.all.iter().copied().filter(|comb| !comb.modulation.is_empty());
         let spacing_hz = clearest(modulated).map_or(0.0, |comb| comb.modulation.spacing_hz);
         let is_beside = |harmonic: u32| {
             let line_hz = |side: i32| f64::from(harmonic) * stronger.hz() + f64::from(side) * spacing_hz;
-            (-FURTHEST_SIDEBAND..=FURTHEST_SIDEBAND).any(|side| self.is_same_rate(suspect.hz(), line_hz(side)))
+            (-FURTHEST_SIDEBAND..=FURTHEST_SIDEBAND).any(|side| self.is_same_rate(impacts.hz(), line_hz(side)))
         };
         // The edge of a line's window may cut the flank of a comb that lies just outside it.
         let is_flank = || {
-            let rest = suspect.clearest.without(|hz| self.explains(stronger.clearest, hz));
-            (suspect.hz() - stronger.hz()).abs() * self.duration_s < 1.0 && !rest.is_significant_train()
+            let rest = impacts.clearest.without(|hz| self.explains(stronger.clearest, hz));
+            (impacts.hz() - stronger.hz()).abs() * self.duration_s < 1.0 && !rest.is_significant_train()
         };
         !stronger.fault.is_slow() && ((1..=HIGHEST_PARENT).any(is_beside) || is_flank())
     }
 
-    fn is_flank_of(&self, suspect: &Suspect, shaft: &Suspect) -> bool {
-        let multiple = (suspect.hz() / shaft.hz()).round();
-        let off_hz = (suspect.hz() - multiple * shaft.hz()).abs();
-        shaft.comb.impact_depth() > suspect.comb.impact_depth().max(shaft.limit())
-            && off_hz <= SAME_RATE_LINES / self.duration_s + LINE_WIDTH * suspect.hz()
+    fn is_flank_of(&self, impacts: &ImpactTrain, shaft: &ImpactTrain) -> bool {
+        let multiple = (impacts.hz() / shaft.hz()).round();
+        let off_hz = (impacts.hz() - multiple * shaft.hz()).abs();
+        shaft.comb.impact_depth() > impacts.comb.impact_depth().max(shaft.limit())
+            && off_hz <= SAME_RATE_LINES / self.duration_s + LINE_WIDTH * impacts.hz()
             && !shaft.clearest.peaks_at_every(multiple as usize)
     }
 
-    fn is_harmonic_of(&self, suspect: &Suspect, slower: &Suspect) -> bool {
-        let is_multiple = |times: u32| self.is_same_rate(suspect.hz(), f64::from(times) * slower.hz());
+    fn is_harmonic_of(&self, impacts: &ImpactTrain, slower: &ImpactTrain) -> bool {
+        let is_multiple = |times: u32| self.is_same_rate(impacts.hz(), f64::from(times) * slower.hz());
         !slower.fault.is_slow() && (2..=HIGHEST_PARENT).any(is_multiple)
     }
 }

@@ -1,10 +1,10 @@
 //! The rhythms of a healthy machine, in one table. A train of impacts is a fault only if none of them explains it.
 
-use super::{Judge, Suspect};
+use super::{ImpactTrain, Judge};
 use crate::diagnosis::comb::{Comb, RATE_TOLERANCE};
 use crate::diagnosis::shaft::Speeds;
 use crate::diagnosis::slip::{self, BEARING_ORDERS};
-use crate::diagnosis::supply::BUZZING_MULTIPLES;
+use crate::diagnosis::supply::ELECTRICAL_MULTIPLES;
 use crate::diagnosis::{LineReading, Verdict, wording};
 use crate::machine::{DriveKind, Line, MAINS_TOLERANCE, Source};
 
@@ -35,7 +35,7 @@ pub enum Cause {
 
 /// A rate at which a healthy machine may repeat, with its multiples.
 #[derive(Clone, Debug)]
-pub struct Rhythm {
+pub struct ForcingFrequency {
     label: String,
     component: Option<String>,
     source: Option<Source>,
@@ -50,7 +50,7 @@ pub struct Rhythm {
 
 /// A rhythm as the explanation of one rate.
 #[derive(Clone, Debug)]
-pub struct Rival {
+pub struct ForcingMatch {
     /// "3×Shaft".
     pub label: String,
     pub component: Option<String>,
@@ -60,7 +60,7 @@ pub struct Rival {
     pub is_certain: bool,
 }
 
-impl Rival {
+impl ForcingMatch {
     /// Whether its rate follows the speed.
     pub fn is_locked(&self) -> bool {
         self.cause != Cause::Electric
@@ -69,23 +69,23 @@ impl Rival {
 
 impl Cause {
     /// Whether impacts of any depth are normal for it.
-    pub fn strikes_when_healthy(self) -> bool {
+    pub fn has_normal_impacts(self) -> bool {
         matches!(self, Self::Component | Self::Reciprocating | Self::Electric)
     }
 }
 
 impl Judge<'_> {
-    pub(super) fn healthy_rhythms(&self) -> Vec<Rhythm> {
+    pub(super) fn list_forcing_frequencies(&self) -> Vec<ForcingFrequency> {
         let mut all = Vec::new();
         for (line, reading) in self.lines.iter().zip(&self.readings) {
-            all.extend(self.rhythms_of(line, reading));
+            all.extend(self.forcing_frequencies_of(line, reading));
         }
         // Without a speed, a rate on the mains may as well be a fault's.
         let mains_hz = self.machine.possible_mains_hz().into_iter().filter(|_| self.survey.speeds.is_some());
-        for (mains_hz, times) in mains_hz.flat_map(|hz| BUZZING_MULTIPLES.map(|times| (hz, times))) {
+        for (mains_hz, times) in mains_hz.flat_map(|hz| ELECTRICAL_MULTIPLES.map(|times| (hz, times))) {
             let has_thyristors = self.train.drive.kind == DriveKind::Dc && times % 3.0 == 0.0;
             // A speed that was corrected shifts the mains, which did not follow it.
-            all.extend(self.survey.mains_factors.iter().chain(&[1.0]).map(|factor| Rhythm {
+            all.extend(self.survey.mains_factors.iter().chain(&[1.0]).map(|factor| ForcingFrequency {
                 label: wording::multiple(times, &format!("{mains_hz} Hz mains")),
                 component: self.machine.train.as_ref().map(|_| "drive".into()),
                 source: None,
@@ -99,10 +99,10 @@ impl Judge<'_> {
         all
     }
 
-    fn rhythms_of(&self, line: &Line, reading: &LineReading) -> Vec<Rhythm> {
+    fn forcing_frequencies_of(&self, line: &Line, reading: &LineReading) -> Vec<ForcingFrequency> {
         let [low_hz, high_hz] = slip::window_hz(line, self.machine, self.survey.speeds.as_ref());
         let window = (high_hz - low_hz) / (high_hz + low_hz);
-        let as_read = Rhythm {
+        let as_read = ForcingFrequency {
             label: line.label.clone(),
             component: line.component.clone(),
             source: Some(line.source),
@@ -112,8 +112,12 @@ impl Judge<'_> {
             highest_multiple: HIGHEST_MULTIPLE,
             is_certain: false,
         };
-        let anywhere_in_window =
-            Rhythm { hz: low_hz.midpoint(high_hz), tolerances: [window; 2], highest_multiple: 1.0, ..as_read.clone() };
+        let anywhere_in_window = ForcingFrequency {
+            hz: low_hz.midpoint(high_hz),
+            tolerances: [window; 2],
+            highest_multiple: 1.0,
+            ..as_read.clone()
+        };
         let Some(speeds) = self.survey.speeds.as_ref().filter(|_| line.order.is_some()) else {
             return Vec::from_iter((line.source == Source::Custom).then_some(as_read));
         };
@@ -122,42 +126,42 @@ impl Judge<'_> {
             Source::Shaft | Source::GearShaft => self.turning(line, speeds, as_read),
             Source::Mesh | Source::Passing | Source::Pistons | Source::RotorBars if shaft.is_measured => {
                 let own_order = slip::own_order(line, self.machine);
-                let at = |hz| Rhythm {
+                let at = |hz| ForcingFrequency {
                     hz: own_order * hz,
                     tolerances: [shaft.precision.max(CERTAIN_TOLERANCE); 2],
                     is_certain: true,
                     ..as_read.clone()
                 };
-                let in_window = Rhythm { tolerances: [0.0, window], ..anywhere_in_window };
+                let in_window = ForcingFrequency { tolerances: [0.0, window], ..anywhere_in_window };
                 shaft.candidates_hz().map(at).chain((line.source == Source::Mesh).then_some(in_window)).collect()
             }
             Source::Mesh | Source::Passing | Source::Pistons | Source::RotorBars => {
                 let is_certain = shaft.is_settled;
-                let in_window = Rhythm { tolerances: [0.0, window], is_certain, ..anywhere_in_window };
-                vec![Rhythm { is_certain, ..as_read }, in_window]
+                let in_window = ForcingFrequency { tolerances: [0.0, window], is_certain, ..anywhere_in_window };
+                vec![ForcingFrequency { is_certain, ..as_read }, in_window]
             }
             Source::Belt => {
-                let measured = Rhythm { tolerances: [RATE_TOLERANCE; 2], is_certain: true, ..as_read };
+                let measured = ForcingFrequency { tolerances: [RATE_TOLERANCE; 2], is_certain: true, ..as_read };
                 vec![if reading.refined_hz == line.hz { anywhere_in_window } else { measured }]
             }
             Source::Supply if self.train.drive.measured_supply_order.is_some() => {
                 let tolerances = [MAINS_TOLERANCE / 2.0, RATE_TOLERANCE];
-                vec![Rhythm { cause: Cause::Electric, hz: line.hz, tolerances, is_certain: true, ..as_read }]
+                vec![ForcingFrequency { cause: Cause::Electric, hz: line.hz, tolerances, is_certain: true, ..as_read }]
             }
-            Source::Supply => vec![Rhythm { cause: Cause::Electric, ..anywhere_in_window }],
-            Source::Cage if reading.refined_hz != line.hz => vec![Rhythm { cause: Cause::Cage, ..as_read }],
+            Source::Supply => vec![ForcingFrequency { cause: Cause::Electric, ..anywhere_in_window }],
+            Source::Cage if reading.refined_hz != line.hz => vec![ForcingFrequency { cause: Cause::Cage, ..as_read }],
             _ => Vec::new(),
         }
     }
 
     /// A shaft at each speed that the signal supports, and half of that where an engine may drive it.
-    fn turning(&self, line: &Line, speeds: &Speeds, as_read: Rhythm) -> Vec<Rhythm> {
+    fn turning(&self, line: &Line, speeds: &Speeds, as_read: ForcingFrequency) -> Vec<ForcingFrequency> {
         let (shaft, coupled) = (&speeds.shafts[line.place.shaft], self.train.coupled(line.place.shaft));
         let is_engines = coupled.start == 0 && self.train.drive.kind == DriveKind::Engine;
         let pistons = self.train.shafts[coupled.clone()].iter().find(|shaft| shaft.pistons.is_some());
         let owner = if is_engines { Some("drive".into()) } else { pistons.and_then(|shaft| shaft.component(None)) };
         let is_at_sensor = coupled.contains(&self.train.sensor().shaft);
-        let whole = Rhythm {
+        let whole = ForcingFrequency {
             cause: if owner.is_some() { Cause::Reciprocating } else { Cause::Turning },
             is_certain: owner.is_some(),
             highest_multiple: if is_at_sensor || owner.is_some() { *BEARING_ORDERS.end() } else { HIGHEST_MULTIPLE },
@@ -167,14 +171,23 @@ impl Judge<'_> {
         };
         let label = format!("½ {}", line.label);
         let half = match () {
-            () if is_engines && self.train.drive.has_four_strokes() => Some(Rhythm { label, ..whole.clone() }),
-            () if is_at_sensor && self.train.drive.kind == DriveKind::Other => {
-                Some(Rhythm { label, cause: Cause::HalfTurn, highest_multiple: HIGHEST_MULTIPLE, ..whole.clone() })
+            () if is_engines && self.train.drive.has_four_strokes() => {
+                Some(ForcingFrequency { label, ..whole.clone() })
             }
+            () if is_at_sensor && self.train.drive.kind == DriveKind::Other => Some(ForcingFrequency {
+                label,
+                cause: Cause::HalfTurn,
+                highest_multiple: HIGHEST_MULTIPLE,
+                ..whole.clone()
+            }),
             () => None,
         };
-        let at =
-            |hz: f64| [Some(Rhythm { hz, ..whole.clone() }), half.clone().map(|half| Rhythm { hz: hz / 2.0, ..half })];
+        let at = |hz: f64| {
+            [
+                Some(ForcingFrequency { hz, ..whole.clone() }),
+                half.clone().map(|half| ForcingFrequency { hz: hz / 2.0, ..half }),
+            ]
+        };
         let read_hz = (!shaft.is_measured && line.source == Source::GearShaft).then_some(whole.hz);
         shaft.candidates_hz().chain(read_hz).flat_map(at).flatten().collect()
     }
@@ -192,16 +205,24 @@ impl Judge<'_> {
     }
 
     /// The best explanation of a rate among the rhythms that `may_explain` it: a certain one, then the most direct.
-    pub(super) fn explanation(&self, hz: f64, is_at_line: bool, may_explain: impl Fn(Cause) -> bool) -> Option<Rival> {
-        let fits = self.rhythms.iter().filter(|rhythm| may_explain(rhythm.cause)).filter_map(|rhythm| {
-            let tolerance = Some(rhythm.tolerances[usize::from(!is_at_line)]).filter(|tolerance| *tolerance > 0.0)?;
-            let multiple = self.nearest_multiple(hz, rhythm.hz, tolerance)?;
-            (multiple <= rhythm.highest_multiple).then_some((rhythm, multiple))
-        });
-        let (rhythm, multiple) = fits.min_by_key(|(rhythm, multiple)| (!rhythm.is_certain, *multiple as u32))?;
-        let Rhythm { component, source, cause, is_certain, .. } = rhythm.clone();
-        Some(Rival {
-            label: wording::multiple(multiple, &rhythm.label),
+    pub(super) fn explanation(
+        &self,
+        hz: f64,
+        is_at_line: bool,
+        may_explain: impl Fn(Cause) -> bool,
+    ) -> Option<ForcingMatch> {
+        let fits =
+            self.forcing_frequencies.iter().filter(|frequency| may_explain(frequency.cause)).filter_map(|frequency| {
+                let tolerance =
+                    Some(frequency.tolerances[usize::from(!is_at_line)]).filter(|tolerance| *tolerance > 0.0)?;
+                let multiple = self.nearest_multiple(hz, frequency.hz, tolerance)?;
+                (multiple <= frequency.highest_multiple).then_some((frequency, multiple))
+            });
+        let (frequency, multiple) =
+            fits.min_by_key(|(frequency, multiple)| (!frequency.is_certain, *multiple as u32))?;
+        let ForcingFrequency { component, source, cause, is_certain, .. } = frequency.clone();
+        Some(ForcingMatch {
+            label: wording::multiple(multiple, &frequency.label),
             component,
             source,
             cause,
@@ -218,38 +239,38 @@ impl Judge<'_> {
     }
 
     /// Something harmless that repeats at the suspect's very rate, unless the evidence speaks against it.
-    pub(super) fn rival(&self, suspect: &Suspect) -> Option<Rival> {
-        let is_of_shaft = matches!(suspect.fault, Verdict::Shaft | Verdict::Gear);
+    pub(super) fn matching_forcing(&self, impacts: &ImpactTrain) -> Option<ForcingMatch> {
+        let is_of_shaft = matches!(impacts.fault, Verdict::Shaft | Verdict::Gear);
         // Nothing that turns with the shaft puts cage sidebands around a line.
-        let has_cage_sidebands = suspect.fault == Verdict::Ball && suspect.comb.modulation.is_plain();
+        let has_cage_sidebands = impacts.fault == Verdict::Ball && impacts.comb.modulation.is_clear();
         // The supply keeps its rate, and does not swell with each turn as a flaw in the load zone does.
-        let swells = |comb: &&Comb| comb.modulation.is_out_of_step() && comb.modulation.is_rich();
-        let is_mechanical = suspect.fault != Verdict::Outer && suspect.all.iter().any(swells)
-            || !self.survey.drift_corrected && suspect.line.is_some() && suspect.clearest.wanders();
+        let is_modulated = |comb: &&Comb| comb.modulation.is_out_of_step() && comb.modulation.is_rich();
+        let is_mechanical = impacts.fault != Verdict::Outer && impacts.all.iter().any(is_modulated)
+            || !self.survey.drift_corrected && impacts.line.is_some() && impacts.clearest.wanders();
         let may_explain = |cause| match cause {
             Cause::Reciprocating => !has_cage_sidebands,
-            Cause::Electric => !suspect.fault.is_slow() && !is_mechanical,
-            Cause::Cage => suspect.line.is_none(),
+            Cause::Electric => !impacts.fault.is_slow() && !is_mechanical,
+            Cause::Cage => impacts.line.is_none(),
             Cause::Turning | Cause::HalfTurn | Cause::Component => !is_of_shaft && !has_cage_sidebands,
         };
-        let shaft = suspect.line.filter(|_| is_of_shaft);
-        self.explanation(suspect.hz(), suspect.line.is_some(), may_explain)
-            .or_else(|| self.race_within(shaft?, suspect.clearest))
+        let shaft = impacts.line.filter(|_| is_of_shaft);
+        self.explanation(impacts.hz(), impacts.line.is_some(), may_explain)
+            .or_else(|| self.race_within(shaft?, impacts.clearest))
     }
 
     /// The supply's rhythm that impacts at no line lie on, if only shallow sidebands set them apart from it.
     ///
     /// Noise that swells with the shaft gives a buzz such sidebands too.
-    pub fn buzz_under(&self, suspect: &Suspect) -> Option<Rival> {
+    pub fn electrical_match(&self, impacts: &ImpactTrain) -> Option<ForcingMatch> {
         /// Sidebands that hold a quarter of a comb's energy raise its strength by this factor.
         const DEEP: f64 = 1.15;
         let is_deep = |comb: &&Comb| comb.modulation.is_rich() && comb.strength() >= DEEP * comb.bare_strength();
-        let buzz = self.explanation(suspect.hz(), false, |cause| cause == Cause::Electric);
-        buzz.filter(|_| !suspect.all.iter().any(is_deep))
+        let electrical = self.explanation(impacts.hz(), false, |cause| cause == Cause::Electric);
+        electrical.filter(|_| !impacts.all.iter().any(is_deep))
     }
 
     /// The race whose harmonics and sidebands a shaft's comb may consist of, in a record too short to resolve them.
-    fn race_within(&self, shaft: &Line, comb: &Comb) -> Option<Rival> {
+    fn race_within(&self, shaft: &Line, comb: &Comb) -> Option<ForcingMatch> {
         /// How far a shaft and the nearest fraction of a race's rate must drift apart over the record.
         const CYCLES_TO_RESOLVE: f64 = 0.5;
         let is_within = |race: &&Line| {
@@ -259,7 +280,7 @@ impl Judge<'_> {
         };
         let on_shaft = |line: &&Line| self.train.coupled(shaft.place.shaft).contains(&line.place.shaft);
         let race = self.lines.iter().filter(|line| line.source.is_race()).filter(on_shaft).find(is_within)?;
-        Some(Rival {
+        Some(ForcingMatch {
             label: format!("{} with its sidebands", race.label),
             component: race.component.clone(),
             source: Some(race.source),
