@@ -43,7 +43,7 @@ pub fn of_settings(extraction: &Extraction) -> String {
         used.penalty.name(),
         if used.debias { ", debiased" } else { "" },
         significant(used.mu, 3),
-        if used.stray { ", strays set aside" } else { "" },
+        if used.stray { ", stray impacts set aside" } else { "" },
         if used.refine { ", refined" } else { "" },
     )
 }
@@ -73,7 +73,7 @@ pub fn of_parts(extraction: &Extraction, with_colours: bool) -> Option<String> {
             PartId::Fault(number) => {
                 format!("fault {number}{colour} at {} keeps {percent:.1} %", rates[number - 1].words(5))
             }
-            PartId::Strays => format!("strays{colour}, which fit no period, hold {percent:.1} %"),
+            PartId::Strays => format!("stray impacts{colour}, which fit no period, hold {percent:.1} %"),
         }
     });
     let words = words.collect::<Vec<_>>().join("; ");

@@ -115,7 +115,7 @@ impl Channels {
                 if index == 0 {
                     return Err(Error::input(format!("{lack}; give a reference of the same point")));
                 }
-                loaded.warnings.push(format!("in the reference, {lack}, so no growth is judged").into());
+                loaded.warnings.push(format!("in the reference, {lack}, so levels are not compared").into());
                 continue;
             };
             let same = whole.on_sibling(chosen, channel).on_like(channel, partner).on_channel(&partner.name);

@@ -18,7 +18,7 @@ use crate::project::Source;
 use crate::solver::{self, Extraction, Settings};
 use crate::{Control, Error, Result, Signal};
 
-pub const CAUTION: &str = "SALMA and MCKD are told the fault frequency and can draw it out of noise alone; \
+pub const CAUTION: &str = "SALMA and MCKD are given the fault frequency and can produce it from noise alone; \
                        trust a line that other methods show too";
 const PERIODS_SHOWN: f64 = 30.0;
 /// The strongest line is sought above this share of the fault frequency, clear of slow drift.
@@ -136,12 +136,12 @@ impl<'a> Comparison<'a> {
         Table { title: "", columns, rows: self.entries.iter().map(row).collect() }
     }
 
-    /// "310.6 Hz (2×)".
+    /// "310.6 Hz (harmonic 2)".
     fn line_text(&self, hz: f64) -> String {
         let fault_hz = self.bench.fault_hz;
         let order = (hz / fault_hz).round();
         let is_harmonic = (hz - order * fault_hz).abs() <= HARMONIC_WITHIN * order * fault_hz;
-        format!("{} Hz{}", significant(hz, 4), if is_harmonic { format!(" ({order}×)") } else { String::new() })
+        format!("{} Hz{}", significant(hz, 4), if is_harmonic { format!(" (harmonic {order})") } else { String::new() })
     }
 
     pub fn figure(&self, file_name: &str, control: &Control) -> Result<Figure> {

@@ -1,4 +1,4 @@
-//! What a diagnosis checked and what it could not, and what has grown since the reference.
+//! What a diagnosis checked and what it could not, and what has grown since the baseline.
 
 use super::ChannelDiagnosis;
 use super::display::{Column, Row, Table, Tone};
@@ -7,7 +7,7 @@ use crate::base::text::significant;
 use crate::diagnosis::{Evidence, Growth, Reason};
 
 impl ChannelDiagnosis {
-    /// "Checked: impacts. Not checked: no unit, so no zone; no reference, so no growth."
+    /// "Checked: impacts at any rate. Not checked: the ISO zone (no unit). Not compared with a baseline."
     pub(crate) fn coverage(&self) -> String {
         let diagnosis = &self.diagnosis;
         let could_search = !matches!(
@@ -15,24 +15,24 @@ impl ChannelDiagnosis {
             Some(Reason::TooShort | Reason::RateTooLow | Reason::NearSilent | Reason::BadMeasurement)
         );
         let impacts = match (diagnosis.speed, self.machine.has_bearing()) {
-            _ if !could_search => Err("the record is unfit to show impacts".into()),
-            (None, _) => Err("no speed, so no part and no rotor".into()),
+            _ if !could_search => Err("impacts (the recording cannot show them)".into()),
+            (None, _) => Err("fault frequencies and shaft orders (no speed)".into()),
             (_, false) => Ok("impacts at any rate"),
-            _ => Ok("impacts at the machine's rates"),
+            _ => Ok("impacts at the machine's fault frequencies"),
         };
-        let zone = self.why_no_zone().map_or(Ok("the ISO zone"), |cause| Err(format!("{cause}, so no zone")));
-        let growth = match self.baseline_stretch() {
-            None => Err("no reference, so no growth".into()),
-            Some(_) if diagnosis.growth.is_empty() => Err("an unlike reference, so no growth".into()),
-            Some(_) => Ok("growth since the reference"),
+        let zone = self.why_no_zone().map_or(Ok("the ISO zone"), |cause| Err(format!("the ISO zone ({cause})")));
+        let baseline = match self.baseline_stretch() {
+            None => "Not compared with a baseline.",
+            Some(_) if diagnosis.growth.is_empty() => "The baseline is not comparable with this recording.",
+            Some(_) => "Compared with the baseline.",
         };
-        let all: [Result<&str, String>; 3] = [impacts, zone, growth];
+        let all: [Result<&str, String>; 2] = [impacts, zone];
         let checked: Vec<&str> = all.iter().flatten().copied().collect();
         let unchecked: Vec<&str> = all.iter().filter_map(|it| Some(it.as_ref().err()?.as_str())).collect();
         let sentences = [("Checked", checked.join(", ")), ("Not checked", unchecked.join("; "))];
         let said =
             sentences.iter().filter(|(_, list)| !list.is_empty()).map(|(start, list)| format!("{start}: {list}."));
-        said.collect::<Vec<_>>().join(" ")
+        said.chain([baseline.to_owned()]).collect::<Vec<_>>().join(" ")
     }
 
     /// "no unit".
@@ -41,13 +41,13 @@ impl ChannelDiagnosis {
         levels.iso_zone.is_none().then(|| levels.no_zone_because.as_deref().unwrap_or("no ISO class"))
     }
 
-    /// Each level beside the reference's, the one that has grown most first.
+    /// Each level beside the baseline's, the one that has grown most first.
     pub(crate) fn growth_table(&self) -> Table {
         let diagnosis = &self.diagnosis;
         let unit = diagnosis.levels.unit.as_ref().map(|unit| format!(", {unit}")).unwrap_or_default();
         let mut columns = vec![Column::words("Level"), Column::numbers("Hz")];
         columns.extend(
-            [format!("Reference (RMS{unit})"), format!("Now (RMS{unit})"), "Growth".into()].map(Column::numbers),
+            [format!("Baseline (RMS{unit})"), format!("Now (RMS{unit})"), "Growth".into()].map(Column::numbers),
         );
         let tone = |growth: &Growth| -> Option<Tone> {
             let rests_on_it = |evidence: &Evidence| matches!(evidence, Evidence::Growth(own) if own == growth);
@@ -61,6 +61,6 @@ impl ChannelDiagnosis {
         };
         let mut grown: Vec<&Growth> = diagnosis.growth.iter().collect();
         grown.sort_by(|a, b| b.factor.total_cmp(&a.factor));
-        Table { title: "Growth since the reference", columns, rows: grown.into_iter().map(row).collect() }
+        Table { title: "Levels compared with the baseline", columns, rows: grown.into_iter().map(row).collect() }
     }
 }

@@ -4,6 +4,7 @@ use super::{ChannelDiagnosis, Loaded, caption};
 use crate::base::text::significant;
 use crate::diagnosis::{Finding, Followed, evidence_spectrum};
 use crate::dsp::decimate::min_max;
+use crate::machine::{UNNAMED_FREQUENCY, harmonic_label};
 use crate::plot::{Axis, Figure, Ink, Marker, Plot, Series, Stroke};
 use crate::{Control, Result, Signal};
 
@@ -49,12 +50,13 @@ pub fn evidence_plot(
         |from_hz: f64, to_hz: f64| f64::from(depths[index(from_hz)..=index(to_hz)].iter().fold(0.0, |a, b| b.max(a)));
 
     let harmonics = if finding.intermittent { &[1, 2, 3][..] } else { &finding.harmonics };
+    let name = if finding.line.is_some() { finding.label.as_str() } else { UNNAMED_FREQUENCY };
     let markers = harmonics.iter().filter(|&&harmonic| harmonic <= shown).map(|&harmonic| Marker {
         x: f64::from(harmonic) * finding.found_hz,
         label: if harmonic == 1 {
             format!("{} {} Hz", finding.label, significant(finding.found_hz, 4))
         } else {
-            format!("{harmonic}×")
+            harmonic_label(harmonic.into(), name)
         },
         ink: Ink::Fault,
     });

@@ -1,6 +1,6 @@
 //! What in a machine would make a tone, and which of its lines a plot marks.
 
-use crate::machine::{Line, MAINS_TOLERANCE, Machine, Source, mains_harmonic};
+use crate::machine::{Line, MAINS_TOLERANCE, Machine, Source, harmonic_label, mains_harmonic};
 
 /// A peak is named after a line that lies within half a line of the spectrum and this share of its frequency.
 /// Shafts and the mains keep their rate; a bearing and a belt slip, and the user's own frequencies are nominal.
@@ -18,12 +18,10 @@ impl Machine {
             ((1.0..=most).contains(&times) && (hz - times * base_hz).abs() <= 0.5 * step_hz + within * hz)
                 .then_some(times)
         };
-        let named =
-            |times: f64, label: &str| if times == 1.0 { label.to_owned() } else { format!("{times} × {label}") };
         let (lines, train) = (self.lines(), self.train());
         let of = |is_meant: &dyn Fn(&Line) -> bool, within: f64, most: f64| -> Vec<String> {
             let meant = lines.iter().filter(|line| is_meant(line));
-            meant.filter_map(|line| Some(named(multiple(line.hz, within, most)?, &line.label))).collect()
+            meant.filter_map(|line| Some(harmonic_label(multiple(line.hz, within, most)?, &line.label))).collect()
         };
         let is_locked = |it: &Line| {
             matches!(it.source, Source::Mesh | Source::Passing | Source::Pistons | Source::RotorBars | Source::Supply)
@@ -42,14 +40,14 @@ impl Machine {
             names.push(match &line.component {
                 Some(shaft) if has_named_shafts => format!("{shaft} {times}×"),
                 _ if line.source == Source::Shaft => format!("{times}×"),
-                _ => named(times, &line.label),
+                _ => harmonic_label(times, &line.label),
             });
         }
         names.extend(of(&|line| line.source == Source::Belt, NOMINAL, 4.0));
         let has_supply = names.iter().any(|name| name.ends_with("mains"));
         for mains_hz in self.possible_mains_hz().into_iter().filter(|_| !has_supply) {
             let harmonic = mains_harmonic(hz, mains_hz, 0.5 * step_hz + MAINS_TOLERANCE * hz).filter(|&it| it <= 2.0);
-            names.extend(harmonic.map(|times| named(times, &format!("{mains_hz} Hz mains"))));
+            names.extend(harmonic.map(|times| harmonic_label(times, &format!("{mains_hz} Hz mains"))));
         }
         // A bearing's lines are sought so widely that they would fit many a peak which has a surer name.
         if names.is_empty() {

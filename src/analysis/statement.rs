@@ -9,12 +9,11 @@ use crate::diagnosis::{
 
 /// Stands in a cell that has no value.
 pub const NO_VALUE: &str = "–";
-/// The significances at which noise does as well once in a million recordings, and once in a thousand.
-const SURELY_REAL: f64 = 6.0;
-const PROBABLY_REAL: f64 = 3.0;
+/// The significance that noise reaches once in a thousand recordings.
+const SIGNIFICANT: f64 = 3.0;
 
 impl Status {
-    /// Only a record that was judged, and found sound, is green.
+    /// Only a record that was judged, and found healthy, is green.
     pub(crate) fn tone(self) -> Tone {
         match self {
             Self::Ok => Tone::Clear,
@@ -95,9 +94,9 @@ impl ChannelDiagnosis {
                 hertz(finding.found_hz),
                 harmonics(&finding.harmonics),
                 sidebands.unwrap_or("none".into()),
-                band(finding.band_hz) + if finding.prewhitened { ", whitened" } else { "" },
+                band(finding.band_hz) + if finding.prewhitened { ", prewhitened" } else { "" },
             ];
-            let mut row = scored(cells, finding.found_hz, finding.significance, finding.strength);
+            let mut row = scored(cells, finding.found_hz, finding.height_db, finding.strength);
             let kept = finding.extraction.as_ref().map_or(NO_VALUE.into(), |extraction| extraction.kept_text());
             row.cells.extend(has_extractions.then_some(kept));
             Row { tone: Some(condition.status.tone()), ..row }
@@ -110,7 +109,7 @@ impl ChannelDiagnosis {
             Column::words("Sidebands"),
             Column::words("Band (Hz)"),
         ]);
-        columns.extend(has_extractions.then(|| Column::numbers("SALMA keeps")));
+        columns.extend(has_extractions.then(|| Column::numbers("Energy extracted")));
         Table { title: "Impacts found, the most urgent first", columns, rows: self.impacts().map(row).collect() }
     }
 
@@ -119,7 +118,7 @@ impl ChannelDiagnosis {
         let row = |line: &LineReading| {
             let found = if line.refined_hz == line.expected_hz { NO_VALUE.into() } else { hertz(line.refined_hz) };
             let cells = [line.label.clone(), hertz(line.expected_hz), found];
-            let mut row = scored(cells, line.refined_hz, line.significance, line.strength);
+            let mut row = scored(cells, line.refined_hz, line.height_db, line.strength);
             let condition = self.impacts().find(|(_, finding)| finding.line == Some(line.id));
             row.cells.push(condition.map_or(NO_VALUE.into(), |(condition, _)| condition.title()));
             row
@@ -128,50 +127,47 @@ impl ChannelDiagnosis {
         // The other bearings of a train would fill pages, so their lines are listed only where something repeats.
         let (lines, train) = (self.machine.lines(), self.machine.train());
         let is_far = |id| lines.iter().any(|it| it.id == id && it.source.is_bearings() && train.sensor() != it.place);
-        let listed = self.diagnosis.lines.iter().filter(|line| line.significance >= PROBABLY_REAL || !is_far(line.id));
+        let listed = self.diagnosis.lines.iter().filter(|line| line.significance >= SIGNIFICANT || !is_far(line.id));
         let rows = listed.map(row).collect();
         let mut columns = with_scores(columns);
-        columns.push(Column::words("Taken for"));
-        Table { title: "The machine's lines", columns, rows }
+        columns.push(Column::words("Finding"));
+        Table { title: "Fault and forcing frequencies", columns, rows }
     }
 
-    /// Each train of impacts with its owner.
+    /// Each train of impacts with its source.
     pub(crate) fn account_table(&self) -> Table {
         let row = |it: &Attribution| {
             let (standing, tone) = match it.standing {
-                Standing::Fault => ("a fault", Some(Tone::Alarm)),
+                Standing::Fault => ("fault", Some(Tone::Alarm)),
                 Standing::Faint => ("faint", Some(Tone::Unsure)),
-                Standing::Undecided => ("undecided", Some(Tone::Unsure)),
-                Standing::SideEffect => ("part of a stronger one", None),
-                Standing::Shallow => ("too shallow to matter", None),
-                Standing::Healthy => ("no fault", None),
+                Standing::Undecided => ("ambiguous", Some(Tone::Unsure)),
+                Standing::SideEffect => ("caused by a stronger fault", None),
+                Standing::Shallow => ("too weak for a fault", None),
+                Standing::Healthy => ("normal", None),
             };
             let [label, component] = [&it.label, &it.component].map(|name| name.clone().unwrap_or(NO_VALUE.into()));
-            Row {
-                tone,
-                ..scored([hertz(it.hz), label, component, standing.into()], it.hz, it.significance, it.strength)
-            }
+            Row { tone, ..scored([hertz(it.hz), label, component, standing.into()], it.hz, it.height_db, it.strength) }
         };
         let columns = [
             Column::numbers("Rate (Hz)"),
-            Column::words("Fits"),
+            Column::words("Matches"),
             Column::words("Component"),
-            Column::words("Taken as"),
+            Column::words("Assessment"),
         ];
         let rows = self.diagnosis.account.iter().map(row).collect();
-        Table { title: "What repeats, and whose it is", columns: with_scores(columns), rows }
+        Table { title: "Periodic impacts and their sources", columns: with_scores(columns), rows }
     }
 
-    /// The strongest repetition rates, whatever their cause, but for those in the account.
+    /// The strongest repetition rates, whatever their cause, except those in the table of sources.
     pub(crate) fn rates_table(&self) -> Table {
         let row = |rate: &Candidate| {
             let fits = rate.label.clone().unwrap_or(NO_VALUE.into());
             let cells = [hertz(rate.hz), fits, harmonics(&rate.harmonics), band(rate.band_hz)];
-            scored(cells, rate.hz, rate.significance, rate.strength)
+            scored(cells, rate.hz, rate.height_db, rate.strength)
         };
         let columns = [
             Column::numbers("Rate (Hz)"),
-            Column::words("Fits"),
+            Column::words("Matches"),
             Column::words("Harmonics"),
             Column::words("Band (Hz)"),
         ];
@@ -194,9 +190,9 @@ impl ChannelDiagnosis {
         let [from_s, to_s] = self.diagnosis.searched_s.map(|time_s| significant(time_s, 4));
         format!(
             "Measured on the recording itself from {from_s} to {to_s} s, never on the extraction. \
-             Noise alone gives lines that are “probably” real once in a thousand recordings, and “surely” real ones \
-             once in a million. Healthy machines have real lines too, so it is their strength that makes a fault: the \
-             depth of the modulation, about 0 for none, and 1 or more for bare impacts."
+             “Over noise” is the tallest harmonic's height over the envelope spectrum's noise floor; noise alone \
+             reaches about 10 dB. Healthy machines have lines too, so a fault is judged by its strength: the depth \
+             of modulation, about 0 for none and 1 or more for impacts without noise."
         )
     }
 
@@ -222,7 +218,7 @@ impl ChannelDiagnosis {
             ("Sensor on", machine.sensor_text()),
             ("Likely speeds", joined(likely.collect())),
             ("Bearing", Some(machine.sensor_bearing().map_or("not given".into(), |bearing| bearing.describe()))),
-            ("Its makers", machine.sensor_bearing().and_then(|bearing| bearing.remark_on_makers())),
+            ("Makers", machine.sensor_bearing().and_then(|bearing| bearing.remark_on_makers())),
             ("Gear teeth", joined(gears.collect())),
             ("Other frequencies", joined(custom.collect())),
             ("Zone limits", machine.zone_limits().map(|class| class.to_string())),
@@ -257,21 +253,12 @@ impl ChannelDiagnosis {
 }
 
 fn with_scores(columns: impl IntoIterator<Item = Column>) -> Vec<Column> {
-    columns.into_iter().chain([Column::numbers("Strength"), Column::words("Real")]).collect()
+    columns.into_iter().chain([Column::numbers("Strength"), Column::numbers("Over noise (dB)")]).collect()
 }
 
-fn scored(cells: impl IntoIterator<Item = String>, hz: f64, significance: f64, strength: f64) -> Row {
-    let scores = [strength_text(strength), reality(significance).into()];
+fn scored(cells: impl IntoIterator<Item = String>, hz: f64, height_db: Option<f64>, strength: f64) -> Row {
+    let scores = [strength_text(strength), height_db.map_or(NO_VALUE.into(), |db| format!("{db:.0}"))];
     Row { hz: Some(hz), ..Row::of(cells.into_iter().chain(scores)) }
-}
-
-/// Whether lines are more than noise. Beyond that the significance tells nothing: it grows with the record's length.
-fn reality(significance: f64) -> &'static str {
-    match significance {
-        SURELY_REAL.. => "surely",
-        PROBABLY_REAL.. => "probably",
-        _ => "may be noise",
-    }
 }
 
 pub fn strength_text(strength: f64) -> String {
@@ -301,11 +288,13 @@ mod tests {
     use crate::trend::tests::{loaded, machine};
 
     #[test]
-    fn a_significance_under_a_limit_never_reads_as_that_limit() {
-        assert_eq!(
-            [-0.2, 2.99, 3.0, 5.96, 6.0].map(reality),
-            ["may be noise", "may be noise", "probably", "probably", "surely"]
-        );
+    fn a_faults_line_stands_far_higher_over_the_noise_than_a_line_of_noise() {
+        let height_db = |kind| {
+            let found = ChannelDiagnosis::of(&loaded(Recipe::new(kind, 1)), &machine(), &Default::default()).unwrap();
+            found.diagnosis.lines.iter().find(|line| line.label == "BPFI").unwrap().height_db.unwrap_or(0.0)
+        };
+        let heights_db = [Kind::Noise, Kind::Inner].map(height_db);
+        assert!(heights_db[0] < 15.0 && heights_db[1] > 20.0, "{heights_db:?}");
     }
 
     #[test]
@@ -315,6 +304,7 @@ mod tests {
         assert!(found.findings_table().rows[0].cells.contains(&"±29.2 Hz (shaft)".into()));
         let lines = found.lines_table().rows.into_iter().filter(|row| row.cells.last().unwrap() != NO_VALUE);
         let named: Vec<_> = lines.map(|row| [0, 4, 5].map(|column| row.cells[column].clone())).collect();
-        assert_eq!(named, [["BPFI", "surely", "Inner race fault"]]);
+        let height = format!("{:.0}", found.diagnosis.findings[0].height_db.unwrap());
+        assert_eq!(named, [["BPFI", height.as_str(), "Inner race fault"]]);
     }
 }

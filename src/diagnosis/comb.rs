@@ -192,6 +192,12 @@ impl Comb {
         self.score() + self.modulation.score
     }
 
+    /// The height of its tallest line over the noise floor, rounded to 0.1 dB. It is never negative.
+    pub fn height_db(&self) -> f64 {
+        let ratio = self.harmonics.iter().map(|harmonic| harmonic.ratio).fold(1.0, f64::max).min(f64::MAX);
+        (100.0 * ratio.log10()).round() / 10.0
+    }
+
     /// The multiples that stand out, from 1.
     pub fn standing(&self) -> Vec<u32> {
         (1..).zip(&self.harmonics).filter(|(_, harmonic)| harmonic.stands_out()).map(|(n, _)| n).collect()

@@ -132,7 +132,7 @@ impl Levels {
                 Some(format!("a speed outside {} to {} rpm", ZONED_RPM.start(), ZONED_RPM.end()))
             }
             Some(rpm) if signal.duration_s() * rpm / 60.0 < TURNS_FOR_A_ZONE => {
-                Some(format!("fewer than {TURNS_FOR_A_ZONE} turns"))
+                Some(format!("fewer than {TURNS_FOR_A_ZONE} revolutions"))
             }
             _ => None,
         };

@@ -255,8 +255,8 @@ impl Diagnosis {
         // A finding's line gets the finding's figures, so that a trend and a verdict cannot disagree.
         for finding in &findings {
             for line in self.lines.iter_mut().filter(|line| Some(line.id) == finding.line) {
-                (line.refined_hz, line.significance, line.strength) =
-                    (finding.found_hz, finding.significance, finding.strength);
+                (line.refined_hz, line.significance, line.strength, line.height_db) =
+                    (finding.found_hz, finding.significance, finding.strength, finding.height_db);
             }
         }
         (self.findings, self.conditions) = (findings, conditions);

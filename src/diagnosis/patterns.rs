@@ -119,7 +119,7 @@ impl Case<'_> {
         let share = tones.iter().map(|&tone| self.share(tone)).sum::<f64>().min(1.0);
         (share >= LEAST_SHARE).then(|| {
             let sentence = format!(
-                "Multiples of the belt's rate ({} Hz) hold {:.0} % of the velocity's energy, {}.",
+                "Multiples of the belt frequency ({} Hz) hold {:.0} % of the velocity's energy, {}.",
                 significant(line.hz, 3),
                 100.0 * share,
                 super::advice::BELT_CAUSES
@@ -153,9 +153,9 @@ impl Case<'_> {
             let line = self.machine.lines().into_iter().find(|it| (it.hz - tone.hz).abs() <= self.spectrum.resolution_hz);
             let name = line.as_ref().map(|line| format!(" ({})", line.label)).unwrap_or_default();
             let sentence = format!(
-                "The tone at {} Hz{name} makes most of the velocity, and the noise around it is raised by {:.0} dB, which \
-                 a natural frequency of the base, the piping or the rotor can cause; to confirm it, strike the stopped \
-                 machine and see whether it rings there, or record a coast-down.",
+                "The tone at {} Hz{name} dominates the velocity, and the noise around it is raised by {:.0} dB, which \
+                 a natural frequency of the base, the piping or the rotor can cause; to confirm it, do a bump test on the \
+                 stopped machine, or record a coast-down.",
                 significant(tone.hz, 4),
                 20.0 * hump.log10()
             );

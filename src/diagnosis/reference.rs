@@ -48,7 +48,7 @@ impl Diagnosis {
     ) -> Result<(), Notice> {
         let baseline = reference.diagnosis;
         if let Some(cause) = self.why_not_comparable(baseline) {
-            return Err(Notice::doubt(format!("{cause}, so no growth is judged")));
+            return Err(Notice::doubt(format!("{cause}, so levels are not compared")));
         }
         let lines = self.rotor_lines.iter().zip(&baseline.rotor_lines).filter(|(now, _)| now.stands_out);
         self.growth = vec![Growth::new("Overall", None, baseline.levels.rms, self.levels.rms)];
@@ -70,11 +70,11 @@ impl Diagnosis {
     fn why_not_comparable(&self, baseline: &Self) -> Option<String> {
         if self.stopped || baseline.stopped {
             return Some(format!(
-                "the machine stands still in the {}",
-                if self.stopped { "recording" } else { "reference" }
+                "the machine is stopped in the {}",
+                if self.stopped { "recording" } else { "baseline" }
             ));
         }
-        if let Some((which, flaw)) = [("recording", self), ("reference", baseline)]
+        if let Some((which, flaw)) = [("recording", self), ("baseline", baseline)]
             .into_iter()
             .find_map(|(which, it)| Some((which, it.blocking_flaw()?)))
         {
@@ -84,7 +84,7 @@ impl Diagnosis {
         let [now_text, before_text] = [now, before].map(|rpm| significant(rpm, 4));
         (now.max(before) > SAME_SPEED * now.min(before)).then(|| {
             format!(
-                "the reference ran at {before_text} rpm and the recording at {now_text}, which alone changes levels"
+                "the baseline was recorded at {before_text} rpm and this one at {now_text}, which alone changes levels"
             )
         })
     }
@@ -116,7 +116,7 @@ impl Diagnosis {
         let size = mm_s.map(|mm_s| format!(" {} mm/s,", significant(mm_s, 2))).unwrap_or_default();
         let times = significant(growth.factor, 2);
         let sentence =
-            format!("The vibration {} is{size} {times} times the reference's, {}.", pattern.name, pattern.causes);
+            format!("The vibration {} is{size} {times} times the baseline's, {}.", pattern.name, pattern.causes);
         // The evidence is the tallest of the pattern's lines, in the signal's own unit.
         let tallest = real().max_by(|a, b| weight(a).total_cmp(&weight(b)))?;
         let evidence = self.growth.iter().find(|grown| grown.hz == Some(tallest.hz))?.clone();
@@ -143,7 +143,7 @@ impl Diagnosis {
         let is_all_dismissed = self.conditions.len() < count && self.conditions.iter().all(|it| it.impacts().is_none());
         if is_all_dismissed && self.reason.is_none_or(|reason| reason == Reason::Borderline) {
             (self.verdict, self.reason) = (Verdict::None, None);
-            self.summary = format!("{}: the faint lines are no stronger than in the reference", Verdict::None);
+            self.summary = format!("{}: the faint lines are no stronger than in the baseline", Verdict::None);
         }
     }
 }
@@ -172,7 +172,7 @@ fn increased_level(level: &Growth, floor: &Growth) -> Option<Condition> {
         () => return None,
     };
     let sentence = format!(
-        "The high-frequency {what} ({}) is {} times the reference's, which a damaged ball, poor lubrication, \
+        "The high-frequency {what} ({}) is {} times the baseline's, which a damaged ball, poor lubrication, \
          cavitation or another mounting of the sensor can cause; lubricate, and measure again at the same point.",
         level.label,
         significant(growth.factor, 2)

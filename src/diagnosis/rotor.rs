@@ -24,21 +24,21 @@ pub const PATTERNS: [Pattern; 3] = [
     Pattern {
         kind: ConditionKind::OncePerTurn,
         orders: 1..=1,
-        name: "once a turn (1×)",
+        name: "at running speed (1×)",
         causes: "which unbalance, a bent shaft, misalignment or a soft foot can cause; to tell them apart, measure \
                  axially and compare the phase across the coupling",
     },
     Pattern {
         kind: ConditionKind::TwicePerTurn,
         orders: 2..=2,
-        name: "twice a turn (2×)",
+        name: "at twice running speed (2×)",
         causes: "which misalignment, a loose foot, a cracked shaft or a two-pole motor's supply can cause; check the \
                  alignment and the bolts, and see whether it vanishes as the power is cut",
     },
     Pattern {
         kind: ConditionKind::ManyHarmonics,
         orders: 3..=u32::MAX,
-        name: "at higher multiples of the speed (3× to 8×)",
+        name: "at higher harmonics of running speed (3× to 8×)",
         causes: "which looseness, a rub, misalignment or passing blades can cause; check the bolts, the fits and the \
                  coupling, and count the blades",
     },
@@ -84,7 +84,7 @@ pub fn in_high_zone(
     let mut parts: Vec<_> = all.filter(|(.., share)| *share >= LEAST_SHARE).collect();
     parts.sort_by(|a, b| b.2.total_cmp(&a.2));
     if parts.is_empty() {
-        let sentence = format!("{high}, and no multiple of the speed accounts for it; find its lines in the spectrum.");
+        let sentence = format!("{high}, and no shaft harmonic accounts for it; look for its peaks in the spectrum.");
         return vec![condition(ConditionKind::Overall, 1.0, sentence)];
     }
     let of_part = |(shaft, Pattern { kind, name, causes, .. }, share): (&Option<String>, &Pattern, f64)| {

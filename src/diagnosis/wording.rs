@@ -9,15 +9,6 @@ pub fn hertz(hz: f64) -> String {
     format!("{} Hz", significant(hz, 4))
 }
 
-/// "3×Shaft", or the name alone for the first multiple.
-pub fn multiple(times: f64, name: &str) -> String {
-    match (times == 1.0, name.starts_with(|first: char| first.is_ascii_digit())) {
-        (true, _) => name.into(),
-        (false, true) => format!("{times} × {name}"),
-        (false, false) => format!("{times}×{name}"),
-    }
-}
-
 fn pattern(finding: &Finding) -> String {
     match (&finding.sidebands, finding.harmonics.len()) {
         _ if finding.intermittent => "in bursts that come and go".into(),
@@ -28,9 +19,9 @@ fn pattern(finding: &Finding) -> String {
 
 pub fn with_sentence(finding: Finding, machine: &Machine) -> Finding {
     let cause = match finding.fault {
-        Verdict::Outer => "a flaw in the outer race",
-        Verdict::Inner => "a flaw in the inner race",
-        Verdict::Ball => "a flaw on a ball or roller",
+        Verdict::Outer => "a defect in the outer race",
+        Verdict::Inner => "a defect in the inner race",
+        Verdict::Ball => "a defect on a ball or roller",
         Verdict::Cage => "a damaged cage",
         Verdict::Gear => "a damaged tooth of a gear on that shaft, or else a rub",
         _ => "a rub or a loose part, or a damaged tooth if the shaft carries a gear",
@@ -55,10 +46,11 @@ pub fn with_sentence(finding: Finding, machine: &Machine) -> Finding {
         finding.label
     );
     if finding.spectrum_share >= super::limits::SPECTRUM_SHARE {
-        sentence += " Its harmonics stand in the plain spectrum too, as those of a wide flaw do.";
+        sentence += " Its harmonics also show in the raw spectrum, which is typical of an extended defect.";
     }
     if !finding.also_fits.is_empty() {
-        sentence += &format!(" The rate also fits {}; measure there to compare.", finding.also_fits.join(" and "));
+        sentence +=
+            &format!(" The frequency also matches {}; measure there to compare.", finding.also_fits.join(" and "));
     }
     Finding { sentence, ..finding }
 }
@@ -74,11 +66,11 @@ fn rate_and_order(finding: &Finding) -> String {
     format!("at {} ({}){}", hertz(finding.found_hz), pattern(finding), order.unwrap_or_default())
 }
 
-/// The finding as one that names no part, for it is too shallow.
+/// The finding as one that names no part, because it is too weak.
 pub fn as_faint(finding: Finding) -> Finding {
     let near = finding.line.map(|_| format!(", near the {} line", finding.label)).unwrap_or_default();
     let sentence = format!(
-        "Faint impacts repeat {}{near}; they are real, but too shallow to call a fault.",
+        "Faint impacts repeat {}{near}; they are above the noise, but too weak to call a fault.",
         rate_and_order(&finding)
     );
     Finding { fault: Verdict::Inconclusive, sentence, ..finding }
@@ -94,7 +86,7 @@ pub fn as_unnamed(finding: Finding, machine: &Machine, bearings: &[String]) -> F
         _ => format!("; it would fit {} and others", bearings[..MOST_NAMED].join(", ")),
     };
     let sentence = format!(
-        "Impacts repeat {}, out of step with the shaft, which points to {which}{fits}.",
+        "Impacts repeat {}, not synchronous with the shaft, which points to {which}{fits}.",
         rate_and_order(&finding)
     );
     Finding { sentence, ..finding }
@@ -103,7 +95,7 @@ pub fn as_unnamed(finding: Finding, machine: &Machine, bearings: &[String]) -> F
 /// The finding as one of a belt.
 pub fn as_belt_fault(finding: Finding, label: &str, component: Option<String>) -> Finding {
     let sentence =
-        format!("Impacts repeat at {} ({}), in step with the belt.", hertz(finding.found_hz), pattern(&finding));
+        format!("Impacts repeat at {} ({}), synchronous with the belt.", hertz(finding.found_hz), pattern(&finding));
     Finding { label: label.into(), component, sentence, fault: Verdict::Inconclusive, line: None, ..finding }
 }
 
@@ -115,7 +107,7 @@ pub fn of_a_bearing(machine: &Machine, finding: &Finding) -> Notice {
         hertz(finding.found_hz)
     );
     match machine.sensor_bearing() {
-        Some(_) => Notice::doubt(format!("{cause}, but that fits no part of the given bearing"))
+        Some(_) => Notice::doubt(format!("{cause}, but that matches no part of the given bearing"))
             .remedy("check {} and {}", [Setting::Speed, Setting::Bearing]),
         None => Notice::doubt(cause).remedy("to name the part, give {}", [Setting::Bearing]),
     }
@@ -134,7 +126,7 @@ pub fn no_fault_summary(machine: &Machine, remark: Option<String>) -> String {
         Some(remark) => remark,
         None if machine.speed_rpm.is_none() => "no impacts repeat at any rate".into(),
         None if !machine.has_bearing() => {
-            "no impacts as deep as a fault's repeat at the shaft's rate or any other".into()
+            "no impacts strong enough for a fault repeat at running speed or at any other rate".into()
         }
         None => "no impacts repeat at the machine's fault frequencies".into(),
     };
@@ -152,7 +144,8 @@ pub fn unexplained(machine: &Machine, candidate: &Candidate) -> Notice {
             .into();
     }
     let order = significant(candidate.hz / speed_hz, 3);
-    let notice = Notice::doubt(format!("impacts repeat at {rate} ({order} times the speed), which fits no known part"));
+    let notice =
+        Notice::doubt(format!("impacts repeat at {rate} ({order} times the speed), which matches no known part"));
     match machine.sensor_bearing() {
         Some(_) => notice.remedy("check {} and {}", both),
         None => notice.remedy("give {}", [Setting::Bearing]),

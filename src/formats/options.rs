@@ -89,7 +89,7 @@ impl FromStr for Shape {
         let plain = [Self::Columns, Self::Rows, Self::Across, Self::Down].into_iter().find(|it| it.to_string() == word);
         plain.or(turns).ok_or_else(|| {
             format!(
-                "\"{typed}\" is no shape; use columns, rows, across, down, or turns:2 to turns:{}",
+                "\"{typed}\" is not a shape; use columns, rows, across, down, or turns:2 to turns:{}",
                 Self::MOST_TURNS
             )
         })

@@ -2,6 +2,7 @@
 
 mod bearing;
 mod catalogue;
+mod label;
 mod mains;
 mod severity;
 mod train;
@@ -14,6 +15,7 @@ use serde::{Deserialize, Serialize};
 
 pub use bearing::{Bearing, Geometry, Kinematics, Orders};
 pub use catalogue::Catalogue;
+pub(crate) use label::{UNNAMED_FREQUENCY, harmonic_label};
 pub(crate) use mains::{GRID_HZ, MAINS_TOLERANCE, mains_harmonic};
 pub use severity::{IsoClass, Zone};
 pub(crate) use train::{Drive, DriveKind, LOOSE_RATIO_TOLERANCE, Link, Mount, Passing, Place, Shaft, TEMPLATES, Train};

@@ -91,7 +91,7 @@ impl FromStr for ZoneLimits {
         let limits = own.or_else(named).or(typed.parse().ok().map(Self::Group)).ok_or_else(|| {
             let keys = Self::named().map(Self::key).collect::<Vec<_>>().join(", ");
             Error::input(format!(
-                "\"{typed}\" is no class; choose one of {keys}, or give three limits such as 2.8,4.5,7.1"
+                "\"{typed}\" is not a class; choose one of {keys}, or give three limits such as 2.8,4.5,7.1"
             ))
         })?;
         limits.validate().map(|()| limits)

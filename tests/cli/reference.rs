@@ -12,7 +12,7 @@ fn tone_g(order: f64, mm_s: f64, n: usize) -> f64 {
     mm_s * SQRT_2 * omega / 9806.65 * (omega * n as f64 / 12_000.0).cos()
 }
 
-/// A column of a table in g: a sound bearing or a faulty one, with the rotor's orders at these velocities in mm/s.
+/// A column of a table in g: a healthy bearing or a faulty one, with the rotor's orders at these velocities in mm/s.
 pub fn column(sandbox: &Sandbox, kind: &str, seed: &str, orders_mm_s: &[f64]) -> Vec<f64> {
     sandbox.succeed(&["simulate", kind, "--seed", seed, "--duration", "1.5", "--out", "made.csv"]);
     let mut table = csv::Reader::from_path(sandbox.path("made.csv")).unwrap();
@@ -116,7 +116,8 @@ fn a_reference_in_another_unit_is_converted_and_one_at_another_speed_is_not_judg
     }
     let answer = sandbox.json(&words("diagnose now.csv --reference baseline.csv"));
     assert!(
-        answer["warnings"].to_string().contains("so no growth is judged") && answer["growth"] == serde_json::json!([])
+        answer["warnings"].to_string().contains("so levels are not compared")
+            && answer["growth"] == serde_json::json!([])
     );
     assert!(sandbox.fail(&words(&format!("{AGAINST} --figure baseline.csv")), 1).contains("baseline.csv"));
 }
@@ -132,7 +133,7 @@ fn a_high_zone_is_never_green_and_the_banner_says_what_was_not_checked() {
         assert_eq!((answer["status"].as_str(), kinds(&answer) == ["once_per_turn"]), (Some(status), status != "ok"));
     }
     let said = sandbox.succeed(&words("diagnose bare.csv --rpm 1750"));
-    assert!(said.contains("Not checked: no unit, so no zone; no reference, so no growth."), "{said}");
+    assert!(said.contains("Not checked: the ISO zone (no unit). Not compared with a baseline."), "{said}");
 }
 
 #[test]
@@ -151,7 +152,7 @@ fn all_channels_give_one_answer_that_says_where_it_is_detected() {
     let each = answer["channels"].as_array().unwrap();
     assert_eq!(each.iter().map(|it| it["verdict"].as_str().unwrap()).collect::<Vec<_>>(), ["none", "outer", "outer"]);
     assert!(each.iter().all(|it| it["speed"] == answer["speed"] && it["searched_s"] == answer["searched_s"]));
-    assert!(std::fs::read_to_string(sandbox.path("a.html")).unwrap().contains("Outer race fault: heard on "));
+    assert!(std::fs::read_to_string(sandbox.path("a.html")).unwrap().contains("Outer race fault: detected on "));
     let row: Value = serde_json::from_str(&sandbox.succeed(&words(&format!("batch {flags}")))).unwrap();
     assert_eq!((&row["verdict"], &row["advice"]), (&answer["verdict"], &answer["advice"]));
 }

@@ -30,7 +30,9 @@ impl Measurement {
             [self, baseline].map(|it| it.channels.iter().map(|it| it.name.as_str()).collect::<Vec<_>>());
         let compared = |(channel, partner): (&ChannelDiagnosis, Option<usize>)| match partner {
             Some(index) => channel.against(&baseline.channels[index]),
-            None => channel.uncompared(format!("the baseline has no channel {}, so no growth is judged", channel.name)),
+            None => {
+                channel.uncompared(format!("the baseline has no channel {}, so levels are not compared", channel.name))
+            }
         };
         let channels = self.channels.iter().zip(partners(&own, &theirs)).map(compared).collect();
         Self { channels, sha256: self.sha256.clone(), ..*self }
@@ -75,8 +77,9 @@ impl ChannelDiagnosis {
         let [from, to] = [baseline, self].map(|it| it.diagnosis.levels.unit.as_deref());
         let Some(factor) = factor_between(from, to) else {
             let [from, to] = [from, to].map(|unit| unit.unwrap_or("no known unit"));
-            return self
-                .uncompared(format!("the baseline is in {from} and the recording in {to}, so no growth is judged"));
+            return self.uncompared(format!(
+                "the baseline is in {from} and the recording in {to}, so levels are not compared"
+            ));
         };
         let (mut own, mut before) = (self.alone(), baseline.alone());
         let speeds = own.diagnosis.speed.zip(before.diagnosis.speed);

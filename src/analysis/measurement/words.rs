@@ -14,7 +14,8 @@ impl Measurement {
         self.most_urgent().1.title()
     }
 
-    /// The severity, the status and the advice; the flaws of the measurement; where it is heard; what was checked; and the verdict's summary.
+    /// The severity, the status and the advice; the flaws of the measurement; the channels that show it; what was
+    /// checked; and the verdict's summary.
     pub(crate) fn banner(&self) -> Banner {
         let (_, leader) = self.most_urgent();
         let Diagnosis { status, advice, summary, .. } = &leader.diagnosis;
@@ -80,12 +81,12 @@ impl Measurement {
         all.iter().skip(usize::from(in_advice)).map(with_bearings).chain(question).collect()
     }
 
-    /// Says where each condition is heard, if all channels were judged.
+    /// Names the channels that show each condition, if all channels were judged.
     fn where_detected(&self) -> Option<String> {
         let count = self.all_channels.then_some(self.channels.len())?;
         let place = |Heard { condition, channels }: &Heard| match channels.len() {
-            all if all == count && count > 1 => format!("{}: heard on all {count} channels.", condition.title()),
-            _ => format!("{}: heard on {}.", condition.title(), channels.join(", ")),
+            all if all == count && count > 1 => format!("{}: detected on all {count} channels.", condition.title()),
+            _ => format!("{}: detected on {}.", condition.title(), channels.join(", ")),
         };
         let mut seen = HashSet::new();
         let mut sentences: Vec<String> =
@@ -93,7 +94,10 @@ impl Measurement {
         sentences.push(match (sentences.is_empty(), count) {
             (_, 1) => "The file has one vibration channel.".into(),
             (true, _) => format!("All {count} vibration channels were searched."),
-            (false, _) => "Vibration travels, so where it is heard does not tell which bearing makes it.".into(),
+            (false, _) => {
+                "Vibration travels through the machine, so the channel does not tell which bearing is the source."
+                    .into()
+            }
         });
         Some(sentences.join(" "))
     }
@@ -113,7 +117,7 @@ impl Measurement {
             ];
             Row { tone: Some(diagnosis.status.tone()), ..Row::of(cells) }
         };
-        let mut columns = Vec::from(["Channel", "Status", "Heard"].map(Column::words));
+        let mut columns = Vec::from(["Channel", "Status", "Findings"].map(Column::words));
         columns.extend(["Strength", "RMS", "Velocity (mm/s)"].map(Column::numbers));
         self.all_channels.then(|| Table { title: "Channels", columns, rows: self.channels.iter().map(row).collect() })
     }

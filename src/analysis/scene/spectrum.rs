@@ -6,6 +6,7 @@ use crate::analysis::{Layer, Lines};
 use crate::base::text::significant;
 use crate::diagnosis::Followed;
 use crate::dsp::Peak;
+use crate::machine::{UNNAMED_FREQUENCY, harmonic_label};
 use crate::plot::{Axis, Ink, Marker, Plot, PointLabel, Series};
 use crate::project::FrequencyUnit;
 use crate::project::{PartId, confine};
@@ -99,8 +100,9 @@ impl Scene<'_> {
 
     /// A dot at the measured height of each harmonic, where the extracted line would hide it.
     fn measured_tops(&self, band_hz: [f64; 2], per_hz: f64) -> Vec<PointLabel> {
-        let with_harmonics =
-            |(hz, ink)| std::iter::once(hz).chain(harmonics(hz, band_hz, ink).into_iter().map(|marker| marker.x));
+        let with_harmonics = |(hz, ink)| {
+            std::iter::once(hz).chain(harmonics(hz, UNNAMED_FREQUENCY, band_hz, ink).into_iter().map(|marker| marker.x))
+        };
         let top = |hz: f64| self.peak_within([0.995 * hz, 1.005 * hz]).filter(|_| !self.view.plain_spectrum);
         let dot = |peak: Peak| PointLabel {
             at: [peak.hz * per_hz, self.shown_amplitude(peak.amplitude)],
@@ -135,7 +137,10 @@ impl Scene<'_> {
         let is_crowded = |hz: f64| self.view.plain_spectrum && hz < CROWDED_SHARE * (band_hz[1] - band_hz[0]);
         lines.retain(|line| !is_crowded(line.hz));
         markers.extend(lines.into_iter().map(|line| Marker { x: line.hz, label: line.label, ink }));
-        markers.extend(faults.into_iter().flat_map(|(hz, ink)| harmonics(hz, band_hz, ink)));
+        for (hz, ink) in faults {
+            let name = self.machine.line_near(hz).map_or(UNNAMED_FREQUENCY.into(), |line| line.label);
+            markers.extend(harmonics(hz, &name, band_hz, ink));
+        }
         markers
     }
 
@@ -151,15 +156,15 @@ impl Scene<'_> {
             }));
         }
         if cursors.harmonics {
-            markers.extend(harmonics(hz, band_hz, Ink::Cursor));
+            markers.extend(harmonics(hz, UNNAMED_FREQUENCY, band_hz, Ink::Cursor));
         }
         markers
     }
 }
 
-/// From the second on, and none if the band holds too many to tell apart.
-fn harmonics(hz: f64, [low_hz, high_hz]: [f64; 2], ink: Ink) -> Vec<Marker> {
+/// The harmonics of the line called `name` from the second on, and none if the band holds too many to tell apart.
+fn harmonics(hz: f64, name: &str, [low_hz, high_hz]: [f64; 2], ink: Ink) -> Vec<Marker> {
     let orders = ((low_hz / hz).ceil() as usize).max(2)..((high_hz / hz) as usize).saturating_add(1);
     let shown = if orders.len() > MOST_HARMONICS { 0..0 } else { orders };
-    shown.map(|order| Marker { x: order as f64 * hz, label: format!("{order}×"), ink }).collect()
+    shown.map(|order| Marker { x: order as f64 * hz, label: harmonic_label(order as f64, name), ink }).collect()
 }

@@ -117,7 +117,7 @@ impl Spectra {
         let amplitude = format!("{} {}", trace.unit, self.analyser.measure().title()).trim().to_owned();
         let mut columns = Vec::from(["Hz".to_owned(), "Order".into(), amplitude].map(Column::numbers));
         columns.extend(trace.reference.as_ref().map(|_| Column::numbers("Growth")));
-        columns.push(Column::words("Fits"));
+        columns.push(Column::words("Matches"));
         let row = |peak: &NamedPeak| {
             let order = peak.order.map_or(NO_VALUE.into(), |order| format!("{order:.2}"));
             let amplitude = format!("{}{}", if peak.attenuated { "> " } else { "" }, significant(peak.amplitude, 3));

@@ -12,7 +12,7 @@ const PLAINLY_IMPULSIVE_KURTOSIS: [f64; 2] = [10.0, 17.0];
 pub fn ambiguous(case: &Case) -> Vec<Detection> {
     doubted(case.judge.impact_trains.iter().filter(|impacts| case.judge.is_undecided(impacts)).find_map(|impacts| {
         let why = format!(
-            "impacts repeat at {}, which fits both {} and {}; record for longer or at another speed",
+            "impacts repeat at {}, which matches both {} and {}; record for longer or at another speed",
             wording::hertz(impacts.hz()),
             impacts.line?.label,
             impacts.forcing.as_ref()?.label
@@ -28,7 +28,7 @@ pub fn faint(case: &Case) -> Vec<Detection> {
     let Some(impacts) = own().find(|it| it.comb.impact_depth() >= limits::FAINT) else {
         let remark = own().find_map(|impacts| {
             Some(format!(
-                "the lines at {} ({}) are no deeper than healthy bearings show them",
+                "the lines at {} ({}) are no stronger than in healthy bearings",
                 impacts.line?.label,
                 wording::hertz(impacts.hz())
             ))
@@ -37,7 +37,7 @@ pub fn faint(case: &Case) -> Vec<Detection> {
     };
     let finding = wording::as_faint(case.judge.finding(impacts));
     let why = format!(
-        "the lines at {} ({}) are real but too shallow to name a fault; record again later to see whether they grow",
+        "the lines at {} ({}) are above the noise but too weak to name a fault; record again later to see whether they grow",
         finding.label,
         wording::hertz(finding.found_hz)
     );
@@ -60,7 +60,7 @@ pub fn knocks(case: &Case) -> Vec<Detection> {
     };
     doubted((is_impulsive && !case.judge.impact_trains.iter().any(is_expected)).then(|| {
         let why = format!(
-            "the signal is plainly impulsive (kurtosis up to {:.0}), but at no steady rate; \
+            "the signal is clearly impulsive (kurtosis up to {:.0}), but at no steady rate; \
              look for a loose part, dirt, a damaged ball or knocks from outside",
             kurtosis[0].max(kurtosis[1])
         );

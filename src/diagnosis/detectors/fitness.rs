@@ -78,7 +78,7 @@ fn too_short(case: &Case, turns: f64) -> Option<Doubt> {
     let needed_s = |turns: f64| (turns / speed_hz).max(CYCLES_TO_RESOLVE / narrowest_hz);
     (case.duration_s < needed_s(turns)).then(|| {
         let why = format!(
-            "{} s ({} turns) is too short to separate the fault frequencies; record at least {} s",
+            "{} s ({} revolutions) is too short to resolve the fault frequencies; record at least {} s",
             significant(case.duration_s, 2),
             significant(case.duration_s * speed_hz, 2),
             significant(LENGTH_MARGIN * needed_s(TURNS_TO_RULE_OUT), 2)

@@ -52,7 +52,7 @@ pub fn check_lost_stretches(
     let [from, to] = judged_s.map(|time_s| significant(time_s, 3));
     if all.len() > 1 {
         let is_lost = all.iter().any(|(state, _)| *state == State::Lost);
-        let why = if is_lost { "the speed is lost" } else { "the shaft stands or barely turns" };
+        let why = if is_lost { "the speed is lost" } else { "the shaft is stopped or barely turns" };
         warnings.push(Notice::doubt(format!("only {from} to {to} s were searched, since in other parts {why}")));
     }
     if lost_share > MOST_LOST_SHARE && conclusion.findings.is_empty() && conclusion.doubt.is_none() {

@@ -52,7 +52,7 @@ fn detections(case: &Case, impacts: &ImpactTrain) -> Vec<Detection> {
     }
     if let Some(electrical) = case.judge.electrical_match(impacts) {
         let why = format!(
-            "impacts repeat at {}, which fits both a bearing and {}; give the bearing, or record at another speed",
+            "impacts repeat at {}, which matches both a bearing and {}; give the bearing, or record at another speed",
             wording::hertz(impacts.hz()),
             electrical.label
         );

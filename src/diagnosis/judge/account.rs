@@ -26,7 +26,15 @@ impl Judge<'_> {
                 (None, line) => (line.map(|it| it.label.clone()), line.and_then(|it| it.component.clone())),
             };
             let (strength, significance) = (impacts.comb.strength(), impacts.comb.significance());
-            Attribution { hz: impacts.hz(), label, component, standing, strength, significance }
+            Attribution {
+                hz: impacts.hz(),
+                label,
+                component,
+                standing,
+                strength,
+                significance,
+                height_db: Some(impacts.comb.height_db()),
+            }
         };
         let mut all: Vec<Attribution> = self.impact_trains.iter().map(attribution).collect();
         all.sort_by(|a, b| b.strength.total_cmp(&a.strength));

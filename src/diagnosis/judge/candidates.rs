@@ -43,6 +43,7 @@ impl Judge<'_> {
             band_hz: comb.view.band_hz,
             significance: comb.presence(),
             strength: comb.strength(),
+            height_db: Some(comb.height_db()),
         }
     }
 

@@ -5,8 +5,8 @@ use crate::diagnosis::comb::{Comb, RATE_TOLERANCE};
 use crate::diagnosis::shaft::Speeds;
 use crate::diagnosis::slip::{self, BEARING_ORDERS};
 use crate::diagnosis::supply::ELECTRICAL_MULTIPLES;
-use crate::diagnosis::{LineReading, Verdict, wording};
-use crate::machine::{DriveKind, Line, MAINS_TOLERANCE, Source};
+use crate::diagnosis::{LineReading, Verdict};
+use crate::machine::{DriveKind, Line, MAINS_TOLERANCE, Source, harmonic_label};
 
 /// How well a measured line is known.
 const LINE_TOLERANCE: f64 = 3e-4;
@@ -86,7 +86,7 @@ impl Judge<'_> {
             let has_thyristors = self.train.drive.kind == DriveKind::Dc && times % 3.0 == 0.0;
             // A speed that was corrected shifts the mains, which did not follow it.
             all.extend(self.survey.mains_factors.iter().chain(&[1.0]).map(|factor| ForcingFrequency {
-                label: wording::multiple(times, &format!("{mains_hz} Hz mains")),
+                label: harmonic_label(times, &format!("{mains_hz} Hz mains")),
                 component: self.machine.train.as_ref().map(|_| "drive".into()),
                 source: None,
                 cause: Cause::Electric,
@@ -222,7 +222,7 @@ impl Judge<'_> {
             fits.min_by_key(|(frequency, multiple)| (!frequency.is_certain, *multiple as u32))?;
         let ForcingFrequency { component, source, cause, is_certain, .. } = frequency.clone();
         Some(ForcingMatch {
-            label: wording::multiple(multiple, &frequency.label),
+            label: harmonic_label(multiple, &frequency.label),
             component,
             source,
             cause,

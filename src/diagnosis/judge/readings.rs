@@ -37,6 +37,7 @@ impl Judge<'_> {
             refined_hz: refined_hz.unwrap_or(line.hz),
             significance: comb.map_or(0.0, Comb::significance),
             strength: comb.map_or(0.0, Comb::strength),
+            height_db: comb.map(Comb::height_db),
             ..LineReading::unmeasured(line)
         }
     }
@@ -52,8 +53,13 @@ impl Judge<'_> {
                 let own = &self.impact_trains[place];
                 let rest = own.comb.without(|hz| faults().any(|fault| self.explains(fault.comb, hz)));
                 let (refined_hz, significance, strength) = (own.hz(), rest.significance(), rest.strength());
-                self.readings[index] =
-                    LineReading { refined_hz, significance, strength, ..LineReading::unmeasured(line) };
+                self.readings[index] = LineReading {
+                    refined_hz,
+                    significance,
+                    strength,
+                    height_db: Some(rest.height_db()),
+                    ..LineReading::unmeasured(line)
+                };
             } else if place.is_none() && self.readings[index].significance >= SIGNIFICANT {
                 self.readings[index] = LineReading::unmeasured(line);
             }

@@ -21,6 +21,8 @@ pub struct Attribution {
     pub strength: f64,
     /// As [`Finding::significance`](super::Finding::significance).
     pub significance: f64,
+    /// As [`Finding::height_db`](super::Finding::height_db).
+    pub height_db: Option<f64>,
 }
 
 /// What a train of impacts says of its machine.

@@ -73,11 +73,11 @@ impl FlawKind {
             Self::Spikes => ("Cable spikes", "check the cable, its connectors and its shield"),
             Self::Dropout => ("Dropouts", "check the cable and the recorder's connection"),
             Self::Dead => ("Dead channel", "check the sensor's cable and its power, and that the machine runs"),
-            Self::Hum => ("Mains hum alone", "check that the sensor is connected and powered"),
+            Self::Hum => ("Only mains hum", "check that the sensor is connected and powered"),
             Self::SensorNoise => {
-                ("Sensor noise alone", "check that the sensor is on the machine, and that the machine runs")
+                ("Only sensor noise", "check that the sensor is on the machine, and that the machine runs")
             }
-            Self::Speed => ("Speed in doubt", "check the tachometer or the log, and the pulses in a turn"),
+            Self::Speed => ("Unreliable speed", "check the tachometer or the log, and the pulses per revolution"),
         }
     }
 }
@@ -88,9 +88,9 @@ impl Flaw {
         const MOST_SPANS: usize = 50;
         let done = match action {
             Handling::Noted => "",
-            Handling::Mended => ", which was taken out",
+            Handling::Mended => ", which was removed",
             Handling::LeftOut => ", so only the longest stretch without that was judged",
-            Handling::NotJudged => ", so the machine cannot be cleared",
+            Handling::NotJudged => ", so a fault cannot be ruled out",
         };
         spans_s.truncate(MOST_SPANS);
         Self { kind, sentence: format!("{what}{done}; {}.", kind.title_and_check().1), action, spans_s }

@@ -163,6 +163,8 @@ pub struct Finding {
     pub significance: f64,
     /// How deeply harmonics and sidebands modulate the band's envelope: about 0 for none, 1 or more for bare impacts.
     pub strength: f64,
+    /// The height of its tallest harmonic over the envelope spectrum's noise floor. Bursts have none.
+    pub height_db: Option<f64>,
     /// How nearly the harmonics peak together: about 1 for impacts, 0 for tones that beat. Bursts have none.
     pub sharpness: Option<f64>,
     /// The share of the signal's energy that its first harmonics hold in the plain spectrum, without the tallest.
@@ -223,6 +225,8 @@ pub struct LineReading {
     pub significance: f64,
     /// As [`Finding::strength`].
     pub strength: f64,
+    /// As [`Finding::height_db`]. There is none where nothing was measured.
+    pub height_db: Option<f64>,
 }
 
 /// A rate at which the envelope repeats.
@@ -241,6 +245,8 @@ pub struct Candidate {
     pub significance: f64,
     /// As [`Finding::strength`].
     pub strength: f64,
+    /// As [`Finding::height_db`]. There is none where nothing was measured.
+    pub height_db: Option<f64>,
 }
 
 impl Diagnosis {
@@ -266,7 +272,17 @@ impl Diagnosis {
 impl LineReading {
     pub(super) fn unmeasured(line: &Line) -> Self {
         let Line { id, label, source, order, hz, .. } = line.clone();
-        Self { id, label, source, order, expected_hz: hz, refined_hz: hz, significance: 0.0, strength: 0.0 }
+        Self {
+            id,
+            label,
+            source,
+            order,
+            expected_hz: hz,
+            refined_hz: hz,
+            significance: 0.0,
+            strength: 0.0,
+            height_db: None,
+        }
     }
 }
 

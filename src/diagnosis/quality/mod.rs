@@ -52,7 +52,7 @@ pub fn inspect(signal: &Signal, machine: &Machine, control: &Control) -> Result<
     let (mut signal, spikes) = without_spikes(signal);
     let mut flaws = Vec::new();
     if !spikes.is_empty() {
-        let what = format!("The signal has {} that no structure rings after", counted(spikes.len(), "spike"));
+        let what = format!("The signal has {} with no mechanical ringing", counted(spikes.len(), "spike"));
         flaws.push(Flaw::new(FlawKind::Spikes, &what, Handling::Mended, spikes.iter().map(span_s).collect()));
     }
     control.check()?;
@@ -101,9 +101,9 @@ fn described(kind: FlawKind, spans_s: &[[f64; 2]]) -> String {
         count => format!("in {count} places, first at {from} s"),
     };
     match kind {
-        FlawKind::Settling => format!("The sensor's zero is still settling until {to} s"),
-        FlawKind::Overload => format!("The sensor is overloaded or recovers {place}"),
-        FlawKind::Spikes => format!("The signal's zero jumps {place}"),
+        FlawKind::Settling => format!("The sensor's bias is still settling until {to} s"),
+        FlawKind::Overload => format!("The sensor is overloaded or recovering {place}"),
+        FlawKind::Spikes => format!("The signal's DC offset jumps {place}"),
         _ => format!("The signal drops out {place}"),
     }
 }

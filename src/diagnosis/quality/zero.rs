@@ -107,10 +107,10 @@ pub fn drift(signal: &Signal, slowest_hz: Option<f64>, control: &Control) -> Res
     let level = signal.samples().iter().zip(course).map(|(sample, zero)| (sample - zero).clamp(f32::MIN, f32::MAX));
     let flaw = match false_mm_s {
         HARMFUL_MM_S.. => {
-            let what = "The sensor's zero wanders, which gives the velocity spectrum a ski slope and a false level";
+            let what = "The sensor's bias wanders, which gives the velocity spectrum a ski slope and a false level";
             Flaw::new(FlawKind::Drift, what, Handling::NotJudged, Vec::new())
         }
-        _ => Flaw::new(FlawKind::Drift, "The sensor's zero has a slow drift", Handling::Mended, Vec::new()),
+        _ => Flaw::new(FlawKind::Drift, "The sensor's bias has a slow drift", Handling::Mended, Vec::new()),
     };
     Ok(Some((signal.with_samples(level.collect()), flaw)))
 }

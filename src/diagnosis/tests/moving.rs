@@ -47,7 +47,7 @@ fn a_standstill_is_left_out() {
     let (signal, profile) = run_up(Kind::Outer, [2400.0, 0.0]);
     let diagnosis = along(&signal, profile);
     assert!(diagnosis.verdict == Verdict::Outer && (diagnosis.searched_s[1] - 3.2).abs() < 0.02, "{diagnosis:#?}");
-    assert!(warns_of(&diagnosis, "stands"));
+    assert!(warns_of(&diagnosis, "is stopped"));
 }
 
 #[test]

@@ -48,7 +48,7 @@ fn knocks_that_only_prewhitening_brings_out_are_inconclusive() {
     [0.31, 0.52, 1.09, 1.71].into_iter().for_each(|at_s| track.add_ring(at_s, HOUSING, 130.0));
     let diagnosis = run(&signal_of(track), &motor());
     assert!(
-        diagnosis.levels.kurtosis < 4.0 && diagnosis.summary.contains("plainly impulsive"),
+        diagnosis.levels.kurtosis < 4.0 && diagnosis.summary.contains("clearly impulsive"),
         "{}",
         diagnosis.summary
     );

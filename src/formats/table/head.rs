@@ -164,7 +164,7 @@ impl<'a> Head<'a> {
             .find(is_unread)?;
         let row = body.iter().find(|row| is_near(row, column))?;
         let (cell, line) = (printable(row.cell(column)), row.line.number);
-        Some(format!("column {} is left out, since \"{cell}\" at line {line} is no plain number", column + 1))
+        Some(format!("column {} is left out, since \"{cell}\" at line {line} is not a plain number", column + 1))
     }
 
     /// Unquoted decimal commas between commas show as more numbers than names.
@@ -182,7 +182,7 @@ impl<'a> Head<'a> {
             && body.iter().any(has_fraction)
         {
             return Err(malformed(format!(
-                "commas both part the cells and mark decimals in \"{}\" at line {}; export the table with semicolons",
+                "commas both separate the cells and mark decimals in \"{}\" at line {}; export the table with semicolons",
                 printable(clipped(first.line.text)),
                 first.line.number
             )));

@@ -213,7 +213,7 @@ impl Log {
                 strays += 1;
                 first_stray.get_or_insert_with(|| {
                     format!(
-                        "\"{}\" is no whole reading at line {}",
+                        "\"{}\" is not a complete reading at line {}",
                         printable(&rest[..rest.floor_char_boundary(60)]),
                         line.number
                     )

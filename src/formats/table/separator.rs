@@ -15,7 +15,7 @@ pub fn choose(head: &[Line], options: &ImportOptions) -> Result<(u8, Option<Noti
     if let Some(given) = options.separator {
         let usable = given.is_ascii() && !given.is_alphanumeric() && !"\"\r\n.+-".contains(given);
         return usable.then_some((given as u8, None)).ok_or_else(|| {
-            Error::input(format!("{given:?} cannot part numbers; use a comma, semicolon, tab, space or bar"))
+            Error::input(format!("{given:?} cannot separate numbers; use a comma, semicolon, tab, space or bar"))
         });
     }
     let is_judged = |line: &&Line| !line.is_comment() && line.text.bytes().any(|byte| byte.is_ascii_digit());

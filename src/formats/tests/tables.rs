@@ -178,7 +178,7 @@ fn what_could_be_read_two_ways_is_said_and_can_be_settled() {
         notes(&read(table("fs = 1000\nSample rate = 2000\n", 50, |index| a(index).to_string()))),
         "both 1000 Hz",
     );
-    assert_refused(try_read(plain().replace('.', ",").replace("\n0,-", "\n0,0,-")), "commas both part the cells");
+    assert_refused(try_read(plain().replace('.', ",").replace("\n0,-", "\n0,0,-")), "commas both separate the cells");
 }
 
 #[test]
@@ -191,7 +191,7 @@ fn what_is_left_out_is_named() {
     let with_units = |row: fn(usize) -> String| table("", 50, |index| format!("{},{} pcs", row(index), a(index)));
     let commas = |options: &mut ImportOptions| options.separator = Some(',');
     assert_says(notes(&try_with(with_units(|index| b(index).to_string()), commas).unwrap()), "column 2 is left out");
-    assert_refused(try_read(table("t;x\n", 50, |index| format!("{};€{}", time_s(index), a(index)))), "no plain number");
+    assert_refused(try_read(table("t;x\n", 50, |index| format!("{};€{}", time_s(index), a(index)))), "not a plain number");
     assert_says(
         notes(&read(table("", 50, |index| format!("{:.8} ticks,{}", time_s(index), a(index))))),
         "column 1 is left out",

@@ -180,7 +180,7 @@ impl Catalogue {
         });
         let cause = match plain.filter(|(entry, _)| entry.origin != Origin::Own) {
             Some((entry, suffixes)) => format!(
-                "\"{typed}\" is not listed, and its suffix {} may give it another inside than a {} has",
+                "\"{typed}\" is not listed, and its suffix {} may give it a different internal geometry from a {}",
                 suffixes.join(" ").to_uppercase(),
                 entry.basic.to_uppercase()
             ),

@@ -152,7 +152,7 @@ impl Bearing {
         let entry = self.preset()?;
         if let Some([low, high]) = entry.counts {
             return Some(format!(
-                "it has {low} to {high} rolling elements, and each count is searched; the maker's orders would be surer"
+                "it has {low} to {high} rolling elements, and each count is searched; the maker's orders are better"
             ));
         }
         let (makers, spread) = (entry.makers.as_ref()?, self.spread(Source::OuterRace));

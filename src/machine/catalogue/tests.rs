@@ -66,9 +66,9 @@ fn makers_seals_and_clearance_leave_the_size_as_it_is() {
 }
 
 #[test]
-fn what_may_have_another_inside_is_never_guessed() {
+fn a_suffix_that_may_change_the_geometry_is_never_guessed() {
     for typed in ["6205 ETN9", "6205-C-2Z", "NU 205 ECP", "NU 205 V", "6309 A"] {
-        assert!(found(typed).unwrap_err().contains("another inside"), "{typed}");
+        assert!(found(typed).unwrap_err().contains("different internal geometry"), "{typed}");
     }
     for typed in ["211", "212", "204", "620", "60/22", "62205-2RS", "63009", "NU 2066", "W 6205", "22299", "", "--"] {
         assert!(found(typed).unwrap_err().starts_with("no bearing is called"), "{typed}: {:?}", found(typed));

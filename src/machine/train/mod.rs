@@ -363,7 +363,9 @@ impl Train {
                 format!("no engine has {strokes} strokes; give 2 or 4")
             }
             (DriveKind::Inverter, None, _) => "an inverter's output follows from the motor's poles; give poles".into(),
-            (DriveKind::Engine, ..) if cylinders.is_none() => "an engine fires by its cylinders; give cylinders".into(),
+            (DriveKind::Engine, ..) if cylinders.is_none() => {
+                "the firing frequency follows from the cylinders; give cylinders".into()
+            }
             _ => return Ok(()),
         }))
     }
