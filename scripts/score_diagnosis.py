@@ -8,7 +8,7 @@ nameplate   the speed is 2 to 4 % off, either way
 no-bearing  the speed alone
 tacho       the WAV records resampled into a run-up from 0.75 to 1.25 times the speed, with one pulse a turn
 no-tacho    the same run-ups with only a range of speeds
-reference   those of recordings/references.csv, each against a sound one: has the rotor or a bearing changed?
+reference   those of recordings/references.csv, each against a healthy one: has the rotor or a bearing changed?
 
 Faulty records: right; unnamed (a bearing fault, part not given); wrong; doubted (inconclusive); cleared (no fault).
 Healthy records: quiet; unsure; alarm. The run-ups need numpy and scipy.

@@ -1,4 +1,4 @@
-//! The layers of `docs/architecture.md`, held against the source.
+//! The layers of `docs/architecture.md`, checked against the source.
 
 use std::path::{Path, PathBuf};
 

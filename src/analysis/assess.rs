@@ -52,7 +52,7 @@ pub(super) fn assess_all(channels: &Channels, described: &Machine, control: &Con
         };
         found = channels.each.par_iter().enumerate().map(judge).collect::<Result<_>>()?;
     }
-    // 3. Each is held against its reference, which has its own speed within the same tolerance.
+    // 3. Each is compared with its reference, which has its own speed within the same tolerance.
     for (channel, Pair { baseline, .. }) in found.iter_mut().zip(&channels.each) {
         let Some(baseline) = baseline else { continue };
         let machine = described.or_speed(baseline.speed_rpm).or_speed(channel.machine.speed_rpm);

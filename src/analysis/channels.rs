@@ -13,7 +13,7 @@ use crate::speed::tacho;
 use crate::units::{Motion, millivolts_in};
 use crate::{Control, Error, Result, Signal};
 
-/// More than this would neither fit on a screen nor be one machine.
+/// More channels than this would not fit on a screen, and are unlikely to be one machine.
 const MOST_CHANNELS: usize = 32;
 /// Two files from one logger state rates that agree within this share.
 const SAME_RATE: f64 = 0.01;

@@ -21,7 +21,7 @@ pub enum Input {
     Samples(Vec<(String, Signal)>),
 }
 
-/// How a recording is read, and what it is held against. The default judges one channel with no machine data.
+/// How a recording is read, and what it is compared with. The default judges one channel with no machine data.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
@@ -89,7 +89,7 @@ impl Choices {
         self
     }
 
-    /// Follows the speed by a tachometer's channel with so many pulses a turn.
+    /// Follows the speed by a tachometer's channel with this many pulses a turn.
     #[must_use]
     pub fn tacho(mut self, channel: impl Into<String>, pulses: u32) -> Self {
         (self.source.speed.tacho, self.source.speed.pulses) = (Some(channel.into()), Some(pulses));
@@ -110,7 +110,7 @@ impl Choices {
         self
     }
 
-    /// Holds the recording against a file of the same point when it was healthy. For samples in memory, or a baseline
+    /// Compares the recording with a file of the same point when it was healthy. For samples in memory, or a baseline
     /// that is stored, see [`Measurement::against`].
     #[must_use]
     pub fn reference(mut self, path: impl Into<PathBuf>) -> Self {

@@ -1,4 +1,4 @@
-//! What in a machine would make a tone, and which of its lines a plot marks.
+//! Which part of a machine would make a tone, and which of its lines a plot marks.
 
 use crate::machine::{Line, MAINS_TOLERANCE, Machine, Source, harmonic_label, mains_harmonic};
 
@@ -6,7 +6,7 @@ use crate::machine::{Line, MAINS_TOLERANCE, Machine, Source, harmonic_label, mai
 /// Shafts and the mains keep their rate; a bearing and a belt slip, and the user's own frequencies are nominal.
 pub(super) const EXACT: f64 = 0.002;
 const NOMINAL: f64 = 0.015;
-/// Beyond so many, some multiple of the speed is near any frequency.
+/// Beyond this many, some multiple of the speed is near any frequency.
 const MOST_ORDERS: f64 = 20.0;
 const MOST_HARMONICS: f64 = 3.0;
 
@@ -49,7 +49,7 @@ impl Machine {
             let harmonic = mains_harmonic(hz, mains_hz, 0.5 * step_hz + MAINS_TOLERANCE * hz).filter(|&it| it <= 2.0);
             names.extend(harmonic.map(|times| harmonic_label(times, &format!("{mains_hz} Hz mains"))));
         }
-        // A bearing's lines are sought so widely that they would fit many a peak which has a surer name.
+        // A bearing's lines are sought so widely that they would fit many a peak that has a more certain name.
         if names.is_empty() {
             names = of(&|line| line.source.is_bearings() && line.source != Source::BallSpin, NOMINAL, MOST_HARMONICS);
         }

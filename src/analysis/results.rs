@@ -30,7 +30,7 @@ impl Waveform {
         Self { signal, extremes, limits }
     }
 
-    /// The line across `span_s`, thinned to so many columns.
+    /// The line across `span_s`, thinned to this many columns.
     pub fn points(&self, span_s: [f64; 2], columns: usize) -> Vec<[f64; 2]> {
         let signal = &self.signal;
         let indices = with_neighbours(signal.indices(span_s), signal.samples().len());
@@ -64,7 +64,7 @@ impl Lines {
         Self { extremes: Extremes::new(&spectrum.amplitudes), spectrum }
     }
 
-    /// The line across `band_hz`, thinned to so many columns.
+    /// The line across `band_hz`, thinned to this many columns.
     pub fn points(&self, band_hz: [f64; 2], columns: usize) -> Vec<[f64; 2]> {
         let amplitudes = &self.spectrum.amplitudes;
         let lines = with_neighbours(self.spectrum.lines_within(band_hz), amplitudes.len());

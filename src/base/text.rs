@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-/// `value` to so many significant digits, without trailing zeros; whole digits are never dropped.
+/// `value` to this many significant digits, without trailing zeros; whole digits are never dropped.
 pub fn significant(value: f64, digits: usize) -> String {
     if value == 0.0 || !value.is_finite() {
         return if value == 0.0 { "0".into() } else { value.to_string() };

@@ -1,7 +1,8 @@
-//! A record whose speed changes, made to look like one at its mean speed, so that one rule serves for both.
+//! Order tracking for the diagnosis. A record whose speed changes is resampled in angle, so that it looks like one at
+//! its mean speed and the same tests apply.
 //!
-//! Impacts keep to the shaft's angle, and so do its tones, but resonances and hum stay where they are in hertz. No one
-//! spectrum has both sharp, so there are two [`carriers`], and the search keeps the one with the clearer lines.
+//! Impacts and shaft harmonics are fixed in angle, but resonances and hum are fixed in hertz. No one spectrum has both
+//! sharp, so there are two [`carriers`], and the search keeps the one with the clearer lines.
 
 use super::bands::Carrier;
 use super::{Flaw, FlawKind, Handling, Speed, SpeedSource, record};
@@ -13,7 +14,7 @@ use crate::machine::Machine;
 use crate::speed::{Disagreement, Origin, SpeedProfile, at_even_angles, at_even_times, highest_order, longest_run_s};
 use crate::{Control, Result, Signal};
 
-/// A slow level is taken over so many turns. The slowest rate of a fault, the cage's, comes six times in them.
+/// The slowly varying level is averaged over this many turns. The slowest fault frequency, FTF, has six cycles in them.
 const LEVEL_TURNS: f64 = 16.0;
 /// A speed that stays within this share for so much of its turns leaves hum sharp enough to pass for a fault's line.
 const DWELL_WIDTH: f64 = 0.003;
@@ -35,10 +36,11 @@ pub struct Followed {
     pub disagreement: Option<Disagreement>,
 }
 
-/// How an envelope is evened out before its spectrum is taken.
+/// How an envelope is resampled in angle and levelled before its spectrum is taken.
 #[derive(Clone, Debug)]
 pub struct Warp {
-    /// At even shares of the turns, how much more of the time has passed. Empty if the two keep step.
+    /// At even shares of the turns, how much more of the time has passed. Empty if the envelope is already sampled in
+    /// angle.
     lags: Vec<f32>,
     /// The number of pieces whose levels are made equal.
     pieces: usize,
@@ -111,7 +113,7 @@ impl Followed {
         }
     }
 
-    /// A series at even angles, at the rate at which the shaft seems to keep its mean speed.
+    /// The series resampled in angle. Its sample rate is chosen so that frequencies are those at the mean speed.
     ///
     /// It holds the orders that the series has even at the top speed.
     pub fn resampled_in_angle(&self, series: &Signal) -> Result<Signal> {
@@ -143,7 +145,8 @@ pub fn carriers(stretch: &Signal, profile: &SpeedProfile, control: &Control) -> 
     let (span_s, mean_rpm) = (stretch.span_s(), profile.mean_rpm(stretch.span_s()));
     let pieces = (profile.turns_within(span_s) / LEVEL_TURNS).round().max(2.0) as usize;
 
-    // 1. Impacts grow with the speed. Steps between samples measure that growth, and not the shaft's slow swing.
+    // 1. Impacts grow with the speed. Steps between samples measure that growth, without being dominated by the shaft's
+    //    low frequencies.
     let (offset, size) = (mean(stretch.samples()), rms(stretch.samples()).max(f64::MIN_POSITIVE));
     let mut samples: Vec<f32> = stretch.samples().iter().map(|&it| ((f64::from(it) - offset) / size) as f32).collect();
     let mean_step =
@@ -208,7 +211,7 @@ impl Warp {
 
 /// Divides by a level that runs straight from the middle of each piece to that of the next.
 fn level_out(values: &mut [f32], pieces: usize, level_of: impl Fn(&[f32]) -> f64) {
-    /// A piece that is all but silent is not raised further than this.
+    /// A piece that is almost silent is not raised further than this.
     const MOST_GAIN: f32 = 30.0;
     const SHORTEST_PIECE: usize = 32;
     let length = (values.len() / pieces).max(SHORTEST_PIECE).min(values.len());

@@ -1,4 +1,8 @@
 //! The envelope spectra of overlapping carrier bands, each with its noise floor.
+//!
+//! There are 57 half-overlapping bands, from the whole spectrum down to a sixteenth of it. Each is demodulated twice:
+//! with its tones clipped, and prewhitened by its running median. Each envelope is divided by its mean, so the height
+//! of a line is a depth of modulation.
 
 use std::f32::consts::{LN_2, PI};
 use std::ops::{Range, RangeInclusive};
@@ -14,16 +18,17 @@ use crate::dsp::parabola_shift;
 pub use crate::dsp::stats::running_median;
 use crate::dsp::stats::{mean, median};
 
-/// Two tones beat in the envelope as a fault would. Cut to this many times their surroundings, they rule no band.
+/// Two tones beat in the envelope as a fault would. Tones are clipped to this multiple of the noise floor, so that they
+/// cannot dominate a band's envelope.
 const TONE_LIMIT: f32 = 8.0;
-/// The same in a prewhitened band. One line of noise in 500 is taller; a lower cut would flatten the impacts too.
+/// The same in a prewhitened band. One line of noise in 500 is taller; a lower limit would flatten the impacts too.
 const WHITENED_TONE_LIMIT: f32 = 3.0;
-/// Very regular impacts consist of tones too, so a looser cut is also tried. It lets each tone keep as much energy as
-/// this share of the whole spectrum would hold if it lay at the floor.
+/// Very regular impacts consist of tones too, so a higher clipping level is also tried. It lets each tone keep as much
+/// energy as this share of the whole spectrum would hold if it lay at the floor.
 const LOOSE_TONE_SHARE: f32 = 0.04;
-/// The narrowest band is the whole spectrum halved so many times.
+/// The narrowest band is the whole spectrum halved this many times.
 const HALVINGS: u32 = 4;
-/// A band is broad if it spans this share of the spectrum, or if it holds that share of it and is so many hertz wide.
+/// A band is broad if it spans this share of the spectrum, or if it holds that share of it and is this many hertz wide.
 const BROAD_SHARE: f64 = 0.25;
 const BROAD_HZ: f64 = 2500.0;
 const FEWEST_BAND_LINES: usize = 64;
@@ -38,10 +43,11 @@ pub const PADDING: usize = 2;
 const STEPS_IN_A_LINE: f32 = PADDING as f32 * WINDOW_POWER / (WINDOW_MEAN * WINDOW_MEAN);
 /// Slip and small changes of speed spread a line over this share of its frequency, to either side.
 pub const LINE_WIDTH: f64 = 1e-3;
-/// The carrier's floor is the median of stretches that are a hundredth of the spectrum wide, and at least so many lines.
+/// The carrier's floor is the median of stretches that are a hundredth of the spectrum wide, and at least this many
+/// lines.
 const FLOOR_STRETCHES: usize = 100;
 const FEWEST_FLOOR_LINES: usize = 48;
-/// An energy or a kurtosis must grow by this factor for the growth to count.
+/// An energy or a kurtosis must grow by this factor for the increase to count.
 const CLEARLY_MORE: f64 = 1.05;
 
 /// The spectrum that bands are cut from.
@@ -119,7 +125,7 @@ impl Carrier {
         Self { content, energy, lines, magnitudes, floor, peak, duration_s, warp: None, mains_factors: vec![1.0] }
     }
 
-    /// The part of the signal that a hard cut of its tones takes off, with faded ends.
+    /// The part of the signal that clipping its tones removes, with faded ends.
     pub fn tones(&self) -> Vec<f32> {
         let fft = RealFftPlanner::new().plan_fft_inverse(2 * self.lines.len());
         let (mut lines, mut tones) = (fft.make_input_vec(), fft.make_output_vec());
@@ -181,7 +187,8 @@ impl Carrier {
         (analytic.into_iter().map(|value| value.norm_sqr().sqrt()).collect(), kurtosis)
     }
 
-    /// Tones are cut hard, unless the loose cut makes the band more impulsive. That shows them to be parts of impacts.
+    /// Tones are clipped at the lower level, unless the higher one makes the band more impulsive. That shows them to be
+    /// parts of impacts.
     fn demodulate_without_tones(&self, band: &Band, demodulator: &Demodulator) -> (Vec<f32>, f64) {
         let cut_to = |limit: f32| move |at: usize| self.magnitudes[at].min(limit * self.floor[at]);
         let loose_limit = (LOOSE_TONE_SHARE * self.lines.len() as f32).sqrt();
@@ -218,7 +225,7 @@ impl Carrier {
         envelope.resize(PADDING * length, 0.0);
         let mut lines = demodulator.to_spectrum.make_output_vec();
         demodulator.to_spectrum.process(&mut envelope, &mut lines).expect("the buffers come from the plan");
-        // A band's envelope has next to nothing beyond seven tenths of the band's width.
+        // A band's envelope has almost no energy beyond seven tenths of the band's width.
         lines.truncate(PADDING * band.lines.len() * 7 / 10);
         let power: Vec<f32> = lines.iter().map(Complex32::norm_sqr).collect();
         // Windows start short, where the floor is steepest, and stay wider than a line that slip has smeared.
@@ -345,7 +352,7 @@ pub fn previous_fast_length(most: usize) -> usize {
     lengths.into_iter().max().unwrap_or(2)
 }
 
-/// Without the ends, where the signal was faded and where the skirts of cut tones add up to a click.
+/// Without the ends, where the signal was faded and where the skirts of clipped tones add up to a click.
 fn interior<T>(values: &[T]) -> &[T] {
     let end = (values.len() as f32 * 0.7 * SIGNAL_FADE) as usize;
     &values[end..values.len() - end]

@@ -1,5 +1,5 @@
-//! A damaged ball turns its flaw in and out of the track. Each burst of impacts starts at a new phase, so the
-//! spectrum has no lines; but within a burst the envelope still resembles itself one and two periods later.
+//! A damaged ball turns its defect in and out of the raceway. Each burst of impacts starts at a new phase, so the
+//! spectrum has no lines. Within a burst, the envelope is still correlated with itself one and two periods later.
 
 use std::f32::consts::FRAC_PI_2;
 use std::sync::Arc;
@@ -9,20 +9,20 @@ use realfft::{ComplexToReal, RealFftPlanner};
 use super::bands::{Envelope, PADDING, View, WINDOW_MEAN, WINDOW_POWER, previous_fast_length, running_median};
 use super::comb::after_trials;
 
-/// The envelope is kept up to this harmonic of the rate, and sampled so many times a period.
+/// The envelope is kept up to this harmonic of the rate, and sampled this many times a period.
 const HARMONICS: f64 = 5.0;
 const SAMPLES_A_PERIOD: f64 = 30.0;
-/// Blocks of this many periods each have one vote, so that a few large knocks decide nothing.
+/// The test weighs blocks of this many periods equally, so that a few large knocks cannot decide it.
 const PERIODS_A_BLOCK: f64 = 8.0;
 const FEWEST_BLOCKS: f64 = 16.0;
-/// Steady lines are left to the combs, so they are cut to this many times the median of so many lines around them.
+/// Steady lines are left to the combs, so they are cut to this many times the median of this many lines around them.
 const LINE_LIMIT: f32 = 3.0;
 const FLOOR_LINES: usize = 24;
-/// Rates this far to either side are decoys: they must fit worse than the ball's.
+/// Control rates at these multiples of the ball's rate must fit worse than it does.
 const CONTROL_FACTORS: [f64; 2] = [0.85, 1.15];
-/// A vote with a lower Student's t is not worth testing against the decoys.
+/// With a lower Student's t, the control rates are not worth testing.
 const LEAST_T: f64 = 2.0;
-/// Each of the two lags must hold this share of the likeness, since a knock that bounces once shows at one lag only.
+/// Each of the two lags must hold this share of the correlation, since a knock that bounces once shows at one lag only.
 const LEAST_SHARE_OF_LAG: f64 = 0.15;
 /// The hump that bursts make in the spectrum lies within these multiples of their rate.
 const HUMP: [f64; 2] = [0.96, 1.04];
@@ -55,7 +55,7 @@ struct Contrast {
 }
 
 impl BurstTest {
-    /// `None` if the record is too short for a vote, or if no band holds the rate's harmonics.
+    /// `None` if the record is too short for the test, or if no band holds the rate's harmonics.
     pub fn new(hz: f64, races_hz: &[f64], duration_s: f64, rate_hz: f64, trials: f64) -> Option<Self> {
         let periods = hz * duration_s;
         (periods >= (FEWEST_BLOCKS + 1.0) * PERIODS_A_BLOCK && HARMONICS * hz < rate_hz / 2.0).then(|| {
@@ -120,7 +120,7 @@ impl BurstTest {
 
 /// Compares the envelope with itself at one and two periods, and at 0.4 periods to either side of each.
 ///
-/// Lone knocks and noise lose their likeness ever more slowly as the lag grows, so their contrast is negative.
+/// Lone knocks and noise lose their correlation ever more slowly as the lag grows, so their contrast is negative.
 fn contrast(values: &[f32], period_samples: f64) -> Contrast {
     let lags = [0.6, 1.0, 1.4, 1.6, 2.0, 2.4].map(|periods| (periods * period_samples).round() as usize);
     let block = (PERIODS_A_BLOCK * period_samples) as usize;

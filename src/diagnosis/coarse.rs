@@ -55,7 +55,7 @@ impl Coarse {
         Self { resolution_hz: spectrum.resolution_hz, amplitudes: Packed::of(spectrum.amplitudes.iter().copied()) }
     }
 
-    /// So many lines up to `top_hz`, each the highest of those that it covers, so that no tone is lost.
+    /// This many lines up to `top_hz`, each the highest of those that it covers, so that no tone is lost.
     pub fn up_to(fine: &Spectrum, top_hz: f64, lines: usize) -> Self {
         let resolution_hz = top_hz / lines as f64;
         Self { resolution_hz, amplitudes: Packed::of((0..lines).map(|line| highest_near(fine, line, resolution_hz))) }

@@ -1,4 +1,9 @@
-//! Steady impacts make a comb of lines in the envelope spectrum. This finds and weighs one.
+//! Periodic impacts make a comb in the envelope spectrum: a line at their rate and at each harmonic. This finds and
+//! measures one.
+//!
+//! Its significance says whether noise could have made it, and grows with the record's length. Its strength is a depth
+//! of modulation and hardly depends on the length, so that is the figure to trend. The tests of shape keep 3×BPFO apart
+//! from 2×BPFI, and a bearing's line apart from shaft harmonics.
 
 use std::f64::consts::LN_10;
 
@@ -11,16 +16,18 @@ use crate::dsp::stats::median_in_place;
 const STANDS_OUT: f64 = 7.0;
 /// Fewer lines than this are a smooth modulation or a beat, not impacts.
 pub const FEWEST_HARMONICS: usize = 3;
-/// The least significance of a comb that is named: one in a million, for real noise has heavier tails than a model's.
+/// The least significance of a comb that is named: one in a million, because real noise has heavier tails than a
+/// model's.
 pub const SIGNIFICANT: f64 = 6.0;
-/// Blunt harmonics count as if they were this sharp, since impacts that ring long or come from afar are blunt too.
+/// The minimum weight for sharpness. Real impacts that ring long or come from far away have a low sharpness too.
 const LEAST_SHARPNESS: f64 = 0.5;
-/// One blow a turn has harmonics that fall evenly. Neighbours with under this share of a line's power are its sidebands.
+/// One impact a turn has harmonics that fall evenly. Neighbours with under this share of a line's power are its
+/// sidebands.
 const SIDEBAND_SHARE: f64 = 0.85;
 /// A rate that was found without regard to the machine is known to this share, which is also the width of a line's foot.
 pub const RATE_TOLERANCE: f64 = 0.003;
 const MOST_SIGNIFICANCE: f64 = 100.0;
-/// Rates closer to zero than this many steps of the spectrum are lost in the envelope's slow wander.
+/// Rates closer to zero than this many steps of the spectrum are lost in the envelope's slow drift.
 const LOWEST_STEPS: f64 = 6.0;
 /// A line adds to a comb's score in proportion up to about this ratio to the floor, and by its logarithm beyond.
 const SCORE_KNEE: f64 = 3.0;
@@ -30,7 +37,8 @@ const LARGEST_DIVISOR: usize = 32;
 const BETWEEN_SHARE: f64 = 0.4;
 /// Harmonics with less than this share of the power of every n-th one are missing, and the true rate is n times higher.
 const MISSING_SHARE: f64 = 0.15;
-/// The deepest of every so many harmonics is left out of the strength, since a smooth modulation would fill it.
+/// One harmonic in this many, from the deepest down, is left out of the strength, since a smooth modulation would fill
+/// it.
 const LEFT_OUT_ONE_IN: usize = 5;
 
 /// One line of a comb.
@@ -69,7 +77,7 @@ pub struct Target {
     pub may_alternate: bool,
     /// The number of bands times the number of targets.
     pub searches: f64,
-    /// Saves the search where the first harmonics have nothing that stands out. The line then has no reading there.
+    /// Skips the search where the first harmonics have nothing that stands out. The line then has no reading there.
     pub needs_tall_lines: bool,
 }
 
@@ -144,7 +152,7 @@ fn top_near(envelope: &Envelope, hz: f64, harmonics: usize, own_score: f64) -> f
     around.fold((hz, own_score), |best, other| if other.1 > best.1 { other } else { best }).0
 }
 
-/// Grows with the logarithm of each line, so that many fair lines beat one tall one.
+/// Grows with the logarithm of each line, so that many moderate lines score higher than one tall one.
 pub fn score(ratios: impl Iterator<Item = f64>) -> f64 {
     ratios.map(|ratio| 1.0 + ratio / SCORE_KNEE).product::<f64>().ln()
 }
@@ -300,7 +308,7 @@ fn significance(sum: f64, count: usize, trials: f64) -> f64 {
     after_trials((1.0 + terms.sum::<f64>()).ln() - sum, trials)
 }
 
-/// −log₁₀ of Bonferroni's bound on the chance that any of so many trials does as well.
+/// −log₁₀ of Bonferroni's bound on the chance that any of this many trials does as well.
 pub fn after_trials(ln_chance: f64, trials: f64) -> f64 {
     (-(ln_chance + trials.ln()) / LN_10).clamp(0.0, MOST_SIGNIFICANCE) + 0.0
 }

@@ -1,4 +1,5 @@
-//! From the stretch of a record to what its envelopes hold. The detectors never see the signal itself.
+//! Runs the search on a stretch of a record, correcting for its speed where that helps. The detectors never see the
+//! signal itself.
 
 use super::angle::{self, Warp};
 use super::bands::Carrier;
@@ -11,7 +12,7 @@ use crate::{Control, Result, Signal};
 
 /// A drift of the speed from this share up is worth a warning.
 const NOTABLE_DRIFT: f64 = 0.005;
-/// A correction that costs the clearest comb this much of its score blurs it, so the drift was misjudged.
+/// If the correction lowers the best comb's score by this much, the drift was misjudged.
 const BLURRING: f64 = 2.0;
 
 /// Surveys the stretch as recorded and, if the speed drifts, again without the drift. The clearer is kept.

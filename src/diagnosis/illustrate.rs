@@ -8,7 +8,7 @@ use crate::dsp::largest_magnitude;
 use crate::solver::{FaultRate, MOST_FAULTS, Settings, extract};
 use crate::{Control, Error, Result, Signal};
 
-/// An extraction covers so many samples, or so many periods if they are longer.
+/// An extraction covers this many samples, or this many periods if they are longer.
 const EXTRACTED_SAMPLES: usize = 1 << 16;
 const EXTRACTED_PERIODS: f64 = 24.0;
 

@@ -15,13 +15,14 @@ use crate::{Control, Result, Signal};
 const SLOW_RPM: f64 = 600.0;
 /// The speeds that the standard covers.
 const ZONED_RPM: std::ops::RangeInclusive<f64> = 120.0..=15_000.0;
-/// A zone takes so many turns, or the shaft's own line leaks out of the band.
+/// A zone takes this many turns, or the shaft's own line leaks out of the band.
 const TURNS_FOR_A_ZONE: f64 = 4.0;
-/// Velocity is averaged over segments of so many periods of the band's lower edge, and needs at least the second number.
+/// Velocity is averaged over segments of this many periods of the band's lower edge, and needs at least the second
+/// number.
 const SEGMENT_PERIODS: f64 = 20.0;
 const FEWEST_PERIODS: f64 = 2.0;
 const LONGEST_SEGMENT: usize = 1 << 20;
-/// Samples between two looks at the control.
+/// Samples between two checks for cancellation.
 const BLOCK: usize = 1 << 20;
 
 /// Levels of the signal without its mean, in its own unit.
@@ -49,7 +50,7 @@ pub struct Levels {
 }
 
 impl Levels {
-    /// The velocity, if the speed and the record's length allow it to be held against a zone's limits.
+    /// The velocity, if the speed and the record's length allow it to be compared with the zone limits.
     pub(crate) fn velocity_for_zone_mm_s(&self) -> Option<f64> {
         self.velocity_rms_mm_s.filter(|_| self.no_zone_because.is_none())
     }

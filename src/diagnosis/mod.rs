@@ -1,4 +1,11 @@
-//! Which part is failing, and the evidence for it. `docs/diagnosis.md` explains the rule.
+//! Which part is failing, and the evidence for it.
+//!
+//! All evidence comes from the measured signal. SALMA's mask imposes its period on any input, even noise, so an
+//! extraction illustrates a finding and never supports it.
+//!
+//! The spectrum is cut into overlapping bands, and each band's envelope spectrum is searched for the harmonics and
+//! sidebands of the machine's fault frequencies. A part is named if its harmonics are far above what noise could give,
+//! modulate the band deeply enough, and match nothing that the machine makes when it is healthy.
 
 // A record passes through these in turn: `quality` checks it, `record` chooses a stretch, `gather` has `bands` demodulate
 // it and `survey` search the envelopes, `judge` sorts what was found, and `detectors` conclude.
@@ -60,7 +67,7 @@ use crate::{Control, Error, Result, Signal};
 
 const FEWEST_SAMPLES: usize = 256;
 
-/// What is known of a record besides its machine.
+/// What is known about a record besides its machine.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Context {
     /// Where the machine's speed came from.
@@ -69,11 +76,12 @@ pub(crate) struct Context {
     pub followed: Option<Followed>,
 }
 
-/// A diagnosis, with its warnings and its obstacle as notices that each front end can word for itself.
+/// A diagnosis, with its warnings and the reason for an inconclusive verdict as notices that each front end can word
+/// for itself.
 #[derive(Clone, Debug)]
 pub(crate) struct Examination {
     pub diagnosis: Diagnosis,
-    /// What it takes, besides the diagnosis, to hold the record against another.
+    /// What it takes, besides the diagnosis, to compare the record with another.
     pub signature: Signature,
     /// The diagnosis's own warnings, in their order.
     pub warnings: Vec<Notice>,
@@ -232,14 +240,14 @@ impl Diagnosis {
     /// Puts the most urgent condition first, and says what it calls for.
     fn rank_conditions(&mut self) {
         self.grade();
-        // Faint lines say less than a level that has risen.
+        // Faint lines are weaker evidence than an increased level.
         self.conditions
             .sort_by_key(|it| (it.status != Status::Act, it.kind == ConditionKind::Faint, Reverse(it.severity)));
         self.status = Status::of(&self.conditions, self.reason);
         self.advice = advice::advise(self);
     }
 
-    /// Puts the conclusion into words, and returns what stands in the way of a verdict.
+    /// Puts the conclusion into words, and returns the reason if there is no verdict.
     fn apply_conclusion(
         &mut self,
         Conclusion { findings, conditions, doubt, remark }: Conclusion,

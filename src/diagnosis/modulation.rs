@@ -1,4 +1,7 @@
-//! Impacts that swell and fade with each turn of the shaft or the cage have sidebands around every harmonic.
+//! Impacts whose amplitude is modulated by the shaft or the cage have sidebands around every harmonic.
+//!
+//! A defect that is loaded for only part of each turn puts most of its modulation depth into them, so they add to a
+//! comb's strength. They count only if the comb's rate is clearly not a multiple of their spacing.
 
 use super::bands::Envelope;
 use super::comb::{Harmonic, score};
@@ -28,7 +31,7 @@ pub struct Modulation {
     is_distinct: bool,
 }
 
-/// Two lines at equal distances from a harmonic. A change of size makes them alike; chance seldom does.
+/// Two lines at equal distances from a harmonic. Amplitude modulation makes them equal, which noise seldom does.
 #[derive(Clone, Copy, Debug)]
 struct Pair {
     /// Its place among the comb's harmonics.
@@ -82,7 +85,7 @@ impl Modulation {
         self.pairs.len() >= 4
     }
 
-    /// Whether the sidebands show that the impacts do not keep step with what modulates them.
+    /// Whether the sidebands show that the impacts are not synchronous with what modulates them.
     pub fn is_out_of_step(&self) -> bool {
         self.is_clear() && self.is_distinct
     }
@@ -119,7 +122,7 @@ fn refined_spacing_hz(envelope: &Envelope, pairs: &[Pair], rough_hz: f64) -> f64
     if total > 0.0 { moment / total } else { rough_hz }
 }
 
-/// Walks outwards from each harmonic until the pairs give out. No line is counted twice.
+/// Walks outwards from each harmonic until a pair is missing. No line is counted twice.
 fn pairs(envelope: &Envelope, harmonics: &[Harmonic], spacing_hz: f64) -> Vec<Pair> {
     let mut taken_hz: Vec<f64> = harmonics.iter().map(|harmonic| harmonic.hz).collect();
     let mut last_found = vec![0; harmonics.len()];

@@ -1,4 +1,4 @@
-//! Conditions that show as tones in the plain spectrum: a motor's rotor bars, a belt, and a resonance.
+//! Conditions that show as tones in the raw spectrum: a motor's rotor bars, a belt, and a resonance.
 
 use std::f64::consts::{SQRT_2, TAU};
 
@@ -129,7 +129,8 @@ impl Case<'_> {
         })
     }
 
-    /// A resonance lifts the noise around it too. So the tone that makes the velocity is amplified if it stands on a hump.
+    /// A resonance lifts the noise around it too. So the dominant tone is amplified by one if it lies on a hump of the
+    /// noise floor.
     fn resonance(&self, status: Status) -> Option<Condition> {
         /// The shares of the tone's frequency between which the hump is measured, and its surroundings.
         const RINGS: [[f64; 2]; 2] = [[0.02, 0.08], [0.2, 0.35]];

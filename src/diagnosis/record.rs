@@ -10,7 +10,7 @@ use crate::{Control, Result, Signal};
 /// A search covers the first number of samples, or up to the second if a slow shaft needs them for its turns.
 const SEARCHED_SAMPLES: [usize; 2] = [1 << 20, 1 << 22];
 const WANTED_TURNS: f64 = 60.0;
-/// A signal with no more values than this only flickers in the converter's last bits.
+/// A signal with no more values than this only toggles the converter's last bits.
 const DEAD_CHANNEL_VALUES: usize = 10;
 /// RMS levels that no running machine stays under: displacement in mm, velocity in mm/s, acceleration in mm/s² (2 mg).
 const STANDSTILL: [f64; 3] = [1e-5, 0.01, 20.0];

@@ -1,4 +1,4 @@
-//! A record held against one of the same point when it was sound.
+//! Compares a record with its baseline: a record of the same point when the machine was healthy.
 
 use super::rotor::{PATTERNS, Pattern};
 use super::signature::Signature;
@@ -9,7 +9,8 @@ use crate::dsp::{median, rms};
 use crate::machine::{IsoClass, Zone, ZoneLimits};
 use crate::units::Motion;
 
-/// A level has risen when it is so many times the reference's. That is 8 dB, about the step from zone A to zone C.
+/// A level counts as increased from this multiple of the baseline's. That is 8 dB, about the step from zone A to zone
+/// C.
 pub const RISEN: f64 = 2.5;
 /// Two such steps call for action, unless the velocity is known to be in zone A or B.
 const LARGE_INCREASE: f64 = RISEN * RISEN;
@@ -24,7 +25,7 @@ pub const SAME_SPEED: f64 = 1.1;
 /// High frequencies begin here, or at a quarter of a low sample rate. They end where a recorder's filter sets in.
 const HIGH_FROM_HZ: f64 = 1000.0;
 const HIGH_TO_SHARE_OF_NYQUIST: f64 = 0.9;
-/// Faint lines are the reference's own if it has this share of their strength, within this share of their order.
+/// Faint lines are normal if the baseline has this share of their strength, within this share of their order.
 const SAME_STRENGTH: f64 = 0.7;
 const SAME_ORDER: f64 = 0.02;
 
@@ -89,9 +90,9 @@ impl Diagnosis {
         })
     }
 
-    /// A pattern has risen if it has grown much, and now exceeds all that the sound rotor's lines came to together.
+    /// A pattern has increased if it has grown by [`RISEN`], and now exceeds all the baseline's orders together.
     ///
-    /// The second test keeps out a line that has grown from next to nothing to very little.
+    /// The second test keeps out a line that has grown by a large factor but is still very small.
     fn increased(&self, pattern: &Pattern, baseline: &Self, shaft: &Option<String>) -> Option<Condition> {
         // Lines are weighed as velocity. A signal in volts or in no unit most likely comes from an accelerometer.
         let derivative = self.levels.unit.as_deref().and_then(Motion::of).map_or(2, |motion| motion.derivative);
@@ -123,7 +124,7 @@ impl Diagnosis {
         Some(Condition::new(pattern.kind, status, sentence, Evidence::Growth(evidence)).of(shaft.clone()))
     }
 
-    /// Faint lines that the machine had when it was sound are its own.
+    /// Faint lines that the machine had when it was healthy are not a finding.
     fn dismiss_faint_lines_of(&mut self, baseline: &Self) {
         let speed_hz = |diagnosis: &Self| diagnosis.speed.map_or(1.0, |speed| speed.rpm / 60.0);
         let lines = baseline.lines.iter().map(|line| (line.refined_hz, line.strength));

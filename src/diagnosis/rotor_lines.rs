@@ -11,15 +11,15 @@ use crate::{Control, Result, Signal};
 
 /// The multiples of the speed that belong to the rotor. Blades and teeth pass at higher ones.
 const ORDERS: u32 = 8;
-/// A frame holds at least so many turns if the record does, which sets the orders so many lines apart.
+/// A frame holds at least this many turns if the record does, which sets the orders this many lines apart.
 const TURNS_A_FRAME: f64 = 32.0;
 /// With fewer turns, the orders run into each other.
 const FEWEST_TURNS: f64 = 6.0;
 /// A wider range of speeds, as a share of the mean, smears the lines too much to measure them.
 const WIDEST_SPEED_RANGE: f64 = 0.05;
-/// A line stands out when it is so many times as high as the spectrum around it.
+/// A line stands out when it is this many times as high as the spectrum around it.
 pub const STANDS_OUT: f64 = 5.0;
-/// A Hann window spreads a tone over so many lines to either side.
+/// A Hann window spreads a tone over this many lines to either side.
 const MAIN_LOBE: f64 = 2.0;
 
 /// The vibration at one multiple of the shaft's speed.

@@ -12,7 +12,7 @@ use super::bands::{Envelope, PADDING};
 const HARMONICS: usize = 6;
 /// A pulse that rings down lags by up to a quarter of a cycle in this measure, and most by about this much.
 const RINGING_LAG: f32 = PI / 9.0;
-/// The record is divided into so many moments, and those in its faded ends are left out.
+/// The record is divided into this many moments, and those in its faded ends are left out.
 const MOMENTS: usize = 48;
 const UNFADED: Range<usize> = MOMENTS / 6..MOMENTS * 5 / 6;
 /// One step of the padded spectrum turns by this much from the start to each moment.

@@ -1,4 +1,4 @@
-//! What is kept of a record's spectra, so that it can be held against another and drawn in a history.
+//! What is kept of a record's spectra, so that it can be compared with another and drawn in a history.
 
 use serde::{Deserialize, Serialize};
 
@@ -12,7 +12,7 @@ use crate::{Control, Result, Signal};
 const COARSE_FRAME: usize = 1024;
 /// The lines of the two spectra for a waterfall.
 const LINES: usize = 400;
-/// The plain one ends where the band of the velocity does, or beyond so many orders.
+/// The plain one ends where the band of the velocity does, or beyond this many orders.
 const USUAL_TOP_HZ: f64 = 1000.0;
 const ORDERS_KEPT: f64 = 20.0;
 /// The bands are summed from frames of about this length, which resolve the lowest band.
@@ -21,7 +21,7 @@ const LONGEST_FRAME: usize = 1 << 17;
 const ENVELOPE_SAMPLES: usize = 1 << 18;
 /// Band number n has its centre at 10^(n/10) Hz, as in IEC 61260. The lowest that is kept is that of 10 Hz.
 const LOWEST_BAND: i32 = 10;
-/// A band is kept only if it is so many lines wide.
+/// A band is kept only if it is this many lines wide.
 const FEWEST_BAND_LINES: f64 = 2.0;
 
 /// About four kilobytes, however long the record is. All is in the signal's unit.

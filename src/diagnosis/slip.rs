@@ -37,7 +37,7 @@ pub fn own_order(line: &Line, machine: &Machine) -> f64 {
 
 /// How far a bearing's line may lie below and above its order, as shares of it.
 ///
-/// A lagging cage slows the outer race's line and the balls' spin. It quickens the inner race's line by as many hertz,
+/// A lagging cage slows the outer race's line and the balls' spin. It raises the inner race's line by as many hertz,
 /// since the two races' orders add up to the number of elements. Thrust and rounded dimensions move a line either way.
 fn departures(source: Source, orders: Orders) -> [f64; 2] {
     let outer_share = orders.bpfo.zip(orders.bpfi).map_or(1.0, |(outer, inner)| outer / inner);

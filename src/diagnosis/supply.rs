@@ -1,4 +1,4 @@
-//! The electric supply, which hums and buzzes without any fault.
+//! The electric supply, which makes tones and impacts without any fault.
 
 use super::bands::Carrier;
 use super::shaft::Tones;
@@ -7,7 +7,7 @@ use crate::machine::{Machine, mains_harmonic};
 /// The field pulls twice a cycle, hum beats at even multiples, and thyristors fire three or six times.
 pub const ELECTRICAL_MULTIPLES: [f64; 5] = [1.0, 2.0, 3.0, 4.0, 6.0];
 
-/// Which of the buzzing multiples of the mains `hz` is, within a share `tolerance`.
+/// Which of those multiples of the mains `hz` is, within a share `tolerance`.
 pub fn mains_multiple(machine: &Machine, hz: f64, tolerance: f64) -> Option<f64> {
     let harmonics = machine.possible_mains_hz().into_iter().filter_map(|it| mains_harmonic(hz, it, tolerance * hz));
     harmonics.filter(|times| ELECTRICAL_MULTIPLES.contains(times)).reduce(f64::min)

@@ -1,4 +1,4 @@
-//! Every test, run in every band.
+//! Searches every band's envelope for combs and bursts. Nothing is judged here.
 
 use rayon::prelude::*;
 
@@ -15,12 +15,12 @@ use crate::{Control, Result};
 const FAST_HARMONICS: usize = 6;
 const SLOW_HARMONICS: usize = 16;
 const UNKNOWN_HARMONICS: usize = 8;
-/// In each band so many of the tallest lines are tried as one of the first few harmonics of an unknown rate.
+/// In each band this many of the tallest lines are tried as one of the first few harmonics of an unknown rate.
 const TALLEST_LINES: usize = 4;
 const HIGHEST_FIRST_HARMONIC: u32 = 4;
-/// Such a line must stand so many times over the floor, as one line of noise in 160 000 does.
+/// Such a line must stand this many times over the floor, as one line of noise in 160 000 does.
 const TALL: f32 = 12.0;
-/// So many combs are kept for each machine line and band, since a line of another cause may stand beside the fault's.
+/// This many combs are kept for each machine line and band, since a line of another cause may stand beside the fault's.
 const COMBS_A_LINE: usize = 3;
 
 /// What the bands hold, before any judgement.
@@ -35,7 +35,7 @@ pub struct Survey {
     pub at_lines: Vec<Vec<Comb>>,
     /// Combs found without regard to the machine.
     pub anywhere: Vec<Comb>,
-    /// At the rate of a ball's flaw.
+    /// At the rate of a ball's defect.
     pub bursts: Vec<Bursts>,
     /// The highest of the wide bands: plain, then prewhitened.
     pub kurtosis: [f64; 2],
@@ -177,7 +177,8 @@ impl<'a> Plan<'a> {
                 Source::Shaft | Source::GearShaft | Source::Cage | Source::Belt => SLOW_HARMONICS,
                 _ => FAST_HARMONICS,
             },
-            // A flaw that travels through the load zone strikes harder there. So does a fixed flaw under a turning load.
+            // A defect that travels through the load zone strikes harder there. So does a fixed defect under a turning
+            // load.
             spacings_hz: match line.source {
                 Source::InnerRace | Source::OuterRace => speeds.map(|it| it.shafts[line.place.shaft].range_hz),
                 Source::BallDefect => cage_of(line).map(window_hz),

@@ -11,7 +11,8 @@ static DRAFTS: AtomicUsize = AtomicUsize::new(0);
 static REQUEST: AtomicI32 = AtomicI32::new(NO_REQUEST);
 const NO_REQUEST: i32 = -1;
 
-/// Takes over Ctrl+C and its kin for the whole process. Only the program may do that, never the library.
+/// Takes over Ctrl+C and the other requests to end for the whole process. Only the program may do that, never the
+/// library.
 pub fn listen() {
     system::listen();
 }
@@ -22,7 +23,7 @@ pub(super) fn check() -> io::Result<()> {
     if REQUEST.load(SeqCst) == NO_REQUEST { Ok(()) } else { Err(io::Error::other("the program was stopped")) }
 }
 
-/// Puts off the end of the process for as long as it lives.
+/// Delays the end of the process for as long as this value exists.
 pub(super) struct ExitGuard(());
 
 impl ExitGuard {
@@ -73,7 +74,7 @@ mod system {
         }
     }
 
-    /// Dies of the signal itself. After a mere exit status, a shell would go on with its loop.
+    /// Ends the process by raising the signal again. After a mere exit status, a shell would go on with its loop.
     pub fn end(signal: c_int) {
         // SAFETY: `raise` has no preconditions.
         unsafe { libc::raise(signal) };

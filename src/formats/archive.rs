@@ -105,7 +105,7 @@ impl<'a> Zip<'a> {
         self.members.iter().any(|(_, member)| member.eq_ignore_ascii_case(name))
     }
 
-    /// What the directory says that all members unpack to. The unpacker holds each to its word.
+    /// What the directory says that all members unpack to. The unpacker checks each size.
     pub fn stated_bytes(&self) -> u64 {
         let sizes = (0..self.archive.len()).filter_map(|index| Some(self.archive.by_index_data(index).ok()?.size()));
         sizes.fold(0, u64::saturating_add)

@@ -4,7 +4,7 @@ use super::limits;
 use super::refusal::damaged;
 use crate::{Control, Result};
 
-/// Samples decoded between two looks at the cancel flag.
+/// Samples decoded between two checks for cancellation.
 pub const BLOCK: usize = 1 << 18;
 
 #[derive(Clone, Copy, Debug, PartialEq)]

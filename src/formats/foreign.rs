@@ -1,4 +1,4 @@
-//! Formats that are known by their first bytes and not read, so that a refusal can name the format and the way out.
+//! Formats that are known by their first bytes and not read, so that a refusal can name the format and the remedy.
 
 use super::refusal::unsupported;
 use crate::Error;

@@ -77,7 +77,7 @@ impl<'a> Grid<'a> {
         stretch.positions.start.saturating_add(offset)
     }
 
-    /// Every fault in order, with the positions that it spoils.
+    /// Every fault in order, with the positions that it affects.
     fn faults(&self) -> impl Iterator<Item = (Fault, Range<u64>)> {
         self.stretches.iter().enumerate().flat_map(move |(number, stretch)| {
             let before = number.checked_sub(1).map(|previous| {

@@ -11,7 +11,7 @@ use super::{ImportOptions, Recording, limits};
 use crate::{Control, Error, Result};
 
 const FORMAT: &str = "JSON";
-/// Bytes read between two looks at the cancel flag.
+/// Bytes read between two checks for cancellation.
 const BLOCK_BYTES: usize = 1 << 18;
 
 /// The first two characters that are not blank.

@@ -91,7 +91,8 @@ pub fn leave_out(path: &str, class: &str, variables: &mut Variables) {
     variables.leave_out(path, &format!("a {} object", printable(class)), size);
 }
 
-/// Adds the `tables`, each a path and the number of an object in the `store`. One that fails spoils no other.
+/// Adds the `tables`, each a path and the number of an object in the `store`. One that fails does not stop the others
+/// from being read.
 pub fn add_tables(
     tables: &[(String, usize)],
     store: Result<Value>,

@@ -1,4 +1,7 @@
 //! Reading recordings and writing signals. A format is recognised by its content, never by its name.
+//!
+//! Time and memory grow in step with the file. It is held once while it is read, and compressed arrays are unpacked
+//! piece by piece. Samples are kept as 32-bit floats. Time stamps are 64-bit, and are dropped once the rate is known.
 
 mod archive;
 mod axis;
@@ -60,7 +63,7 @@ use crate::base::notice::{Kind, Notice, Setting};
 use crate::base::text::from_spreadsheet;
 use crate::{Control, Error, Result};
 
-/// Bytes read or hashed between two looks at the cancel flag.
+/// Bytes read or hashed between two checks for cancellation.
 const BLOCK_BYTES: usize = 1 << 21;
 /// Enough of a file to recognise it.
 const HEAD_BYTES: u64 = 1 << 16;

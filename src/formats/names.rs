@@ -2,7 +2,7 @@
 
 use crate::units::{Quantity, Unit, is_load, quantity_of, seconds_in};
 
-/// The lower-case words and the numbers of a name, parted at punctuation and camelCase.
+/// The lower-case words and the numbers of a name, separated at punctuation and camelCase.
 pub fn tokens(name: &str) -> Vec<String> {
     let (mut tokens, mut last) = (Vec::<String>::new(), ' ');
     for letter in name.chars().take(200) {
@@ -61,7 +61,7 @@ pub fn partner<'a>(signal: &str, times: impl Iterator<Item = &'a str>) -> Option
     fitting.min_by_key(|(_, subject)| usize::MAX - subject.len()).map(|(index, _)| index)
 }
 
-/// Whether `word` is in a list parted by spaces.
+/// Whether `word` is in a list separated by spaces.
 pub fn among(word: &str, list: &str) -> bool {
     list.split(' ').any(|entry| entry == word)
 }
@@ -84,7 +84,7 @@ pub fn is_unit(text: &str) -> bool {
     (compound && !is_channel_path && !has_name) || is_known
 }
 
-/// Parts "Accel (g)", "Accel [g]", "Accel / g", "Accel in g" or "accel_g" into name and unit.
+/// Splits "Accel (g)", "Accel [g]", "Accel / g", "Accel in g" or "accel_g" into name and unit.
 pub fn split_unit(name: &str) -> (&str, Option<&str>) {
     let name = name.trim();
     let bracketed = name.strip_suffix([')', ']', '}', '）']).and_then(|open| open.rsplit_once(['(', '[', '{', '（']));

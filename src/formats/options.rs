@@ -13,7 +13,7 @@ use crate::{Error, Result, units};
 #[serde(default)]
 #[non_exhaustive]
 pub struct ImportOptions {
-    /// What parts the cells of a text table; `' '` stands for any run of blanks.
+    /// What separates the cells of a text table; `' '` stands for any run of blanks.
     pub separator: Option<char>,
     /// The encoding of a text table, such as "utf-16le" or "windows-1252".
     pub encoding: Option<String>,
@@ -43,7 +43,7 @@ pub enum Shape {
     Across,
     /// One waveform, down each column and on into the next.
     Down,
-    /// So many sensors take turns, row by row.
+    /// This many sensors take turns, row by row.
     Turns(usize),
 }
 

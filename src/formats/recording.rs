@@ -28,7 +28,7 @@ pub struct Recording {
     /// What had to be guessed, for the user to confirm.
     pub ambiguities: Vec<Notice>,
     pub(super) fill_gaps: bool,
-    /// An array that could not be used and dwarfs all that could, so that no channel is taken unasked.
+    /// An array that could not be used and is far longer than all that could, so that no channel is taken unasked.
     pub(super) larger_unread: Option<Notice>,
 }
 

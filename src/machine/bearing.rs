@@ -1,4 +1,7 @@
 //! The kinematics of a rolling bearing whose inner ring turns.
+//!
+//! With n elements of diameter d on a pitch diameter D, contact angle α and r = (d/D)·cos α, the orders are
+//! FTF = (1 − r)/2, BPFO = n·FTF, BPFI = n − BPFO and BSF = (1 − r²)·D/(2d).
 
 use serde::{Deserialize, Serialize};
 

@@ -1,4 +1,6 @@
 //! The limits between the zones of a machine's velocity: a standard's, or the user's own.
+//!
+//! The standards' figures, here and in `severity.rs`, are those that secondary sources give for ISO 10816.
 
 use std::fmt;
 use std::str::FromStr;
@@ -19,7 +21,7 @@ const OTHER_CLASSES: [(&str, &str, [f64; 3]); 5] = [
     ("pump-2-large", "ISO 10816-7 category II, over 200 kW", [4.2, 6.1, 9.5]),
 ];
 
-/// [`IsoClass`] is closed, so this stands beside it.
+/// [`IsoClass`] is public and cannot gain variants, so this adds the other classes.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub enum ZoneLimits {

@@ -24,7 +24,7 @@ impl Machine {
         Ok(machine)
     }
 
-    /// The machine file that its train is as read from.
+    /// The machine file that its train was read from, unless it has been edited since.
     pub(crate) fn file(&self) -> Option<&PathBuf> {
         self.train.as_ref()?.file.as_ref()
     }

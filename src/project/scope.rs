@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Scope {
-    /// A recording of the same point when it was sound. It is read with the same choices, but whole.
+    /// A recording of the same point when it was healthy. It is read with the same choices, but whole.
     ///
     /// In the file, its path is relative to the project's folder.
     pub reference: Option<PathBuf>,

@@ -6,7 +6,7 @@ use crate::base::notice::{Notice, Setting};
 use crate::units::{self, GRAVITY_MM_S2, Motion, Quantity, Unit};
 use crate::{Error, Result, Signal};
 
-/// What a channel's numbers mean. The default takes the file's word.
+/// What a channel's numbers mean. The default takes the unit that the file states.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Units {

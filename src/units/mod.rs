@@ -84,7 +84,7 @@ impl Unit {
                 let (quantity, size) = if below.size == 60.0 { (Speed, 1.0) } else { (Frequency, 1.0 / below.size) };
                 return Some(Self { quantity, size });
             }
-            // Above a stroke these are turns and samples, whatever they mean alone.
+            // Above a slash these are turns and samples, whatever they mean alone.
             "r" | "u" | "tr" | "об" | "转" => (Base::Is(Angle), 1.0),
             "s" | "1" | "" => (Base::Samples, 1.0),
             "ms" => (Base::Samples, 1e6),
@@ -129,7 +129,7 @@ fn plain(text: &str) -> String {
     plain.strip_suffix("/ch").or(plain.strip_suffix("/channel")).unwrap_or(&plain).to_owned()
 }
 
-/// What stands above and below the stroke, and the power of the latter: of "m/s2", "m/s/s" or "ms-2".
+/// What stands above and below the slash, and the power of the latter: of "m/s2", "m/s/s" or "ms-2".
 fn split_ratio(spelling: &str) -> Option<(&str, &str, i32)> {
     if let Some((above, below)) = spelling.split_once('/') {
         return match below.split_once('/') {
@@ -147,7 +147,7 @@ pub fn is_load(unit: &str) -> bool {
     const FORCES: [&str; 10] = ["n", "kn", "mn", "cn", "dan", "lbf", "lb", "lbs", "kgf", "ozf"];
     const ARMS: [&str; 6] = ["", "m", "cm", "mm", "in", "ft"];
     let plain = plain(unit);
-    // What follows a stroke, as in a stiffness, and a detector leave it no motion either.
+    // What follows a slash, as in a stiffness, and a detector leave it no motion either.
     let product = plain.split('/').next().unwrap_or_default();
     let product = DETECTORS.iter().find_map(|detector| product.strip_suffix(detector)).unwrap_or(product);
     let product = product.replace(['-', ','], "");

@@ -1,4 +1,4 @@
-//! Every unit that stands alone or above a stroke, with its spellings.
+//! Every unit that stands alone or above a slash, with its spellings.
 
 use super::{GRAVITY_MM_S2, Quantity};
 

@@ -1,4 +1,4 @@
-//! One measurement held against another of the same point.
+//! One measurement compared with another of the same point.
 
 use serde::{Deserialize, Serialize};
 
@@ -51,7 +51,7 @@ impl Measurement {
 }
 
 impl ChannelDiagnosis {
-    /// The factor on the baseline's frequencies that lines its orders up, if it was held against one.
+    /// The factor on the baseline's frequencies that lines its orders up, if it was compared with one.
     pub(crate) fn baseline_stretch(&self) -> Option<f64> {
         self.compared.as_ref()?.stretch
     }

@@ -62,7 +62,7 @@ impl Machine {
 }
 
 impl ChannelDiagnosis {
-    /// Holds a signal against the machine as the user described it.
+    /// Compares a signal with the machine as the user described it.
     pub(in crate::analysis) fn of(loaded: &Loaded, described: &Machine, control: &Control) -> Result<Self> {
         let machine = described.or_speed(loaded.speed_rpm);
         let speed_source = if described.speed_rpm.is_some() { SpeedSource::Given } else { SpeedSource::File };

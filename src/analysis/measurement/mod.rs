@@ -1,4 +1,4 @@
-//! The answer for one recording. It holds no samples, so it can be stored, read back and held against another.
+//! The answer for one recording. It holds no samples, so it can be stored, read back and compared with another.
 
 mod baseline;
 mod channel;
@@ -49,7 +49,7 @@ pub struct Heard<'a> {
 }
 
 impl Status {
-    /// Its place in a list that has the most urgent first. A stopped channel says nothing against a healthy one.
+    /// Its place in a list that has the most urgent first. A stopped channel ranks below a healthy one.
     pub(crate) fn urgency(self) -> usize {
         [Self::Act, Self::Watch, Self::Unknown, Self::Ok].iter().take_while(|other| **other != self).count()
     }
@@ -82,7 +82,7 @@ impl Measurement {
         self.most_urgent().1.diagnosis.speed
     }
 
-    /// Each channel's own evidence. None of them speaks for the whole.
+    /// Each channel's own evidence. None of them is the verdict of the whole measurement.
     pub fn channels(&self) -> &[ChannelDiagnosis] {
         &self.channels
     }
@@ -92,7 +92,7 @@ impl Measurement {
         &self.channels[0].machine
     }
 
-    /// All that is amiss on any channel, each thing once, the most urgent first.
+    /// All that is wrong on any channel, each thing once, the most urgent first.
     pub fn conditions(&self) -> Vec<Heard<'_>> {
         let mut channels: Vec<&ChannelDiagnosis> = self.channels.iter().collect();
         channels[..=self.most_urgent().0].rotate_right(1);
@@ -144,7 +144,7 @@ impl Measurement {
     /// The channel with the most urgent status, and of those the one with the worst condition, with its place.
     pub(crate) fn most_urgent(&self) -> (usize, &ChannelDiagnosis) {
         let rank = |ChannelDiagnosis { diagnosis, .. }: &ChannelDiagnosis| {
-            // A sensor that is not connected says as little against the others as a silent one.
+            // A sensor that is not connected ranks last, so that the other channels decide.
             let is_off = diagnosis.blocking_flaw().is_some_and(|flaw| flaw.kind == FlawKind::Hum);
             (is_off, diagnosis.status.urgency(), Reverse(diagnosis.severity), !diagnosis.verdict.is_fault())
         };

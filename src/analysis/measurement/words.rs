@@ -68,7 +68,7 @@ impl Measurement {
         }
     }
 
-    /// A sentence for each thing that is amiss, the most urgent first.
+    /// A sentence for each thing that is wrong, the most urgent first.
     pub(crate) fn sentences(&self) -> Vec<String> {
         let with_bearings = |Heard { condition, .. }: &Heard| match &condition.bearings[..] {
             [] => condition.sentence.clone(),

@@ -16,7 +16,7 @@ use crate::project::{Pane, View};
 use crate::solver::{FaultRate, typical_hz};
 use crate::{Control, Result};
 
-/// Enough to see a rhythm, and few enough to tell the impacts apart.
+/// Enough to see the period, and few enough to tell the impacts apart.
 const PERIODS_SHOWN: f64 = 20.0;
 const HARMONICS_SHOWN: f64 = 5.5;
 /// Room above the highest value for the markers' labels.
@@ -27,7 +27,7 @@ const HEADROOM_WITH_LINES: f64 = 1.5;
 const LABELLED_PEAKS: [usize; 2] = [3, 1];
 /// Finer than any printer draws a plot.
 pub const FIGURE_COLUMNS: usize = 3000;
-/// So many columns that nothing is thinned.
+/// A column count so large that nothing is thinned.
 pub const EVERY_POINT: usize = usize::MAX / 4;
 
 /// What the automatic ranges are fitted to. Kept from one result to the next, it holds the axes still.
@@ -83,7 +83,7 @@ pub struct Scene<'a> {
 }
 
 impl Scene<'_> {
-    /// One plot, with its lines thinned to so many columns.
+    /// One plot, with its lines thinned to this many columns.
     pub fn plot(&self, pane: Pane, columns: usize) -> Plot {
         match pane {
             Pane::Time => self.time_plot(columns),
@@ -174,7 +174,7 @@ impl Scene<'_> {
         });
         let notable = layers.iter().filter(|layer| layer.ink != Ink::Pinned && layer.kept_energy > NOTHING_KEPT);
         let labels = notable.flat_map(profile_labels);
-        // Without a floor, the crumbs left of a healthy signal would fill the plot.
+        // Without a floor, the little that is extracted from a healthy signal would fill the plot.
         let top = self.framing.profile_top.max(0.03 * self.measured.rms);
         let label_room = if self.extracted.is_some_and(|result| result.extraction.parts.len() > 1) { 1.7 } else { 1.4 };
         Plot {

@@ -122,7 +122,8 @@ impl Scene<'_> {
         shown.filter_map(|(id, part)| Some((part.fault_hz?, id.ink()))).collect()
     }
 
-    /// The faults' frequencies, the machine's lines and the faults' harmonics, in the order of their claim to a label.
+    /// The faults' frequencies, the machine's lines and the faults' harmonics, in the order in which they get room for
+    /// a label.
     fn machine_markers(&self, band_hz: [f64; 2]) -> Vec<Marker> {
         let (faults, mut lines) = (self.marked_faults(), self.machine.marked_lines());
         let mut markers = Vec::new();

@@ -27,10 +27,10 @@ pub const USUAL_LINES: [usize; 8] = [400, 800, 1600, 3200, 6400, 12_800, 25_600,
 const LINES: std::ops::RangeInclusive<usize> = 10..=204_800;
 /// A longer frame would take too much memory.
 const LONGEST_FRAME: usize = 1 << 22;
-/// Left to themselves, velocity and displacement end where the standard's band does, or beyond so many orders.
+/// By default, velocity and displacement end where the standard's band does, or beyond this many orders.
 const USUAL_TOP_HZ: f64 = 1000.0;
 const ORDERS_SHOWN: f64 = 20.0;
-/// Left to themselves, the lines are as many as leave so many frames to average, up to this count.
+/// By default there are as many lines as leave this many frames to average, up to the second number.
 const FEWEST_AVERAGES: f64 = 2.0;
 const MOST_AUTOMATIC_LINES: usize = 3200;
 

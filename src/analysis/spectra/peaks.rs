@@ -1,4 +1,7 @@
-//! A spectrum's peaks, each with its order and what in the machine would make it.
+//! A spectrum's peaks, each with its order and its possible sources in the machine.
+//!
+//! Heights are interpolated with the window's own response. With a Hann window they can be up to 18 % above the plotted
+//! line.
 
 use serde::Serialize;
 
@@ -12,10 +15,10 @@ use crate::dsp::{Peak, Spectrum, Taper, median};
 use crate::machine::Machine;
 
 const MOST_PEAKS: usize = 12;
-/// A peak stands so many times as high as the median of so many lines on either side of it.
+/// A peak stands this many times as high as the median of this many lines on either side of it.
 const STANDS_OUT: f64 = 3.0;
 const SURROUNDING_LINES: f64 = 40.0;
-/// Within so many lines of a higher peak, a maximum is only a ripple on its flank.
+/// Within this many lines of a higher peak, a maximum is only a ripple on its flank.
 const FLANK_LINES: f64 = 4.0;
 /// A peak is marked if integration has left less than this share of it.
 const UNATTENUATED: f64 = 0.98;
@@ -43,7 +46,8 @@ pub struct Taken {
 }
 
 impl Taken {
-    /// The lines within so many of a peak, without the tilt that integration gives them, and the first one's frequency.
+    /// The lines within this many of a peak, without the tilt that integration gives them, and the first one's
+    /// frequency.
     fn untilted(self, spectrum: &Spectrum, peak: Peak, reach_lines: f64) -> (Spectrum, f64) {
         let (step_hz, at_peak) = (spectrum.resolution_hz, self.integration.gain(peak.hz));
         let gain = |line: usize| self.integration.gain(line as f64 * step_hz) / at_peak;

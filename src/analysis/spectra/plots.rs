@@ -10,9 +10,9 @@ use crate::project::{FrequencyUnit, SpectraView, View, confine};
 const HEADROOM: f64 = 1.2;
 const DECADES_OF_AMPLITUDE: f64 = 4.0;
 const MOST_LABELS: usize = 6;
-/// A log axis is thinned in so many pieces, since its low end needs more points for each hertz.
+/// A log axis is thinned in this many pieces, since its low end needs more points for each hertz.
 const LOG_PIECES: usize = 16;
-/// Until it is zoomed, a waveform shows so many turns, or without a speed so many seconds.
+/// Until it is zoomed, a waveform shows this many turns, or without a speed this many seconds.
 const TURNS_SHOWN: f64 = 10.0;
 const SECONDS_SHOWN: f64 = 0.5;
 
@@ -39,7 +39,7 @@ impl Spectra {
         confine(view.band_hz.unwrap_or(whole), whole, 8.0 * step_hz)
     }
 
-    /// The spectrum of the channel at `index`, thinned to so many columns.
+    /// The spectrum of the channel at `index`, thinned to this many columns.
     pub fn spectrum_plot(&self, index: usize, view: &View, columns: usize) -> Plot {
         let (trace, own, band_hz) = (&self.traces[index], &view.spectra, self.band_hz(&view.spectra));
         // Channels in one unit share their scale, so that their heights compare at a glance.
@@ -123,7 +123,7 @@ impl Spectra {
         lines.map(|line| Marker { x: self.x_of(line.hz, view), label: line.label, ink: Ink::Category(2) }).collect()
     }
 
-    /// The waveform of the channel at `index`, thinned to so many columns.
+    /// The waveform of the channel at `index`, thinned to this many columns.
     pub fn waveform_plot(&self, index: usize, view: &View, columns: usize) -> Plot {
         let (trace, first) = (&self.traces[index], &self.traces[0].waveform.signal);
         // Away from the ends, where an integrated waveform is only approximate.

@@ -7,12 +7,13 @@ use crate::diagnosis::limits;
 use crate::diagnosis::{Finding, Verdict, wording};
 use crate::machine::Source;
 
-/// The least strength of bursts. Their significance is a vote among blocks of the record, which needs no margin for tails.
+/// The least strength of bursts. Their significance comes from a t-test over blocks of the record, which needs no
+/// margin for heavy-tailed noise.
 const DEEP: f64 = 0.3;
 const SIGNIFICANT: f64 = 3.0;
 /// Bursts are judged over two periods, which fixes their rate no better than this.
 const RATE_TOLERANCE: f64 = 0.06;
-/// Steady impacts at down to this fraction of the ball's rate resemble themselves one or two of its periods later.
+/// Steady impacts at the ball's rate divided by up to this number would also pass the test for bursts.
 const LARGEST_SUBHARMONIC: f64 = 3.0;
 
 pub fn damaged_ball(case: &Case) -> Vec<Detection> {

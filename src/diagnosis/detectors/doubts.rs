@@ -8,7 +8,7 @@ use crate::diagnosis::{Condition, Reason, wording};
 /// Gaussian noise has 3. Healthy bearings under load reach about 8 in a wide band, and 14 if it is prewhitened.
 const PLAINLY_IMPULSIVE_KURTOSIS: [f64; 2] = [10.0, 17.0];
 
-/// Impacts that fit a fault and something harmless alike.
+/// Impacts that match both a fault frequency and a normal forcing frequency.
 pub fn ambiguous(case: &Case) -> Vec<Detection> {
     doubted(case.judge.impact_trains.iter().filter(|impacts| case.judge.is_undecided(impacts)).find_map(|impacts| {
         let why = format!(
@@ -21,7 +21,7 @@ pub fn ambiguous(case: &Case) -> Vec<Detection> {
     }))
 }
 
-/// Real lines at a bearing's rate that are too shallow for a fault.
+/// Significant lines at a bearing frequency that are too weak for a fault.
 pub fn faint(case: &Case) -> Vec<Detection> {
     let is_own = |it: &&ImpactTrain| !it.fault.is_slow() && it.forcing.is_none();
     let own = || case.judge.impact_trains.iter().filter(is_own);

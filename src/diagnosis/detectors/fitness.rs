@@ -1,4 +1,4 @@
-//! Records that cannot be judged: spoilt, silent, too short, or sampled too slowly.
+//! Records that cannot be judged: badly measured, silent, too short, or sampled too slowly.
 
 use super::{Case, Conclusion, Detection, Doubt, doubted};
 use crate::base::text::significant;
@@ -8,7 +8,7 @@ use crate::machine::{Line, Machine, Source};
 /// Turns of the shaft that it takes to name a fault, and to rule one out.
 const TURNS_TO_NAME: f64 = 5.0;
 const TURNS_TO_RULE_OUT: f64 = 10.0;
-/// Two rates are parted once their third harmonics lie two lines of the spectrum apart.
+/// Two rates are resolved once their third harmonics lie two lines of the spectrum apart.
 const CYCLES_TO_RESOLVE: f64 = 2.0 / 3.0;
 /// Rates closer than this many orders are told apart by their sidebands or not at all.
 const SAME_RATE_ORDERS: f64 = 0.1;
@@ -26,7 +26,8 @@ pub fn unfit_to_search(samples: &[f32]) -> Option<Doubt> {
     record::too_few_values(samples).map(near_silent)
 }
 
-/// Takes back all that a flaw leaves without ground. Impacts at a bearing's own rate are real in spite of it.
+/// Withdraws the conclusion if a flaw of the measurement prevents judging. A race or ball fault is kept, since no flaw
+/// makes impacts at those frequencies.
 pub fn apply_flaws(conclusion: &mut Conclusion, flaws: &[Flaw]) {
     let Some(flaw) = flaws.iter().find(|flaw| flaw.prevents_judging()) else { return };
     let is_silent = conclusion.doubt.as_ref().is_some_and(|doubt| doubt.reason == Reason::NearSilent);
@@ -69,7 +70,7 @@ fn impact_rates_hz(machine: &Machine) -> Vec<f64> {
     machine.sensor_lines().into_iter().filter(strikes).map(|line| line.hz).chain(machine.sensor_hz()).collect()
 }
 
-/// The record must hold so many turns, and part any two fault frequencies.
+/// The record must hold this many turns, and resolve any two fault frequencies.
 fn too_short(case: &Case, turns: f64) -> Option<Doubt> {
     let speed_hz = case.machine.sensor_hz()?;
     let rates_hz = impact_rates_hz(case.machine);

@@ -44,7 +44,7 @@ pub struct Case<'a> {
 pub enum Detection {
     /// Impacts that name a part.
     Fault(Box<Finding>),
-    /// Something that is amiss, and that names no part.
+    /// A condition that names no part.
     Condition(Condition),
     /// Why the machine cannot be called healthy. It counts only if no part is named.
     Doubt(Doubt),

@@ -1,4 +1,5 @@
-//! A speed that is not known well enough to judge by. A machine whose speed moved unfollowed is never called sound.
+//! A speed that is not known well enough to judge by. A machine is never called healthy if its speed changed and was
+//! not followed.
 
 use super::fitness::near_silent;
 use super::{Conclusion, Doubt};
@@ -12,15 +13,16 @@ use crate::{Control, Result, Signal};
 
 /// From this share up, a change of speed smears a weak fault's lines beyond finding.
 const NOTABLE_CHANGE: f64 = 0.03;
-/// The drift that was allowed for accounts for a movement if it is at least this share as large.
+/// The drift that was allowed for accounts for a change of speed if it is at least this share as large.
 const ACCOUNTED_FOR: f64 = 0.6;
-/// Lines of this significance are too sharp to come from a speed that moved.
+/// Lines of this significance are too sharp to come from a changing speed.
 const SHARP_LINES: f64 = 20.0;
-/// The speed at which a movement is sought where none is given. It only sets the length of a frame.
+/// The speed at which a change of speed is sought where none is given. It only sets the length of a frame.
 const USUAL_RPM: f64 = 1500.0;
-/// The range that is offered reaches this much beyond the movement, since the given speed may be its top or its mean.
+/// The range that is offered reaches this much beyond the change that was found, since the given speed may be its top
+/// or its mean.
 const RANGE_MARGIN: f64 = 1.15;
-/// The machine is not cleared if its speed is lost for more than this share of the time that it runs.
+/// The machine is not called healthy if its speed is lost for more than this share of the time that it runs.
 const MOST_LOST_SHARE: f64 = 0.2;
 /// A stretch with no known speed counts as running from this share of the judged stretch's vibration up.
 const RUNNING_LEVEL: f64 = 0.5;
@@ -31,7 +33,7 @@ pub fn untrusted(followed: &Followed, levels: &Levels) -> Option<Doubt> {
     Some(record::standstill(levels).map_or(Doubt::new(Reason::SpeedNotFollowed, why), near_silent))
 }
 
-/// Takes back "no fault" if the machine ran for long at a speed that was lost. Warns of whatever was left out.
+/// Withdraws "no fault" if the machine ran for long at a speed that was lost. Warns of whatever was left out.
 pub fn check_lost_stretches(
     conclusion: &mut Conclusion,
     signal: &Signal,
@@ -66,7 +68,7 @@ pub fn check_lost_stretches(
     }
 }
 
-/// Takes back all that was concluded at a steady speed, if the speed moved further than the drift that was followed.
+/// Withdraws a conclusion that assumed a steady speed, if the speed changed by more than the drift that was followed.
 pub fn check_speed_change(
     conclusion: &mut Conclusion,
     stretch: &Signal,

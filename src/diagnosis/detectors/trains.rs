@@ -1,4 +1,4 @@
-//! Steady impacts as deep as a fault's: at a machine line, or at a rate that only a bearing makes.
+//! Periodic impacts that are strong enough for a fault: at a machine line, or at a rate that only a bearing makes.
 
 use super::{Case, Detection, Doubt};
 use crate::diagnosis::judge::ImpactTrain;
@@ -8,16 +8,17 @@ use crate::machine::Source;
 /// A further finding needs this share of the first one's strength.
 const SHARE_OF_FIRST: f64 = 0.3;
 
-/// The likeliest first. Each must stand without the lines that an earlier one explains.
+/// The likeliest first. Each must still be significant without the lines that an earlier one explains.
 pub fn faults(case: &Case) -> Vec<Detection> {
     let mut standing: Vec<&ImpactTrain> = Vec::new();
-    // Where a fault and a harmless rhythm cannot be told apart, a weaker comb of the same lines must not be named instead.
+    // Where a fault and a forcing frequency cannot be told apart, a weaker comb of the same lines must not be named
+    // instead.
     let undecided = case.judge.impact_trains.iter().filter(|it| !it.fault.is_slow() && case.judge.is_undecided(it));
     for impacts in case.judge.impact_trains.iter().filter(|it| it.is_deep() && it.forcing.is_none()) {
         let stronger = undecided.clone().filter(|it| it.comb.strength() > impacts.comb.strength());
         let earlier: Vec<&ImpactTrain> = standing.iter().copied().chain(stronger).collect();
         let rest = impacts.comb.without(|hz| earlier.iter().any(|earlier| case.judge.explains(earlier.comb, hz)));
-        // Unequal balls strike a flaw unequally, once in each turn of the cage, so that is no second fault.
+        // Unequal balls strike a defect unequally, once in each turn of the cage, so that is no second fault.
         let stands_beside = |first: &&ImpactTrain| {
             rest.strength() >= SHARE_OF_FIRST * first.comb.strength()
                 && (impacts.fault != Verdict::Cage || first.fault.is_slow())
@@ -34,7 +35,7 @@ pub fn faults(case: &Case) -> Vec<Detection> {
     standing.into_iter().flat_map(|impacts| detections(case, impacts)).collect()
 }
 
-/// A belt whose joint or flaw strikes the pulleys as deeply as a rub would.
+/// A belt whose joint or defect makes impacts as strong as those of a rub.
 pub fn belt(case: &Case) -> Vec<Detection> {
     let deep = case.judge.impact_trains.iter().filter(|impacts| impacts.comb.impact_depth() >= limits::SLOW_FAULT);
     let condition = |impacts: &ImpactTrain| {

@@ -1,4 +1,5 @@
-//! The whole account: each train of impacts with its owner, and what to ask about one whose owner is not described.
+//! Lists each train of impacts with its source, and asks the user about one whose source is not in the machine's
+//! description.
 
 use super::forcing::Cause;
 use super::{ImpactTrain, Judge};
@@ -41,13 +42,13 @@ impl Judge<'_> {
         all
     }
 
-    /// Whether deep impacts fit a fault and something harmless alike.
+    /// Whether strong impacts match both a fault frequency and a forcing frequency.
     pub fn is_undecided(&self, impacts: &ImpactTrain) -> bool {
-        /// What the machine surely makes hides a race only if that would have to slip no further than this.
+        /// A known forcing frequency makes a race fault ambiguous only if the two are within this share of each other.
         const COINCIDENT: f64 = 0.005;
         let (Some(line), Some(forcing)) = (impacts.line, &impacts.forcing) else { return false };
         let offset = (impacts.hz() / line.hz - 1.0).abs();
-        // Only heavy slip would put a fault right on a rival that lies further from its line, which is too unlikely.
+        // Further from its line, only heavy slip would put a fault exactly on the forcing frequency, which is unlikely.
         let is_near = match forcing.is_certain {
             true => line.source.is_race() && offset <= COINCIDENT,
             false => offset <= crate::machine::SLIP,
@@ -57,7 +58,8 @@ impl Judge<'_> {
             && (impacts.fault.is_slow() && !forcing.is_certain || self.train.is_at_sensor(line.place))
     }
 
-    /// What would make the strongest rhythm that is locked to the shaft or the mains, and that nothing described makes.
+    /// Suggests a component for the strongest impacts that are locked to the shaft or the mains and have no described
+    /// source.
     pub fn question(&self) -> Option<Question> {
         let deep = self.impact_trains.iter().filter(|impacts| impacts.comb.impact_depth() >= limits::FAINT);
         let asked = deep.filter_map(|impacts| {

@@ -60,7 +60,7 @@ impl Judge<'_> {
         certain.or(shaft).map(|it| it.label).or(nearest.map(|reading| reading.label.clone())).or(other)
     }
 
-    /// The strongest rate with impacts as deep as a fault's, if that is more than turning and hum account for.
+    /// The strongest rate with impacts strong enough for a fault, unless the shaft or the mains account for it.
     pub fn unexplained(&self) -> Option<Candidate> {
         let owner = |comb: &Comb| self.explanation(comb.hz, false, |_| true);
         let is_slow = |comb: &Comb| self.order(comb.hz).is_some_and(|order| order < *BEARING_ORDERS.start());
@@ -77,7 +77,7 @@ impl Judge<'_> {
         };
         let is_harmless = |comb: &Comb| self.is_beyond_bearings(comb.hz) || is_healthy(comb.hz);
         let rates = self.strongest_rates().into_iter().filter(|comb| !is_harmless(comb));
-        // Faster impacts that swell once a turn account for the turning rate, and not the other way round.
+        // Faster impacts that are modulated at 1× account for a line at 1×, and not the other way round.
         rates.filter(is_deep).min_by_key(|comb| is_turning(comb)).map(|comb| self.candidate(comb))
     }
 

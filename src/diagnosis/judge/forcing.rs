@@ -1,4 +1,8 @@
-//! The rhythms of a healthy machine, in one table. A train of impacts is a fault only if none of them explains it.
+//! The forcing frequencies of a healthy machine, in one table. A train of impacts is a fault only if none of them
+//! explains it.
+//!
+//! Each has a tolerance as narrow as its frequency is known. A bearing slips, so its impacts are synchronous with
+//! neither the shaft nor the mains. With no machine file, the table holds the shaft, half of its speed, and the mains.
 
 use super::{ImpactTrain, Judge};
 use crate::diagnosis::comb::{Comb, RATE_TOLERANCE};
@@ -10,14 +14,14 @@ use crate::machine::{DriveKind, Line, MAINS_TOLERANCE, Source, harmonic_label};
 
 /// How well a measured line is known.
 const LINE_TOLERANCE: f64 = 3e-4;
-/// A foreign tone may draw a measured speed aside by this share. What is sure to be there is sought that far.
+/// An unrelated tone may bias a measured speed by this share, so a known forcing frequency gets this tolerance.
 const CERTAIN_TOLERANCE: f64 = 1.5e-3;
 /// A comb fixes its rate to this share of a line of the spectrum.
 const COMB_PRECISION_LINES: f64 = 0.15;
-/// A rhythm is followed up to this multiple, and a shaft's as far as bearings go.
+/// Harmonics count up to this one. A shaft's count up to the highest order that a bearing could have.
 const HIGHEST_MULTIPLE: f64 = 12.0;
 
-/// What makes a rhythm.
+/// The source of a forcing frequency.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cause {
     /// A shaft that carries nothing known to strike.
@@ -41,14 +45,14 @@ pub struct ForcingFrequency {
     source: Option<Source>,
     cause: Cause,
     hz: f64,
-    /// As a share, for a rate at a bearing's line and for one that no line vouches for.
+    /// As a share, for a rate at a bearing's line and for one that is at no line.
     tolerances: [f64; 2],
     highest_multiple: f64,
     /// Whether the description says that the machine makes it, and its rate is known from other evidence.
     is_certain: bool,
 }
 
-/// A rhythm as the explanation of one rate.
+/// The harmonic of a forcing frequency that matches a measured rate.
 #[derive(Clone, Debug)]
 pub struct ForcingMatch {
     /// "3×Shaft".
@@ -68,7 +72,7 @@ impl ForcingMatch {
 }
 
 impl Cause {
-    /// Whether impacts of any depth are normal for it.
+    /// Whether impacts of any strength are normal for it.
     pub fn has_normal_impacts(self) -> bool {
         matches!(self, Self::Component | Self::Reciprocating | Self::Electric)
     }
@@ -204,7 +208,8 @@ impl Judge<'_> {
         self.nearest_multiple(hz, base_hz, tolerance).filter(|&multiple| multiple <= HIGHEST_MULTIPLE)
     }
 
-    /// The best explanation of a rate among the rhythms that `may_explain` it: a certain one, then the most direct.
+    /// The best explanation of a rate among the forcing frequencies that `may_explain` it: a certain one, then the most
+    /// direct.
     pub(super) fn explanation(
         &self,
         hz: f64,
@@ -238,12 +243,12 @@ impl Judge<'_> {
         fits.any(|(base_hz, precision)| self.nearest_multiple(hz, base_hz, precision).is_some())
     }
 
-    /// Something harmless that repeats at the suspect's very rate, unless the evidence speaks against it.
+    /// The forcing frequency at the rate of these impacts, unless the evidence speaks against it.
     pub(super) fn matching_forcing(&self, impacts: &ImpactTrain) -> Option<ForcingMatch> {
         let is_of_shaft = matches!(impacts.fault, Verdict::Shaft | Verdict::Gear);
         // Nothing that turns with the shaft puts cage sidebands around a line.
         let has_cage_sidebands = impacts.fault == Verdict::Ball && impacts.comb.modulation.is_clear();
-        // The supply keeps its rate, and does not swell with each turn as a flaw in the load zone does.
+        // Electrical impacts have a steady rate, and lack the 1× modulation of a defect that passes the load zone.
         let is_modulated = |comb: &&Comb| comb.modulation.is_out_of_step() && comb.modulation.is_rich();
         let is_mechanical = impacts.fault != Verdict::Outer && impacts.all.iter().any(is_modulated)
             || !self.survey.drift_corrected && impacts.line.is_some() && impacts.clearest.wanders();
@@ -258,9 +263,9 @@ impl Judge<'_> {
             .or_else(|| self.race_within(shaft?, impacts.clearest))
     }
 
-    /// The supply's rhythm that impacts at no line lie on, if only shallow sidebands set them apart from it.
+    /// The electrical frequency that unnamed impacts lie on, if only weak sidebands set them apart from it.
     ///
-    /// Noise that swells with the shaft gives a buzz such sidebands too.
+    /// Noise that is modulated at 1× gives electrical impacts such sidebands too.
     pub fn electrical_match(&self, impacts: &ImpactTrain) -> Option<ForcingMatch> {
         /// Sidebands that hold a quarter of a comb's energy raise its strength by this factor.
         const DEEP: f64 = 1.15;

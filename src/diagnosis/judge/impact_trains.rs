@@ -14,8 +14,8 @@ use crate::machine::{Line, SLIP, Source};
 /// of their rate.
 const SAME_RATE_LINES: f64 = 0.5;
 const SAME_RATE: f64 = 5e-4;
-/// A flaw that is struck in a small part of each turn has sidebands nearly as deep as its harmonics. So a train that
-/// lies right at a machine line is taken for the sideband of one that does not only if that is this much stronger.
+/// A defect that is struck in a small part of each turn has sidebands nearly as deep as its harmonics. So a train that
+/// lies right at a machine line counts as the sideband of a train at no line only if that one is this much stronger.
 const OFF_LINE_MARGIN: f64 = 1.25;
 /// A train is tested for being a sideband up to this distance, of a harmonic up to this number.
 const FURTHEST_SIDEBAND: i32 = 4;
@@ -37,7 +37,7 @@ pub struct ImpactTrain<'a> {
     pub comb: &'a Comb,
     /// In the band that shows them most clearly.
     pub clearest: &'a Comb,
-    /// Something harmless that repeats at this very rate.
+    /// The forcing frequency of the healthy machine that is at this rate.
     pub forcing: Option<ForcingMatch>,
     /// The lines of other bearings that it fits nearly as well.
     pub also_fits: Vec<&'a Line>,
@@ -61,8 +61,9 @@ impl ImpactTrain<'_> {
         self.comb.impact_depth() >= self.limit() || self.has_harmonics_in_spectrum()
     }
 
-    /// A flaw that has grown wide strikes bluntly. Its envelope is then shallow, and its harmonics stand in the plain
-    /// spectrum instead. Where no line vouches for the rate, the envelope must still be deeper than a healthy one.
+    /// An extended defect makes long, smooth impacts. The envelope is then only weakly modulated, and the harmonics
+    /// show in the raw spectrum instead. At a rate that is no race's line, the modulation must still exceed a healthy
+    /// bearing's.
     pub fn has_harmonics_in_spectrum(&self) -> bool {
         let is_bearings = self.line.map_or(self.comb.impact_depth() >= limits::FAINT, |line| line.source.is_race());
         is_bearings && self.spectrum_share >= limits::SPECTRUM_SHARE
@@ -114,7 +115,7 @@ impl<'a> Judge<'a> {
         unnamed.retain(|it| !all.iter().any(|named| self.is_same_rate(it.hz(), named.hz())));
         all.append(&mut unnamed);
         all.iter_mut().for_each(|impacts| impacts.spectrum_share = self.spectrum_share(impacts, carrier));
-        // 4. The strongest is explained first, and takes its harmonics and sidebands with it.
+        // 4. The strongest is explained first, and weaker trains that are its harmonics or sidebands are dropped.
         all.sort_by(|a, b| b.priority().total_cmp(&a.priority()));
         let mut kept: Vec<ImpactTrain> = Vec::new();
         for impacts in all {
@@ -131,7 +132,7 @@ impl<'a> Judge<'a> {
         kept.retain(|it| {
             it.line.is_some() || it.forcing.is_some() || is_bearings(it) && !self.is_beyond_bearings(it.hz())
         });
-        // 5. A blow once a turn has broad lines, whose flanks make combs near the multiples of the speed.
+        // 5. An impact once a turn has broad lines, whose flanks make combs near the multiples of the speed.
         let once_per_turn = kept
             .iter()
             .find(|it| {
@@ -161,7 +162,7 @@ impl<'a> Judge<'a> {
         (hz - other_hz).abs() <= SAME_RATE_LINES / self.duration_s + SAME_RATE * hz
     }
 
-    /// One suspect for each rate among the significant combs.
+    /// One train for each rate among the significant combs.
     fn trains(
         &self,
         line: Option<&'a Line>,
@@ -189,7 +190,8 @@ impl<'a> Judge<'a> {
         trains
     }
 
-    /// Lower is better. Steady impacts come from a race far more often than from a ball, which must show its cage.
+    /// Lower is better. Steady impacts come from a race far more often than from a ball, so a ball needs cage
+    /// sidebands.
     fn misfit(&self, impacts: &ImpactTrain) -> (u8, f64) {
         let rank = match impacts.fault {
             Verdict::Ball if impacts.all.iter().any(|comb| comb.modulation.is_out_of_step()) => 0,
@@ -206,7 +208,7 @@ impl<'a> Judge<'a> {
         (rank, offset + FIT_PENALTY * f64::from(penalties))
     }
 
-    /// The share of the signal's energy in the suspect's first harmonics, without the tallest and those of a shaft.
+    /// The share of the signal's energy in the train's first harmonics, without the tallest and those of a shaft.
     fn spectrum_share(&self, impacts: &ImpactTrain, carrier: &Carrier) -> f64 {
         const HARMONICS: u32 = 8;
         let harmonics = (1..=HARMONICS).map(|n| f64::from(n) * impacts.hz());
@@ -217,7 +219,7 @@ impl<'a> Judge<'a> {
         if shares.len() > FEWEST_HARMONICS { rest } else { 0.0 }
     }
 
-    /// Whether a line at `hz` is one of the harmonics or sidebands of an earlier suspect.
+    /// Whether a line at `hz` is one of the harmonics or sidebands of an earlier train.
     pub fn explains(&self, earlier: &Comb, hz: f64) -> bool {
         /// The error of the sidebands' spacing, in lines of the spectrum. It adds up from one sideband to the next.
         const SPACING_ERROR_LINES: f64 = 0.25;
@@ -230,7 +232,7 @@ impl<'a> Judge<'a> {
         })
     }
 
-    /// Whether the suspect's rate is a harmonic of the stronger one, or a sideband of such a harmonic.
+    /// Whether the train's rate is a harmonic of the stronger one, or a sideband of such a harmonic.
     fn is_part_of(&self, impacts: &ImpactTrain, stronger: &ImpactTrain) -> bool {
         let modulated = stronger.all.iter().copied().filter(|comb| !comb.modulation.is_empty());
         let spacing_hz = clearest(modulated).map_or(0.0, |comb| comb.modulation.spacing_hz);

@@ -31,7 +31,7 @@ pub struct Judge<'a> {
     /// Every significant train of impacts that is no part of a stronger one. Races, balls and unnamed bearings come
     /// first, since their faults also modulate at the shaft's and the cage's rate. Then the stronger comes first.
     pub impact_trains: Vec<ImpactTrain<'a>>,
-    /// All that the machine may make when it is healthy.
+    /// The frequencies that the machine may make when it is healthy.
     forcing_frequencies: Vec<ForcingFrequency>,
     duration_s: f64,
     searched_s: [f64; 2],
@@ -78,7 +78,7 @@ impl<'a> Judge<'a> {
         self.machine.sensor_hz().map(|speed_hz| hz / speed_hz)
     }
 
-    /// The suspect's figures. The sentence is left to the detector.
+    /// The figures of a train of impacts. The sentence is left to the detector.
     pub fn finding(&self, impacts: &ImpactTrain) -> Finding {
         let (comb, hz) = (impacts.comb, impacts.hz());
         let sidebands = (!comb.modulation.is_empty()).then(|| Sidebands {

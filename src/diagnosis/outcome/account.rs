@@ -1,4 +1,4 @@
-//! What repeats in a record and whose it is, fault or not.
+//! The periodic impacts in a record and their sources, whether faulty or normal.
 
 use serde::{Deserialize, Serialize};
 
@@ -32,19 +32,19 @@ pub struct Attribution {
 pub enum Standing {
     /// A condition rests on it.
     Fault,
-    /// A bearing's lines, too shallow to call a fault and too deep to pass over.
+    /// A bearing's lines, too weak to call a fault and too strong to ignore.
     Faint,
-    /// It fits a fault and something harmless alike.
+    /// It matches both a fault frequency and a normal forcing frequency.
     Undecided,
     /// A stronger fault accounts for it.
     SideEffect,
-    /// No deeper than healthy machines show it.
+    /// No stronger than in healthy machines.
     Shallow,
     /// A component makes it without any fault.
     Healthy,
 }
 
-/// A rhythm that a healthy component would make, though none was described.
+/// Periodic impacts that a healthy component would make, though none was described.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Question {
@@ -61,9 +61,9 @@ pub struct Question {
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Suggested {
-    /// So many vanes, blades or teeth on the sensor's shaft.
+    /// This many vanes, blades or teeth on the sensor's shaft.
     Vanes(u32),
-    /// A four-stroke engine with so many cylinders.
+    /// A four-stroke engine with this many cylinders.
     Cylinders(u32),
     /// A DC drive.
     Thyristors,

@@ -1,4 +1,4 @@
-//! What is amiss, and how urgent that is.
+//! What is wrong, and how urgent that is.
 
 use std::fmt;
 
@@ -11,7 +11,7 @@ use super::{Finding, Reason, Severity, Verdict};
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Status {
-    /// The record could be judged, and nothing is amiss.
+    /// The record could be judged, and nothing is wrong.
     Ok,
     /// Something may be starting. Measure again sooner than usual.
     Watch,
@@ -23,7 +23,7 @@ pub enum Status {
     Stopped,
 }
 
-/// One thing that is amiss.
+/// One thing that is wrong.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Condition {
@@ -65,15 +65,15 @@ pub enum ConditionKind {
     Shaft,
     /// Impacts at a rate that only a bearing makes; the part is not known.
     Bearing,
-    /// Real lines at a bearing's rate, too shallow to call a fault.
+    /// Significant lines at a bearing frequency, too weak to call a fault.
     Faint,
-    /// The high-frequency level has risen over the reference's.
+    /// The high-frequency level has increased over the baseline's.
     Level,
-    /// The vibration at the shaft's speed is high, or has risen.
+    /// The vibration at the shaft's speed is high, or has increased.
     OncePerTurn,
-    /// The vibration at twice the speed is high, or has risen.
+    /// The vibration at twice the speed is high, or has increased.
     TwicePerTurn,
-    /// The vibration at three to eight times the speed is high, or has risen.
+    /// The vibration at three to eight times the speed is high, or has increased.
     ManyHarmonics,
     /// The velocity is in zone C or D, and no multiple of the speed accounts for that.
     Overall,
@@ -81,7 +81,7 @@ pub enum ConditionKind {
     Belt,
     /// Pole-pass sidebands around a motor's 1×.
     RotorBars,
-    /// The tone that makes the velocity stands on a natural frequency.
+    /// The tone that dominates the velocity lies on a natural frequency.
     Resonance,
 }
 
@@ -92,11 +92,11 @@ pub enum ConditionKind {
 pub enum Evidence {
     /// Impacts that repeat. Where they name no part, their `fault` is [`Verdict::Inconclusive`].
     Impacts(Box<Finding>),
-    /// A level that has risen over the reference's.
+    /// A level that has increased over the baseline's.
     Growth(super::Growth),
     /// A velocity in a high zone.
     Zone(super::ZoneReading),
-    /// Tones of the plain spectrum.
+    /// Tones of the raw spectrum.
     Tones(super::ToneReading),
 }
 
@@ -151,7 +151,7 @@ impl Condition {
         }
     }
 
-    /// Impacts as deep as a fault's, whether or not they name a part.
+    /// Impacts that are strong enough for a fault, whether or not they name a part.
     pub(crate) fn of_fault(finding: &Finding) -> Self {
         let kind = match finding.fault {
             Verdict::Outer => ConditionKind::Outer,
@@ -166,7 +166,7 @@ impl Condition {
         Self::new(kind, Status::Act, sentence, evidence).of(finding.component.clone())
     }
 
-    /// Lines that are real, but too shallow for a fault.
+    /// Lines that are significant, but too weak for a fault.
     pub(crate) fn of_faint(finding: &Finding) -> Self {
         Self { kind: ConditionKind::Faint, status: Status::Watch, ..Self::of_fault(finding) }
     }

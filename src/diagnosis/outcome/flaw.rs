@@ -31,7 +31,7 @@ pub enum FlawKind {
     Overload,
     /// Samples sit at the limit of the range.
     Clipping,
-    /// Jumps that no structure rings after.
+    /// Jumps with no mechanical ringing after them.
     Spikes,
     /// The signal keeps one value for a while.
     Dropout,
@@ -41,7 +41,7 @@ pub enum FlawKind {
     Hum,
     /// There is nothing but a sensor's own noise.
     SensorNoise,
-    /// The vibration does not bear out the tachometer or the log of speeds.
+    /// The vibration disagrees with the tachometer or the log of speeds.
     Speed,
 }
 
@@ -56,7 +56,7 @@ pub enum Handling {
     Mended,
     /// The longest stretch without it was judged.
     LeftOut,
-    /// The channel cannot clear the machine, and its levels are not judged.
+    /// The channel cannot rule out a fault, and its levels are not judged.
     NotJudged,
 }
 

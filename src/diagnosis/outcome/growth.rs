@@ -12,7 +12,7 @@ pub struct Growth {
     pub label: String,
     /// The frequency, if it is the level of one line.
     pub hz: Option<f64>,
-    /// The reference's RMS, in the signal's unit.
+    /// The baseline's RMS, in the signal's unit.
     pub before: f64,
     /// The recording's.
     pub now: f64,

@@ -41,7 +41,7 @@ pub struct Diagnosis {
     pub reason: Option<Reason>,
     /// Whether the record is near-silent, as that of a stopped machine is.
     pub stopped: bool,
-    /// All that is amiss, the most urgent first.
+    /// All that is wrong, the most urgent first.
     pub conditions: Vec<Condition>,
     /// What is wrong with the measurement itself.
     pub quality: Vec<Flaw>,
@@ -51,9 +51,9 @@ pub struct Diagnosis {
     pub shafts: Vec<ShaftSpeed>,
     /// An inverter's output, if the signal shows it.
     pub supply_hz: Option<f64>,
-    /// Every train of impacts that was found, with its owner. The strongest comes first.
+    /// Every train of impacts that was found, with its source. The strongest comes first.
     pub account: Vec<Attribution>,
-    /// What to add to the machine, if a healthy component would explain a rhythm.
+    /// What to add to the machine, if a healthy component would explain periodic impacts.
     pub question: Option<Question>,
     /// Where no speed was given, those that the signal suggests, the likeliest first.
     pub likely_rpm: Vec<f64>,
@@ -67,7 +67,7 @@ pub struct Diagnosis {
     pub levels: Levels,
     /// The vibration at the first multiples of the speed of the sensor's shaft. Empty without a steady speed.
     pub rotor_lines: Vec<super::RotorLine>,
-    /// Each level beside the reference's, if there is one.
+    /// Each level beside the baseline's, if there is one.
     pub growth: Vec<Growth>,
     /// The stretch of the recording that was searched for impacts.
     pub searched_s: [f64; 2],
@@ -102,17 +102,17 @@ pub enum Verdict {
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Reason {
-    /// There is next to no vibration.
+    /// There is almost no vibration.
     NearSilent,
     /// The record cannot separate the fault frequencies.
     TooShort,
     /// The sample rate is too low to hold impacts at the fault frequencies.
     RateTooLow,
-    /// There is no speed, and so nothing to hold the repetition rates against.
+    /// There is no speed, and so nothing to compare the repetition rates with.
     NoMachineData,
-    /// There are plain impacts at no rate that the machine predicts.
+    /// There are clear impacts at no rate that the machine predicts.
     UnexplainedImpacts,
-    /// A fault's lines are deeper than healthy bearings show them, yet not deep enough to name it.
+    /// A fault's lines are stronger than in healthy bearings, but too weak to name it.
     Borderline,
     /// The evidence fits a fault and something else equally well.
     Ambiguous,
@@ -161,13 +161,14 @@ pub struct Finding {
     pub searched_s: [f64; 2],
     /// −log₁₀ of the chance that noise does as well anywhere in the search: 3 is one in a thousand. At most 100.
     pub significance: f64,
-    /// How deeply harmonics and sidebands modulate the band's envelope: about 0 for none, 1 or more for bare impacts.
+    /// How deeply harmonics and sidebands modulate the band's envelope: about 0 for none, 1 or more for impacts without
+    /// noise.
     pub strength: f64,
     /// The height of its tallest harmonic over the envelope spectrum's noise floor. Bursts have none.
     pub height_db: Option<f64>,
     /// How nearly the harmonics peak together: about 1 for impacts, 0 for tones that beat. Bursts have none.
     pub sharpness: Option<f64>,
-    /// The share of the signal's energy that its first harmonics hold in the plain spectrum, without the tallest.
+    /// The share of the signal's energy that its first harmonics hold in the raw spectrum, without the tallest.
     #[serde(default)]
     pub spectrum_share: f64,
     /// Filled in by [`add_extractions`](super::add_extractions).
@@ -250,12 +251,12 @@ pub struct Candidate {
 }
 
 impl Diagnosis {
-    /// The flaw that keeps the channel from clearing the machine.
+    /// The flaw that keeps the channel from ruling out a fault.
     pub(crate) fn blocking_flaw(&self) -> Option<&Flaw> {
         self.quality.iter().find(|flaw| flaw.prevents_judging())
     }
 
-    /// Whether the levels are a flaw's, and neither a running machine's nor a stopped one's.
+    /// Whether a flaw of the measurement makes the levels meaningless.
     pub(crate) fn has_false_levels(&self) -> bool {
         !self.stopped && self.blocking_flaw().is_some_and(|flaw| flaw.kind != FlawKind::Speed)
     }

@@ -1,4 +1,7 @@
 //! How bad a condition is, so that machines can be ranked. It promises no remaining life.
+//!
+//! The stages were set with the IMS and XJTU runs to failure in view. The time frames are common practice. A small,
+//! sharp defect close to the sensor can dominate its band too, and then reads as advanced.
 
 use std::fmt;
 
@@ -9,7 +12,7 @@ use crate::diagnosis::reference::RISEN;
 use crate::diagnosis::{Levels, limits, rotor};
 use crate::machine::Zone;
 
-/// From this strength up, a bearing's impacts have more than the first harmonics of a small flaw.
+/// From this strength up, a bearing's impacts have more than the first harmonics of a small defect.
 const ESTABLISHED_STRENGTH: f64 = 0.25;
 /// From this strength up, the impacts dominate their band: about twice what it takes to name a race.
 const STRONG: f64 = 0.45;
@@ -52,7 +55,7 @@ impl Severity {
         let mm_s = levels.velocity_for_zone_mm_s();
         let zone = levels.iso_zone.or(mm_s.map(|mm_s| rotor::COMMONEST.zone(mm_s)));
         let overall = growth.iter().find(|it| it.hz.is_none()).map_or(1.0, |overall| overall.factor);
-        // How far the machine as a whole shakes: by one step of the zones or of its growth, or by two.
+        // The overall level is 0, 1 or 2 steps up: zone C or D, or one or two increases over the baseline.
         let steps = [Zone::C, Zone::D].into_iter().filter(|&limit| zone >= Some(limit)).count();
         let steps = steps.max([RISEN, RISEN * RISEN].into_iter().filter(|&limit| overall >= limit).count());
         let stage = match (&condition.evidence, condition.kind) {
@@ -76,18 +79,18 @@ impl Severity {
     }
 }
 
-/// Lines in the envelope only; then deep ones or sidebands; then impacts that dominate their band, or lines in the plain
-/// spectrum; then a risen level.
+/// Lines in the envelope only; then deep ones or sidebands; then impacts that dominate their band, or lines in the raw
+/// spectrum; then an increased overall level.
 fn bearing_stage(impacts: &Finding, steps: usize) -> usize {
     let is_established = impacts.strength >= ESTABLISHED_STRENGTH || impacts.sidebands.is_some();
     let stage = if impacts.are_strong() { 3 } else { 1 + usize::from(is_established) };
-    // One step of the level may be the rotor's, unless the bearing's own lines stand in the plain spectrum.
+    // One step of the level may be the rotor's, unless the bearing's own lines stand in the raw spectrum.
     let is_bearings = steps > 1 || impacts.spectrum_share >= limits::SPECTRUM_SHARE;
     (stage + steps.min(1)).min(if is_bearings { 4 } else { 3 })
 }
 
 impl Finding {
-    /// Whether the impacts dominate their band, or show in the plain spectrum.
+    /// Whether the impacts dominate their band, or show in the raw spectrum.
     pub(in crate::diagnosis) fn are_strong(&self) -> bool {
         self.strength >= STRONG || self.spectrum_share >= limits::SPECTRUM_SHARE
     }

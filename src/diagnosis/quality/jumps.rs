@@ -19,15 +19,16 @@ fn usual_deviation(samples: &[f32]) -> f64 {
 
 /// The signal with its spikes bridged, and where they were.
 ///
-/// A structure rings after a blow, and an electrical spike does not. At a low sample rate a blow may not seem to either,
-/// so spikes that keep a rhythm, or that are no steeper than the record's other blows, are left to the diagnosis.
+/// A structure rings after an impact, and an electrical spike does not. At a low sample rate an impact may not seem to
+/// either, so spikes that are periodic, or that are no steeper than the record's other impacts, are left to the
+/// diagnosis.
 pub fn without_spikes(signal: &Signal) -> (Signal, Vec<Range<usize>>) {
     const STEEPER: f64 = 1.5;
     let mut spikes = lone_jumps(signal.samples());
     if !spikes.is_empty() {
         let mut heights: Vec<f64> = spikes.iter().map(|(_, height)| *height).collect();
         heights.sort_by(f64::total_cmp);
-        // A jump that is too low for a spike is a blow, which a spike must then exceed too.
+        // A jump that is too low for a spike is an impact, which a spike must then exceed too.
         let steepest = steepest_step(&bridged(signal.samples(), &spikes));
         let of_impacts =
             heights.into_iter().fold(steepest, |most, it| if it <= STEEPER * most { most.max(it) } else { most });
@@ -40,12 +41,12 @@ pub fn without_spikes(signal: &Signal) -> (Signal, Vec<Range<usize>>) {
     (signal.with_samples(bridged(signal.samples(), &spikes)), places)
 }
 
-/// The jumps that tower over the signal before and after them, each with its height.
+/// The jumps that are far higher than the signal before and after them, each with its height.
 fn lone_jumps(samples: &[f32]) -> Vec<(Range<usize>, f64)> {
-    /// A spike is so many times the deviation around it, and covers so many samples to either side.
+    /// A spike is this many times the deviation around it, and covers this many samples to either side.
     const SPIKE_FACTOR: f64 = 8.0;
     const REACH: usize = 3;
-    /// So many samples around it may be other spikes.
+    /// This many samples around it may be other spikes.
     const OTHERS: usize = 2;
     let (usual, mut spikes, mut at) = (usual_deviation(samples), Vec::new(), 0);
     let is_step = |[before, own]: &[f32; 2]| f64::from(own - before).abs() > SPIKE_FACTOR * usual;
@@ -63,7 +64,7 @@ fn lone_jumps(samples: &[f32]) -> Vec<(Range<usize>, f64)> {
             (sizes.iter().map(|size| size * size).sum::<f64>() / sizes.len().max(1) as f64).sqrt()
         });
         at = own.end;
-        // In a simulation without noise, anything towers over the silence before it.
+        // In a simulation without noise, any value is far higher than the silence before it.
         if (before > 0.0 || all.start == 0) && after > 0.0 && size(top) > SPIKE_FACTOR * before.max(after).max(usual) {
             spikes.push((own, size(top)));
         }
@@ -142,7 +143,8 @@ pub fn flat_spans(signal: &Signal) -> Vec<BadSpan> {
 
 /// The share of the samples that pile up at the highest or lowest value, where a true signal thins out.
 pub fn clipped_share(samples: &[f32]) -> Option<f64> {
-    /// A pile has at least so many samples, and so many times more than lie in the share of the range just below it.
+    /// A pile has at least this many samples, and this many times more than lie in the share of the range just below
+    /// it.
     const FEWEST_PILED: usize = 5;
     const TIMES_MORE: usize = 3;
     const JUST_BELOW: f32 = 0.98;

@@ -1,8 +1,8 @@
 //! Whether a channel is a true reading of a machine, which is asked before the machine is judged.
 //!
-//! The flaws have in common that no structure moves like that: the signal stands still, its zero moves, it jumps without
-//! ringing, or it holds nothing that turns. Each check marks the samples that it distrusts. A few are bridged; otherwise
-//! the longest clean stretch is judged; and where none is long enough, the channel cannot clear the machine.
+//! The flaws have in common that no structure moves like that: the signal is flat, its DC offset moves, it jumps
+//! without ringing, or it has no sign of rotation. Each check marks the samples that it distrusts. A few are bridged;
+//! otherwise the longest clean stretch is judged; and where none is long enough, the channel cannot rule out a fault.
 
 mod jumps;
 mod silence;
@@ -17,7 +17,7 @@ use crate::base::text::significant;
 use crate::machine::Machine;
 use crate::{Control, Result, Signal};
 
-/// A clean stretch is judged in place of the record if it holds so many turns, or without a speed so many seconds.
+/// A clean stretch is judged in place of the record if it holds this many turns, or without a speed this many seconds.
 const FEWEST_TURNS: f64 = 12.0;
 const SHORTEST_S: f64 = 0.5;
 /// With more of its samples at the limit than this, a record's levels mean nothing.
@@ -56,7 +56,7 @@ pub fn inspect(signal: &Signal, machine: &Machine, control: &Control) -> Result<
         flaws.push(Flaw::new(FlawKind::Spikes, &what, Handling::Mended, spikes.iter().map(span_s).collect()));
     }
     control.check()?;
-    // 2. Stretches in which it stands still or its zero jumps are left out.
+    // 2. Stretches in which it is flat or its DC offset jumps are left out.
     let mut bad = jumps::flat_spans(&signal);
     bad.extend(zero::jumps(&signal, slowest_hz, &bad));
     bad.sort_by_key(|it| it.samples.start);

@@ -7,15 +7,15 @@ use crate::machine::{GRID_HZ, MAINS_TOLERANCE, Machine, mains_harmonic};
 use crate::units::Motion;
 use crate::{Control, Result, Signal};
 
-/// Under 600 rpm, a sound rotor may shake by less than 2 mg.
+/// Under 600 rpm, a healthy rotor may vibrate by less than 2 mg.
 const SLOW_HZ: f64 = 10.0;
 /// No accelerometer in use has more noise than this, which is 40 mg.
 const NOISIEST_MM_S2: f64 = 400.0;
 /// The mains are all there is if they hold this share of the energy.
 const HUM_SHARE: f64 = 0.8;
-/// In an averaged spectrum, a line of noise is never so many times as high as those around it.
+/// In an averaged spectrum, a line of noise is never this many times as high as those around it.
 const TONE: f32 = 4.5;
-/// A sensor's floor is level or falls. An octave that is so many times as high as a lower one is a resonance.
+/// A sensor's floor is level or falls. An octave that is this many times as high as a lower one is a resonance.
 const HUMP: f64 = 1.5;
 
 /// Whether a record that is too quiet for most machines has a plain tone once a turn, as a slow machine's does.

@@ -1,4 +1,5 @@
-//! A sensor's zero, which no vibration moves: the mean of a few whole turns stays where it is.
+//! Faults of a sensor's zero, which is its bias or DC offset. Vibration does not change the mean of a few whole turns,
+//! so a mean that moves comes from the sensor.
 
 use std::f64::consts::TAU;
 
@@ -47,7 +48,7 @@ fn is_tone(values: &[f32]) -> bool {
 /// The stretches from where the zero jumps by more than the vibration's size until it is back. Those at the edges of
 /// the `held` stretches have no cause of their own.
 pub fn jumps(signal: &Signal, slowest_hz: Option<f64>, held: &[BadSpan]) -> Vec<BadSpan> {
-    /// A jump is so many times the zero's usual step. One that is over within so many blocks is a spike.
+    /// A jump is this many times the zero's usual step. One that is over within this many blocks is a spike.
     const UNUSUAL: f64 = 6.0;
     const SPIKE_BLOCKS: usize = 3;
     let Some(Blocks { length, zeros, deviation }) = Blocks::of(signal, slowest_hz) else { return Vec::new() };
@@ -82,7 +83,7 @@ pub fn jumps(signal: &Signal, slowest_hz: Option<f64>, held: &[BadSpan]) -> Vec<
             found.push(BadSpan { kind, samples });
         }
     }
-    // A zero that wanders all the time has its large steps too, but it rests nowhere.
+    // A zero that wanders all the time has its large steps too, but it never settles.
     if f64::from(calm_step) > deviation / 4.0 { Vec::new() } else { found }
 }
 

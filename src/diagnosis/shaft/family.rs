@@ -8,14 +8,14 @@ const SIGNAL_HARMONICS: u32 = 12;
 const ENVELOPE_HARMONICS: u32 = 6;
 /// For the same reason, an envelope's tone counts for this share of one in the signal.
 const ENVELOPE_SHARE: f64 = 0.7;
-/// Harmonic k counts for k to the power of minus this, since a high one meets a foreign tone by chance more often.
+/// Harmonic k counts for k to the power of minus this, since a high one meets an unrelated tone by chance more often.
 const FALL_WITH_ORDER: f64 = 0.7;
 /// Every n-th harmonic alone is a family of its own, such as a bearing's or the supply's. It counts for this share.
 const FOREIGN_SHARE: f64 = 0.15;
 const FOREIGN_STEPS: [u32; 5] = [2, 3, 5, 7, 11];
 /// Speeds closer than this share are the same.
 const SAME_SPEED: f64 = 0.006;
-/// Only so many of each spectrum's tallest tones start a family.
+/// Only this many of each spectrum's tallest tones start a family.
 const MOST_STARTING_TONES: usize = 200;
 
 /// The harmonics of one rate.
@@ -71,7 +71,7 @@ impl Spectra {
         }
     }
 
-    /// The families within the range, the best first. That of a rate which `is_hum` counts as a foreign one.
+    /// The families within the range, the best first. That of a rate which `is_hum` counts as unrelated to the shaft.
     pub fn families(&self, is_hum: impl Fn(f64) -> bool) -> Vec<Family> {
         let is_within = |hz: &f64| (self.range_hz[0]..=self.range_hz[1]).contains(hz);
         // 1. Each tone may be any of the first harmonics, which gives the rates to try.

@@ -1,4 +1,7 @@
 //! The shaft's true speed, from a nominal one or from none.
+//!
+//! Each speed within the tolerance is scored by the tones at its harmonics. A race's sidebands can also settle it. If
+//! the speed stays uncertain, the best one is reported and the search for faults still covers the whole tolerance.
 
 mod family;
 mod speeds;
@@ -16,9 +19,9 @@ use crate::machine::{MAINS_TOLERANCE, Machine};
 
 /// A family with this score gives the speed. One tall tone suffices, and it might have another cause.
 const MEASURED_SCORE: f64 = 3.0;
-/// No single tone reaches this score. Such a family settles the speed, unless it has a rival.
+/// No single tone reaches this score. Such a family settles the speed, unless there is an alternative.
 const SETTLED_SCORE: f64 = 8.0;
-/// A family with this share of the best one's score is its rival.
+/// A family with this share of the best one's score is an alternative to it.
 const ALTERNATIVE_SHARE: f64 = 0.5;
 /// The search allows for this share around a settled speed, which covers the tone of a supply that was taken for it.
 const SETTLED_REACH: f64 = 0.005;
@@ -28,7 +31,7 @@ const EXACT: f64 = 0.003;
 const BEST_PRECISION: f64 = 3e-4;
 /// How well the spacing of sidebands gives the speed.
 const SPACING_PRECISION: f64 = 1e-3;
-/// Without a given speed, these are sought: 120 to 15 000 rpm, and at least so many turns in the record.
+/// Without a given speed, these are sought: 120 to 15 000 rpm, and at least this many turns in the record.
 const USUAL_SPEEDS_HZ: [f64; 2] = [2.0, 250.0];
 const FEWEST_TURNS: f64 = 10.0;
 /// Most shafts turn at 480 to 3720 rpm. A family outside that is more often a bearing's, and counts for this share.
@@ -107,7 +110,7 @@ impl Shaft {
         self.range_hz.map(|hz| (hz / self.hz - 1.0).abs()).into_iter().fold(0.0, f64::max)
     }
 
-    /// The likeliest speed, then its rivals.
+    /// The likeliest speed, then the alternatives.
     pub fn candidates_hz(&self) -> impl Iterator<Item = f64> {
         [self.hz].into_iter().chain(self.alternatives_hz.iter().copied())
     }
@@ -125,7 +128,8 @@ impl Shaft {
 
     /// Settles the speed by the sidebands of a race's comb, which lie exactly one turn apart, and says whether they did.
     ///
-    /// They overrule no tones: a race's lines also lie apart by the race's rate less a whole number of turns.
+    /// They never override a speed measured from tones, because a race's lines also lie apart by the race's rate less a
+    /// whole number of turns.
     pub fn confirm_by_sidebands(&mut self, race: &Comb) -> bool {
         let spacing_hz = race.modulation.spacing_hz;
         let is_spacing = |hz: &f64| (spacing_hz / hz - 1.0).abs() <= SETTLED_REACH;
@@ -142,12 +146,12 @@ impl Shaft {
         if !self.is_measured {
             return given;
         }
-        // Two standard errors, or as far as the furthest rival.
+        // Two standard errors, or as far as the furthest alternative.
         let uncertainty =
             self.alternatives_hz.iter().map(|hz| (hz / self.hz - 1.0).abs()).fold(2.0 * self.precision, f64::max);
         let (factor, uncertainty_percent) = (60.0 * self.hz / given.rpm, 100.0 * uncertainty);
         if (factor - 1.0).abs() <= 2.0 * self.precision {
-            // The signal confirms the given speed, and cannot better it.
+            // The signal confirms the given speed, and cannot improve on it.
             return Speed { uncertainty_percent, ..given };
         }
         Speed {
@@ -176,7 +180,7 @@ pub fn likely_speeds_hz(machine: &Machine, carrier: &Carrier, envelopes: &[Envel
         family.score *= UNCOMMON_SHARE;
     }
     families.sort_by(|a, b| b.score.total_cmp(&a.score));
-    // A shaft's harmonic has a family too, so a rate gives way to a whole fraction of it that is its rival.
+    // A shaft's harmonic has a family too, so a rate gives way to a whole fraction of it that is an alternative to it.
     let is_harmonic = |family: &Family| {
         families.iter().filter(|slower| slower.score >= ALTERNATIVE_SHARE * family.score).any(|slower| {
             let multiple = family.hz / slower.hz;

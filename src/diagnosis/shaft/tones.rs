@@ -9,7 +9,7 @@ use crate::dsp::parabola_shift;
 const LEAST_RATIO: f32 = 5.0;
 /// A tone's weight grows from this ratio to the floor up to the second, so that no single tone outweighs a family.
 const WEIGHED_RATIOS: [f64; 2] = [4.0, 1e4];
-/// The floor is the median of at least so many lines.
+/// The floor is the median of at least this many lines.
 const FEWEST_FLOOR_LINES: usize = 16;
 /// How far a tone's top may lie from its true place, in lines of the spectrum: from a neighbour that is too close to
 /// be resolved, and from noise as tall as the tone.

@@ -1,4 +1,4 @@
-//! Simulated machines with sound bearings and everything that could pass for a fault.
+//! Simulated machines with healthy bearings and everything that could pass for a fault.
 
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
@@ -90,7 +90,7 @@ fn knocks(track: &mut Track, _: f64, random: &mut Random) {
 /// How often each status came, without and with impacts in the mix.
 type Counts = BTreeMap<(bool, &'static str), usize>;
 
-/// The statuses of so many seeds, each with its own bearing, speed, rate, length and mix of ingredients.
+/// The statuses of this many seeds, each with its own bearing, speed, rate, length and mix of ingredients.
 ///
 /// The given speed is up to 4 % off, and every fourth machine has no bearing given.
 fn statuses(seeds: Range<u64>, longest_s: f64) -> Counts {

@@ -1,4 +1,4 @@
-//! Impacts that swell and fade with each turn, and tones that beat.
+//! Impacts that are modulated at 1×, and tones that beat.
 
 use std::f64::consts::TAU;
 

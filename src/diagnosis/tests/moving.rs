@@ -80,7 +80,7 @@ fn a_speed_that_is_lost_for_long_can_name_a_fault_but_not_rule_one_out() {
 
 #[test]
 fn the_buzz_of_the_mains_is_no_fault_where_the_speed_dwells() {
-    // For most of the record the outer race's rate is that of the buzz, which the mean speed moves off 100 Hz.
+    // For most of the record the outer race's rate is twice the mains, which the mean speed moves off 100 Hz.
     let dwelling_rpm = 1750.0 * 100.0 / line_hz(&motor(), Source::OuterRace);
     let speeds = [1000.0, dwelling_rpm, dwelling_rpm];
     let profile = SpeedProfile::from_speeds(&[0.0, 1.5, 5.0], &speeds, Origin::Table).unwrap();

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::*;
 use crate::machine::{Bearing, Geometry, Kinematics, Orders};
 
-/// A simulated machine with a flaw in one race of a random bearing.
+/// A simulated machine with a defect in one race of a random bearing.
 struct Plant {
     signal: Signal,
     /// With the true speed.
@@ -29,7 +29,7 @@ fn add_shaft_tones(track: &mut Track, shaft_hz: f64, random: &mut Random) {
     }
 }
 
-/// The cage lags by a share within `lag`. Even seeds have the flaw in the outer race, under a partly turning load.
+/// The cage lags by a share within `lag`. Even seeds have the defect in the outer race, under a partly turning load.
 fn plant(seed: u64, lag: Range<f64>) -> Plant {
     let random = &mut Random::seed_from_u64(seed);
     let elements = random.random_range(7..20);

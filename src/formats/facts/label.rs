@@ -68,7 +68,7 @@ pub fn reliability_of(word: &str) -> Option<Reliability> {
 /// A label taken apart.
 struct Label {
     key: Option<(Topic, &'static str)>,
-    /// The words on each side of the key, without the standing and the unit.
+    /// The words on each side of the key, without the reliability and the unit.
     before: Vec<String>,
     after: Vec<String>,
     reliability: Reliability,

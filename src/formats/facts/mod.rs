@@ -173,7 +173,7 @@ impl Facts {
         Some(Self { stated, ..self.clone() })
     }
 
-    /// The general claims that `pick` takes, of the best standing among them.
+    /// The general claims that `pick` takes, of the best reliability among them.
     fn best<T>(&self, pick: impl Fn(&Claim) -> Option<T>) -> (Reliability, Vec<T>) {
         let fitting = || self.stated.iter().filter(|fact| fact.is_general && pick(&fact.claim).is_some());
         let reliability = fitting().map(|fact| fact.reliability).min().unwrap_or(Reliability::Plain);
@@ -262,7 +262,7 @@ impl Facts {
     }
 }
 
-/// What to say of a signal that was sampled so many times a turn.
+/// What to say of a signal that was sampled this many times a turn.
 pub fn by_angle(samples_per_turn: f64) -> Notice {
     let count = significant(samples_per_turn, 5);
     Notice::doubt(format!("the signal is sampled by angle, {count} times a revolution, and so has no rate in Hz"))

@@ -69,7 +69,7 @@ fn next_number(line: &str, from: usize) -> Option<Range<usize>> {
     let bytes = line.as_bytes();
     let starts_word = |at: usize| at == 0 || line[..at].ends_with(JOINTS) || matches!(bytes[at - 1], b'(' | b'[');
     let start = (from..bytes.len()).find(|at| bytes[*at].is_ascii_digit() && starts_word(*at))?;
-    // After a comma that parts cells, the next comma does too.
+    // After a comma that separates cells, the next comma does too.
     let comma_parts = line[..start].trim_end_matches(' ').ends_with(',');
     let digits_after = |at: usize| bytes[at + 1..].iter().take_while(|byte| byte.is_ascii_digit()).count();
     let belongs = |at: &usize| match bytes[*at] {
@@ -82,7 +82,7 @@ fn next_number(line: &str, from: usize) -> Option<Range<usize>> {
         byte => byte.is_ascii_digit(),
     };
     let end = (start..bytes.len()).find(|at| !belongs(at)).unwrap_or(bytes.len());
-    // Some languages part thousands with a blank that does not break.
+    // Some languages separate thousands with a blank that does not break.
     let narrow_group = ["\u{a0}", "\u{202f}"].into_iter().find_map(|blank| {
         let group = line[end..].strip_prefix(blank)?.bytes().take_while(u8::is_ascii_digit).count();
         (group == 3).then_some(blank.len() + group)

@@ -56,7 +56,7 @@ const LEFT_AND_SIDE: u64 = 8;
 const SIDE_AND_RIGHT: u64 = 9;
 const MID_AND_SIDE: u64 = 10;
 
-/// Decodes the frame at the start of `bytes` into `channels` of so many `depth` bits, and gives its size in bytes.
+/// Decodes the frame at the start of `bytes` into `channels` of this many `depth` bits, and gives its size in bytes.
 pub fn decode(bytes: &[u8], depth: u32, channels: &mut [Vec<i64>]) -> Option<usize> {
     const SYNC: u64 = 0x7ffc;
     const DEPTHS: [u32; 8] = [0, 8, 12, 0, 16, 20, 24, 32];

@@ -30,7 +30,8 @@ pub fn recognises(head: &[u8]) -> bool {
     matches!(untagged(head), [b'f', b'L', b'a', b'C', 0 | LAST_BLOCK, ..])
 }
 
-/// The description of the stream, and its frames. Tags and pictures are passed over unread, so none can spoil it.
+/// The description of the stream, and its frames. Tags and pictures are passed over unread, so a damaged one does no
+/// harm.
 fn parts(bytes: &[u8]) -> Result<([u8; 34], &[u8])> {
     let mut file = Cursor::new(untagged(bytes), Order::Big, FORMAT);
     file.take(4)?;

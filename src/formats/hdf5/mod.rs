@@ -1,4 +1,5 @@
-//! MATLAB's 7.3 files, which are HDF5, and other HDF5 files. A part that cannot be read spoils no other.
+//! MATLAB's 7.3 files, which are HDF5, and other HDF5 files. A part that cannot be read does not stop the others from
+//! being read.
 
 mod attributes;
 mod matlab;

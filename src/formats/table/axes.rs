@@ -81,7 +81,7 @@ impl Axes {
             axis.rate_hz = own_hz.unwrap_or(self.general_hz);
             return (axis, None);
         };
-        // The first signal's own rate has been held against its time already.
+        // The first signal's own rate has been compared with its time already.
         let is_later = !self.are_paired && self.signals.first() != Some(&index);
         match own_hz.flatten().filter(|own_hz| is_later && axis::differ(Some(*own_hz), time.axis.rate_hz)) {
             Some(own_hz) => {

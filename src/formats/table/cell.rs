@@ -3,7 +3,7 @@
 use crate::formats::{clock, names};
 use crate::units::{Quantity, Unit};
 
-/// The decimal mark of a column. It only decides cells like "1,234"; all others speak for themselves.
+/// The decimal mark of a column. It only decides cells like "1,234"; all others are unambiguous.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Mark {
     Point,

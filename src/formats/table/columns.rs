@@ -111,7 +111,7 @@ impl Table {
             let advice = "; if a sample is missing there, write NaN in its place";
             recording.ambiguities.extend(self.passed_over.take().map(|note| Notice::doubt(note + advice)));
         }
-        // 2. Part the sensors that share columns, and join the columns that share a waveform.
+        // 2. Separate the sensors that share columns, and join the columns that share a waveform.
         let tables = match options.shape.map(|shape| if self.is_sideways { shape.transposed() } else { shape }) {
             None => self.reshaped(recording, options, control)?,
             Some(Shape::Columns | Shape::Rows) => vec![self],

@@ -161,7 +161,7 @@ fn cells_of(row: &Row, first: &Row, separator: u8) -> (Key, Vec<String>) {
     (key, cells)
 }
 
-/// Where blanks part the cells, names may hold blanks too: the first way of cutting that gives `count` is taken.
+/// Where blanks separate the cells, names may hold blanks too: the first way of cutting that gives `count` is taken.
 fn spaced_names(text: &str, count: usize) -> Vec<String> {
     let words: Vec<String> = Cells::new(text, b' ').map(str::to_owned).collect();
     let tidy = |parts: &mut dyn Iterator<Item = &str>| -> Vec<String> {

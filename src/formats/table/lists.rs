@@ -15,7 +15,7 @@ const SEPARATORS: [char; 5] = [';', '|', '\t', ',', ' '];
 const SHORTEST_LIST: usize = 16;
 const BRACKETS: [char; 6] = ['[', ']', '{', '}', '(', ')'];
 
-/// What parts the numbers of a list.
+/// What separates the numbers of a list.
 fn separator_in(text: &str) -> (char, usize) {
     let is_decimal = |word: &str| word.matches(',').count() < 2 && !word.ends_with(',');
     if !text.contains(['.', ';', '|', '\t']) && text.split_whitespace().all(is_decimal) {

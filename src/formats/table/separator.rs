@@ -1,4 +1,4 @@
-//! Which character parts the cells.
+//! Which character separates the cells.
 
 use super::cell::{self, Kind, Mark};
 use super::split::{Cells, Line};

@@ -210,7 +210,7 @@ impl Table {
             .then(|| (None, offer(format!("{cause}, as if {count} interleaved sensors take turns"), count)))
     }
 
-    /// Takes out the signals that have a value only every so many rows, as tables of their own.
+    /// Takes out the signals that have a value only in every n-th row, as tables of their own.
     pub fn take_sparse(&mut self) -> Vec<Self> {
         let mut by_rows: Vec<(Vec<usize>, Vec<usize>)> = Vec::new();
         for (index, column) in self.columns.iter().enumerate().filter(|(_, column)| column.kind != Kind::Text) {

@@ -10,7 +10,7 @@ use crate::formats::options::Shape;
 use crate::formats::series::Series;
 use crate::formats::{likeness, names, timing};
 
-/// So many columns without names, all alike, are hardly sensors.
+/// This many columns that are unnamed and all alike are unlikely to be separate sensors.
 const FEWEST_DOUBTED_COLUMNS: usize = 4;
 
 impl Table {

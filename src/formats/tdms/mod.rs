@@ -49,7 +49,7 @@ fn split_path(path: &str) -> (&str, String, String) {
     (group, name(group), name(channel))
 }
 
-/// The properties of a channel after so many changes of its rate, unit or scale, then its group's and the file's.
+/// The properties of a channel after this many changes of its rate, unit or scale, then its group's and the file's.
 fn owners(contents: &Contents, (index, changes): TrackKey) -> Vec<&Properties> {
     let object = &contents.objects[index];
     let around = [split_path(&object.path).0, "/"].into_iter().filter_map(|path| contents.properties_of(path));

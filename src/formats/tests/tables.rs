@@ -191,7 +191,10 @@ fn what_is_left_out_is_named() {
     let with_units = |row: fn(usize) -> String| table("", 50, |index| format!("{},{} pcs", row(index), a(index)));
     let commas = |options: &mut ImportOptions| options.separator = Some(',');
     assert_says(notes(&try_with(with_units(|index| b(index).to_string()), commas).unwrap()), "column 2 is left out");
-    assert_refused(try_read(table("t;x\n", 50, |index| format!("{};€{}", time_s(index), a(index)))), "not a plain number");
+    assert_refused(
+        try_read(table("t;x\n", 50, |index| format!("{};€{}", time_s(index), a(index)))),
+        "not a plain number",
+    );
     assert_says(
         notes(&read(table("", 50, |index| format!("{:.8} ticks,{}", time_s(index), a(index))))),
         "column 1 is left out",

@@ -18,7 +18,7 @@ use crate::formats::{clock, limits};
 pub enum Form {
     /// Numbers or times, which may be written as text.
     Scalar,
-    /// Lists of so many scalars.
+    /// Lists of this many scalars.
     Tuple(usize),
     Record,
 }

@@ -66,7 +66,7 @@ fn number(field: &[u8]) -> Option<f64> {
     })
 }
 
-/// Puts the numbers of a line in `found`. Fields that touch are parted by their `widths`, or else at their signs.
+/// Puts the numbers of a line in `found`. Fields that touch are separated by their `widths`, or else at their signs.
 fn read_numbers(line: &[u8], widths: &[usize], found: &mut Vec<f64>) -> bool {
     let mut take_all = |fields: &mut dyn Iterator<Item = &[u8]>| {
         found.clear();

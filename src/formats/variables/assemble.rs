@@ -265,7 +265,7 @@ fn share_rates(described: &mut [Described]) {
         let agreed = by_length.entry(array.variable.values.len()).or_insert(rate_hz);
         *agreed = agreed.filter(|_| *agreed == rate_hz);
     }
-    // A time that is the only word on some array's rate is not held against that of another.
+    // A time that is the only source of some array's rate is not compared with that of another.
     let is_rateless = |it: &&Described| it.rate_distance.is_none() && !it.is_axis;
     let needed: HashSet<usize> = described.iter().filter(is_rateless).map(|it| it.variable.values.len()).collect();
     let stands_alone = |it: &Described| it.is_time && needed.contains(&it.variable.values.len());

@@ -5,7 +5,7 @@ const MAKERS: &str = "skf fag ina schaeffler nsk ntn snr koyo jtekt nachi timken
                       kg ldk mochu ibu mtk zwz hrb lyc fbj urb peer fyh";
 
 /// Suffixes that leave the rolling elements and their pitch circle as they are. Any other may change them: E, C and A
-/// mark another inner design, B another contact angle, and V a bearing with no cage and more elements.
+/// mark another internal design, B another contact angle, and V a bearing with no cage and more elements.
 const OUTSIDE_ONLY: [&str; 5] = [
     // Shields and seals.
     "z zz 2z zr 2zr ze zze rs 2rs rs1 2rs1 rs2 2rs2 rsh 2rsh rsh2 2rsh2 rsl 2rsl rsr 2rsr 2rse rz 2rz hrs 2hrs brs \
@@ -38,7 +38,7 @@ impl Designation {
             let is_maker = |maker: &&str| {
                 word.strip_prefix(maker).is_some_and(|rest| rest.is_empty() || rest.starts_with(char::is_numeric))
             };
-            // NKE is a maker before the number and a seal after it; either way it leaves the inside alone.
+            // NKE is a maker before the number and a seal after it; either way it leaves the internal geometry alone.
             let maker = MAKERS.split_whitespace().find(is_maker);
             makers.extend(maker);
             words.extend(Some(word[maker.map_or(0, str::len)..].to_owned()).filter(|rest| !rest.is_empty()));
@@ -46,7 +46,7 @@ impl Designation {
         Self { makers, words }
     }
 
-    /// Whether this names the bearing whose inside is `basic`, such as "6205" or "nu206e".
+    /// Whether this names the bearing whose basic designation is `basic`, such as "6205" or "nu206e".
     pub fn is(&self, basic: &str) -> bool {
         self.suffixes_after(basic).is_some_and(|suffixes| are_outside_only(&suffixes))
     }
@@ -82,7 +82,7 @@ impl Designation {
         self.words.iter().flat_map(|word| word.split(char::is_alphabetic)).find(|digits| !digits.is_empty())
     }
 
-    /// Whether a cut after so many bytes of the joined words falls between two digits of one word.
+    /// Whether a cut after this many bytes of the joined words falls between two digits of one word.
     fn splits_a_number(&self, mut end: usize) -> bool {
         for word in &self.words {
             if end < word.len() {

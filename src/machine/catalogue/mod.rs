@@ -26,7 +26,7 @@ pub(crate) struct Entry {
     pub bearing: Bearing,
     /// "deep groove ball"; empty where it is not known.
     pub kind: String,
-    /// Where its figures come from. `docs/bearings.md` explains the words.
+    /// Where its figures come from. The comment at the top of `presets.rs` explains the words.
     pub source: String,
     origin: Origin,
     /// Its designation without maker, seals or clearance.
@@ -36,7 +36,7 @@ pub(crate) struct Entry {
     makers: Option<Makers>,
     /// The least and the most rolling elements, where their number is not known. Its orders are for the middle.
     counts: Option<[u32; 2]>,
-    /// Whether no other entry stands for the same inside.
+    /// Whether no other entry stands for the same internal geometry.
     is_distinct: bool,
 }
 
@@ -108,7 +108,7 @@ impl Catalogue {
         &self.bearings
     }
 
-    /// One built-in bearing for each inside whose count is known, with the number of sources that list it.
+    /// One built-in bearing for each internal geometry whose count is known, with the number of sources that list it.
     pub(crate) fn sizes() -> impl Iterator<Item = (&'static Bearing, usize)> {
         let known = PRESETS.iter().filter(|entry| entry.is_distinct && entry.counts.is_none());
         known.map(|entry| (&entry.bearing, entry.makers.as_ref().map_or(1, |makers| makers.orders.len())))
@@ -117,14 +117,14 @@ impl Catalogue {
     /// The bearing with this designation, name or part of a name; case, spaces and punctuation do not count.
     ///
     /// A designation may have a maker, and suffixes for seals and clearance: "SKF 6205-2Z/C3". One with a suffix that
-    /// may change the inside is found only if it is listed so. Of several names that match, the first is taken if their
-    /// frequencies agree within 1 %. Otherwise the error lists them.
+    /// may change the internal geometry is found only if it is listed so. Of several names that match, the first is
+    /// taken if their frequencies agree within 1 %. Otherwise the error lists them.
     pub fn find(&self, typed: &str) -> Result<&Bearing> {
         let (key, designation) = (folded(typed), Designation::of(typed));
         let is_size = |entry: &Entry| designation.is(&entry.basic);
         let is_by_maker = |entry: &Entry| is_size(entry) && entry.is_by_any_of(&designation.makers);
-        // The first of these that any entry meets decides. A standard size is never found by a part of its name,
-        // since the rest of the name may be what changes its inside.
+        // The first of these that any entry meets decides. A standard size is never found by a part of its name, since
+        // the rest of the name may be what changes its internal geometry.
         let tests: [&dyn Fn(&Entry) -> bool; 9] = [
             &|entry| entry.origin != Origin::Standard && folded(&entry.bearing.name) == key,
             &|entry| entry.origin == Origin::Own && has_part(&entry.bearing.name, &key, false),

@@ -1,4 +1,19 @@
 //! The built-in bearings: those of public test rigs, then the standard sizes as their makers describe them.
+//!
+//! A designation fixes a bearing's outer sizes, but not its internal geometry. A bare designation takes the figures of
+//! the maker that is listed first, and the search is widened to cover other makers with as many rolling elements.
+//!
+//! The column `source` of `standard.csv` says where each row comes from:
+//!
+//! | `source` | Figures from | How well they were checked |
+//! | --- | --- | --- |
+//! | `ntn-sheet` | The geometry in NTN's *Bearing Frequencies* (2010) | The maker's own figures |
+//! | `*-derived` | Sizes and static ratings in NTN, NSK, Koyo and FYH catalogues | Right count in 93 of 95 sizes |
+//! | `nsk-`, `koyo-`, `skf-range` | The raceway diameters of cylindrical rollers | Not validated |
+//! | `size-range` | The outer sizes alone | Held for 77 of 78 spherical and angular ones; two tapered checked |
+//! | `timken-a13`, `gmn` | Those makers' catalogues | |
+//! | `timken-d` | Timken's precision bearings, which may differ from ordinary ones | ISO designation model-labelled |
+//! | Any other word | The paper of the public data set of that name | |
 
 use std::collections::HashMap;
 use std::sync::LazyLock;
@@ -61,7 +76,7 @@ fn elements(orders: Orders) -> f64 {
 
 /// Adds a size under its bare designation, and where there are several makers, under each one's name too.
 ///
-/// The first listing stands for the size. The first of the `entries` are so many `rigs`.
+/// The first listing stands for the size. The first `rigs` of the `entries` belong to test rigs.
 fn add_size(entries: &mut Vec<Entry>, rigs: usize, listings: &[Listing]) {
     let basic = folded(&listings[0].bearing.name);
     let entry = |listing: &Listing, name: String| Entry {

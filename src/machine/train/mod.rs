@@ -24,7 +24,7 @@ pub const LOOSE_RATIO_TOLERANCE: f64 = 0.03;
 const MOST_SHAFTS: usize = 12;
 const MOST_BEARINGS_A_SHAFT: usize = 6;
 
-/// The parts of a machine that make rhythms.
+/// The parts of a machine that make forcing frequencies.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Train {
@@ -37,7 +37,7 @@ pub struct Train {
     /// The component whose lines the plots mark, in place of those at the sensor.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub marked: Option<String>,
-    /// The machine file that it is as read from.
+    /// The machine file that it was read from, unless it has been edited since.
     #[serde(skip)]
     pub file: Option<PathBuf>,
 }
@@ -98,7 +98,7 @@ pub enum Link {
     Ratio(f64),
 }
 
-/// What passes a fixed part so many times a turn.
+/// What passes a fixed part this many times a turn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Passing {
