@@ -1,4 +1,8 @@
-//! Files that were cut off, altered, or made to ask for too much.
+//! Files that were cut off, altered, or made to ask for too much. To fuzz the readers for longer:
+//!
+//! ```sh
+//! FUZZ_SECONDS=600 FUZZ_SEED=1 cargo test --lib formats::tests::damage::fuzz -- --ignored --nocapture
+//! ```
 
 use std::collections::HashSet;
 use std::io::Write;
