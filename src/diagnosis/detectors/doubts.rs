@@ -37,7 +37,8 @@ pub fn faint(case: &Case) -> Vec<Detection> {
     };
     let finding = wording::as_faint(case.judge.finding(impacts));
     let why = format!(
-        "the lines at {} ({}) are above the noise but too weak to name a fault; record again later to see whether they grow",
+        "the lines at {} ({}) are above the noise but too weak to name a fault; \
+         record again later to see whether they grow",
         finding.label,
         wording::hertz(finding.found_hz)
     );
