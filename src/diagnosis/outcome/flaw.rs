@@ -88,7 +88,7 @@ impl Flaw {
         const MOST_SPANS: usize = 50;
         let done = match action {
             Handling::Noted => "",
-            Handling::Mended => ", which was removed",
+            Handling::Mended => ", which the analysis removed",
             Handling::LeftOut => ", so only the longest stretch without that was judged",
             Handling::NotJudged => ", so a fault cannot be ruled out",
         };
