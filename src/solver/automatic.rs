@@ -1,4 +1,15 @@
 //! The value of each setting that the user left open.
+//!
+//! Outside paper mode:
+//!
+//! - R is a fifth of the period up to 32 samples, and then grows with its square root up to 256. L is 4·R.
+//! - M is 8. It is 6 with fewer than 16 periods or with no other mask to compete with, and 4 with fewer than 12.
+//! - K1 is 2, and N1 is a twelfth of the period in frames.
+//! - The penalty is abs, debiased. The non-convex ones shrink less, but they have many local minima and take hundreds
+//!   of iterations.
+//! - μ is 0.35, with over-relaxation.
+//!
+//! Several faults share R, L and K1, which suit the fastest. Each has its own M and N1.
 
 use super::mask::Mask;
 use super::resolve::LONGEST_FFT;
@@ -6,8 +17,8 @@ use super::{FaultRate, Penalty, Resolved, Settings};
 
 const AUTOMATIC_WINDOWS: [usize; 11] = [4, 6, 8, 12, 16, 24, 32, 48, 64, 128, 256];
 /// The window and the patches suit the mean speed, unless the top speed is more than this many times that.
-const MOST_HASTE: f64 = 1.4;
-/// A patch is this share of a period wide, to catch an impact that slip has moved.
+const MOST_TOP_OVER_MEAN_SPEED: f64 = 1.4;
+/// A patch is this share of a period wide, so that it still covers an impact that slip has moved.
 const PATCH_SHARE: f64 = 1.0 / 12.0;
 const WIDEST_PATCH: usize = 16;
 /// A fault whose patches were wider than this many times another's would lose its impacts to the strays.
@@ -19,12 +30,12 @@ impl Settings {
         Self { shaft: self.shaft.clone(), ..Self::new(self.fault_hz) }.with_faults(&self.faults())
     }
 
-    /// What the setting for strays comes to. A mask of one period would have nothing to tell them by.
+    /// Whether strays get a part of their own. A mask of one period cannot tell them from periodic impacts.
     pub(crate) fn sets_strays_aside(&self) -> bool {
         self.stray.unwrap_or(!self.paper && self.periods != Some(1))
     }
 
-    /// What the setting for refining comes to. Under a mask of one period the impacts need have no period.
+    /// Whether the result is refined. Refining needs a period, which a mask of one period does not enforce.
     pub(crate) fn refines(&self) -> bool {
         self.refine.unwrap_or(!self.paper && self.periods != Some(1))
     }
@@ -42,9 +53,9 @@ impl Settings {
         let mean_hz = |fault: FaultRate| self.mean_hz(fault).unwrap_or(self.fault_hz);
         let suited_samples = |fault: FaultRate| {
             let top = fault.order().and(shaft.as_ref()).map_or(1.0, |shaft| shaft.spread[1]);
-            rate_hz / mean_hz(fault) / (top / MOST_HASTE).max(1.0)
+            rate_hz / mean_hz(fault) / (top / MOST_TOP_OVER_MEAN_SPEED).max(1.0)
         };
-        // All faults share one transform, which must be quick enough for the fastest.
+        // All faults share one transform, whose window must be short enough for the fastest.
         let shortest_samples = faults.iter().map(|&fault| suited_samples(fault)).fold(f64::INFINITY, f64::min);
         let window =
             self.window.unwrap_or_else(|| automatic_window(shortest_samples).min(self.fft.unwrap_or(usize::MAX)));
@@ -94,7 +105,7 @@ impl Settings {
         }
     }
 
-    /// M for a signal of so many periods. Masks that compete tell impacts apart better the longer they are.
+    /// M for a signal with this number of periods. Longer masks separate competing parts better.
     fn automatic_periods(&self, periods_in_signal: f64, competing: bool) -> usize {
         let fits = |periods: usize| !self.paper && periods_in_signal >= 2.0 * periods as f64;
         if competing && fits(8) {

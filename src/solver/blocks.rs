@@ -1,12 +1,14 @@
 //! Cuts a long record into overlapping blocks, so that memory and the time a sample takes stay bounded.
+//!
+//! The blocks share one noise level and one equaliser, and are cross-faded where they meet.
 
 use std::ops::Range;
 
 use super::Resolved;
 
-/// With their shares and gains, about 20 MiB: as much as a processor's last cache is likely to hold.
+/// With their shares and gains this is about 20 MiB, which fits a typical last-level cache.
 pub(super) const BLOCK_COEFFICIENTS: usize = 1 << 20;
-/// Mask lengths that a block reaches beyond its own frames. The influence of its cut ends fades well within them.
+/// The margin on each side of a block, in mask lengths. Edge effects die out well within it.
 const MARGIN_MASKS: usize = 4;
 /// The longest masks get shorter margins, rather than blocks of gigabytes.
 const MARGIN_COEFFICIENTS: usize = 1 << 22;

@@ -1,8 +1,9 @@
-//! The last step of debiasing: the one filter that brings the extracted signal nearest to the impacts.
+//! The last step of debiasing: a zero-phase filter that minimises the expected error of the extracted signal.
 //!
-//! Every impact rings at the same frequencies, which all of them together show more sharply than one short window
-//! can. With s for the impacts, the best gain at a frequency is E[x·s]/E[x²], and E[x·s] is E[x·y] less the noise that
-//! x took over from y. That noise is the level of the bin times the share of time in which the bin is open.
+//! All impacts ring at the same frequencies, and their average resolves those better than one short window can. With s
+//! for the true impacts, the best gain at a frequency is E[x·s]/E[x²]. E[x·s] is E[x·y] minus the noise that leaked
+//! from y into x. That noise is the bin's noise power times the fraction of the time in which the bin is active
+//! (`open`), which means that x is above the noise there.
 
 use num_complex::Complex32;
 use rayon::prelude::*;
@@ -12,19 +13,19 @@ use super::scale::Scale;
 use crate::dsp::stft::{Stft, frame_count};
 use crate::{Control, Result};
 
-/// The filter's window over the solver's.
+/// The filter's window is this many times as long as the solver's.
 const FINER: usize = 4;
-/// Of the noise in an open bin, x holds about this share.
-const NOISE_TAKEN_OVER: f64 = 0.7;
-/// The longer masks of parts that compete take over a little more.
-const NOISE_TAKEN_OVER_BY_PARTS: f64 = 0.8;
-/// Keeps a trace of noise from growing into a finding.
+/// About this share of the noise in an active bin leaks into x.
+const NOISE_LEAKAGE: f64 = 0.7;
+/// Competing parts have longer masks, which let a little more through.
+const NOISE_LEAKAGE_WITH_PARTS: f64 = 0.8;
+/// Limits the gain, so that residual noise is not amplified until it looks like a fault.
 const LARGEST_GAIN: f64 = 1.5;
-/// The work is cut into pieces of about so many samples, whatever the number of threads.
+/// The work is cut into pieces of about this many samples, whatever the number of threads.
 const PIECE_SAMPLES: usize = 1 << 14;
 
-/// The gains of the filter for `parts[own]`, from 0 Hz to half the rate. It is held against what the other parts leave
-/// of `measured`. `noise` is the σ of the scaled signal in each of the solver's bins.
+/// The gains of the filter for `parts[own]`, from 0 Hz to half the rate. Its target is `measured` minus the other
+/// parts. `noise` is the σ of the scaled signal in each of the solver's bins.
 pub(super) fn best_gains(
     (parts, own): (&[Vec<f32>], usize),
     measured: &[f32],
@@ -59,15 +60,15 @@ pub(super) fn best_gains(
             *cross += kept.re * given.re + kept.im * given.im;
         }
     })?;
-    let share = if parts.len() > 1 { NOISE_TAKEN_OVER_BY_PARTS } else { NOISE_TAKEN_OVER };
+    let share = if parts.len() > 1 { NOISE_LEAKAGE_WITH_PARTS } else { NOISE_LEAKAGE };
     let gain = |(bin, &[own, cross]): (usize, &[f64; 2])| {
-        let taken_over = share * noise_power(bin, long + 1) * interpolate(&open, bin, long + 1);
-        if own > 0.0 { ((cross - taken_over) / own).clamp(0.0, LARGEST_GAIN) as f32 } else { 0.0 }
+        let leaked = share * noise_power(bin, long + 1) * interpolate(&open, bin, long + 1);
+        if own > 0.0 { ((cross - leaked) / own).clamp(0.0, LARGEST_GAIN) as f32 } else { 0.0 }
     };
     Ok(products.as_chunks().0.iter().enumerate().map(gain).collect())
 }
 
-/// `values` read at `index` of `count` places that span the same range.
+/// Interpolates `values` linearly at point `index` of `count` points that span the same range.
 fn interpolate(values: &[f64], index: usize, count: usize) -> f64 {
     let place = (index * (values.len() - 1)) as f64 / (count - 1) as f64;
     let (below, above) = (values[place as usize], values[place.ceil() as usize]);

@@ -8,11 +8,11 @@ use rayon::prelude::*;
 
 use super::blocks::{BLOCK_COEFFICIENTS, Block, blocks};
 use super::equaliser::{best_gains, filter};
-use super::faults::doubts_about_ratios;
+use super::faults::ratio_warnings;
 use super::kernel::Kernel;
 use super::lambda::Thresholds;
 use super::mask::Frames;
-use super::noise::unsteadiness;
+use super::noise::loud_stretch;
 use super::profiles::Profiles;
 use super::refine::{Found, Subject, refine};
 use super::scale::{Scale, mean_and_energy};
@@ -42,10 +42,11 @@ pub fn extract(signal: &Signal, settings: &Settings, control: &Control) -> Resul
     extract_with(Arch::new(), signal, settings, control)
 }
 
-/// Draws apart the impacts of one to four faults, which repeat at `faults_hz`. `settings.fault_hz` is not used.
+/// Separates the impacts of one to four faults, which repeat at `faults_hz`. `settings.fault_hz` is not used.
 ///
 /// Each fault has a mask of its own, and every impact goes to the mask under which it costs least. The result has one
-/// of [`Extraction::parts`] for each frequency. It warns of two that are near a small whole ratio, and so share impacts.
+/// of [`Extraction::parts`] for each frequency. It warns of two that are near a small whole ratio, and so share
+/// impacts.
 ///
 /// ```
 /// use salma::solver::{Settings, separate};
@@ -93,9 +94,9 @@ pub fn extract_part(
 }
 
 /// Enough for an inner race that strikes eight times as hard in its load zone as outside it.
-const TOP_OVER_KEPT: f64 = 20.0;
+const EXCESS_OVER_KEPT: f64 = 20.0;
 
-/// All that is taken from the whole signal before any of it is solved.
+/// The settings, scale and thresholds, which are computed from the whole signal before any block is solved.
 #[derive(Clone)]
 pub(super) struct Problem {
     arch: Arch,
@@ -104,9 +105,9 @@ pub(super) struct Problem {
     warnings: Vec<String>,
     pub(super) settings: Resolved,
     pub(super) thresholds: Thresholds,
-    /// The most energy that goes back from the strays to an impact, over what its fault kept of it.
-    pub(super) top_over_kept: f64,
-    /// How many times less closely than usual a fault that keeps little, and an empty bin, must be known.
+    /// The most energy that an impact gets back from the strays, as a multiple of what its fault kept of it.
+    pub(super) excess_over_kept: f64,
+    /// A factor that loosens the tolerances for a fault that keeps little energy, and for empty bins.
     pub(super) slack: f64,
 }
 
@@ -116,9 +117,18 @@ impl Problem {
         let settings = settings.resolve(signal.rate_hz(), samples.len())?;
         let scale = Scale::of(samples, settings.paper)?;
         let thresholds = Thresholds::of(signal, scale, &settings, control)?;
-        let mut warnings = if settings.lambda.is_none() { doubts_about_noise(signal, &settings) } else { Vec::new() };
-        warnings.extend(doubts_about_ratios(&settings));
-        Ok(Self { arch, started, scale, warnings, settings, thresholds, top_over_kept: TOP_OVER_KEPT, slack: 1.0 })
+        let mut warnings = if settings.lambda.is_none() { noise_warnings(signal, &settings) } else { Vec::new() };
+        warnings.extend(ratio_warnings(&settings));
+        Ok(Self {
+            arch,
+            started,
+            scale,
+            warnings,
+            settings,
+            thresholds,
+            excess_over_kept: EXCESS_OVER_KEPT,
+            slack: 1.0,
+        })
     }
 
     /// λ in the signal's unit.
@@ -151,7 +161,7 @@ impl Problem {
                 whole.history = run.history;
             }
         }
-        // 2. Equalise each fault. Strays need not ring alike, so they stay as they are.
+        // 2. Equalise each fault. Strays need not share a resonance, so they are not equalised.
         if self.settings.debias {
             let (measured, noise) = (signal.samples(), &self.thresholds.noise);
             let gains = |fault| best_gains((&waveforms, fault), measured, self.scale, noise, &self.settings, control);
@@ -220,7 +230,7 @@ impl Problem {
         if self.settings.debias {
             kernel.share_by_power();
         }
-        kernel.hand_back_tall_impacts(self.top_over_kept);
+        kernel.return_tall_impacts(self.excess_over_kept);
         for (part, waveform) in waveforms.iter_mut().enumerate() {
             kernel.write_part(part, &mut values, control)?;
             values.iter_mut().for_each(|value| *value = self.scale.restore(*value));
@@ -264,21 +274,21 @@ fn sum_of(faults: &[Part], kept_energy: impl Fn(&[f32]) -> f64) -> Part {
 }
 
 /// Why an automatic λ may be wrong for this signal.
-fn doubts_about_noise(signal: &Signal, settings: &Resolved) -> Vec<String> {
-    let mut doubts = Vec::new();
+fn noise_warnings(signal: &Signal, settings: &Resolved) -> Vec<String> {
+    let mut warnings = Vec::new();
     let periods = signal.duration_s() * settings.masks().iter().map(|mask| mask.fault_hz).fold(f64::INFINITY, f64::min);
     if periods < FEWEST_TRUSTED_PERIODS {
-        doubts.push(format!(
+        warnings.push(format!(
             "the signal holds only {} periods, so noise may pass for impacts; give {FEWEST_TRUSTED_PERIODS} or more",
             significant(periods, 2)
         ));
     }
-    if let Some(index) = unsteadiness(signal.samples(), settings) {
-        doubts.push(format!(
+    if let Some(index) = loud_stretch(signal.samples(), settings) {
+        warnings.push(format!(
             "the signal near {} s is over twice as strong as most of it, so noise there may pass for impacts; \
              choose a range where the machine runs steadily",
             significant(signal.time_s(index), 3)
         ));
     }
-    doubts
+    warnings
 }

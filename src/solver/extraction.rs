@@ -7,7 +7,7 @@ use crate::dsp::spectrogram::Spectrogram;
 
 /// The periodic impacts found in a signal. Amplitudes are in the signal's unit.
 ///
-/// Neither the kept energy nor a line in the extracted envelope proves a fault: with λ too low, the mask prints its
+/// Neither the kept energy nor a line in the extracted envelope proves a fault: with λ too low, the mask imposes its
 /// period on plain noise.
 #[derive(Clone, Debug)]
 #[non_exhaustive]

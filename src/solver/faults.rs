@@ -7,15 +7,15 @@ use crate::base::text::significant;
 use crate::speed::{Origin, SpeedProfile};
 use crate::{Result, Signal};
 
-/// The most faults that are drawn apart at once.
+/// The most faults that are separated at once.
 pub const MOST_FAULTS: usize = 4;
-/// Below this share of its top speed a shaft counts as standing, and the mask grows no longer.
+/// Below this share of its top speed a shaft counts as stopped, and the mask stops growing.
 const SLOWEST_FOLLOWED: f64 = 0.1;
 /// A speed that varies by less than this share moves no patch by a frame.
 const STEADY_SPREAD: f64 = 1e-6;
-/// The range of a speed is taken from its means over so many pieces, which a glitch of the tachometer hardly moves.
+/// The range of a speed is taken from its means over this many pieces, which a glitch of the tachometer hardly moves.
 const SPEED_PIECES: usize = 256;
-/// Two trains stay in step under a mask while their ratio is this near to a simple one.
+/// Two impact trains stay synchronous over the length of a mask if their ratio is this close to a simple one.
 const NEAR_RATIO: f64 = 0.03;
 
 /// How often the impacts of one fault repeat.
@@ -23,14 +23,14 @@ const NEAR_RATIO: f64 = 0.03;
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum FaultRate {
-    /// So many times a second.
+    /// Impacts per second.
     Hz(f64),
-    /// So many times a turn of the shaft.
+    /// Impacts per turn of the shaft.
     Order(f64),
 }
 
 impl FaultRate {
-    /// The number, whatever it counts.
+    /// The number, in hertz or in orders.
     pub(crate) fn value(self) -> f64 {
         let (Self::Hz(value) | Self::Order(value)) = self;
         value
@@ -117,7 +117,7 @@ impl Settings {
         self.shaft.as_ref().is_some_and(Shaft::varies)
     }
 
-    /// A frequency in the midst of the faults'.
+    /// The geometric mean of the fault frequencies.
     pub(crate) fn typical_hz(&self) -> f64 {
         typical_hz(self.faults().into_iter().map(|fault| self.mean_hz(fault).unwrap_or(self.fault_hz)))
     }
@@ -142,24 +142,24 @@ pub fn typical_hz(faults_hz: impl Iterator<Item = f64>) -> f64 {
     f64::powf(product, 1.0 / count)
 }
 
-/// A warning for each two faults whose impacts keep falling together, so that no mask can tell whose they are.
-pub(super) fn doubts_about_ratios(settings: &Resolved) -> Vec<String> {
+/// A warning for each pair of faults whose impacts often coincide, so that no mask can assign them to one.
+pub(super) fn ratio_warnings(settings: &Resolved) -> Vec<String> {
     let masks = settings.masks();
     let pairs =
         masks.iter().enumerate().flat_map(|(index, mask)| masks[..index].iter().map(move |other| [other, mask]));
-    // A fixed frequency is in step with a changing one only for a moment.
-    let in_step = pairs.filter(|[one, other]| settings.spread(one) == settings.spread(other));
-    let doubts = in_step.filter_map(|pair| {
+    // A fixed frequency and a changing one keep their ratio only for a moment.
+    let synchronous = pairs.filter(|[one, other]| settings.spread(one) == settings.spread(other));
+    let warnings = synchronous.filter_map(|pair| {
         let [one, other] = pair.map(|mask| mask.fault_hz);
         let (slow_hz, fast_hz) = (one.min(other), one.max(other));
         let [fast, slow] = simple_ratio(fast_hz / slow_hz)?;
         Some(format!(
-            "{} Hz and {} Hz are nearly as {fast} to {slow}, so they share impacts and each part may hold some of the other",
+            "{} Hz and {} Hz are near a ratio of {fast} to {slow}, so they share impacts and each part may hold some of the other",
             significant(fast_hz, 4),
             significant(slow_hz, 4)
         ))
     });
-    doubts.collect()
+    warnings.collect()
 }
 
 /// The whole number, 3 to 2 or 4 to 3 that a ratio of at least 1 is near.

@@ -1,21 +1,21 @@
-//! Finds the frames between the impacts, where the noise can be heard alone.
+//! Finds the frames between the impacts, in which the noise can be measured alone.
 //!
-//! For each fault, the half of each period is taken in which the periods around it are quietest. A frame has no say in
-//! whether it is taken itself, so on plain noise the choice is unbiased. A gap must be quiet for every fault, or one
-//! fault would lift the noise level that another sees.
+//! For each fault, this takes the half of each period in which the neighbouring periods are quietest. A frame's own
+//! power plays no part in selecting it, so the estimate is unbiased on plain noise. A gap must be quiet for every
+//! fault, or one fault would raise the noise estimate for another.
 
 use std::ops::Range;
 
 use super::Resolved;
-use super::mask::{Frames, Rhythm, Shift};
+use super::mask::{Frames, PeriodMap, Shift};
 
-/// A fault's gaps are looked for in a stretch that holds this many of its periods, each of so many frames.
+/// Gaps are looked for only if the stretch holds this many periods, each at least `FEWEST_FRAMES` long.
 const FEWEST_PERIODS: f64 = 3.0;
 const FEWEST_FRAMES: f64 = 2.0;
-/// The periods on either side that say where the gaps are. More are needed to hear them through other impacts.
+/// The periods on each side that are averaged to locate the gaps. More are needed among other impacts.
 const PERIODS_AROUND: usize = 2;
 const PERIODS_AROUND_AMONG_OTHERS: usize = 4;
-/// Where fewer frames than one in so many are quiet for every fault, those that are quiet for most are taken too.
+/// If less than one frame in this many is quiet for every fault, frames that are quiet for most faults count too.
 const RAREST_GAPS: usize = 6;
 
 /// Where to look for the gaps in one stretch of frames. It serves every bin.
@@ -34,7 +34,7 @@ impl Gaps {
         let around = if settings.part_masks().len() > 1 { PERIODS_AROUND_AMONG_OTHERS } else { PERIODS_AROUND };
         let usable = FEWEST_FRAMES..=frames.count as f64 / FEWEST_PERIODS;
         let masks = settings.masks().into_iter().filter(|mask| usable.contains(&mask.period_frames));
-        Self(masks.map(|mask| FaultGaps::new(&Rhythm::new(settings, &mask, frames), around, frames.count)).collect())
+        Self(masks.map(|mask| FaultGaps::new(&PeriodMap::new(settings, &mask, frames), around, frames.count)).collect())
     }
 
     /// Adds those of one bin's `powers` that lie between the impacts to `gaps`.
@@ -49,12 +49,12 @@ impl Gaps {
 }
 
 impl FaultGaps {
-    fn new(rhythm: &Rhythm, around: usize, frames: usize) -> Self {
+    fn new(period_map: &PeriodMap, around: usize, frames: usize) -> Self {
         let within = |Shift { frames: from, offset }| {
             let from = from.start..from.end.min(frames.saturating_sub(offset));
             (!from.is_empty()).then_some(Shift { frames: from, offset })
         };
-        let shifts = |periods: usize| rhythm.shifts(periods, 0..frames as isize);
+        let shifts = |periods: usize| period_map.shifts(periods, 0..frames as isize);
         let pairs = (1..=around).map(|periods| shifts(periods).into_iter().filter_map(within).collect()).collect();
         let (mut periods, mut start) = (Vec::new(), 0);
         for Shift { frames: from, offset } in shifts(1) {

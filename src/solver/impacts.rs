@@ -6,7 +6,7 @@ use num_complex::Complex64;
 use realfft::RealFftPlanner;
 
 use super::Extraction;
-use super::refine::{Pace, Subject, index_of_highest, line_through, locate, read_window, ringing_span};
+use super::refine::{PeriodClock, Subject, index_of_highest, line_through, locate, read_window, ringing_span};
 use super::scale::Scale;
 use crate::dsp::resample::{Ends, SincTable, Window, value_at};
 use crate::dsp::{envelope, mad_sigma, parabola_shift};
@@ -14,18 +14,18 @@ use crate::{Control, Error, Result, Signal};
 
 /// An impact's height is looked for within this share of a period of its peak, and within two samples.
 const PEAK_REACH: f64 = 0.05;
-/// The shape is that of at most so many impacts, of which at most the second number are kept as examples.
+/// The shape is averaged over at most this many impacts, and at most `MOST_EXAMPLES` of them are kept for the plot.
 const AVERAGED_IMPACTS: usize = 240;
 const MOST_EXAMPLES: usize = 40;
-/// A short shape gets up to four values a sample, and long ones fewer examples, so that a plot has about so many.
+/// The values in a plot of the examples. Short shapes are upsampled up to four times, and long ones get fewer examples.
 const EXAMPLE_VALUES: usize = 40_000;
 const SHORTEST_SHAPE: usize = 4;
-/// The phase of the ringing times an impact if it agrees so well among so many neighbours on each side.
+/// The phase of the ringing is used to time an impact if it is this coherent among `NEIGHBOURS` on each side.
 const LEAST_COHERENCE: f64 = 0.7;
 const NEIGHBOURS: usize = 16;
 /// The spectrum of an impact is padded to this many times its length.
 const PADDING: usize = 8;
-/// A resonance must be this many lines of the unpadded spectrum wide. Cutting a steady tone off gives 0.89.
+/// A resonance must be this many bins of the unpadded spectrum wide. A truncated steady tone is 0.89 bins wide.
 const NARROWEST_RESONANCE: f64 = 1.2;
 
 /// The impacts of one fault.
@@ -70,7 +70,8 @@ pub struct Shape {
     pub examples: Vec<(usize, Vec<f32>)>,
     /// The frequency of the strongest resonance.
     pub ringing_hz: f64,
-    /// Its damping over the critical one, from its half-power width. None if it rings on beyond a period.
+    /// Its damping ratio, from its half-power width. None if it rings for longer than a period. Two close resonances
+    /// read as one with more damping.
     pub damping_ratio: Option<f64>,
 }
 
@@ -105,13 +106,13 @@ pub fn impacts(signal: &Signal, extraction: &Extraction, control: &Control) -> R
     };
     let trains = faults.iter().zip(places).zip(settings.masks()).map(|((part, places), mask)| {
         control.check()?;
-        Ok(Train::new(&part.signal, places, &Pace::new(settings, &mask, signal), mask.fault_hz))
+        Ok(Train::new(&part.signal, places, &PeriodClock::new(settings, &mask, signal), mask.fault_hz))
     });
     trains.collect()
 }
 
 impl Train {
-    fn new(part: &Signal, mut places: Vec<f64>, pace: &Pace, fault_hz: f64) -> Self {
+    fn new(part: &Signal, mut places: Vec<f64>, clock: &PeriodClock, fault_hz: f64) -> Self {
         if places.is_empty() {
             return Self { impacts: Vec::new(), mean_hz: fault_hz, jitter: None, shape: None };
         }
@@ -129,7 +130,7 @@ impl Train {
         let lead = (period / 4.0).round();
         let shift = index_of_highest(folded(&places, -lead, 2.0 * lead).into_iter()) as f64 - lead;
         places.iter_mut().for_each(|place| *place += shift);
-        // 2. Find how they ring. The phase of that times an impact far more closely than its envelope does.
+        // 2. Find the resonance. Its phase times an impact far more precisely than the envelope does.
         let span = ringing_span(&folded(&places, -lead, period));
         let cuts = Cuts {
             samples: part.samples(),
@@ -154,17 +155,19 @@ impl Train {
         places.sort_by(f64::total_cmp);
         // 3. Count the periods, and fit a steady train to them.
         let mut counted: Vec<[f64; 2]> = Vec::new();
-        for gone in places.iter().map(|&place| pace.periods_at(place)) {
-            counted
-                .push([counted.last().map_or(0.0, |[count, before]| count + (gone - before).round().max(1.0)), gone]);
+        for elapsed in places.iter().map(|&place| clock.periods_at(place)) {
+            counted.push([
+                counted.last().map_or(0.0, |[count, before]| count + (elapsed - before).round().max(1.0)),
+                elapsed,
+            ]);
         }
         let [first, step] = line_through(&counted);
         let reach = (PEAK_REACH * period).max(2.0) as i32;
-        let impact = |(place, [count, gone]): (&f64, &[f64; 2])| Impact {
+        let impact = |(place, [count, elapsed]): (&f64, &[f64; 2])| Impact {
             time_s: part.start_s() + place.clamp(0.0, (envelope.len() - 1) as f64) / part.rate_hz(),
             height: (-reach..=reach).map(|offset| height_at(place.round() + f64::from(offset))).fold(0.0, f64::max),
             period: *count as usize,
-            lag_periods: (gone - first) / step - count,
+            lag_periods: (elapsed - first) / step - count,
         };
         let impacts: Vec<Impact> = places.iter().zip(&counted).map(impact).collect();
         let neighbours = impacts.windows(2).filter(|two| two[1].period == two[0].period + 1);
@@ -178,7 +181,7 @@ impl Train {
     }
 }
 
-/// At most `most` of the indices below `count`, from all over them and in step with no rhythm.
+/// At most `most` indices below `count`, spread by the golden ratio so that they cannot alias with a modulation.
 fn spread(count: usize, most: usize) -> Vec<usize> {
     const GOLDEN_SECTION: f64 = 0.618_033_988_749_895;
     if count <= most {
@@ -207,7 +210,7 @@ impl Cuts<'_> {
         values
     }
 
-    /// The amplitude and the phase of each impact at so many cycles a sample, counted from its place.
+    /// The amplitude and phase of each impact at `cycles` per sample, relative to its position.
     fn phasors(&self, places: &[f64], cycles: f64) -> Vec<Complex64> {
         let turn = |samples: f64| Complex64::cis(-TAU * cycles * samples);
         let turns: Vec<Complex64> = (0..self.length).map(|at| turn(at as f64)).collect();
@@ -242,7 +245,7 @@ impl Shape {
     }
 }
 
-/// The cycles a sample and the damping ratio of the highest peak in the mean power spectrum of `impacts`.
+/// The frequency, in cycles per sample, and the damping ratio of the highest peak in the mean power spectrum.
 fn resonance(impacts: &[Vec<f32>]) -> (f64, Option<f64>) {
     let (length, padded) = (impacts[0].len(), (PADDING * impacts[0].len()).next_power_of_two());
     let fft = RealFftPlanner::<f64>::new().plan_fft_forward(padded);
@@ -253,7 +256,7 @@ fn resonance(impacts: &[Vec<f32>]) -> (f64, Option<f64>) {
         fft.process(&mut values, &mut lines).expect("the buffers come from the plan");
         powers.iter_mut().zip(&lines).for_each(|(power, line)| *power += line.norm_sqr());
     }
-    // Less than a cycle in an impact is no ringing.
+    // A frequency with less than one cycle in an impact is not a resonance.
     let lowest = padded / length;
     let top = lowest + index_of_highest(powers[lowest..padded / 2].iter().copied());
     let peak = top as f64 + parabola_shift([powers[top - 1], powers[top], powers[top + 1]]);

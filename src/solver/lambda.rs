@@ -1,4 +1,8 @@
 //! From the noise to λ.
+//!
+//! λ = η·σ, with η = g·√(R/(2·L·K)). At a margin of g = 1, λ just cancels a group of average noise. Each bin has its
+//! own σ, since with a single λ the tones and resonances of a healthy machine would pass as impacts. A λ that the user
+//! gives applies to all bins of the first fault, and the other parts keep their ratio to it.
 
 use super::Resolved;
 use super::mask::Mask;
@@ -8,13 +12,14 @@ use crate::{Control, Result, Signal};
 
 /// ε over the mean square.
 const EPSILON: f64 = 1e-8;
-/// λ is at least this many times that which cancels average noise; a little more where the paper's table is followed.
+/// The minimum margin g. It is a little higher in paper mode, to match the paper's table.
 const LEAST_MARGIN: f64 = 1.3;
 const LEAST_PAPER_MARGIN: f64 = 1.36;
-/// What an impact costs as a stray, over what it costs in a train that fills a mask. Less takes impacts from the
-/// fault, and more lets a wrong period through.
-const STRAY_PRICE: f64 = 1.8;
-/// A lone impact costs √M under a fault's mask. As a stray it costs at most this share of that, or it would not leave.
+/// The cost of an impact as a stray, relative to its cost in a train that fills a mask. A lower value takes impacts
+/// from the fault, and a higher one lets a wrong period through.
+const STRAY_COST: f64 = 1.8;
+/// A lone impact costs √M under a fault's mask. As a stray it costs at most this share of that, so that it goes to the
+/// strays.
 const STRAY_DISCOUNT: f64 = 0.8;
 
 /// For the first fault in the scaled signal, in each bin from 0 to L/2.
@@ -22,7 +27,7 @@ const STRAY_DISCOUNT: f64 = 0.8;
 pub(super) struct Thresholds {
     pub(super) lambda: Vec<f64>,
     pub(super) epsilon: Vec<f64>,
-    /// The σ of the white noise that debiasing takes to be there.
+    /// The σ of the noise that debiasing assumes.
     pub(super) noise: Vec<f64>,
 }
 
@@ -55,17 +60,17 @@ impl Thresholds {
 }
 
 /// The λ of each part over that of the first fault.
-pub(super) fn prices(settings: &Resolved) -> Vec<f64> {
-    let price = |mask: &Mask| eta(settings, mask, LEAST_MARGIN) / eta(settings, &settings.mask(), LEAST_MARGIN);
+pub(super) fn lambda_ratios(settings: &Resolved) -> Vec<f64> {
+    let ratio = |mask: &Mask| eta(settings, mask, LEAST_MARGIN) / eta(settings, &settings.mask(), LEAST_MARGIN);
     let faults = settings.masks();
-    let stray_price = |stray: &Mask| {
+    let stray_ratio = |stray: &Mask| {
         let against = |fault: &Mask| {
-            let factor = STRAY_PRICE.min(STRAY_DISCOUNT * (fault.periods as f64).sqrt());
-            factor * price(fault) * (settings.ones(fault) as f64 / settings.ones(stray) as f64).sqrt()
+            let factor = STRAY_COST.min(STRAY_DISCOUNT * (fault.periods as f64).sqrt());
+            factor * ratio(fault) * (settings.ones(fault) as f64 / settings.ones(stray) as f64).sqrt()
         };
         faults.iter().map(against).fold(0.0, f64::max)
     };
-    faults.iter().map(price).chain(settings.part_masks().get(faults.len()).map(stray_price)).collect()
+    faults.iter().map(ratio).chain(settings.part_masks().get(faults.len()).map(stray_ratio)).collect()
 }
 
 /// λ/σ from the paper's table, and off the table from a formula that fits it.
@@ -82,8 +87,8 @@ fn published_eta(settings: &Resolved) -> f64 {
 
 /// λ/σ at which white noise vanishes: a margin times the λ that just cancels a group of average noise.
 fn eta(settings: &Resolved, mask: &Mask, least_margin: f64) -> f64 {
-    // The fewer independent coefficients a group has, the further noise strays from its average. Padding makes
-    // neighbouring bins alike. The constants are fitted to simulated white noise.
+    // The fewer independent coefficients a group has, the more its noise power scatters. Zero padding correlates
+    // neighbouring bins. The constants are fitted to simulated white noise.
     let independent_bins = 1.0 + 0.9 * (settings.k1 - 1) as f64 * settings.window as f64 / settings.fft as f64;
     let independent = independent_bins * (mask.n1 * mask.periods) as f64;
     let margin = least_margin.max(0.35 + 3.0 / independent.sqrt());

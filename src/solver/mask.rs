@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::Resolved;
 
-/// The part of the settings that each fault has for itself.
+/// The settings that differ from fault to fault.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub(crate) struct Mask {
     /// At the mean speed, if the fault follows the shaft. So is `period_frames`.
@@ -54,19 +54,19 @@ impl Resolved {
     /// When the patches of the group that starts at `time_s` come, with frames `hop_s` apart.
     pub(crate) fn patch_times_s(&self, mask: &Mask, time_s: f64, hop_s: f64) -> Vec<f64> {
         let frames = Frames { first_s: time_s, step_s: hop_s, count: self.longest_reach(mask) + 2 };
-        let offsets: Vec<usize> = match Rhythm::new(self, mask, frames) {
-            Rhythm::Steady { .. } => self.patches(mask).collect(),
+        let offsets: Vec<usize> = match PeriodMap::new(self, mask, frames) {
+            PeriodMap::Steady { .. } => self.patches(mask).collect(),
             bent => (0..mask.periods).map(|patch| bent.shifts(patch, 0..1)[0].offset).collect(),
         };
         offsets.into_iter().map(|offset| time_s + offset as f64 * hop_s).collect()
     }
 
-    /// The offset of a mask's last one, at the mean speed.
+    /// The frame offset of a mask's last entry, at the mean speed.
     pub(super) fn mean_reach(&self, mask: &Mask) -> usize {
         self.patches(mask).last().unwrap_or(0).saturating_add(mask.n1 - 1)
     }
 
-    /// The offset of a mask's last one, at the lowest speed.
+    /// The frame offset of a mask's last entry, at the lowest speed.
     pub(super) fn longest_reach(&self, mask: &Mask) -> usize {
         self.mean_reach(&Mask { period_frames: mask.period_frames / self.spread(mask)[0], ..*mask })
     }
@@ -105,7 +105,7 @@ pub(super) struct Frames {
     pub(super) count: usize,
 }
 
-/// Consecutive frames from which a number of periods is the same number of frames.
+/// A run of frames over which a given number of periods spans the same number of frames.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Shift {
     /// Counted from the start of the range that was asked for.
@@ -113,77 +113,77 @@ pub(super) struct Shift {
     pub(super) offset: usize,
 }
 
-/// How a fault's periods fall on the frames of a stretch.
-pub(super) enum Rhythm {
+/// Converts between frames and a fault's periods within a stretch.
+pub(super) enum PeriodMap {
     Steady {
         period_frames: f64,
     },
-    /// The periods gone by at each of at least two frames. Beyond the ends, the speed stays.
+    /// The periods elapsed at each of at least two frames. Beyond the ends, the speed is held.
     Bent {
-        periods_gone: Vec<f64>,
+        periods_elapsed: Vec<f64>,
     },
 }
 
-impl Rhythm {
+impl PeriodMap {
     pub(super) fn new(settings: &Resolved, mask: &Mask, frames: Frames) -> Self {
         let (Some(shaft), Some(order)) = (&settings.shaft, mask.fault_order) else {
             return Self::Steady { period_frames: mask.period_frames };
         };
         let [least, most] = shaft.spread.map(|speed| speed / mask.period_frames);
         let turns_at = |frame: usize| shaft.profile.turns_at(frames.first_s + frame as f64 * frames.step_s);
-        let (mut gone, mut turns) = (0.0, turns_at(0));
+        let (mut elapsed, mut turns) = (0.0, turns_at(0));
         let after = (1..frames.count.max(2)).map(|frame| {
             let before = std::mem::replace(&mut turns, turns_at(frame));
-            gone += (order * (turns - before)).max(least).min(most);
-            gone
+            elapsed += (order * (turns - before)).max(least).min(most);
+            elapsed
         });
-        Self::Bent { periods_gone: std::iter::once(0.0).chain(after).collect() }
+        Self::Bent { periods_elapsed: std::iter::once(0.0).chain(after).collect() }
     }
 
-    /// The periods gone by at a frame.
+    /// The periods elapsed at a frame.
     pub(super) fn periods_at(&self, frame: f64) -> f64 {
         match self {
             Self::Steady { period_frames } => frame / period_frames,
-            Self::Bent { periods_gone: gone } => {
-                let below = (frame as usize).min(gone.len() - 2);
-                gone[below] + (frame - below as f64) * (gone[below + 1] - gone[below])
+            Self::Bent { periods_elapsed: elapsed } => {
+                let below = (frame as usize).min(elapsed.len() - 2);
+                elapsed[below] + (frame - below as f64) * (elapsed[below + 1] - elapsed[below])
             }
         }
     }
 
-    /// The frame at which so many periods have gone by.
+    /// The frame at which `periods` have elapsed.
     pub(super) fn frame_at(&self, periods: f64) -> f64 {
         match self {
             Self::Steady { period_frames } => periods * period_frames,
-            Self::Bent { periods_gone: gone } => {
-                let below = gone.partition_point(|gone| *gone <= periods).clamp(1, gone.len() - 1) - 1;
-                below as f64 + (periods - gone[below]) / (gone[below + 1] - gone[below])
+            Self::Bent { periods_elapsed: elapsed } => {
+                let below = elapsed.partition_point(|elapsed| *elapsed <= periods).clamp(1, elapsed.len() - 1) - 1;
+                below as f64 + (periods - elapsed[below]) / (elapsed[below + 1] - elapsed[below])
             }
         }
     }
 
-    /// No fewer frames than so many periods take anywhere in the stretch.
+    /// An upper bound on the frames that `periods` take anywhere in the stretch.
     pub(super) fn most_frames(&self, periods: usize) -> usize {
         let period_frames = match self {
             Self::Steady { period_frames } => *period_frames,
-            Self::Bent { periods_gone } => {
-                periods_gone.windows(2).map(|two| 1.0 / (two[1] - two[0])).fold(0.0, f64::max)
+            Self::Bent { periods_elapsed } => {
+                periods_elapsed.windows(2).map(|two| 1.0 / (two[1] - two[0])).fold(0.0, f64::max)
             }
         };
         (periods as f64 * period_frames).ceil() as usize
     }
 
-    /// For each of `frames`, how many frames later so many periods have gone by, to the nearest frame.
+    /// For each of `frames`, how many frames later `periods` have elapsed, to the nearest frame.
     pub(super) fn shifts(&self, periods: usize, frames: Range<isize>) -> Vec<Shift> {
         if let Self::Steady { period_frames } = self {
             return vec![Shift { frames: 0..frames.len(), offset: (periods as f64 * period_frames).round() as usize }];
         }
-        let gone_at = |frame: isize| self.periods_at(frame as f64);
+        let elapsed_at = |frame: isize| self.periods_at(frame as f64);
         let mut shifts: Vec<Shift> = Vec::new();
         let mut later = frames.start;
         for (index, frame) in frames.enumerate() {
-            let wanted = gone_at(frame) + periods as f64;
-            while gone_at(later).midpoint(gone_at(later + 1)) <= wanted {
+            let wanted = elapsed_at(frame) + periods as f64;
+            while elapsed_at(later).midpoint(elapsed_at(later + 1)) <= wanted {
                 later += 1;
             }
             let offset = (later - frame) as usize;

@@ -1,4 +1,7 @@
 //! How strong the noise is, overall and in each bin. All levels are for the scaled signal.
+//!
+//! Each bin's σ comes from the median of its power over time. Impacts raise that median, so in a bin that is more
+//! impulsive than Gaussian noise it is taken between the impacts instead (`gaps`).
 
 use std::f64::consts::{LN_2, PI, TAU};
 use std::ops::Range;
@@ -17,15 +20,15 @@ use crate::{Control, Result, Signal};
 
 /// Noise is taken to be at least this share of the RMS, since a clean signal has none.
 const LEAST_NOISE: f64 = 1e-4;
-/// A longer signal is judged by stretches spread evenly over it, with about so many coefficients in all.
-const JUDGED_COEFFICIENTS: usize = 1 << 19;
-/// A bin surely holds impacts when its mean power is this much more than Gaussian noise of its median would have.
+/// The noise of a longer signal is estimated from evenly spread stretches, with about this many coefficients in all.
+const SAMPLED_COEFFICIENTS: usize = 1 << 19;
+/// A bin counts as fully impulsive when its mean power is this much above that of Gaussian noise with its median.
 const IMPULSIVE_EXCESS: f64 = 0.25;
-/// Towards 0 Hz and half the rate coefficients turn real: their median is lower by 23 %, and they stray further.
+/// Near 0 Hz and half the rate the coefficients are almost real: their median is 23 % lower, and they scatter more.
 const REAL_BIN_EXTRA: f64 = 0.45;
-/// Rumble is the mean over so many windows. White noise then makes too little of it to count.
+/// Low-frequency rumble is measured as the mean over this many windows, which leaves too little white noise to matter.
 const RUMBLE_WINDOWS: usize = 8;
-/// Rumble is nearly one Gaussian value for a whole group, so λ must lie several deviations out.
+/// Rumble is nearly one Gaussian value for a whole group, so λ must be several standard deviations above it.
 const RUMBLE_MARGIN: f64 = 2.0;
 
 /// At most `count` stretches of `length` spread over `range`, or all of it if they would cover it.
@@ -39,16 +42,16 @@ fn stretches(range: Range<usize>, length: usize, count: usize) -> impl Iterator<
 
 /// The paper's σ̂, from the median absolute deviation.
 pub(super) fn overall_noise(samples: &[f32], scale: Scale) -> f64 {
-    let judged = stretches(0..samples.len(), 4096, 256).flat_map(|stretch| &samples[stretch]);
-    mad_sigma(&judged.map(|&sample| scale.apply(sample)).collect::<Vec<f32>>()).max(LEAST_NOISE)
+    let sampled = stretches(0..samples.len(), 4096, 256).flat_map(|stretch| &samples[stretch]);
+    mad_sigma(&sampled.map(|&sample| scale.apply(sample)).collect::<Vec<f32>>()).max(LEAST_NOISE)
 }
 
 /// For each bin, the σ of the white noise that would be as strong there.
 pub(super) fn noise_by_bin(signal: &Signal, scale: Scale, settings: &Resolved, control: &Control) -> Result<Vec<f64>> {
     let (samples, bins) = (signal.samples(), settings.bins());
-    let length = (8.0 * settings.longest_period()).clamp(128.0, (8 * JUDGED_COEFFICIENTS / bins) as f64) as usize;
+    let length = (8.0 * settings.longest_period()).clamp(128.0, (8 * SAMPLED_COEFFICIENTS / bins) as f64) as usize;
     let whole_frames = 1..samples.len() / settings.hop();
-    let stretches: Vec<_> = stretches(whole_frames, length, (JUDGED_COEFFICIENTS / (length * bins)).max(1)).collect();
+    let stretches: Vec<_> = stretches(whole_frames, length, (SAMPLED_COEFFICIENTS / (length * bins)).max(1)).collect();
     let frames: Vec<usize> = stretches.iter().cloned().flatten().collect();
     let step_s = settings.hop() as f64 / signal.rate_hz();
     let gaps_in = |frames: &Range<usize>| {
@@ -79,12 +82,12 @@ pub(super) fn noise_by_bin(signal: &Signal, scale: Scale, settings: &Resolved, c
     };
     let mut sigmas: Vec<f64> = (0..bins).into_par_iter().map(sigma).collect::<Result<_>>()?;
     if settings.stray {
-        cover_rumble(&mut sigmas, rumble(samples, scale, settings.window), settings);
+        raise_for_rumble(&mut sigmas, rumble(samples, scale, settings.window), settings);
     }
     Ok(sigmas)
 }
 
-/// The RMS of what hardly changes over several windows.
+/// The RMS of the signal's mean over several windows.
 fn rumble(samples: &[f32], scale: Scale, window: usize) -> f64 {
     let length = (RUMBLE_WINDOWS * window).min(samples.len());
     let blocks = stretches(0..samples.len(), length, 1024).flat_map(|stretch| samples[stretch].chunks_exact(length));
@@ -92,10 +95,10 @@ fn rumble(samples: &[f32], scale: Scale, window: usize) -> f64 {
     crate::dsp::rms(&blocks.map(mean).collect::<Vec<f32>>())
 }
 
-/// Raises the bins in which rumble, seen through the window, is most of what there is.
+/// Raises σ in the bins that are dominated by rumble leaking through the window.
 ///
-/// It swells and fades as one across all of them and over many frames, so it would pass as impacts at any period.
-fn cover_rumble(sigmas: &mut [f64], rumble: f64, settings: &Resolved) {
+/// Rumble rises and falls in all those bins together and over many frames, so it would pass as impacts at any period.
+fn raise_for_rumble(sigmas: &mut [f64], rumble: f64, settings: &Resolved) {
     let window = settings.window as f64;
     // The σ of the white noise that gives the same coefficient at 0 Hz, and a bound on the sine window's response.
     let at_zero = rumble * (8.0 * window).sqrt() / PI;
@@ -106,7 +109,7 @@ fn cover_rumble(sigmas: &mut [f64], rumble: f64, settings: &Resolved) {
     }
 }
 
-/// From 0 to 1: how far the coefficients at so many cycles a sample overlap their mirror images, squared.
+/// From 0 to 1: the squared overlap of a bin at `cycles` per sample with its mirror image.
 fn realness(window: &[f32], cycles: f64) -> f64 {
     let (turn, mut overlap, mut total) = (Complex64::cis(2.0 * TAU * cycles), Complex64::ZERO, 0.0);
     for square in window.iter().map(|weight| f64::from(weight * weight)) {
@@ -132,14 +135,14 @@ fn median_noise_power(powers: &[f32], gaps: &[Gaps]) -> f64 {
 }
 
 /// A sample near which the background is over twice as strong as in most of the signal, if there is one.
-pub(super) fn unsteadiness(samples: &[f32], settings: &Resolved) -> Option<usize> {
+pub(super) fn loud_stretch(samples: &[f32], settings: &Resolved) -> Option<usize> {
     // Long enough that the load zone of a bearing does not count as a change.
     let length = ((24.0 * settings.longest_period() * settings.hop() as f64) as usize).max(512);
     let count = (samples.len() / length).min(16);
     let level = |piece: usize| {
         let start = samples.len() / count * piece;
-        let judged = stretches(start..start + samples.len() / count, 8, 128).flat_map(|stretch| &samples[stretch]);
-        (mad_sigma(&judged.copied().collect::<Vec<f32>>()), start + samples.len() / count / 2)
+        let sampled = stretches(start..start + samples.len() / count, 8, 128).flat_map(|stretch| &samples[stretch]);
+        (mad_sigma(&sampled.copied().collect::<Vec<f32>>()), start + samples.len() / count / 2)
     };
     let mut levels: Vec<(f64, usize)> = (0..count).map(level).collect();
     levels.sort_by(|a, b| a.0.total_cmp(&b.0));

@@ -6,13 +6,13 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Penalty {
-    /// The group's norm. Convex, but it shrinks what it keeps.
+    /// The group's norm, t. Convex, but it shrinks what it keeps.
     Abs,
-    /// Logarithmic.
+    /// Logarithmic: ln(1 + a·t)/a.
     Log,
-    /// Rational.
+    /// Rational: t/(1 + a·t/2).
     Rat,
-    /// Arctangent.
+    /// Arctangent: 2/(a√3)·(arctan((1 + 2·a·t)/√3) − π/6).
     Atan,
 }
 

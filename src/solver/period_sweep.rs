@@ -9,13 +9,13 @@ use crate::{Control, Error, Result, Signal};
 /// Each frequency is this many times the one before. A mask still holds a train that is half a step off.
 const STEP: f64 = 1.03;
 const MOST_STEPS: usize = 200;
-/// Each frequency is tried on between so many of its periods from the middle of the signal, as near to the usual count of
-/// samples as that allows.
+/// The fewest and the most periods in the excerpt on which a frequency is tried. It is cut from the middle of the
+/// signal, and is as near to `USUAL_SAMPLES` long as these limits allow.
 const EXCERPT_PERIODS: [f64; 2] = [20.0, 32.0];
 const USUAL_SAMPLES: f64 = 16_384.0;
 /// The longest excerpt, which bounds the time that slow rates take.
 const MOST_SAMPLES: usize = 1 << 17;
-/// Most frequencies keep next to nothing, and may be known up to so many times less closely.
+/// Most frequencies keep almost nothing, so their tolerance may be up to this many times looser.
 const SLACK: f64 = 10.0;
 
 /// How much is kept at each frequency. A train of impacts shows at its own rate, and at whole fractions of it.
@@ -63,10 +63,10 @@ pub fn period_sweep(
     Ok(PeriodSweep { points })
 }
 
-/// The kept energy without the tops of very tall impacts. They add little at a true period, but double what a wrong one
-/// picks by chance from two trains.
+/// The kept energy without the excess of very tall impacts. That adds little at a true period, but doubles what a wrong
+/// period picks up by chance from two trains.
 fn kept_by_mask(signal: &Signal, settings: &Settings, control: &Control) -> Result<f64> {
     let mut problem = Problem::new(Arch::new(), signal, &settings.unrefined(), control)?;
-    (problem.top_over_kept, problem.slack) = (1.0, SLACK);
+    (problem.excess_over_kept, problem.slack) = (1.0, SLACK);
     Ok(problem.solve(signal, control)?.kept_energy)
 }

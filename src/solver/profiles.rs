@@ -1,4 +1,4 @@
-//! Gathers the pictures of the coefficients, block by block.
+//! Accumulates the magnitude map and the two profiles of the coefficients, block by block.
 
 use std::ops::Range;
 
@@ -48,7 +48,7 @@ impl Profiles {
         {
             control.check()?;
             kernel.write_magnitudes(part, bin, frames.start - origin..frames.end - origin, &mut magnitudes);
-            // Every other bin stands for its mirror image too.
+            // Each inner bin also stands for its mirror image.
             let share = if bin == 0 || bin == last_bin { 0.5 } else { 1.0 };
             self.by_frame[frames.clone()].iter_mut().zip(&magnitudes).for_each(|(sum, value)| *sum += share * value);
             if self.frame_pool == 1 {

@@ -1,4 +1,4 @@
-//! Fills in automatic settings, and refuses unusable ones with a way out.
+//! Fills in automatic settings, and refuses unusable ones with a suggested fix.
 
 use std::ops::RangeInclusive;
 
@@ -63,7 +63,7 @@ pub struct Invalid {
     pub fix: Option<Box<Fix>>,
 }
 
-/// A way out of an [`Invalid`].
+/// A change that resolves an [`Invalid`].
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Fix {
@@ -94,7 +94,7 @@ fn shown(value: f64) -> String {
 }
 
 impl Settings {
-    /// The values that an extraction of so many samples at this rate would use.
+    /// The values that an extraction of this number of samples at this rate would use.
     #[doc(hidden)]
     pub fn resolve(&self, rate_hz: f64, samples: usize) -> Result<Resolved, Invalid> {
         self.checked(rate_hz, samples).map_err(|invalid| {
@@ -201,7 +201,7 @@ impl Settings {
         })
     }
 
-    /// Changes that may cure a fault in `setting`, the smallest first.
+    /// Changes that may make `setting` valid, the smallest first.
     fn fixes(&self, setting: Setting, rate_hz: f64) -> Vec<Fix> {
         let mut fixes = Vec::new();
         let mut offer = |label: &str, change: &dyn Fn(&mut Settings)| {

@@ -1,4 +1,4 @@
-//! What a user asks for, and what that comes to on one signal.
+//! The settings that a user gives, and the values that they resolve to on one signal.
 
 use serde::{Deserialize, Serialize};
 
@@ -32,13 +32,13 @@ pub struct Settings {
     pub lambda: Option<f64>,
     /// A factor on the automatic λ: above 1 keeps less. It does not touch a given λ.
     pub strength: f64,
-    /// μ, which sets the pace of the iteration.
+    /// μ, which sets the step size of the iteration.
     pub mu: Option<f64>,
     /// The penalty's a as a fraction of 1/(λK), K being the ones in the mask.
     pub nonconvexity: Option<f64>,
     /// The method as published: the mean stays, one λ serves all bins, and the period is rounded once.
     pub paper: bool,
-    /// Exactly so many iterations in each stage, in place of stopping on convergence.
+    /// Exactly this many iterations in each stage, in place of stopping on convergence.
     pub iterations: Option<usize>,
     /// Whether impacts that fit no period are set aside, in a part of their own. Automatic: unless in paper mode.
     pub stray: Option<bool>,

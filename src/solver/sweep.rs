@@ -9,7 +9,8 @@ use super::extract::Problem;
 use super::{Resolved, Settings};
 use crate::{Control, Result, Signal};
 
-/// Decoy over fault frequency. None is near a ratio of small whole numbers, which would share impacts with the fault.
+/// The control frequencies ("decoys") over the fault frequency. Neither is near a ratio of small whole numbers, which
+/// would share impacts with the fault.
 const DECOYS: [f64; 2] = [0.83, 1.19];
 /// The values swept are the present one times 2 to the power of these thirds.
 const THIRDS_OF_OCTAVES: std::ops::Range<i32> = -4..8;

@@ -1,4 +1,7 @@
-//! A mask that is bent to the shaft's angle.
+//! A mask that follows the shaft's angle when the speed changes. It is called "bent".
+//!
+//! Resonances are fixed in hertz and impacts in angle, so the signal stays in time and the mask adapts. Patch m of a
+//! group starts at the frame nearest to where the shaft has turned m periods further.
 //!
 //! The offset of each patch changes slowly from group to group. Between the changes, a sum over the mask is still an
 //! addition of whole runs of frames.
@@ -24,23 +27,25 @@ const ONES_THEN_ZEROS: [f32; 2 * WIDEST] = {
 pub(super) struct Bend {
     /// Of every patch but the first, which never moves.
     shifts: Vec<Shift>,
-    /// For each frame of the tile, M·N1 over the groups that hold it. Without it λ would vary with the acceleration.
-    pub(super) evenness: Vec<f32>,
+    /// For each frame of the tile, M·N1 over the number of groups that hold it. Without this factor λ would vary with
+    /// the acceleration. The reported cost leaves it out.
+    pub(super) normalisation: Vec<f32>,
 }
 
 impl Bend {
     /// None for a steady mask.
     pub(super) fn new(plan: &Plan, part: &Part, tile: usize) -> Option<Self> {
-        let (rhythm, first) = (part.bent.as_ref()?, (tile * plan.width) as isize);
+        let (period_map, first) = (part.bent.as_ref()?, (tile * plan.width) as isize);
         let groups = first - part.halo as isize..first + plan.width as isize;
-        let shifts: Vec<Shift> = (1..part.periods).flat_map(|patch| rhythm.shifts(patch, groups.clone())).collect();
+        let shifts: Vec<Shift> = (1..part.periods).flat_map(|patch| period_map.shifts(patch, groups.clone())).collect();
         let mut patches_starting = vec![1.0; plan.width + 2 * part.halo];
         for Shift { frames, offset } in &shifts {
             patches_starting[*offset..][frames.clone()].iter_mut().for_each(|count| *count += 1.0);
         }
         let holders = patches_starting[part.halo + 1 - part.n1..].windows(part.n1).take(plan.width);
-        let evenness = holders.map(|counts| (part.periods * part.n1) as f32 / counts.iter().sum::<f32>()).collect();
-        Some(Self { shifts, evenness })
+        let normalisation =
+            holders.map(|counts| (part.periods * part.n1) as f32 / counts.iter().sum::<f32>()).collect();
+        Some(Self { shifts, normalisation })
     }
 
     /// Gives each group the sum of `by_patch` over its patches.

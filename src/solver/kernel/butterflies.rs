@@ -14,24 +14,24 @@ use crate::dsp::stft::scaled_window;
 
 /// The real and the imaginary part.
 type Value<S> = [Pack<S>; 2];
-/// The cosine and the sine of an angle.
-type Turn = [f32; 2];
+/// A twiddle factor: the cosine and the sine of an angle.
+type Twiddle = [f32; 2];
 
-/// The turn of a whole `cycles`, clockwise.
-fn turn(cycles: f64) -> Turn {
-    let turn = Complex64::cis(-TAU * cycles);
-    [turn.re, turn.im].map(|part| if part.abs() < 1e-12 { 0.0 } else { part as f32 })
+/// The twiddle factor exp(−2πi·`cycles`).
+fn twiddle(cycles: f64) -> Twiddle {
+    let twiddle = Complex64::cis(-TAU * cycles);
+    [twiddle.re, twiddle.im].map(|part| if part.abs() < 1e-12 { 0.0 } else { part as f32 })
 }
 
 #[inline(always)]
-fn turned<S: Simd>([re, im]: Value<S>, [cosine, sine]: Turn) -> Value<S> {
+fn rotated<S: Simd>([re, im]: Value<S>, [cosine, sine]: Twiddle) -> Value<S> {
     let (cosine, minus_sine, sine) = (re.filled(cosine), re.filled(-sine), re.filled(sine));
     [re.mul_add(cosine, im * minus_sine), im.mul_add(cosine, re * sine)]
 }
 
 #[inline(always)]
-fn turned_back<S: Simd>(value: Value<S>, [cosine, sine]: Turn) -> Value<S> {
-    turned(value, [cosine, -sine])
+fn rotated_back<S: Simd>(value: Value<S>, [cosine, sine]: Twiddle) -> Value<S> {
+    rotated(value, [cosine, -sine])
 }
 
 /// a + b and a − b.
@@ -55,14 +55,14 @@ fn quarters<T>(values: &mut [T]) -> impl Iterator<Item = ((&mut T, &mut T), (&mu
 
 pub(super) struct Butterflies {
     window: Vec<f32>,
-    /// What each complex sample is turned by before each of the short transforms.
-    leads: Vec<Turn>,
-    /// The turns of each radix-4 stage, from the longest span to the shortest.
-    stages: Vec<Vec<[Turn; 3]>>,
+    /// The twiddle factors that are applied to the complex samples before each of the short transforms.
+    pre_twiddles: Vec<Twiddle>,
+    /// The twiddle factors of each radix-4 stage, from the longest span to the shortest.
+    stages: Vec<Vec<[Twiddle; 3]>>,
     /// Where Z(k) stands after the short transforms, which leave it in bit-reversed order. Z(L/2) is Z(0).
     places: Vec<usize>,
-    /// The turns that part the bins k and L/2 − k of the real frame, for k up to L/4.
-    partings: Vec<Turn>,
+    /// The twiddle factors that separate the bins k and L/2 − k of the real frame, for k up to L/4.
+    split_twiddles: Vec<Twiddle>,
 }
 
 impl Butterflies {
@@ -75,21 +75,23 @@ impl Butterflies {
         let (short, count, half) = (window / 2, fft / window, fft / 2);
         let spans = std::iter::successors(Some(short), |span| Some(span / 4)).take_while(|&span| span >= 4);
         let stage =
-            |span: usize| (0..span / 4).map(|j| [1, 2, 3].map(|n| turn((n * j) as f64 / span as f64))).collect();
+            |span: usize| (0..span / 4).map(|j| [1, 2, 3].map(|n| twiddle((n * j) as f64 / span as f64))).collect();
         let reversed = |index: usize| index.reverse_bits() >> (usize::BITS - short.ilog2());
         Self {
             window: scaled_window(window, fft),
-            leads: (0..half).map(|index| turn((index / short * (index % short)) as f64 / half as f64)).collect(),
+            pre_twiddles: (0..half)
+                .map(|index| twiddle((index / short * (index % short)) as f64 / half as f64))
+                .collect(),
             stages: spans.map(stage).collect(),
             places: (0..=half).map(|bin| bin % count * short + reversed(bin % half / count)).collect(),
-            partings: (0..=half / 2).map(|bin| turn(0.25 + bin as f64 / fft as f64)).collect(),
+            split_twiddles: (0..=half / 2).map(|bin| twiddle(0.25 + bin as f64 / fft as f64)).collect(),
         }
     }
 
     #[inline(always)]
     pub(super) fn run<S: Simd>(&self, simd: S, mut strips: Strips) {
         let (short, zero) = (self.window.len() / 2, [Pack::splat(simd, 0.0); 2]);
-        let (mut frame, mut spectrum) = (vec![zero; short], vec![zero; self.leads.len()]);
+        let (mut frame, mut spectrum) = (vec![zero; short], vec![zero; self.pre_twiddles.len()]);
         for at in columns::<S>(strips.width) {
             if strips.control.check().is_err() {
                 return;
@@ -97,9 +99,9 @@ impl Butterflies {
             // 1. Window the frames.
             self.read(simd, strips.drive, at, &mut frame);
             // 2. Transform them.
-            for (values, leads) in spectrum.chunks_exact_mut(short).zip(self.leads.chunks_exact(short)) {
-                for ((value, &sample), &lead) in values.iter_mut().zip(&frame).zip(leads) {
-                    *value = turned(sample, lead);
+            for (values, pre_twiddles) in spectrum.chunks_exact_mut(short).zip(self.pre_twiddles.chunks_exact(short)) {
+                for ((value, &sample), &twiddle) in values.iter_mut().zip(&frame).zip(pre_twiddles) {
+                    *value = rotated(sample, twiddle);
                 }
                 self.forward(values);
             }
@@ -107,10 +109,10 @@ impl Butterflies {
             self.shrink(simd, &mut strips, at, &mut spectrum);
             // 4. Transform back, by the same steps in the opposite order.
             frame.fill(zero);
-            for (values, leads) in spectrum.chunks_exact_mut(short).zip(self.leads.chunks_exact(short)) {
+            for (values, pre_twiddles) in spectrum.chunks_exact_mut(short).zip(self.pre_twiddles.chunks_exact(short)) {
                 self.inverse(values);
-                for ((&value, sample), &lead) in values.iter().zip(&mut frame).zip(leads) {
-                    *sample = butterfly(*sample, turned_back(value, lead)).0;
+                for ((&value, sample), &twiddle) in values.iter().zip(&mut frame).zip(pre_twiddles) {
+                    *sample = butterfly(*sample, rotated_back(value, twiddle)).0;
                 }
             }
             // 5. Window them again.
@@ -125,7 +127,7 @@ impl Butterflies {
         let hop = self.window.len() / 2;
         for (half, samples) in frame.as_flattened_mut().chunks_exact_mut(hop).enumerate() {
             for (row, (sample, weight)) in samples.iter_mut().zip(&self.window[half * hop..]).enumerate() {
-                // Parting the bins doubles them, so the samples are halved.
+                // Separating the bins doubles them, so the samples are halved.
                 *sample = Pack::splat(simd, weight / 2.0) * Pack::load(simd, drive.row(row), at + half);
             }
         }
@@ -134,14 +136,14 @@ impl Butterflies {
     /// Decimation in frequency, in place.
     #[inline(always)]
     fn forward<S: Simd>(&self, values: &mut [Value<S>]) {
-        for turns in &self.stages {
-            for span in values.chunks_exact_mut(4 * turns.len()) {
-                for (((a, b), (c, d)), turns) in quarters(span).zip(turns) {
+        for twiddles in &self.stages {
+            for span in values.chunks_exact_mut(4 * twiddles.len()) {
+                for (((a, b), (c, d)), twiddles) in quarters(span).zip(twiddles) {
                     let ((ac_sum, ac_difference), (bd_sum, bd_difference)) = (butterfly(*a, *c), butterfly(*b, *d));
                     let (zeroth, second) = butterfly(ac_sum, bd_sum);
-                    (*a, *b) = (zeroth, turned(second, turns[1]));
+                    (*a, *b) = (zeroth, rotated(second, twiddles[1]));
                     let (first, third) = crossed_butterfly(ac_difference, bd_difference);
-                    (*c, *d) = (turned(first, turns[0]), turned(third, turns[2]));
+                    (*c, *d) = (rotated(first, twiddles[0]), rotated(third, twiddles[2]));
                 }
             }
         }
@@ -151,11 +153,12 @@ impl Butterflies {
     #[inline(always)]
     fn inverse<S: Simd>(&self, values: &mut [Value<S>]) {
         pair_up(values);
-        for turns in self.stages.iter().rev() {
-            for span in values.chunks_exact_mut(4 * turns.len()) {
-                for (((a, b), (c, d)), turns) in quarters(span).zip(turns) {
-                    let (ac_sum, bd_sum) = butterfly(*a, turned_back(*b, turns[1]));
-                    let (ac_difference, crossed) = butterfly(turned_back(*c, turns[0]), turned_back(*d, turns[2]));
+        for twiddles in self.stages.iter().rev() {
+            for span in values.chunks_exact_mut(4 * twiddles.len()) {
+                for (((a, b), (c, d)), twiddles) in quarters(span).zip(twiddles) {
+                    let (ac_sum, bd_sum) = butterfly(*a, rotated_back(*b, twiddles[1]));
+                    let (ac_difference, crossed) =
+                        butterfly(rotated_back(*c, twiddles[0]), rotated_back(*d, twiddles[2]));
                     (*a, *c) = butterfly(ac_sum, ac_difference);
                     (*d, *b) = crossed_butterfly(bd_sum, crossed);
                 }
@@ -163,21 +166,21 @@ impl Butterflies {
         }
     }
 
-    /// Parts Z(k) and Z(L/2 − k) into the two bins of the real frame, shrinks those, and joins them again.
+    /// Separates Z(k) and Z(L/2 − k) into the two bins of the real frame, shrinks those, and joins them again.
     #[inline(always)]
     fn shrink<S: Simd>(&self, simd: S, strips: &mut Strips, at: usize, spectrum: &mut [Value<S>]) {
         let half = spectrum.len();
-        for (bin, &parting) in self.partings.iter().enumerate() {
+        for (bin, &split_twiddle) in self.split_twiddles.iter().enumerate() {
             let places = [self.places[bin], self.places[half - bin]];
             let (low, high) = (spectrum[places[0]], spectrum[places[1]]);
             let (even, odd) =
-                ([low[0] + high[0], low[1] - high[1]], turned([low[0] - high[0], low[1] + high[1]], parting));
+                ([low[0] + high[0], low[1] - high[1]], rotated([low[0] - high[0], low[1] + high[1]], split_twiddle));
             let low = strips.shrunk(simd, bin, at, [even[0] + odd[0], even[1] + odd[1]]);
             let high = strips.shrunk(simd, half - bin, at, [even[0] - odd[0], odd[1] - even[1]]);
             strips.keep(bin, at, low);
             strips.keep(half - bin, at, high);
             let even = [low[0] + high[0], low[1] - high[1]];
-            let odd = turned_back([low[0] - high[0], low[1] + high[1]], parting);
+            let odd = rotated_back([low[0] - high[0], low[1] + high[1]], split_twiddle);
             spectrum[places[0]] = [even[0] + odd[0], even[1] + odd[1]];
             spectrum[places[1]] = [even[0] - odd[0], odd[1] - even[1]];
         }

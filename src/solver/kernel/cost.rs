@@ -1,4 +1,5 @@
-//! The penalties in vector arithmetic, good to about five digits, so that the cost of every iteration is cheap to know.
+//! The penalties in vector arithmetic, accurate to about five digits, so that every iteration can afford to report its
+//! cost.
 
 use pulp::Simd;
 

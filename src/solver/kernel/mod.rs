@@ -9,9 +9,13 @@
 //!
 //! Several parts still need only one u. Each part has a share of every coefficient, which step 1 renews (`shares`).
 //!
-//! Bins that have been found to hold nothing are left out of steps 1 to 3 (`screen`).
+//! Bins that have been found empty are left out of steps 1 to 3 (`screen`).
 //!
 //! The tiles depend on the problem alone and their sums are added in order, so threads cannot change the result.
+//!
+//! It is fast because u is one f32 array of half the spectrum, where the paper has three complex f64 arrays. Vectors
+//! run along time, so every sum over the mask adds whole rows. The main cost that remains is fetching u from memory,
+//! above all under long masks, whose tiles exceed the cache.
 
 mod bend;
 mod butterflies;
@@ -71,7 +75,7 @@ pub(super) struct Weighing {
     pub(super) with_cost: bool,
     /// Keep these weights for all later iterations.
     pub(super) freeze: bool,
-    /// Afterwards, retire the bins that hold nothing. It is a factor on the amplitudes that count as nothing.
+    /// Afterwards, drop the empty bins. The value scales the threshold under which a bin counts as empty.
     pub(super) screen: Option<f64>,
 }
 

@@ -9,16 +9,16 @@ use super::{Job, Kernel, Part, Pass, Plan, Work};
 use crate::solver::mask::Shift;
 use crate::{Control, Result};
 
-/// The top of a tall impact has at most about this many times the energy of other tops, beyond what the fault kept.
-const TOP_OVER_OTHERS: f64 = 8.0;
-/// A fault with less than about this share of a coefficient does not ring there, so the stray in it is only noise.
+/// The excess of a tall impact has at most about this many times the energy of the excesses whole periods away.
+const EXCESS_OVER_OTHERS: f64 = 8.0;
+/// A fault with less than about this share of a coefficient has no resonance there, so the stray in it is noise.
 const RINGING_SHARE: f32 = 0.003;
 
 impl Kernel {
-    /// Shares what the faults have of each coefficient by their powers.
+    /// Divides each coefficient among the faults in proportion to their powers.
     ///
-    /// The cheapest shares go by their amplitudes, which leaves too much of a loud impact with a faint one that strikes
-    /// at the same time. The least error, as in a Wiener filter, comes with shares that go by their powers.
+    /// The shares that minimise the cost are proportional to amplitude. That leaves too much of a strong impact with a
+    /// weak one at the same time. Shares proportional to power give the least error, as in a Wiener filter.
     pub(in crate::solver) fn share_by_power(&mut self) {
         let Self { plan, tiles, .. } = self;
         let faults = plan.parts.len() - usize::from(plan.stray);
@@ -39,14 +39,14 @@ impl Kernel {
         });
     }
 
-    /// Gives the tops of tall impacts back to their faults.
+    /// Returns the excess of tall impacts from the strays to their faults.
     ///
-    /// A mask takes at most the strays' price times the RMS of the impacts in it, so the few that an inner race makes
-    /// in the load zone lose their tops. Such a top lies on an impact of the fault, and there are others like it whole
-    /// periods before and after. A knock seldom has both.
+    /// A mask keeps at most `STRAY_COST` times the RMS of the impacts in it. The excess of a taller impact, such as
+    /// that of an inner race in the load zone, goes to the strays. Such an excess coincides with an impact of the
+    /// fault, and recurs whole periods before and after. A random knock seldom does both.
     ///
-    /// A top has at most about `top_over_kept` times the energy that its fault kept of the impact.
-    pub(in crate::solver) fn hand_back_tall_impacts(&mut self, top_over_kept: f64) {
+    /// An excess has at most about `excess_over_kept` times the energy that its fault kept of the impact.
+    pub(in crate::solver) fn return_tall_impacts(&mut self, excess_over_kept: f64) {
         let Self { plan, tiles, .. } = self;
         if !plan.stray {
             return;
@@ -59,14 +59,14 @@ impl Kernel {
         };
         let energies: Vec<Vec<f64>> = (0..plan.parts.len()).map(energies_of).collect();
         let Some((strays, faults)) = energies.split_last() else { return };
-        // 2. Find the fraction of the strays in each frame that is a top of each fault.
+        // 2. Find the fraction of the strays in each frame that is an excess of each fault.
         let fractions_of = |(part, own): (&Part, &Vec<f64>)| {
             let fraction = |(frame, others): (usize, f64)| {
                 let kept = faults.iter().map(|fault| fault[frame]).sum::<f64>() + f64::MIN_POSITIVE;
-                let likely = (kept + TOP_OVER_OTHERS * others).min(top_over_kept * kept);
+                let likely = (kept + EXCESS_OVER_OTHERS * others).min(excess_over_kept * kept);
                 (own[frame] / kept / (1.0 + (strays[frame] / likely).powi(2))) as f32
             };
-            strays_in_step(part, strays).enumerate().map(fraction).collect()
+            synchronous_strays(part, strays).enumerate().map(fraction).collect()
         };
         let fractions: Vec<Vec<f32>> = plan.parts.iter().zip(faults).map(fractions_of).collect();
         // 3. Move those fractions, in the bins where the fault rings.
@@ -75,11 +75,11 @@ impl Kernel {
             for bin in (0..plan.bins).filter(|&bin| tile.coefficients.is_live[bin]) {
                 let strays = stray_shares.row(bin).to_vec();
                 for (shares, fractions) in fault_shares.iter_mut().zip(&fractions) {
-                    let tops = strays.iter().zip(&fractions[index * plan.width..][..plan.width]);
+                    let excesses = strays.iter().zip(&fractions[index * plan.width..][..plan.width]);
                     let both = shares.row_mut(bin).iter_mut().zip(stray_shares.row_mut(bin));
-                    for ((own, left), (stray, fraction)) in both.zip(tops) {
-                        let top = stray * fraction * (*own / (*own + RINGING_SHARE));
-                        (*own, *left) = (*own + top, (*left - top).max(0.0));
+                    for ((own, left), (stray, fraction)) in both.zip(excesses) {
+                        let excess = stray * fraction * (*own / (*own + RINGING_SHARE));
+                        (*own, *left) = (*own + excess, (*left - excess).max(0.0));
                     }
                 }
             }
@@ -148,7 +148,7 @@ impl Kernel {
 
 /// For each frame, the energy that the strays reach both within a mask before it and within one after it, at whole
 /// periods of a fault.
-fn strays_in_step(fault: &Part, strays: &[f64]) -> impl Iterator<Item = f64> {
+fn synchronous_strays(fault: &Part, strays: &[f64]) -> impl Iterator<Item = f64> {
     let (mut before, mut after) = (vec![0.0_f64; strays.len()], vec![0.0_f64; strays.len()]);
     for Shift { frames, offset } in (1..fault.periods).flat_map(|patch| fault.shifts(patch, 0..strays.len() as isize)) {
         for frame in frames.start..frames.end.min(strays.len().saturating_sub(offset)) {

@@ -1,4 +1,4 @@
-//! Finds the bins of a tile that hold nothing, so that later iterations can pass them by.
+//! Finds the empty bins of a tile, so that later iterations can skip them.
 //!
 //! The iteration starts from all of the signal, and noise then shrinks by a steady factor, down to the floor that ε
 //! leaves. Impacts ring in few bins, so after a dozen iterations most bins of a high sample rate are near that floor.
@@ -11,14 +11,14 @@ use super::pack::{Pack, columns};
 use super::tile::Coefficients;
 
 /// A bin is empty when the faults' mean power in it is under this share of the power that λ just cancels, and no stray
-/// has over the second share. Noise alone leaves such strays in every bin.
+/// exceeds `STRAYS_LEFT` of that. Noise alone leaves such strays in every bin.
 const FAULTS_LEFT: f64 = 2e-7;
 const STRAYS_LEFT: f64 = 0.03;
 
-/// Sets the empty bins to zero, and marks them so. `slack` is a factor on the amplitudes that count as nothing, and
-/// `powers` is room for one row.
+/// Sets the empty bins to zero and marks them. `slack` scales the amplitude threshold, and `powers` is a buffer for one
+/// row.
 #[inline(always)]
-pub(super) fn retire_empty_bins<S: Simd>(
+pub(super) fn drop_empty_bins<S: Simd>(
     simd: S,
     (plan, slack): (&Plan, f64),
     coefficients: &mut Coefficients,
@@ -32,7 +32,7 @@ pub(super) fn retire_empty_bins<S: Simd>(
             has_fault[bin] = has_fault[bin] || sums(simd, coefficients, (fault, bin), powers)[0] > limit;
         }
     }
-    // Padding makes so many neighbouring bins alike.
+    // Zero padding correlates this many neighbouring bins.
     let alike = plan.fft / (2 * plan.hop);
     for (bin, cancelled) in plan.cancelled_powers.iter().enumerate() {
         if !coefficients.is_live[bin]
@@ -40,7 +40,7 @@ pub(super) fn retire_empty_bins<S: Simd>(
         {
             continue;
         }
-        // The root of the sum of squares stands for the highest power.
+        // The root of the sum of squares is a cheap upper bound on the highest power.
         let highest_stray = if plan.stray { sums(simd, coefficients, (faults, bin), powers)[1].sqrt() } else { 0.0 };
         if highest_stray < STRAYS_LEFT * slack * slack * cancelled {
             coefficients.is_live[bin] = false;

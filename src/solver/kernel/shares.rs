@@ -1,10 +1,11 @@
 //! From the weights of the parts to their shares and the gains.
 //!
-//! Each part has its own weight w = λ·r/μ at each coefficient. The cheapest way to share the coefficient is in
-//! proportion to 1/w, and it then shrinks as if its weight were 1/Σ(1/w).
+//! Each part has its own weight w = λ·r/μ at each coefficient. The cost is least when the parts share the coefficient
+//! in proportion to 1/w, and it then shrinks as if its weight were 1/Σ(1/w). This has the same minimum as an array for
+//! each part, but an iteration needs only one analysis and one synthesis.
 //!
-//! Shares creep towards their limits, so each step of them is stretched: a share that would go from s to t goes, before
-//! all are brought to a sum of 1 again, to t²/(t + β·(s − t)). That is about β further, and never negative.
+//! The shares converge slowly, so their steps are over-relaxed: a share that would go from s to t goes to t²/(t + β·(s
+//! − t)), before all are normalised to a sum of 1. That step is about β longer, and never gives a negative share.
 
 use pulp::Simd;
 
@@ -19,7 +20,7 @@ pub(super) struct Sharing<'a> {
     pub(super) plan: &'a Plan,
     pub(super) bin: usize,
     /// β.
-    pub(super) stretch: f32,
+    pub(super) share_relaxation: f32,
     pub(super) old_shares: &'a [Rows],
     pub(super) shares: &'a mut [Rows],
     pub(super) gains: &'a mut [f32],
@@ -51,7 +52,7 @@ impl Sharing<'_> {
         let Self {
             plan,
             bin,
-            stretch,
+            share_relaxation,
             old_shares: [old_first, old_second],
             shares: [first_shares, second_shares],
             gains,
@@ -60,7 +61,7 @@ impl Sharing<'_> {
             return;
         };
         let (one, least, width) = (Pack::splat(simd, 1.0), Pack::splat(simd, LEAST), gains.len());
-        let (relaxation, stretch) = (Pack::splat(simd, plan.relaxation), Pack::splat(simd, stretch));
+        let (relaxation, share_relaxation) = (Pack::splat(simd, plan.relaxation), Pack::splat(simd, share_relaxation));
         let (first, second) = (&first[..width], &second[..width]);
         let (old_first, old_second) = (&old_first.row(bin)[..width], &old_second.row(bin)[..width]);
         let (first_shares, second_shares) =
@@ -70,8 +71,8 @@ impl Sharing<'_> {
             let inverse = (first + second).inverse();
             let (own, other) = (second.mul_add(inverse, least), first.mul_add(inverse, least));
             (relaxation / first.mul_add(own, one)).store(gains, at);
-            let own_divisor = stretch.mul_add(Pack::load(simd, old_first, at) - own, own);
-            let other_divisor = stretch.mul_add(Pack::load(simd, old_second, at) - other, other);
+            let own_divisor = share_relaxation.mul_add(Pack::load(simd, old_first, at) - own, own);
+            let other_divisor = share_relaxation.mul_add(Pack::load(simd, old_second, at) - other, other);
             let (own, other) = (own * own * other_divisor, other * other * own_divisor);
             let inverse = (own + other).inverse();
             (own * inverse).store(first_shares, at);
@@ -81,9 +82,9 @@ impl Sharing<'_> {
 
     #[inline(always)]
     fn of_many<'w, S: Simd>(self, simd: S, weights: impl Fn(usize) -> &'w [f32]) {
-        let Self { plan, bin, stretch, old_shares, shares, gains } = self;
+        let Self { plan, bin, share_relaxation, old_shares, shares, gains } = self;
         let (zero, one, least) = (Pack::splat(simd, 0.0), Pack::splat(simd, 1.0), Pack::splat(simd, LEAST));
-        let (relaxation, stretch) = (Pack::splat(simd, plan.relaxation), Pack::splat(simd, stretch));
+        let (relaxation, share_relaxation) = (Pack::splat(simd, plan.relaxation), Pack::splat(simd, share_relaxation));
         let mut parts: Vec<_> = (0..)
             .zip(old_shares)
             .zip(shares)
@@ -94,21 +95,21 @@ impl Sharing<'_> {
             // 1. 1/w, and from their sum the gain.
             let mut sum = zero;
             for (weights, _, shares) in &mut parts {
-                let leniency = one / (Pack::load(simd, weights, at) + least);
-                leniency.store(shares, at);
-                sum = sum + leniency;
+                let inverse_weight = one / (Pack::load(simd, weights, at) + least);
+                inverse_weight.store(shares, at);
+                sum = sum + inverse_weight;
             }
             let joint = one / sum;
             (relaxation / (one + joint)).store(gains, at);
-            // 2. The cheapest shares, stretched.
+            // 2. The shares of least cost, over-relaxed.
             sum = zero;
             for (_, old, shares) in &mut parts {
                 let share = Pack::load(simd, shares, at).mul_add(joint, least);
-                let stretched = share * share / stretch.mul_add(Pack::load(simd, old, at) - share, share);
-                stretched.store(shares, at);
-                sum = sum + stretched;
+                let relaxed = share * share / share_relaxation.mul_add(Pack::load(simd, old, at) - share, share);
+                relaxed.store(shares, at);
+                sum = sum + relaxed;
             }
-            // 3. Brought to a sum of 1.
+            // 3. Normalised to a sum of 1.
             let inverse = one / sum;
             for (_, _, shares) in &mut parts {
                 (Pack::load(simd, shares, at) * inverse).store(shares, at);

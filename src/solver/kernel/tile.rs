@@ -9,14 +9,14 @@ use pulp::Simd;
 
 use super::bend::Bend;
 use super::pack::{Pack, Prefetcher, Rows, WIDEST, columns};
-use super::screen::retire_empty_bins;
+use super::screen::drop_empty_bins;
 use super::transform::Strips;
 use super::weights::Weights;
 use super::{Pass, Plan, Sums};
 
 /// Added to every |u|² that is shared out, so that a small share of it does not become denormal.
 const LEAST_POWER: f32 = 1e-20;
-/// The bin that is fetched from memory lies so far ahead of the one that is weighed.
+/// The bin that is prefetched lies this far ahead of the one that is being weighted.
 const BINS_AHEAD: usize = 2;
 
 pub(super) struct Coefficients {
@@ -24,7 +24,7 @@ pub(super) struct Coefficients {
     pub(super) values: Rows,
     /// What each part has of them, from 0 to 1. Empty if there is only one part.
     pub(super) shares: Vec<Rows>,
-    /// For each bin, whether it may still hold something. The others are zero, and their shares mean nothing.
+    /// For each bin, whether it may still be non-zero. The others are zero, and their shares are undefined.
     pub(super) is_live: Vec<bool>,
 }
 
@@ -228,7 +228,7 @@ impl Tile {
         };
         plan.transform.run(simd, strips);
         if let Some(slack) = pass.weighing.and_then(|weighing| weighing.screen) {
-            retire_empty_bins(simd, (plan, slack), &mut self.coefficients, scratch.gains.row_mut(0));
+            drop_empty_bins(simd, (plan, slack), &mut self.coefficients, scratch.gains.row_mut(0));
         }
         if self.frozen_gains.is_none() {
             edges.is_live.copy_from_slice(&self.coefficients.is_live);
@@ -264,7 +264,7 @@ impl Tile {
         hops: &mut [f32],
     ) {
         let Plan { hop, width, bins, .. } = *pass.plan;
-        // With no drive and the shares for gains, a pass leaves the part's share of a copy of u.
+        // With zero drive and the shares as gains, a pass synthesises the part's share of a copy of u.
         let mut copy = Rows::new(2 * bins, width);
         for row in self.coefficients.live_bins().flat_map(|bin| [2 * bin, 2 * bin + 1]) {
             copy.row_mut(row).copy_from_slice(self.coefficients.values.row(row));

@@ -11,9 +11,9 @@ use super::pack::{Pack, Prefetcher, Rows, WIDEST, columns};
 use crate::Control;
 use crate::dsp::stft::{Stft, scaled_window};
 
-/// From here on the FFT across frames beats a product over only the R samples that are not padding.
+/// From this window length on, the FFT across frames is faster than a matrix product that skips the padding.
 const SHORTEST_BUTTERFLY_WINDOW: usize = 64;
-/// For sizes that it cannot do, the product beats an FFT of one frame at a time up to here.
+/// For sizes that that FFT cannot do, the product is faster than an FFT of one frame at a time up to this length.
 const LONGEST_DIRECT_WINDOW: usize = 128;
 
 /// What one pass reads and writes. Row j of `drive` holds sample j of every hop.
@@ -26,7 +26,7 @@ pub(super) struct Strips<'a> {
     pub(super) carry: f32,
     /// The real row and then the imaginary row of each bin.
     pub(super) coefficients: &'a mut Rows,
-    /// Bins that are not stay zero.
+    /// Bins that are not live stay zero.
     pub(super) is_live: &'a [bool],
     /// Row n holds sample n of every frame, from column [`WIDEST`] on.
     pub(super) frames: &'a mut Rows,
@@ -43,7 +43,7 @@ impl Strips<'_> {
         }
         let (values, stride) = (self.coefficients.all(), self.coefficients.stride);
         let gain = Pack::load(simd, self.gains.all(), bin * self.gains.stride + at);
-        // A column has too many rows for the processor to follow, so the next one is asked for now.
+        // A column has too many rows for the hardware prefetcher, so the next one is prefetched here.
         let next = at + Pack::<S>::WIDTH;
         self.prefetcher.fetch::<S>(self.gains.all(), bin * self.gains.stride + next);
         self.prefetcher.fetch::<S>(values, 2 * bin * stride + next);

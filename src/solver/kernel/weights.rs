@@ -9,7 +9,7 @@ use super::shares::Sharing;
 use super::tile::{Coefficients, Neighbours};
 use super::{Part, Pass, Plan, Weighing};
 
-/// One thread's room for weighing.
+/// One thread's buffers for the weights.
 pub(super) struct Weights {
     parts: Vec<PartWeights>,
     /// The new shares. The old ones are still read for the mirrored bins after the last.
@@ -125,8 +125,8 @@ impl Weights {
             // 4. Turn the sums into gains and shares.
             if let Some(bin) = finished {
                 let (old_shares, gains) = (&coefficients.shares[..], &mut gains.row_mut(bin)[..plan.width]);
-                let stretch = if weighing.nonconvexity == 0.0 { plan.stretch } else { 0.0 };
-                let sharing = Sharing { plan, bin, stretch, old_shares, shares: &mut self.shares, gains };
+                let share_relaxation = if weighing.nonconvexity == 0.0 { plan.share_relaxation } else { 0.0 };
+                let sharing = Sharing { plan, bin, share_relaxation, old_shares, shares: &mut self.shares, gains };
                 sharing.write(simd, |part| self.parts[part].sums.row(0));
             }
         }
@@ -183,10 +183,10 @@ impl PartWeights {
         }
         Self::add_up(simd, [&mut self.sums, &mut self.spare], &self.patch_offsets, groups);
         Self::add_up(simd, [&mut self.sums, &mut self.spare], &self.patches_reversed, plan.width);
-        if let Some(Bend { evenness, .. }) = bend {
-            let sums = &mut self.sums.row_mut(0)[..evenness.len()];
-            for at in columns::<S>(evenness.len()) {
-                (Pack::load(simd, sums, at) * Pack::load(simd, evenness, at)).store(sums, at);
+        if let Some(Bend { normalisation, .. }) = bend {
+            let sums = &mut self.sums.row_mut(0)[..normalisation.len()];
+            for at in columns::<S>(normalisation.len()) {
+                (Pack::load(simd, sums, at) * Pack::load(simd, normalisation, at)).store(sums, at);
             }
         }
     }

@@ -1,7 +1,7 @@
 //! A small STFT around each impact, in which noise has a power of 1 in every cell.
 //!
-//! The cells of an impact run frame after frame. Their phases count from the impact's place, fractions of a sample
-//! included. A shape is complex, so one shape serves every phase of a ringing.
+//! A cell is one bin of one frame, and an impact's cells are stored frame after frame. Their phases are relative to the
+//! impact's position, fractions of a sample included. A shape is complex, so one shape fits a ringing of any phase.
 
 use std::f32::consts::TAU;
 
@@ -13,12 +13,12 @@ use super::{energy, overlap, read_window};
 use crate::dsp::stft::Stft;
 use crate::solver::automatic::automatic_window;
 
-/// The window is that which SALMA takes for this share of the period, or of twice the ringing if that is shorter.
+/// The window is SALMA's automatic one for this share of the period, or of twice the ringing time if that is shorter.
 const WINDOW_SHARE: f64 = 0.65;
 const SHORTEST_WINDOW: usize = 8;
 /// The frames reach this share of a period further, since the next impact may come late.
 const LATE_SHARE: f64 = 0.02;
-/// So many impacts are enough to know the noise and the main shape.
+/// This many impacts are enough to estimate the noise and the main shape.
 const SAMPLED_IMPACTS: usize = 128;
 /// A cell counts as quiet while SALMA kept less than about this much of the noise's power in it.
 const QUIET_POWER: f32 = 0.005;
@@ -31,9 +31,9 @@ pub(super) struct Cells {
     stft: Stft,
     hop: usize,
     frames: usize,
-    /// The offset from an impact's place at which the frames begin to give its samples back whole.
+    /// The offset from an impact's position at which the overlapping frames start to reconstruct its samples exactly.
     start: isize,
-    /// One impact fades into the next over so many samples.
+    /// One impact fades into the next over this many samples.
     fade: usize,
     /// The RMS of the noise in a cell of each bin.
     noise: Vec<f32>,
@@ -50,7 +50,7 @@ pub(super) struct Template {
     pub(super) waveforms: [Vec<f32>; 2],
 }
 
-/// At most so many of `places` as it takes to know the noise, in runs that are spread evenly.
+/// A subset of `places` that is large enough to estimate the noise, in evenly spread runs.
 pub(super) fn sampled(places: &[f64]) -> Vec<f64> {
     // Single impacts at even steps could all fall outside the load zone.
     const RUN: usize = 16;
@@ -69,7 +69,8 @@ impl Cells {
         let mut cells =
             Self { stft, hop, frames, start, fade, noise: vec![1.0; bins], open: Vec::new(), period, duration };
 
-        // SALMA takes noise where it keeps something, so the noise is measured in the frames where it keeps least.
+        // SALMA also keeps some noise wherever it keeps an impact, so the noise is measured in the frames where it
+        // keeps least.
         let places = sampled(&train.places);
         let [kept, left] = [extracted, rest].map(|signal| cells.analyse(signal, &places).mean_by_cell(|power| power));
         let of_bin = |powers: &[f32], bin: usize| -> Vec<f32> {
@@ -85,7 +86,7 @@ impl Cells {
             *noise = quiet.max(LEAST_NOISE_POWER).sqrt();
             peaks.push(kept.into_iter().fold(0.0, f32::max) / noise.powi(2));
         }
-        // Of faint impacts SALMA keeps little in any bin.
+        // Of weak impacts SALMA keeps little in any bin, so the threshold scales with the highest bin.
         let empty = EMPTY_POWER * peaks.iter().copied().fold(f32::MIN_POSITIVE.sqrt(), f32::max).min(1.0);
         cells.open = peaks.iter().map(|peak| peak / (peak + empty)).collect::<Vec<f32>>().repeat(frames);
         cells.open.resize(kept.len(), 0.0);
@@ -111,7 +112,7 @@ impl Cells {
         rows
     }
 
-    /// The signal of so many samples that has these cells at `places`. Each impact lasts until the next one begins.
+    /// The signal, `samples` long, that has these cells at `places`. Each impact lasts until the next one begins.
     pub(super) fn synthesise(&mut self, rows: &Rows, places: &[f64], samples: usize) -> Vec<f32> {
         let (mut signal, mut factors) = (vec![0.0; samples], vec![Complex32::ZERO; self.hop + 1]);
         let (whole, steepness) = ((self.frames - 1) * self.hop, (self.fade as f32).recip());
@@ -148,7 +149,7 @@ impl Cells {
         })
     }
 
-    /// For each bin, what delays it by so many samples, times a term of its noise.
+    /// For each bin, the phase factor of a delay of `delay` samples, times a function of its noise.
     fn write_factors(&self, delay: f64, of_noise: impl Fn(f32) -> f32, factors: &mut [Complex32]) {
         let (step, mut turn) = (Complex32::cis(-TAU * delay as f32 / (2 * self.hop) as f32), Complex32::ONE);
         for (factor, &noise) in factors.iter_mut().zip(&self.noise) {
@@ -169,7 +170,7 @@ impl Cells {
         sums
     }
 
-    /// `values` with the share `side` of each cell's own replaced by that of each neighbour, in time and in frequency.
+    /// Smooths `values` in time and in frequency with the weights `side`, 1 − 2·`side` and `side`.
     pub(super) fn smoothed(&self, values: &[f32], side: f32) -> Vec<f32> {
         let (bins, middle) = (self.hop + 1, 1.0 - 2.0 * side);
         let (mut smooth, mut over_time) = (vec![0.0; values.len()], vec![0.0; bins + 2]);

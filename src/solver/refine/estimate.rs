@@ -1,4 +1,10 @@
-//! Estimates each impact from the shapes, and decides how much of SALMA's result to keep beside that.
+//! Estimates each impact from the shapes, and blends that estimate with SALMA's result.
+//!
+//! Impact i is estimated as Σₖ uₖ·(uₖᴴ·rᵢ)·hᵢpₖ/(1 + hᵢpₖ). Here rᵢ are its cells, uₖ is a shape with the
+//! signal-to-noise ratio pₖ, and hᵢ is the impact's power over the mean. A missing impact has h near 0 and stays empty.
+//!
+//! The result is x + t·α·(estimate − x), where x is SALMA's result and t the `trust`. With x⊥ for the part of x outside
+//! the shapes and s for the true impacts, the error is least at α = 1 − ⟨x⊥, s⟩/‖estimate − x‖².
 
 use num_complex::Complex32;
 
@@ -10,12 +16,12 @@ use super::shapes::{Shape, learn};
 const MOST_SHAPES: usize = 12;
 /// With fewer impacts for each shape, the shapes would be the impacts themselves.
 const IMPACTS_A_SHAPE: usize = 4;
-/// Of the noise in a cell that is open, SALMA's result holds about this share.
-const NOISE_TAKEN_OVER: f64 = 0.85;
+/// About this share of the noise in an active cell leaks into SALMA's result.
+const NOISE_LEAKAGE: f64 = 0.85;
 /// However many shapes pass through a cell, this share of its noise is taken to be left.
 const LEAST_NOISE_LEFT: f64 = 0.05;
-/// The shapes get no weight until the best one for them seems to be the first of these, and all from the second. It
-/// comes out too high where they fit badly, and too low where they fit well.
+/// The computed α is too high where the shapes fit badly and too low where they fit well, so this range of it is mapped
+/// to 0 to 1. The limits are fitted to simulated and to real impacts.
 const BLEND: [f64; 2] = [0.48, 0.82];
 /// The overlap of the frames counts an impact's energy twice.
 const REDUNDANCY: f32 = 2.0;
@@ -48,7 +54,7 @@ pub(super) fn estimate(
     if shapes.is_empty() {
         return Estimate { energies, ..Estimate::default() };
     }
-    // 2. Take them out of SALMA's result too, and judge what is left of it.
+    // 2. Subtract them from SALMA's result too, and estimate how much of the remainder is signal.
     let open = kept.only(undisturbed).mean_by_cell(|power| power / (power + 1.0));
     let take_out = |shape: &Shape| {
         let scores = kept.scores(&shape.cells);
@@ -57,7 +63,7 @@ pub(super) fn estimate(
     };
     let kept_scores: Vec<Vec<Complex32>> = shapes.iter().map(take_out).collect();
     let true_energy = true_energy(&kept.only(undisturbed), &unexplained.only(undisturbed), &open, &shapes);
-    // 3. Give each impact its share of each shape, which leaves SALMA's result less the estimate.
+    // 3. Subtract the Wiener estimate of each shape from each impact, which leaves SALMA's result minus the estimate.
     let (mut difference, sizes) = (kept, sizes(&shapes));
     let mut estimated_energies = vec![0.0; places.len()];
     for (shape, mut scores) in shapes.iter().zip(kept_scores) {
@@ -81,7 +87,7 @@ pub(super) fn estimate(
     Estimate { change, share, energies }
 }
 
-/// The power of each impact over the mean, drawn towards 1 as far as noise explains their scatter.
+/// The power of each impact over the mean, shrunk towards 1 as far as noise explains their scatter.
 fn sizes(shapes: &[Shape]) -> Vec<f32> {
     let expected: f32 = shapes.iter().map(|shape| shape.gain() * shape.power).sum();
     let seen = |impact: usize| shapes.iter().map(|shape| shape.gain() * (shape.held_out[impact] - 1.0)).sum::<f32>();
@@ -92,10 +98,10 @@ fn sizes(shapes: &[Shape]) -> Vec<f32> {
     sizes.into_iter().map(|size| 1.0 + reliability * (size - 1.0)).collect()
 }
 
-/// The product of the true impacts with `kept`, which is what SALMA has beside the shapes.
+/// The inner product of the true impacts with `kept`, the part of SALMA's result outside the shapes.
 ///
-/// It is the product with the measured cells, less that with their noise. There are two estimates of the second, and
-/// the one that favours SALMA is taken. `open` is the share of the impacts in which SALMA kept each cell.
+/// It is the product with the measured cells, minus that with their noise. There are two estimates of the second term,
+/// and the one that favours SALMA is taken. `open` is the share of the impacts in which SALMA kept each cell.
 fn true_energy(kept: &Rows, measured: &Rows, open: &[f32], shapes: &[Shape]) -> f64 {
     let count = kept.count() as f64;
     let mut noise_left = vec![1.0; kept.cells()];
@@ -111,7 +117,7 @@ fn true_energy(kept: &Rows, measured: &Rows, open: &[f32], shapes: &[Shape]) -> 
     };
     let (product, where_kept) = (kept.product(measured), kept.mean_by_cell(|power| power));
     let powers: Vec<f64> = measured.mean_by_cell(|power| power).into_iter().map(f64::from).collect();
-    let by_open_cells = NOISE_TAKEN_OVER * count * weighted(open, &noise_left);
+    let by_open_cells = NOISE_LEAKAGE * count * weighted(open, &noise_left);
     let by_mean_powers = product * weighted(&where_kept, &noise_left) / weighted(&where_kept, &powers);
     (product - by_open_cells.min(by_mean_powers)).max(0.0).min(kept.product(kept))
 }

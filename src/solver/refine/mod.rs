@@ -2,14 +2,17 @@
 //!
 //! The record is cut into stretches of a few hundred periods, and each is refined by itself (`stretch`):
 //!
-//! 1. Find about where each impact is, and how long they ring (`train`).
-//! 2. Take back the strays that keep step with them (`strays`), and remove the tones from what is left (`tones`).
+//! 1. Find the approximate position of each impact, and how long they ring (`train`).
+//! 2. Take back the strays that are synchronous with them (`strays`), and remove tones from the residual (`tones`).
 //! 3. Give each impact a small STFT of its own, in units of the noise (`cells`).
 //! 4. Learn the main shape and align the impacts to it (`timing`).
-//! 5. Learn every shape that predicts impacts which were left out (`shapes`).
+//! 5. Learn every shape that passes leave-one-out cross-validation (`shapes`).
 //! 6. Estimate each impact from the shapes, and blend that with SALMA's result (`estimate`).
 //!
 //! The stretches depend on the problem alone, so threads cannot change the result.
+//!
+//! Each fault is estimated from the signal minus the strays and the other faults. Two gates in `stretch` keep refining
+//! from inventing impacts. Where either is shut, the result is SALMA's, bit for bit.
 
 mod cells;
 mod estimate;
@@ -30,17 +33,17 @@ use rayon::prelude::*;
 
 use self::stretch::Outcome;
 pub(super) use self::timing::line_through;
-pub(super) use self::train::{Pace, index_of_highest, ringing_span};
+pub(super) use self::train::{PeriodClock, index_of_highest, ringing_span};
 use super::Resolved;
 use super::scale::Scale;
 use crate::{Control, Result, Signal};
 
-/// A stretch holds about so many periods of the slowest fault. More would teach little, and follow a change less.
+/// A stretch holds about this many periods of the slowest fault. More would add little, and follow changes less well.
 const STRETCH_PERIODS: f64 = 400.0;
-/// Long periods get shorter stretches, which bounds the memory, but no fewer periods than the second number.
+/// Long periods get shorter stretches, which bounds the memory, but at least `FEWEST_STRETCH_PERIODS`.
 const STRETCH_SAMPLES: f64 = (1 << 20) as f64;
 const FEWEST_STRETCH_PERIODS: f64 = 24.0;
-/// A stretch reaches so many periods into its neighbours, and fades into them over one.
+/// A stretch reaches this many periods into its neighbours, and fades into them over one.
 const MARGIN_PERIODS: f64 = 3.0;
 const STRETCHES_AT_ONCE: usize = 16;
 
@@ -87,7 +90,7 @@ pub(super) fn refine(subject: Subject, waveforms: &mut [Vec<f32>], control: &Con
     Ok(tally.finish())
 }
 
-/// Where the impacts of each fault are, in parts that are to stay as they are.
+/// Locates the impacts of each fault without changing the parts.
 pub(super) fn locate(subject: Subject, parts: &[&[f32]], control: &Control) -> Result<Vec<Found>> {
     let (stretches, mut tally) = (subject.stretches(), Tally::new(subject));
     let run = |stretch| subject.run(stretch, parts, control);
@@ -122,8 +125,9 @@ impl Subject<'_> {
         let piece = signal.part(stretch.samples.clone());
         let measured = piece.samples().iter().map(|&sample| scale.apply(sample)).collect();
         let scaled = |part: &&[f32]| part[stretch.samples.clone()].iter().map(|&sample| scale.shrink(sample)).collect();
-        let paces: Vec<Pace> = settings.masks().iter().map(|mask| Pace::new(settings, mask, &piece)).collect();
-        stretch::refine(measured, parts.iter().map(scaled).collect(), &paces, settings.refine, control)
+        let clocks: Vec<PeriodClock> =
+            settings.masks().iter().map(|mask| PeriodClock::new(settings, mask, &piece)).collect();
+        stretch::refine(measured, parts.iter().map(scaled).collect(), &clocks, settings.refine, control)
     }
 
     fn add_changes(&self, stretch: &Stretch, outcome: &Outcome, waveforms: &mut [Vec<f32>]) {

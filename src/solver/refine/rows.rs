@@ -1,4 +1,4 @@
-//! A complex matrix with a row for each impact, and the few products that are taken with it.
+//! A complex matrix with a row for each impact, and the few operations that refining needs on it.
 //!
 //! Sums run in [`LANES`] separate totals, which lets the compiler use vectors of any width with the same result.
 

@@ -1,10 +1,11 @@
-//! Learns the shapes that impacts share, one after another, for as long as they predict impacts that were left out.
+//! Learns the shapes that the impacts share, one at a time, for as long as they pass leave-one-out cross-validation.
 //!
-//! A shape is the main direction of what the earlier ones leave, found by power iteration. In each step its cells are
-//! shrunk by their own uncertainty, which confines it to the times and frequencies at which it rings. An impact's
-//! held-out score is that with the shape which all other impacts give. It takes no second fit, since an impact's own
-//! part in the shape is known to first order. The shape is not lengthened again without that part, so an impact that
-//! makes most of a shape scores next to nothing on it.
+//! A shape is the leading eigenvector of what the earlier shapes leave, found by power iteration. In each step its
+//! cells are shrunk by their own variance, which confines it to the times and frequencies at which it rings.
+//!
+//! An impact's held-out score is its score on the shape that all other impacts give. That needs no second fit, since an
+//! impact's own contribution to the shape is known to first order. The shape is not normalised again without that
+//! contribution, so an impact that dominates a shape scores almost nothing on it.
 
 use num_complex::Complex32;
 
@@ -13,19 +14,19 @@ use super::rows::Rows;
 use super::train::index_of_highest;
 
 const STEPS: usize = 3;
-/// A cell of a shape is dropped if its power is under this many times that of its uncertainty.
+/// A cell of a shape is dropped if its power is under this many times its variance.
 const LEAST_CELL_POWER: f32 = 2.5;
 /// The weight of each neighbour in that power.
 const NEIGHBOUR_SHARE: f32 = 0.15;
-/// A shape's power over the noise's must be so many deviations above the second number, which allows for noise that
-/// is not quite white within a bin.
+/// A shape's signal-to-noise ratio must be this many standard deviations above `LEAST_POWER`, which allows for noise
+/// that is not quite white within a bin.
 const LEAST_DEVIATIONS: f32 = 4.0;
 const LEAST_POWER: f32 = 0.4;
 
 pub(super) struct Shape {
-    /// One row, of length 1.
+    /// One row, of unit norm.
     pub(super) cells: Rows,
-    /// How much of it each impact has.
+    /// The projection of each impact on it.
     pub(super) scores: Vec<Complex32>,
     /// The power of each impact's held-out score, over that of noise.
     pub(super) held_out: Vec<f32>,
@@ -64,11 +65,11 @@ pub(super) fn main_shape(rows: &Rows, cells: &mut Cells) -> Option<Shape> {
         // 1. Fit the shape to the scores, by least squares. Each of its cells then has this variance.
         let variance = held_out.iter().map(Complex32::norm_sqr).sum::<f32>().recip();
         let mut shape = rows.combined(&held_out.iter().map(|score| score * variance).collect::<Vec<_>>());
-        // 2. Shrink it, and bring it to a length of 1.
+        // 2. Shrink it, and normalise it.
         let freedom = shrink(&mut shape, variance, cells);
         let length = Some(shape.product(&shape).sqrt() as f32).filter(|length| length.is_normal())?;
         shape.row_mut(0).into_iter().flatten().for_each(|value| *value /= length);
-        // 3. Score each impact, less its own part in the shape.
+        // 3. Score each impact, minus its own contribution to the shape.
         let scores = rows.scores(&shape);
         for ((held_out, score), own) in held_out.iter_mut().zip(&scores).zip(rows.weighted_energies(&freedom)) {
             *held_out = score - *held_out * (own * variance / length);

@@ -3,16 +3,17 @@
 use super::cells::Cells;
 use super::estimate::{Estimate, estimate};
 use super::timing::{Alignment, align};
-use super::train::{Pace, Train};
+use super::train::{PeriodClock, Train};
 use super::{add_scaled, energy, ramp, strays, tones};
 use crate::{Control, Result};
 
-/// Refining begins where SALMA kept the first of these shares of the energy, and is trusted from the second on.
-/// Healthy machines keep less, and their resonances would pass for a shape.
+/// The first gate: the weight of refining rises from 0 to 1 between these shares of kept energy. Healthy machines keep
+/// less, and their resonances would pass for a shape.
 const KEPT_ENERGY: [f64; 2] = [1e-3, 2e-3];
-/// The same for [`Alignment::contrast`]. Aligning lifts that of noise and of impacts at other periods to about 2.
+/// The second gate, on [`Alignment::contrast`]. Aligning raises that of noise, and of impacts at other periods, to
+/// about 2.
 const CONTRAST: [f64; 2] = [3.0, 4.5];
-/// An impact counts if it has this many times the energy that noise has along one shape. Noise does once in a hundred.
+/// An impact counts if it has this many times the energy of noise along one shape. Noise passes once in a hundred.
 const LEAST_IMPACT_ENERGY: f32 = 3.0;
 
 pub(super) struct Outcome {
@@ -33,9 +34,9 @@ pub(super) struct FaultOutcome {
 struct Fault {
     index: usize,
     train: Train,
-    /// From 0 to 1.
+    /// The product of the two gates, from 0 to 1.
     trust: f64,
-    /// The strays that keep step with it. Empty if there are none.
+    /// The strays that are synchronous with it. Empty if there are none.
     returned: Vec<f32>,
     /// SALMA's result with those strays.
     first: Vec<f32>,
@@ -47,7 +48,7 @@ struct Fault {
 pub(super) fn refine(
     measured: Vec<f32>,
     mut parts: Vec<Vec<f32>>,
-    paces: &[Pace],
+    clocks: &[PeriodClock],
     may_change: bool,
     control: &Control,
 ) -> Result<Outcome> {
@@ -56,33 +57,34 @@ pub(super) fn refine(
     parts.iter().for_each(|part| add_scaled(&mut rest, -1.0, part));
     let mut outcome = Outcome {
         changes: vec![Vec::new(); parts.len()],
-        faults: parts[..paces.len()]
+        faults: parts[..clocks.len()]
             .iter()
             .map(|part| FaultOutcome { energy: energy(part), ..FaultOutcome::default() })
             .collect(),
     };
-    let mut strays = parts.split_off(paces.len()).pop();
+    let mut strays = parts.split_off(clocks.len()).pop();
 
     // 1. Find each fault's train, and the strays that belong to it.
     // The strongest goes first, so that the order in which they were given does not matter.
-    let (mut faults, mut ranked) = (Vec::new(), parts.into_iter().zip(paces).enumerate().collect::<Vec<_>>());
+    let (mut faults, mut ranked) = (Vec::new(), parts.into_iter().zip(clocks).enumerate().collect::<Vec<_>>());
     ranked.sort_by(|a, b| outcome.faults[b.0].energy.total_cmp(&outcome.faults[a.0].energy));
-    for (index, (mut first, pace)) in ranked {
+    for (index, (mut first, clock)) in ranked {
         let trust = ramp(outcome.faults[index].energy / given, KEPT_ENERGY);
-        let Some(train) = (trust > 0.0).then(|| Train::find(&first, pace)).flatten() else { continue };
-        let returned = strays.as_mut().filter(|_| may_change).map(|strays| strays::take_in_step(strays, &train));
+        let Some(train) = (trust > 0.0).then(|| Train::find(&first, clock)).flatten() else { continue };
+        let returned = strays.as_mut().filter(|_| may_change).map(|strays| strays::take_synchronous(strays, &train));
         let returned = returned.unwrap_or_default();
         add_scaled(&mut first, 1.0, &returned);
         faults.push(Fault { index, train, trust, returned, first, latest: Estimate::default() });
     }
     let Some(longest) = faults.iter().map(|fault| fault.train.span.len()).max() else { return Ok(outcome) };
 
-    // 2. Remove the tones from what no part holds.
+    // 2. Remove the tones from the residual.
     let mut impacts = vec![0.0; rest.len()];
     faults.iter().for_each(|fault| add_scaled(&mut impacts, 1.0, &fault.first));
     let mut rest = tones::without_tones(&rest, &impacts, longest);
 
-    // 3. Estimate each fault from what the others leave. All but the last then go again, as the others are known better.
+    // 3. Estimate each fault from what the others leave. All but the last are then repeated, with better estimates of
+    //    the others.
     let mut aligned: Vec<Option<(Cells, Vec<f64>)>> = faults.iter().map(|_| None).collect();
     for turn in (0..faults.len()).chain(0..faults.len() - 1) {
         control.check()?;
@@ -92,7 +94,7 @@ pub(super) fn refine(
         let (cells, places) = aligned[turn].get_or_insert_with(|| {
             let mut cells = Cells::new(&fault.train, &fault.first, &rest);
             let Alignment { places, timed, contrast } =
-                align(&fault.train.places, own, &mut cells, &paces[fault.index]);
+                align(&fault.train.places, own, &mut cells, &clocks[fault.index]);
             (fault.train.places, fault.trust) = (timed, fault.trust * ramp(contrast, CONTRAST));
             (cells, places)
         });
@@ -103,7 +105,7 @@ pub(super) fn refine(
         add_scaled(&mut rest, -1.0, &fault.latest.change);
     }
 
-    // 4. Say what changes.
+    // 4. Collect the changes to each part.
     for Fault { index, train, trust, returned, mut first, latest } in faults {
         let Estimate { mut change, share, energies } = latest;
         add_scaled(&mut first, 1.0, &change);

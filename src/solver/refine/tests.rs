@@ -32,7 +32,7 @@ impl Bench {
         noise.add_white_noise(1.0, &mut Random::seed_from_u64(seed));
         let signal = Signal::new(impacts.samples.clone(), RATE_HZ).unwrap();
         let settings = Settings::new(RATE_HZ / PERIOD).resolve(RATE_HZ, signal.samples().len()).unwrap();
-        let train = Train::find(signal.samples(), &Pace::new(&settings, &settings.mask(), &signal)).unwrap();
+        let train = Train::find(signal.samples(), &PeriodClock::new(&settings, &settings.mask(), &signal)).unwrap();
         Self { impacts: impacts.samples, noise: noise.samples, train }
     }
 
@@ -171,7 +171,7 @@ fn noise_has_no_shape() {
 }
 
 #[test]
-fn a_tone_goes_and_the_noise_stays_even_while_the_tone_rises() {
+fn a_sweeping_tone_is_removed_and_the_noise_stays() {
     let bench = Bench::new(200, 5.0, 5);
     let mut toned = Track { samples: bench.noise.clone(), rate_hz: RATE_HZ };
     toned.add_throughout(|time_s| 3.0 * (std::f64::consts::TAU * (2000.0 + 50.0 * time_s) * time_s).sin());

@@ -1,6 +1,6 @@
-//! Moves each place to where the main shape fits best, as far as the neighbours allow.
+//! Moves each impact's position to where the main shape fits best, within what its neighbours allow.
 //!
-//! Slip adds up from one impact to the next, so the places are taken as a random walk that is measured with noise.
+//! Slip accumulates from one impact to the next, so the positions are modelled as a random walk with measurement noise.
 
 use num_complex::Complex32;
 use rustfft::FftPlanner;
@@ -9,27 +9,27 @@ use super::cells::{Cells, Template, sampled};
 use super::read_window;
 use super::rows::dot;
 use super::shapes::{learn, main_shape};
-use super::train::{Pace, WANDER, index_of_highest};
+use super::train::{PeriodClock, USUAL_JITTER, index_of_highest};
 use crate::dsp::parabola_shift;
 
 const ROUNDS: usize = 2;
 /// A place moves by at most this share of a period in a round, and by at most an impact's duration.
 const FURTHEST_MOVE: f64 = 0.12;
 const LEAST_REACH: usize = 3;
-/// The moves of each impact are cut down to the best in each of so many equal runs.
+/// The lags of each impact are split into this many equal runs, and only the best of each run is a candidate.
 const CANDIDATES: usize = 24;
-/// The deviations of the random walk's step that are tried, in periods.
+/// The standard deviations of the random walk's step that are tried, in periods.
 const JITTERS: [f64; 6] = [1e-4, 3e-4, 1e-3, 3e-3, 1e-2, 3e-2];
 const SMALL_JITTER: f64 = 3e-3;
-/// Errors of timing are taken to follow Student's distribution with so many degrees, since a few are gross.
-const TAIL_DEGREES: f64 = 5.0;
+/// Timing errors are modelled by Student's t with this many degrees of freedom, since a few are outliers.
+const STUDENT_DEGREES: f64 = 5.0;
 /// A strictly periodic train is tried if the first places lie within this share of a period of one.
 const NEARLY_PERIODIC: f64 = 0.05;
 const SHAPES_COMPARED: usize = 3;
-/// Aligning fits the noise in a shape too, which flatters it by about this many times the shape's degrees of freedom.
+/// Aligning also fits the noise, which inflates a shape's score by about this many times its degrees of freedom.
 const OVERFIT: f64 = 3.0;
 /// Where between two impacts the contrast is measured, in periods.
-const OFF_BEATS: [f64; 5] = [-0.4, -0.3, 0.3, 0.4, 0.5];
+const BETWEEN_IMPACTS: [f64; 5] = [-0.4, -0.3, 0.3, 0.4, 0.5];
 
 /// Where the impacts are.
 pub(super) struct Alignment {
@@ -42,21 +42,21 @@ pub(super) struct Alignment {
 }
 
 /// Aligns `places` to the impacts in `measured`.
-pub(super) fn align(places: &[f64], measured: &[f32], cells: &mut Cells, pace: &Pace) -> Alignment {
-    let periods_of = |places: &[f64]| places.iter().map(|&place| pace.periods_at(place)).collect::<Vec<f64>>();
-    let places_of = |periods: &[f64]| periods.iter().map(|&periods| pace.place_at(periods)).collect::<Vec<f64>>();
+pub(super) fn align(places: &[f64], measured: &[f32], cells: &mut Cells, clock: &PeriodClock) -> Alignment {
+    let periods_of = |places: &[f64]| places.iter().map(|&place| clock.periods_at(place)).collect::<Vec<f64>>();
+    let places_of = |periods: &[f64]| periods.iter().map(|&periods| clock.place_at(periods)).collect::<Vec<f64>>();
     let first = periods_of(places);
-    let (mut walk, mut found) = (Walk { periods: first.clone(), jitter: WANDER, freedom: 0.0 }, None);
+    let (mut walk, mut found) = (Walk { periods: first.clone(), jitter: USUAL_JITTER, freedom: 0.0 }, None);
     let mut aligned = places.to_vec();
     for _ in 0..ROUNDS {
         let Some(shape) = main_shape(&cells.analyse(measured, &sampled(&aligned)), cells) else { break };
         let template = cells.template(&shape.cells);
         let reach = cells.duration.min((FURTHEST_MOVE * cells.period) as usize).max(LEAST_REACH);
         let fits = Fits::new(measured, &template, &aligned, reach, shape.gain() / shape.noise);
-        let wander = (2.0 * walk.jitter).min(WANDER).max(cells.period.recip());
-        let (best, precisions) = fits.peaks(&fits.best_chain(pace, mean_step(&walk.periods), wander));
+        let jitter = (2.0 * walk.jitter).min(USUAL_JITTER).max(cells.period.recip());
+        let (best, precisions) = fits.peaks(&fits.best_path(clock, mean_step(&walk.periods), jitter));
         let in_periods = |(place, precision): (&f64, f64)| {
-            precision / (pace.periods_at(place + 1.0) - pace.periods_at(*place)).powi(2)
+            precision / (clock.periods_at(place + 1.0) - clock.periods_at(*place)).powi(2)
         };
         walk = Walk::through(&periods_of(&best), &best.iter().zip(precisions).map(in_periods).collect::<Vec<_>>());
         aligned = places_of(&walk.periods);
@@ -64,17 +64,17 @@ pub(super) fn align(places: &[f64], measured: &[f32], cells: &mut Cells, pace: &
     }
     let mut alignment = Alignment { places: aligned.clone(), timed: aligned, contrast: 0.0 };
     let Some((template, freedom)) = found else { return alignment };
-    alignment.contrast = contrast(measured, &template, &walk.periods, pace);
-    // A gear strikes on time. Aligning its impacts would only add noise, so the two are held against each other.
+    alignment.contrast = contrast(measured, &template, &walk.periods, clock);
+    // A gear does not slip, and aligning its impacts would only add noise. So a strictly periodic train is tried too.
     let line = straight_line(&first);
     let misfit = line.iter().zip(&first).map(|(line, first)| (line - first).powi(2)).sum::<f64>() / first.len() as f64;
     if misfit.sqrt() < NEARLY_PERIODIC {
         let periodic = places_of(&line);
         let count = sampled(places).len() as f64;
-        let flattery = walk.freedom + OVERFIT * freedom / count;
-        if explained(measured, &periodic, cells) > explained(measured, &alignment.places, cells) - flattery {
+        let overfit = walk.freedom + OVERFIT * freedom / count;
+        if explained(measured, &periodic, cells) > explained(measured, &alignment.places, cells) - overfit {
             if walk.jitter > SMALL_JITTER {
-                // So large a wander would have shown in the fit if it were real.
+                // Jitter this large would have improved the fit if it were real.
                 alignment.timed.clone_from(&periodic);
             }
             alignment.places = periodic;
@@ -91,18 +91,20 @@ fn explained(measured: &[f32], places: &[f64], cells: &mut Cells) -> f64 {
 
 /// The power of the shape where each impact's neighbours predict it, over that between the impacts.
 ///
-/// A resonance that noise keeps ringing, and impacts at another period, have a shape too, but at all times alike.
-fn contrast(measured: &[f32], template: &Template, periods: &[f64], pace: &Pace) -> f64 {
+/// A resonance that is excited by noise has a shape too, and so have impacts at another period. Theirs is equally
+/// strong at all times.
+fn contrast(measured: &[f32], template: &Template, periods: &[f64], clock: &PeriodClock) -> f64 {
     let mut window = vec![0.0; template.waveforms[0].len()];
     let mut power_at = |periods: f64| {
-        read_window(measured, pace.place_at(periods).round() as isize + template.start, &mut window);
+        read_window(measured, clock.place_at(periods).round() as isize + template.start, &mut window);
         template.waveforms.iter().map(|waveform| f64::from(dot(waveform, &window)).powi(2)).sum::<f64>()
     };
     let (mut on, mut off) = (0.0, f64::MIN_POSITIVE.sqrt());
     for near in periods.windows(5) {
         let predicted = (near[0] + near[1] + near[3] + near[4]) / 4.0;
         on += power_at(predicted);
-        off += OFF_BEATS.iter().map(|beat| power_at(predicted + beat)).sum::<f64>() / OFF_BEATS.len() as f64;
+        off += BETWEEN_IMPACTS.iter().map(|offset| power_at(predicted + offset)).sum::<f64>()
+            / BETWEEN_IMPACTS.len() as f64;
     }
     on / off
 }
@@ -165,19 +167,20 @@ impl Fits {
         self.lags.div_ceil(CANDIDATES)
     }
 
-    /// For each impact, the lag in the chain whose fits less the price of its wander add up to the most.
-    fn best_chain(&self, pace: &Pace, step: f64, wander: f64) -> Vec<usize> {
-        let (run, steepness) = (self.run(), 0.5f64.sqrt() / wander);
+    /// For each impact, its lag on the path that maximises the fits minus a penalty on jitter (dynamic programming).
+    fn best_path(&self, clock: &PeriodClock, step: f64, jitter: f64) -> Vec<usize> {
+        let (run, steepness) = (self.run(), 0.5f64.sqrt() / jitter);
         let count = self.lags.div_ceil(run);
         // For each candidate of each impact: its lag, and the candidate before it in its best chain.
         let mut links: Vec<[usize; 2]> = Vec::with_capacity(count * self.firsts.len());
-        // For each candidate of one impact: where it is, in units of the price's root, and the total of its best chain.
+        // For each candidate of one impact: its position, scaled so that the penalty is a squared distance, and its
+        // best total.
         let (mut earlier, mut present) = (Vec::<[f64; 2]>::new(), Vec::new());
         for (impact, (values, first)) in self.values.chunks(self.lags).zip(&self.firsts).enumerate() {
             for (index, values) in values.chunks(run).enumerate() {
                 let best = index_of_highest(values.iter().map(|&value| value.into()));
                 let lag = index * run + best;
-                let at = steepness * (pace.periods_at(first + lag as f64) - step * impact as f64);
+                let at = steepness * (clock.periods_at(first + lag as f64) - step * impact as f64);
                 let total_after = |[before, total]: &[f64; 2]| total - (at - before).powi(2);
                 let before = index_of_highest(earlier.iter().map(total_after));
                 present.push([at, earlier.get(before).map_or(0.0, total_after) + f64::from(values[best])]);
@@ -197,7 +200,7 @@ impl Fits {
         chain
     }
 
-    /// The place of the peak beside each lag, and one over the variance of that place.
+    /// The position of the peak near each lag, and the inverse of its variance.
     fn peaks(&self, lags: &[usize]) -> (Vec<f64>, Vec<f64>) {
         let (run, mut curvature) = (self.run(), 0.0);
         let (mut places, mut heights) = (Vec::new(), Vec::new());
@@ -210,7 +213,7 @@ impl Fits {
             places.push(first + top as f64 + parabola_shift(around(1)));
             heights.push(height);
         }
-        // All peaks have one form, and noise alone makes one of height 1.
+        // All peaks have the same shape, and noise alone gives a height of 1.
         let sharpness = curvature / heights.iter().sum::<f64>();
         (places, heights.into_iter().map(|height| sharpness * (height - 1.0)).collect())
     }
@@ -219,9 +222,9 @@ impl Fits {
 /// The places of a train, in periods.
 struct Walk {
     periods: Vec<f64>,
-    /// The deviation of an interval.
+    /// The standard deviation of an interval.
     jitter: f64,
-    /// How closely a place follows its own measurement, from 0 to 1 and in the mean.
+    /// The mean weight of a position's own measurement in its estimate, from 0 to 1.
     freedom: f64,
 }
 
@@ -229,24 +232,26 @@ impl Walk {
     /// The likeliest walk behind places that were measured with these precisions, by a Kalman smoother.
     fn through(measured: &[f64], precisions: &[f64]) -> Self {
         let step = mean_step(measured);
-        // A place with no impact is known to no better than a period.
+        // The position of a missing impact is uncertain by a whole period.
         let variances: Vec<f64> = precisions.iter().map(|precision| precision.max(1.0).recip()).collect();
         let filter = |jitter: f64| {
             let (mut states, mut likelihood) = (vec![[measured[0], variances[0]]], 0.0);
             for (place, variance) in measured.iter().zip(&variances).skip(1) {
-                let [before, doubt] = states[states.len() - 1];
-                let (error, doubt) = (place - before - step, doubt + jitter * jitter);
-                let spread = doubt + variance;
-                likelihood -= spread.ln() + (TAIL_DEGREES + 1.0) * (error * error / spread / TAIL_DEGREES).ln_1p();
-                states.push([before + step + error * doubt / spread, doubt * variance / spread]);
+                let [before, state_variance] = states[states.len() - 1];
+                let (error, state_variance) = (place - before - step, state_variance + jitter * jitter);
+                let spread = state_variance + variance;
+                likelihood -=
+                    spread.ln() + (STUDENT_DEGREES + 1.0) * (error * error / spread / STUDENT_DEGREES).ln_1p();
+                states.push([before + step + error * state_variance / spread, state_variance * variance / spread]);
             }
             (likelihood, states)
         };
         let jitter = JITTERS[index_of_highest(JITTERS.into_iter().map(|jitter| filter(jitter).0))];
         let states = filter(jitter).1;
         let mut periods: Vec<f64> = states.iter().map(|[place, _]| *place).collect();
-        for (impact, [place, doubt]) in states.into_iter().enumerate().rev().skip(1) {
-            periods[impact] += doubt / (doubt + jitter * jitter) * (periods[impact + 1] - step - place);
+        for (impact, [place, state_variance]) in states.into_iter().enumerate().rev().skip(1) {
+            periods[impact] +=
+                state_variance / (state_variance + jitter * jitter) * (periods[impact + 1] - step - place);
         }
         let followed = variances.iter().map(|variance| jitter / (jitter * jitter + 4.0 * variance).sqrt());
         Self { freedom: followed.sum::<f64>() / periods.len() as f64, periods, jitter }

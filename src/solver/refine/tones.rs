@@ -6,12 +6,13 @@ use super::add_scaled;
 use crate::dsp::stats::running_median;
 use crate::dsp::stft::{Stft, frame_count};
 
-/// The window is at least so many times as long as an impact, whose lines are then broad beside a tone's.
+/// The window is at least this many times as long as an impact, so that a tone is much narrower than an impact's
+/// spectrum.
 const WINDOW_OVER_IMPACT: usize = 4;
 const WINDOWS: [usize; 2] = [256, 1 << 14];
-/// Powers are averaged over so many frames: enough to calm the noise, and few enough to follow a changing speed.
+/// Powers are averaged over this many frames: enough to smooth the noise, and few enough to follow a changing speed.
 const FRAMES_AVERAGED: usize = 8;
-/// A tone has this many times the median power of so many bins around it.
+/// A tone has this many times the median power of the `MEDIAN_BINS` around it.
 const TONE_OVER_MEDIAN: f32 = 3.0;
 const MEDIAN_BINS: usize = 24;
 

@@ -1,4 +1,4 @@
-//! About where the impacts of one fault are, and how long they ring, from SALMA's result alone.
+//! The approximate positions of one fault's impacts, and how long they ring, from SALMA's result alone.
 
 use std::ops::Range;
 
@@ -6,44 +6,44 @@ use super::{energy, overlap};
 use crate::Signal;
 use crate::dsp::stft::frame_count;
 use crate::solver::Resolved;
-use crate::solver::mask::{Frames, Mask, Rhythm};
+use crate::solver::mask::{Frames, Mask, PeriodMap};
 
-/// Impacts are first looked for on a grid of so many steps a period, or of a step a sample if that is within these.
+/// Impacts are first looked for on a grid of one step per sample, limited to this range of steps per period.
 const STEPS_A_PERIOD: [f64; 2] = [10.0, 32.0];
-/// An interval is expected to differ from the period by this share, and may differ by the second.
-pub(super) const WANDER: f64 = 0.03;
-const FURTHEST_WANDER: f64 = 0.2;
-/// What a step whose amplitude is one deviation higher is worth, in the same unit as the price of wander.
-const WORTH_OF_DEVIATION: f64 = 2.67;
+/// The expected standard deviation of an interval, in periods, and the largest deviation that is allowed.
+pub(super) const USUAL_JITTER: f64 = 0.03;
+const LARGEST_JITTER: f64 = 0.2;
+/// The reward for one standard deviation of amplitude, in the unit of the jitter penalty.
+const REWARD_PER_DEVIATION: f64 = 2.67;
 /// The shares of the energy that come before an impact's ringing is taken to begin, and to end.
 const RINGING_SHARES: [f64; 2] = [0.0025, 0.9975];
 /// SALMA drops the faint ends of an impact, so its span is lengthened by these shares, before and after.
 const LENGTHENING: [f64; 2] = [0.25, 0.5];
 const FEWEST_IMPACTS: usize = 3;
 
-/// How many of a fault's periods have gone by at each sample of a signal.
-pub(in crate::solver) struct Pace {
-    rhythm: Rhythm,
+/// Converts between the samples of a signal and the periods of a fault.
+pub(in crate::solver) struct PeriodClock {
+    period_map: PeriodMap,
     hop: f64,
 }
 
-impl Pace {
+impl PeriodClock {
     pub(in crate::solver) fn new(settings: &Resolved, mask: &Mask, signal: &Signal) -> Self {
         let (hop, count) = (settings.hop() as f64, frame_count(signal.samples().len(), settings.window));
         let frames = Frames { first_s: signal.start_s(), step_s: hop / signal.rate_hz(), count };
-        Self { rhythm: Rhythm::new(settings, mask, frames), hop }
+        Self { period_map: PeriodMap::new(settings, mask, frames), hop }
     }
 
     pub(in crate::solver) fn periods_at(&self, place: f64) -> f64 {
-        self.rhythm.periods_at(place / self.hop)
+        self.period_map.periods_at(place / self.hop)
     }
 
     pub(super) fn place_at(&self, periods: f64) -> f64 {
-        self.hop * self.rhythm.frame_at(periods)
+        self.hop * self.period_map.frame_at(periods)
     }
 }
 
-/// A place in every period, whether or not an impact came in it. Offsets are in samples from a place.
+/// One position in every period, whether or not it has an impact. Offsets are in samples from a position.
 pub(super) struct Train {
     pub(super) places: Vec<f64>,
     /// The samples of each impact: from the quietest moment before it to that before the next.
@@ -61,20 +61,20 @@ pub(super) struct Train {
 
 impl Train {
     /// None if `extracted` holds too few periods.
-    pub(super) fn find(extracted: &[f32], pace: &Pace) -> Option<Self> {
-        let periods = pace.periods_at(extracted.len() as f64);
+    pub(super) fn find(extracted: &[f32], clock: &PeriodClock) -> Option<Self> {
+        let periods = clock.periods_at(extracted.len() as f64);
         let period = extracted.len() as f64 / periods;
         // 1. Find the steps of a grid, about a period apart, at which the signal is strongest.
         let steps = period.round().clamp(STEPS_A_PERIOD[0], STEPS_A_PERIOD[1]);
-        let place_of = |step: f64| pace.place_at(step / steps);
+        let place_of = |step: f64| clock.place_at(step / steps);
         let amplitudes =
             amplitudes_by_step(extracted, (0..=(periods * steps) as usize).map(|step| place_of(step as f64)));
-        let chosen = best_chain(&amplitudes, steps as usize);
+        let chosen = best_path(&amplitudes, steps as usize);
         if chosen.len() < FEWEST_IMPACTS {
             return None;
         }
         let places: Vec<f64> = chosen.iter().map(|&step| place_of(step as f64 + 0.5)).collect();
-        // 2. Part the impacts where they are quietest.
+        // 2. Split the signal between the impacts, where it is quietest.
         let level_before = |lead: usize| chosen[1..].iter().map(|step| amplitudes[step - lead].powi(2)).sum::<f64>();
         let lead = 1 + index_of_highest((1..2 * steps as usize / 3).map(|lead| -level_before(lead)));
         let starts = chosen.iter().map(|&step| step as f64).chain(chosen.last().map(|&last| last as f64 + steps));
@@ -106,7 +106,7 @@ impl Train {
     }
 }
 
-/// The smoothed RMS between each two of `edges`, in deviations.
+/// The smoothed RMS between each two of `edges`, in standard deviations.
 fn amplitudes_by_step(samples: &[f32], edges: impl Iterator<Item = f64>) -> Vec<f64> {
     let edges: Vec<usize> = edges.map(|edge| (edge.round() as usize).min(samples.len() - 1)).collect();
     let power = |two: &[usize]| {
@@ -123,24 +123,24 @@ fn amplitudes_by_step(samples: &[f32], edges: impl Iterator<Item = f64>) -> Vec<
     amplitudes
 }
 
-/// The steps, about `period` apart, whose amplitudes less the price of their wander add up to the most.
-fn best_chain(amplitudes: &[f64], period: usize) -> Vec<usize> {
-    let reach = (FURTHEST_WANDER * period as f64) as usize;
+/// The steps, about `period` apart, that maximise the amplitudes minus a penalty on jitter (dynamic programming).
+fn best_path(amplitudes: &[f64], period: usize) -> Vec<usize> {
+    let reach = (LARGEST_JITTER * period as f64) as usize;
     let longest = period + reach;
-    let price = |interval: usize| 0.5 * ((interval as f64 / period as f64 - 1.0) / WANDER).powi(2);
-    let prices: Vec<f64> = (period - reach..=longest).rev().map(price).collect();
+    let penalty = |interval: usize| 0.5 * ((interval as f64 / period as f64 - 1.0) / USUAL_JITTER).powi(2);
+    let penalties: Vec<f64> = (period - reach..=longest).rev().map(penalty).collect();
     // The best total of a chain that ends at each step. A chain starts in the zeros before the first.
     let mut totals = vec![0.0; longest + amplitudes.len()];
     for (step, amplitude) in amplitudes.iter().enumerate() {
-        let before = totals[step..].iter().zip(&prices).map(|(total, price)| total - price);
+        let before = totals[step..].iter().zip(&penalties).map(|(total, penalty)| total - penalty);
         totals[step + longest] =
-            WORTH_OF_DEVIATION * amplitude + before.fold(f64::MIN, |a, b| if a > b { a } else { b });
+            REWARD_PER_DEVIATION * amplitude + before.fold(f64::MIN, |a, b| if a > b { a } else { b });
     }
     let (mut chain, last_period) = (Vec::new(), totals.len() - period);
     let mut end = last_period + index_of_highest(totals[last_period..].iter().copied());
     while let Some(step) = end.checked_sub(longest) {
         chain.push(step);
-        end = step + index_of_highest(totals[step..].iter().zip(&prices).map(|(total, price)| total - price));
+        end = step + index_of_highest(totals[step..].iter().zip(&penalties).map(|(total, penalty)| total - penalty));
     }
     chain.reverse();
     chain
@@ -158,7 +158,7 @@ pub(in crate::solver) fn ringing_span(energies: &[f64]) -> Range<usize> {
     from.saturating_sub(before)..energies.len().min(to + 1 + after)
 }
 
-/// The indices by which these shares of the energy have come.
+/// The indices at which the cumulative energy reaches these shares.
 fn energy_quantiles(energies: &[f64], shares: [f64; 2]) -> [usize; 2] {
     let total: f64 = energies.iter().sum();
     shares.map(|share| {

@@ -10,7 +10,7 @@ use super::scene::Scene;
 use super::*;
 use crate::simulate::ingredients::{Random, Track};
 use crate::solver::FaultRate::{Hz, Order};
-use crate::solver::lambda::prices;
+use crate::solver::lambda::lambda_ratios;
 use crate::solver::{Penalty, Resolved, extract_with};
 use crate::speed::{Origin, SpeedProfile};
 
@@ -21,15 +21,15 @@ fn bare(window: usize, lambda: f64, iterations: usize) -> Settings {
 }
 
 fn plain_parts(used: &Resolved) -> Vec<Plain> {
-    let part = |(mask, price): (crate::solver::mask::Mask, f64)| {
+    let part = |(mask, ratio): (crate::solver::mask::Mask, f64)| {
         let period = if used.paper { mask.period_frames.round() } else { mask.period_frames };
         let patches = (0..mask.periods).map(|patch| (patch as f64 * period).round() as usize);
         let ones = patches.flat_map(|patch| patch..patch + mask.n1).collect();
-        let mut plain = Plain::new(used.window, used.fft, ones, price * used.lambda.unwrap());
+        let mut plain = Plain::new(used.window, used.fft, ones, ratio * used.lambda.unwrap());
         (plain.k1, plain.mu, plain.penalty) = (used.k1, used.mu, used.penalty.name());
         plain
     };
-    used.part_masks().into_iter().zip(prices(used)).map(part).collect()
+    used.part_masks().into_iter().zip(lambda_ratios(used)).map(part).collect()
 }
 
 fn in_f64(signal: &Signal) -> Vec<f64> {
@@ -99,7 +99,7 @@ fn shares_of_one_array_reach_the_minimum_that_an_array_for_each_part_does() {
 }
 
 #[test]
-fn passing_empty_bins_by_reaches_the_plain_minimum_too() {
+fn skipping_empty_bins_reaches_the_plain_minimum_too() {
     // The bursts are narrow, so that some bins hold nothing.
     let (mut track, mut random) = (Track::silent(1200, 12_000.0), Random::seed_from_u64(1));
     (0..10).for_each(|burst| track.add_burst(0.002 + 0.01 * f64::from(burst), 4e-3, 2000.0, 1.0, &mut random));

@@ -84,7 +84,7 @@ fn the_result_is_within_one_percent_of_the_fully_converged_one() {
 }
 
 #[test]
-fn at_a_high_rate_most_bins_are_passed_by_and_the_result_stays() {
+fn at_a_high_rate_most_bins_are_skipped_with_the_same_result() {
     let machine = Recipe { duration_s: 0.4, rate_hz: 51_200.0, ..Recipe::new(Kind::Inner, 5) }.run().unwrap();
     let settings = Settings::new(machine.fault_hz.unwrap()).unrefined();
     // A fixed count of iterations leaves every bin in.
@@ -97,7 +97,7 @@ fn at_a_high_rate_most_bins_are_passed_by_and_the_result_stays() {
 }
 
 #[test]
-fn mu_changes_the_pace_but_not_the_result() {
+fn mu_does_not_change_the_converged_result() {
     let (signal, settings) = faulty(Kind::Example1, 6, 0.1);
     let settings = settings.unrefined();
     let expected = run(&signal, &settings).extracted;
@@ -108,7 +108,7 @@ fn mu_changes_the_pace_but_not_the_result() {
 }
 
 #[test]
-fn a_result_that_had_not_settled_says_so() {
+fn a_result_that_has_not_converged_gets_a_warning() {
     let result = run(&example1("noisy").part(0..1600), &Settings { mu: Some(1e-3), ..Settings::new(100.0) });
     assert!(!result.converged && result.warnings[0].contains("still changing"));
 }

@@ -40,7 +40,7 @@ fn the_number_of_threads_changes_no_bit() {
 }
 
 #[test]
-fn a_preview_looks_like_that_part_of_the_whole() {
+fn a_preview_matches_that_part_of_the_whole() {
     let (signal, settings) = faulty(Kind::Outer, 3, 3.0);
     let whole = run(&signal, &settings.unrefined());
     for indices in [0..6000, 20_003..26_000, 35_000..36_000] {

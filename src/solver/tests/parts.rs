@@ -57,7 +57,7 @@ fn impacts_vanish_at_a_wrong_period_however_loud_they_are() {
 }
 
 #[test]
-fn two_faults_at_one_resonance_are_drawn_apart_in_either_order() {
+fn two_faults_at_one_resonance_are_separated_in_either_order() {
     let scene = Scene::steady(5, 1.0);
     let signal = scene.mixed(&[&scene.outer, &scene.inner, &scene.knocks]);
     let [outer_hz, inner_hz] = scene.rates().map(FaultRate::value);
@@ -97,7 +97,7 @@ fn the_tallest_impacts_of_an_inner_race_stay_with_it() {
 }
 
 #[test]
-fn a_loud_fault_hardly_lifts_the_noise_level_that_another_sees() {
+fn a_strong_fault_hardly_raises_the_noise_estimate_for_another() {
     let scene = Scene::steady(8, 2.0);
     let signal = scene.mixed(&[&mapped(&scene.outer, |_, sample| 4.0 * sample), &scene.inner]);
     let highest_noise = |settings: &Settings| {
@@ -121,7 +121,7 @@ fn rates_near_a_small_whole_ratio_get_a_warning() {
 }
 
 #[test]
-fn the_period_sweep_peaks_at_each_fault_and_is_empty_on_a_sound_machine() {
+fn the_period_sweep_peaks_at_each_fault_and_is_empty_on_a_healthy_machine() {
     let (scene, control) = (Scene::steady(9, 1.0), Control::default());
     let faults_hz = scene.rates().map(FaultRate::value);
     let swept =

@@ -55,13 +55,13 @@ pub fn with_shares(parts: &[Plain], stray: bool, y: &[f64], iterations: usize) -
     }
     let mut sets: Vec<Coefficients> = shares.iter().map(|shares| scaled(&u, shares)).collect();
     if stray {
-        hand_back(&mut sets, &shares, parts);
+        return_tall_impacts(&mut sets, &shares, parts);
     }
     sets.into_iter().map(|u| first.synthesise(u, y.len())).collect()
 }
 
-/// Moves the strays that lie on a fault's impact, and have their like whole periods away, to that fault.
-fn hand_back(sets: &mut [Coefficients], shares: &[Vec<f64>], parts: &[Plain]) {
+/// Moves the strays that coincide with a fault's impact, and recur whole periods away, to that fault.
+fn return_tall_impacts(sets: &mut [Coefficients], shares: &[Vec<f64>], parts: &[Plain]) {
     let fft = parts[0].lambda.len();
     let frames = sets[0].len() / fft;
     let energy = |u: &Coefficients, frame: usize| -> f64 {

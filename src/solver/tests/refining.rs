@@ -1,4 +1,4 @@
-//! What refining gains, where it stands back, and the list of impacts.
+//! What refining gains, where it must change nothing, and the list of impacts.
 
 use proptest::prelude::*;
 use rand::{Rng, SeedableRng};
@@ -20,7 +20,7 @@ fn first_train(signal: &Signal, settings: &Settings) -> Train {
 }
 
 /// The clean and the noisy signal of what `strike` adds for each impact at 100 Hz, and the impacts' times.
-fn struck(
+fn impacts_in_noise(
     duration_s: f64,
     jitter: f64,
     mut strike: impl FnMut(&mut Track, f64, &mut Random),
@@ -69,7 +69,7 @@ fn few_impacts_and_impacts_that_are_all_unlike_are_no_worse() {
         track.add_burst(at_s, 3e-3, random.random_range(1000.0..5000.0), 1.0, random);
     };
     for duration_s in [0.2, 1.0] {
-        let [clean, noisy] = struck(duration_s, 0.01, any_burst).0;
+        let [clean, noisy] = impacts_in_noise(duration_s, 0.01, any_burst).0;
         for stray in [Some(true), Some(false)] {
             let [refined, plain] = errors(&noisy, &Settings { stray, ..Settings::new(100.0) }, &clean);
             assert!(refined < 1.02 * plain, "{duration_s}, {stray:?}: {refined} against {plain}");
@@ -99,7 +99,8 @@ fn noise_that_a_low_lambda_lets_through_gets_no_shape() {
 #[test]
 fn every_impact_is_listed_once_across_the_stretches_with_its_time_and_height() {
     let size = |at_s: f64| 1.0 + 0.4 * (40.0 * at_s).sin();
-    let ([clean, noisy], times_s) = struck(7.0, 0.005, |track, at_s, _| track.add_ring(at_s, RING, size(at_s)));
+    let ([clean, noisy], times_s) =
+        impacts_in_noise(7.0, 0.005, |track, at_s, _| track.add_ring(at_s, RING, size(at_s)));
     let [refined, plain] = errors(&noisy, &Settings::new(100.0), &clean);
     assert!(refined < 0.6 * plain, "{refined} against {plain}");
     for settings in [Settings::new(101.0), Settings::new(101.0).unrefined()] {
@@ -119,7 +120,7 @@ fn every_impact_is_listed_once_across_the_stretches_with_its_time_and_height() {
 
 #[test]
 fn the_shape_has_the_resonance_and_its_damping_and_a_gear_does_not_slip() {
-    let [_, noisy] = struck(2.0, 0.0, |track, at_s, _| track.add_ring(at_s, RING, 1.0)).0;
+    let [_, noisy] = impacts_in_noise(2.0, 0.0, |track, at_s, _| track.add_ring(at_s, RING, 1.0)).0;
     let train = first_train(&noisy, &Settings::new(100.0));
     let (shape, damping_ratio) = (train.shape.unwrap(), 1.0 / (std::f64::consts::TAU * RING.hz * RING.decay_s));
     assert!((shape.ringing_hz / RING.hz - 1.0).abs() < 0.01, "{}", shape.ringing_hz);
@@ -129,10 +130,10 @@ fn the_shape_has_the_resonance_and_its_damping_and_a_gear_does_not_slip() {
 }
 
 #[test]
-fn no_impacts_are_made_up_between_bursts() {
+fn no_impacts_are_invented_between_bursts() {
     let is_on = |at_s: f64| (3.0 * at_s).fract() < 0.5;
     let strike = |track: &mut Track, at_s: f64, _: &mut Random| track.add_ring(at_s, RING, f64::from(is_on(at_s)));
-    let ([clean, noisy], times_s) = struck(2.0, 0.005, strike);
+    let ([clean, noisy], times_s) = impacts_in_noise(2.0, 0.005, strike);
     let [refined, plain] = errors(&noisy, &Settings::new(100.0), &clean);
     assert!(refined < 0.7 * plain, "{refined} against {plain}");
     let found = first_train(&noisy, &Settings::new(100.0)).impacts.len();

@@ -59,20 +59,20 @@ impl Scene {
     }
 }
 
-/// Impacts at an order, with a little slip, each as large as `size` says of its angle in turns.
+/// Impacts at an order, with a little slip. `size` gives the amplitude of each from its angle in turns.
 pub fn train(profile: &SpeedProfile, order: f64, size: impl Fn(f64) -> f64, random: &mut Random) -> Signal {
-    let (duration_s, mut turns, mut blows) = (profile.span_s()[1], 0.1, Vec::new());
+    let (duration_s, mut turns, mut impacts) = (profile.span_s()[1], 0.1, Vec::new());
     while turns < profile.turns_at(duration_s) {
-        blows.push([profile.time_at(turns), size(turns) * (1.0 + 0.1 * gaussian(random))]);
+        impacts.push([profile.time_at(turns), size(turns) * (1.0 + 0.1 * gaussian(random))]);
         turns += (1.0 + 0.005 * gaussian(random)) / order;
     }
-    rings(duration_s, blows)
+    rings(duration_s, impacts)
 }
 
 /// Each blow is a time and a size.
-fn rings(duration_s: f64, blows: Vec<[f64; 2]>) -> Signal {
+fn rings(duration_s: f64, impacts: Vec<[f64; 2]>) -> Signal {
     let mut track = Track::silent((duration_s * RATE_HZ) as usize, RATE_HZ);
-    blows.into_iter().for_each(|[at_s, size]| track.add_ring(at_s, HOUSING, size));
+    impacts.into_iter().for_each(|[at_s, size]| track.add_ring(at_s, HOUSING, size));
     Signal::new(track.samples, RATE_HZ).unwrap()
 }
 

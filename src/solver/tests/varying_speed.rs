@@ -39,7 +39,7 @@ fn at_a_steady_speed_an_order_is_its_frequency() {
 }
 
 #[test]
-fn two_orders_and_knocks_are_drawn_apart_from_a_standstill_on() {
+fn two_orders_and_knocks_are_separated_in_a_start_from_rest() {
     let scene = Scene::new(3, 3.0, &[0.0, 0.0, 1000.0, 1500.0, 2000.0, 2200.0, 1700.0]);
     let signal = scene.mixed(&[&scene.outer, &scene.inner, &scene.knocks]);
     let result = run(&signal, &following(&scene, &[OUTER_ORDER, INNER_ORDER]));
