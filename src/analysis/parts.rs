@@ -1,4 +1,4 @@
-//! The parts of an extraction as users meet them: their names, colours and columns.
+//! The names, colours and columns of the parts of an extraction.
 
 use std::path::Path;
 

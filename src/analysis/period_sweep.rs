@@ -11,7 +11,7 @@ use crate::{Control, Result};
 const REACH: f64 = std::f64::consts::SQRT_2;
 /// Lines that are more than this factor from every fault would squeeze the part of the sweep that matters.
 const FURTHEST_LINE: f64 = 4.0;
-/// The plot shows at least this much, so that crumbs do not look like peaks.
+/// The axis reaches at least this value, so that negligible energies do not look like peaks.
 const LEAST_TOP_PERCENT: f64 = 10.0;
 /// Room above the curve for the lines' labels.
 const HEADROOM: f64 = 1.5;

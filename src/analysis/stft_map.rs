@@ -37,7 +37,7 @@ impl StftMap {
         let mut picture = draw(top)?;
         for layer in lower {
             let map = draw(layer)?;
-            // Below the colour bar's foot every tint looks the same, so the top layer keeps those cells.
+            // Below the bottom of the colour scale every tint looks the same, so the top layer keeps those cells.
             let foot = map.colour.range[0] as f32;
             (0..map.values.len())
                 .filter(|&cell| map.values[cell] > foot)

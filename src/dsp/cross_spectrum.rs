@@ -14,20 +14,20 @@ use crate::{Control, Result};
 /// Frames are summed in fixed groups, so that the result does not depend on the threads.
 const GROUPS: usize = 8;
 
-/// How a signal is cut into frames that overlap by half, and how those are combined. Each frame loses its mean.
+/// How a signal is cut into frames that overlap by half, and how those are combined. The mean of each frame is removed.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Frames {
     /// Samples in a frame. A shorter signal is one frame.
     pub length: usize,
     pub taper: Taper,
-    /// Only so many frames from the start are taken.
+    /// Only this many frames from the start are taken.
     pub most: usize,
     /// Each line keeps its highest value, in place of its mean.
     pub holds_peaks: bool,
     /// The frames overlap a little more, so that the last one ends with the signal, and the window is symmetric.
     /// Both ends of the signal then count alike.
     pub covers_all: bool,
-    /// Zeros make a frame at least so many times as long, and a power of two.
+    /// Zero padding makes a frame at least this many times as long, and a power of two.
     pub padding: Option<usize>,
 }
 
@@ -52,7 +52,7 @@ impl Frames {
         Self { covers_all: true, ..Self::of(length) }
     }
 
-    /// Where each frame of a signal of so many samples begins.
+    /// Where each frame begins, in a signal that is `samples` long.
     pub fn starts(&self, samples: usize) -> Vec<usize> {
         let length = self.length.min(samples);
         let (spare, most) = (samples - length, self.most.max(1));
@@ -110,8 +110,8 @@ impl Frames {
         for group in groups {
             lines.iter_mut().zip(group).for_each(|(held, line)| combine(held, line));
         }
-        // Each line takes the power of its mirror image. Those at 0 Hz and at half the rate have none, but among
-        // padded lines, which run into their images gradually, leaving it out would make a dent.
+        // Each line is doubled for its negative frequency. Those at 0 Hz and at half the rate have none, but with zero
+        // padding, where the lines merge into their images gradually, not doubling them would leave a dip.
         let scale = 2.0 / if self.holds_peaks { 1.0 } else { starts.len() as f64 };
         for (index, line) in lines.iter_mut().enumerate() {
             let is_lone = self.padding.is_none() && (index == 0 || 2 * index == length);

@@ -26,7 +26,7 @@ impl Extremes {
         }
     }
 
-    /// Points `[index, value]` that draw `values[range]` faithfully across so many columns.
+    /// Points `[index, value]` that draw `values[range]` faithfully across this number of columns.
     pub fn min_max(&self, values: &[f32], range: Range<usize>, columns: usize) -> Vec<[f64; 2]> {
         let per_column = range.len().div_ceil(columns.max(1));
         if per_column <= 2 {

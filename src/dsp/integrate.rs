@@ -9,16 +9,16 @@ use realfft::RealFftPlanner;
 use super::mean;
 use crate::{Control, Result};
 
-/// The filter's response has died away after so many periods of its lowest frequency.
+/// The filter's response has died away after this many periods of its lowest frequency.
 const SETTLING_PERIODS: f64 = 6.0;
 const LONGEST_MARGIN: usize = 1 << 20;
 
-/// Integrating so many times, or for a negative count differentiating, then scaling.
+/// Integrates `times` times, or differentiates if that is negative, and then scales.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Integration {
     pub times: i32,
     pub factor: f64,
-    /// Integration would blow up slow drift, so it fades out between this frequency and half of it.
+    /// Integration amplifies slow drift, so the gain fades to zero between this frequency and half of it.
     pub lowest_hz: f64,
 }
 
@@ -48,7 +48,8 @@ impl Integration {
         if self.times == 0 || count < 2 {
             return Ok(samples.iter().map(|&sample| finite((f64::from(sample) - offset) * self.factor)).collect());
         }
-        // A drift would make a step at each end, and a step rings far longer than a fast tone's integral is high.
+        // A drift would make a step at each end, whose transient is far larger than the integral of a high-frequency
+        // tone.
         let (middle, slope) = ((count - 1) as f64 / 2.0, drift_per_sample(samples));
         let steady = |index: usize| f64::from(samples[index]) - offset - slope * (index as f64 - middle);
         // 1. Cut the signal into blocks, each with margins in which the filter can settle.
@@ -65,8 +66,8 @@ impl Integration {
         let block = length - 2 * margin;
         result.par_chunks_mut(block).enumerate().try_for_each(|(index, out)| {
             control.check()?;
-            // 2. Fill the margins with the neighbouring samples, fading out. Past an end the signal is turned about
-            //    its last sample, so that its integral comes back as a mirror image and makes no step.
+            // 2. Fill the margins with the neighbouring samples, fading out. Past an end the signal is extended with
+            //    odd symmetry, so that its integral is mirrored and has no step.
             let (mut values, mut lines) = (forward.make_input_vec(), forward.make_output_vec());
             let (first, filled) = ((index * block) as isize - margin as isize, out.len() + 2 * margin);
             for (at, value) in values[..filled].iter_mut().enumerate() {

@@ -29,13 +29,13 @@ pub enum Ends {
     Wrap,
 }
 
-/// Straight lines between the samples. They dull what is near half the rate, so they suit envelopes.
+/// Linear interpolation. It attenuates frequencies near half the rate, so it suits envelopes.
 pub struct Linear;
 
 /// A short windowed sinc, worked out for each place, so that it is exact however little the place moves.
 pub struct ShortSinc;
 
-/// A windowed sinc from a table, for long series. It can also cut what a lower rate would fold.
+/// A windowed sinc from a table, for long series. It can also serve as the anti-aliasing filter for a lower rate.
 pub struct SincTable {
     taps: usize,
     weights: Vec<f32>,
@@ -77,7 +77,7 @@ impl Kernel for ShortSinc {
 }
 
 impl SincTable {
-    /// Reaches `reach` samples on each side, and passes what values `step` samples apart can hold.
+    /// Reaches `reach` samples on each side, with its cutoff at the Nyquist frequency of values `step` samples apart.
     pub fn new(reach: usize, step: f64, window: Window) -> Self {
         let step = step.max(1.0);
         let weight = |distance: f64| {
@@ -164,7 +164,7 @@ pub fn at_steps(samples: &[f32], step: f64, count: usize, kernel: &impl Kernel, 
 
 /// `count` values, each at `place(index)`, for a step that changes smoothly.
 ///
-/// Whatever the step at that place would fold is cut first, up to a step of [`LONGEST_STEP`].
+/// The anti-aliasing filter follows the local step, up to a step of [`LONGEST_STEP`].
 pub fn along(samples: &[f32], count: usize, place: impl Fn(f64) -> f64 + Sync) -> Vec<f32> {
     along_with(samples, count, place, kernel_for)
 }
@@ -176,7 +176,7 @@ pub fn along_with<K: Kernel + 'static>(
     place: impl Fn(f64) -> f64 + Sync,
     kernel_for: impl Fn(f64) -> &'static K + Sync,
 ) -> Vec<f32> {
-    /// So many values share one kernel, and have their places on one parabola.
+    /// This many values share one kernel, and have their places on one parabola.
     const RUN: usize = 32;
     let mut values = vec![0.0; count];
     values.par_chunks_mut(RUN).with_min_len(256).enumerate().for_each(|(run, values)| {
@@ -219,7 +219,7 @@ pub fn decimated(samples: &[f32], factor: f64) -> Vec<f32> {
 mod tests {
     use super::*;
 
-    /// The largest error in reading a sine of so many radians a sample, away from the ends.
+    /// The largest error in reading a sine of `radians` per sample, away from the ends.
     fn worst_error(radians: f64, step: f64, gain: f64, kernel: &impl Kernel) -> f64 {
         let samples: Vec<f32> = (0..1000).map(|n| (radians * f64::from(n)).sin() as f32).collect();
         let values = at_steps(&samples, step, (900.0 / step) as usize, kernel, Ends::Zero);
@@ -236,13 +236,13 @@ mod tests {
     }
 
     #[test]
-    fn what_a_lower_rate_would_fold_is_cut() {
+    fn frequencies_that_would_alias_are_removed() {
         let kernel = SincTable::new(48, 3.0, Window::BlackmanHarris);
         assert!(worst_error(0.5, 3.0, 1.0, &kernel) < 1e-4 && worst_error(1.5, 3.0, 0.0, &kernel) < 1e-4);
     }
 
     #[test]
-    fn a_changing_step_keeps_a_slow_sine_and_cuts_a_fast_one() {
+    fn a_changing_step_keeps_a_low_frequency_and_removes_a_high_one() {
         let samples: Vec<f32> =
             (0..40_000).map(|n| (0.02 * f64::from(n)).sin() as f32 + (2.5 * n as f32).sin()).collect();
         let place = |index: f64| 2.0 * index + 2e-4 * index * index;

@@ -26,7 +26,7 @@ pub struct Spectrogram {
 }
 
 impl Spectrogram {
-    /// All zeros, for the STFT of `signal` with so many of its `[frames, bins]` to a cell.
+    /// All zeros, for the STFT of `signal` with `frame_pool` frames and `bin_pool` bins merged into each cell.
     pub(crate) fn blank(signal: &Signal, window: usize, fft: usize, [frame_pool, bin_pool]: [usize; 2]) -> Self {
         let frames = frame_count(signal.samples().len(), window).div_ceil(frame_pool);
         let bins = (fft / 2 + 1).div_ceil(bin_pool);

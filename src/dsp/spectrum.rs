@@ -72,7 +72,7 @@ pub fn parabola_shift([before, middle, after]: [f64; 3]) -> f64 {
     (0.5 * (before - after) / (before - 2.0 * middle + after).min(-f64::MIN_POSITIVE)).clamp(-0.5, 0.5)
 }
 
-/// Which of so many lines lie within a band.
+/// Which of `count` lines lie within a band.
 pub(super) fn lines_within([low_hz, high_hz]: [f64; 2], resolution_hz: f64, count: usize) -> Range<usize> {
     let end = ((high_hz / resolution_hz + 1.0) as usize).min(count);
     ((low_hz / resolution_hz).ceil() as usize).min(end)..end

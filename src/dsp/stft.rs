@@ -14,7 +14,7 @@ pub(crate) fn scaled_window(window: usize, fft: usize) -> Vec<f32> {
     (0..window).map(|n| ((PI * (n as f64 + 0.5) / window as f64).sin() / (fft as f64).sqrt()) as f32).collect()
 }
 
-/// The frames that cover so many samples.
+/// The number of frames that cover a signal.
 pub(crate) fn frame_count(samples: usize, window: usize) -> usize {
     samples.div_ceil(window / 2) + 1
 }

@@ -15,7 +15,7 @@ pub enum Taper {
     Hann,
     /// Draws every tone's height within 0.1 %, and blurs it over several lines.
     FlatTop,
-    /// No window, for a knock that dies away within the frame.
+    /// No window, for a transient that dies away within the frame.
     Uniform,
 }
 
@@ -52,7 +52,7 @@ impl Taper {
         1.0 + cosines[1..].iter().map(|weight| (weight / cosines[0]).powi(2) / 2.0).sum::<f64>()
     }
 
-    /// What a line reads of a tone of amplitude 1 that lies so many lines away.
+    /// The window's response to a tone of amplitude 1, at an offset in lines.
     fn response(self, lines_away: f64) -> f64 {
         let sinc = |x: f64| if x == 0.0 { 1.0 } else { (PI * x).sin() / (PI * x) };
         let cosines = self.cosines();
@@ -62,9 +62,10 @@ impl Taper {
         (terms.sum::<f64>() / cosines[0]).abs()
     }
 
-    /// The frequency and height of the tone whose top is at `line`, in a spectrum taken with this window and no padding.
+    /// The frequency and height of the tone whose top is at `line`, in a spectrum taken with this window and no
+    /// padding.
     ///
-    /// The tone is put where the window's response is as lopsided as the lines on its two flanks are.
+    /// The frequency is interpolated from the asymmetry of the lines on the peak's two flanks.
     pub fn tone(self, spectrum: &Spectrum, line: usize) -> Peak {
         // A flat top's flanks begin further out, and noise may make either of two lines its highest.
         let (flank, furthest) = if self == Self::FlatTop { (2, 1.0) } else { (1, 0.5) };

@@ -17,7 +17,7 @@ const TICK_ROOM: f64 = TICK + 2.0;
 const AXIS_LABEL_ROOM: f64 = 13.0;
 const BAR_GAP: f64 = 6.0;
 const BAR_WIDTH: f64 = 7.0;
-/// How far the line of a marker keeps from the data, sideways and upright.
+/// The gap between the line of a marker and the data, horizontally and vertically.
 const MARKER_CLEARANCE: [f64; 2] = [1.5, 4.0];
 const WIDEST_TICK_LABEL: f64 = 90.0;
 /// How far a tick label may stand out beside the plot.
@@ -34,13 +34,13 @@ impl Marks {
         Self(found.values.iter().map(|&value| (share(value, range), words(value))).collect())
     }
 
-    fn upright(axis: &Axis, length: f64) -> Self {
+    fn vertical(axis: &Axis, length: f64) -> Self {
         let pitch = if matches!(axis.scale, Scale::Named(_)) { 9.0 } else { 17.0 };
         Self::new(axis, (length / pitch) as usize).without_collisions(length, |_| TICK_LABEL.size + 1.0)
     }
 
-    /// As many as stand well apart.
-    fn level(axis: &Axis, length: f64) -> Self {
+    /// As many horizontal ticks as fit without crowding.
+    fn horizontal(axis: &Axis, length: f64) -> Self {
         let room = |words: &str| TICK_LABEL.width(words) + 8.0;
         let stand_apart = |marks: &Self| {
             marks
@@ -70,15 +70,15 @@ impl Marks {
     }
 }
 
-/// The room beside a plot for an upright axis.
-fn upright_axis_room(axis: &Axis, height: f64) -> f64 {
-    TICK_ROOM + Marks::upright(axis, height).widest() + if axis.label().is_empty() { 0.0 } else { AXIS_LABEL_ROOM }
+/// The room beside a plot for a vertical axis.
+fn vertical_axis_room(axis: &Axis, height: f64) -> f64 {
+    TICK_ROOM + Marks::vertical(axis, height).widest() + if axis.label().is_empty() { 0.0 } else { AXIS_LABEL_ROOM }
 }
 
 /// The room that a plot of this height needs on its left and on its right.
 pub fn side_margins(plot: &Plot, height: f64) -> [f64; 2] {
-    let bar = plot.heatmap.as_ref().map(|heatmap| BAR_GAP + BAR_WIDTH + upright_axis_room(&heatmap.colour, height));
-    [upright_axis_room(&plot.y, height).max(OVERHANG), annotate::y_names_width(plot) + bar.unwrap_or(OVERHANG)]
+    let bar = plot.heatmap.as_ref().map(|heatmap| BAR_GAP + BAR_WIDTH + vertical_axis_room(&heatmap.colour, height));
+    [vertical_axis_room(&plot.y, height).max(OVERHANG), annotate::y_names_width(plot) + bar.unwrap_or(OVERHANG)]
 }
 
 /// The room that a plot of this width needs above and below.
@@ -91,7 +91,7 @@ pub fn end_margins(plot: &Plot, width: f64) -> [f64; 2] {
 /// Draws the plot with its data in `area` and all else between that and the edges of `cell`.
 pub fn draw(canvas: &mut Canvas, plot: &Plot, cell: Rect, area: Rect, pixels_per_point: f64) {
     let frame = Frame::new(plot, area);
-    let (x_marks, y_marks) = (Marks::level(&plot.x, area.width()), Marks::upright(&plot.y, area.height()));
+    let (x_marks, y_marks) = (Marks::horizontal(&plot.x, area.width()), Marks::vertical(&plot.y, area.height()));
     match &plot.heatmap {
         Some(heatmap) => {
             heat::draw(canvas, heatmap, &frame, pixels_per_point);
@@ -102,9 +102,9 @@ pub fn draw(canvas: &mut Canvas, plot: &Plot, cell: Rect, area: Rect, pixels_per
     }
     draw_data(canvas, plot, &frame);
     annotate::draw_y_names(canvas, plot, &frame);
-    draw_level_axis(canvas, &plot.x, &x_marks, cell, area);
-    draw_upright_ticks(canvas, &y_marks, area, Anchor::End);
-    draw_upright_label(canvas, &plot.y, cell.left + AXIS_LABEL.size / 2.0, area);
+    draw_horizontal_axis(canvas, &plot.x, &x_marks, cell, area);
+    draw_vertical_ticks(canvas, &y_marks, area, Anchor::End);
+    draw_vertical_label(canvas, &plot.y, cell.left + AXIS_LABEL.size / 2.0, area);
     Heading::new(plot, area.width()).draw(canvas, [area.left, cell.top]);
     let flags = annotate::flags(plot, &frame);
     annotate::draw_flags(canvas, &flags, area.top);
@@ -155,7 +155,7 @@ fn draw_data(canvas: &mut Canvas, plot: &Plot, frame: &Frame) {
     annotate::draw_point_labels(canvas, plot, frame, &lines);
 }
 
-fn draw_level_axis(canvas: &mut Canvas, axis: &Axis, marks: &Marks, cell: Rect, area: Rect) {
+fn draw_horizontal_axis(canvas: &mut Canvas, axis: &Axis, marks: &Marks, cell: Rect, area: Rect) {
     let labels_top = area.bottom + TICK_ROOM;
     for (along, words) in &marks.0 {
         let (x, half) = (area.left + along * area.width(), TICK_LABEL.width(words) / 2.0);
@@ -171,7 +171,7 @@ fn draw_level_axis(canvas: &mut Canvas, axis: &Axis, marks: &Marks, cell: Rect, 
 }
 
 /// Labels that end at their ticks stand on the left of `area`, the others on its right.
-fn draw_upright_ticks(canvas: &mut Canvas, marks: &Marks, area: Rect, anchor: Anchor) {
+fn draw_vertical_ticks(canvas: &mut Canvas, marks: &Marks, area: Rect, anchor: Anchor) {
     let (edge, outwards) = if anchor == Anchor::End { (area.left, -1.0) } else { (area.right, 1.0) };
     for (along, words) in &marks.0 {
         let y = area.bottom - along * area.height();
@@ -181,7 +181,7 @@ fn draw_upright_ticks(canvas: &mut Canvas, marks: &Marks, area: Rect, anchor: An
 }
 
 /// A long label is set smaller before it is cut, since its end holds the unit.
-fn draw_upright_label(canvas: &mut Canvas, axis: &Axis, x: f64, area: Rect) {
+fn draw_vertical_label(canvas: &mut Canvas, axis: &Axis, x: f64, area: Rect) {
     let (label, room) = (axis.label(), area.height() + 16.0);
     let style = Style::plain(AXIS_LABEL.size * (room / AXIS_LABEL.width(&label)).clamp(0.75, 1.0));
     canvas.upright_text([x, area.centre()[1]], &style.elide(&label, room + 0.01), style);
@@ -192,11 +192,11 @@ fn draw_colour_bar(canvas: &mut Canvas, heatmap: &Heatmap, area: Rect) {
     let bar = Rect::new([area.right + BAR_GAP, area.top], [BAR_WIDTH, area.height()]);
     heat::draw_colour_bar(canvas, heatmap, bar);
     canvas.outline(bar, FRAME);
-    draw_upright_ticks(canvas, &Marks::upright(axis, bar.height()), bar, Anchor::Start);
-    draw_upright_label(
+    draw_vertical_ticks(canvas, &Marks::vertical(axis, bar.height()), bar, Anchor::Start);
+    draw_vertical_label(
         canvas,
         axis,
-        bar.right + upright_axis_room(axis, bar.height()) - AXIS_LABEL.size / 2.0 - 1.0,
+        bar.right + vertical_axis_room(axis, bar.height()) - AXIS_LABEL.size / 2.0 - 1.0,
         bar,
     );
 }

@@ -113,7 +113,7 @@ pub fn draw(canvas: &mut Canvas, series: &Series, frame: &Frame, dark_background
     let lines = if series.stroke == Stroke::Dots { Vec::new() } else { stretches(&series.points, frame) };
     let colour = series.ink.rgb(dark_background);
     let length: f64 = lines.iter().flat_map(|line| line.windows(2)).map(|pair| distance(pair[0], pair[1])).sum();
-    // A busy line is drawn finer, so that it does not clot.
+    // A dense line is drawn thinner, so that it does not merge into a solid block.
     let width = if length > 8.0 * frame.area.width() { 0.45 } else { 0.85 };
     for line in &lines {
         canvas.line(line, Pen { colour, width, dashed: series.stroke == Stroke::Dashed });

@@ -21,12 +21,12 @@ use crate::base::text::significant;
 use crate::dsp::{mean, rms};
 use crate::{Control, Error, Result, Signal};
 
-/// Fewer samples than this fill no method's filters.
+/// The filters of every method need at least this many samples.
 const FEWEST_SAMPLES: usize = 32;
 /// Squares of larger values leave the range of the plots.
 const LARGEST_VALUE: f32 = 1e15;
 
-/// A method to hold beside the extraction.
+/// A method to compare with the extraction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Method {
@@ -71,10 +71,12 @@ impl Method {
     /// What the method does, in one sentence.
     pub fn explanation(self) -> &'static str {
         match self {
-            Self::Bandpass => "Keeps the resonances that the impacts ring, and shows how often their envelope repeats.",
+            Self::Bandpass => {
+                "Keeps the resonances that the impacts excite, and shows how often their envelope repeats."
+            }
             Self::Wavelet => "Keeps whatever stands out of the noise for a moment, whether it repeats or not.",
             Self::Mckd => {
-                "Designs the filter that best sharpens impacts at the fault period, and can draw that period out of \
+                "Designs the filter that best sharpens impacts at the fault period, and can produce that period from \
                  noise alone."
             }
             Self::Kurtogram => "Tries bands of every width to find where the signal is most impulsive, at any period.",

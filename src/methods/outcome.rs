@@ -67,7 +67,7 @@ impl Outcome {
         self.lines().peak_within([hz - reach_hz, hz + reach_hz]).map_or(hz, |peak| peak.hz)
     }
 
-    /// The spectrum of repetition that every method ends in.
+    /// The envelope spectrum, or its equivalent, that every method produces.
     pub(crate) fn lines(&self) -> &Spectrum {
         match &self.product {
             Product::Bandpass(filtered) => &filtered.lines,

@@ -1,4 +1,8 @@
 //! Denoising by hard thresholds on an undecimated wavelet transform.
+//!
+//! Every subband, the coarsest approximation included, is set to zero where it is below 3σ. σ comes from the median
+//! absolute deviation of the finest subband. That assumes white noise, so on a coloured spectrum tones and resonances
+//! are kept too.
 
 use rayon::prelude::*;
 
@@ -65,7 +69,7 @@ impl Filters {
         smooth.iter().zip(detail).map(|(smooth, detail)| (smooth + detail) / 2.0).collect()
     }
 
-    /// Every subband has the same share of white noise, and the finest has least else.
+    /// White noise is equally strong in every subband, and the finest holds the least signal.
     fn noise_sigma(&self, samples: &[f32], offset: f32) -> f64 {
         let finest = |window: &[f32]| window.iter().zip(self.detail).map(|(sample, tap)| (sample - offset) * tap).sum();
         let step = (samples.len() / MOST_NOISE_SAMPLES) | 1;

@@ -17,7 +17,7 @@ impl Plot {
             from = from.max(high + clearance[1]);
         }
         stretches.push([from, top]);
-        // A stub between two series would read as a speck of data.
+        // A short piece between two series would look like data.
         stretches.retain(|[low, high]| high - low > clearance[1]);
         stretches
     }

@@ -28,7 +28,7 @@ impl Plot {
     }
 }
 
-/// So many steps clockwise from the top.
+/// The point `step` of `steps` around a circle, clockwise from the top.
 fn point(radius: f64, step: u32, steps: u32) -> [f64; 2] {
     let (sine, cosine) = (TAU * f64::from(step) / f64::from(steps)).sin_cos();
     [radius * sine, radius * cosine]

@@ -1,8 +1,11 @@
 //! The paper's table of η = λ/σ, found again by raising λ until simulated noise vanishes.
+//!
+//! Six of the paper's eight entries have a margin of about a fifth or more. The two with L = 4R and M = 8 have none,
+//! and there the arctangent penalty amplifies what the convex stage left.
 
 use rayon::prelude::*;
 
-use super::{Exhibits, percent, published};
+use super::{Outputs, percent, published};
 use crate::dsp::rms;
 use crate::plot::{Axis, Ink, Marker, Plot, Series, Stroke};
 use crate::simulate::{Kind, Recipe};
@@ -27,7 +30,7 @@ const FRAMES_A_PERIOD: f64 = 10.0;
 const ETA_STEP: f64 = 0.005;
 const ETA_STEPS: std::ops::RangeInclusive<u32> = 6..=32;
 
-pub fn add(exhibits: &mut Exhibits, seed: u64, control: &Control) -> Result<()> {
+pub fn add(outputs: &mut Outputs, seed: u64, control: &Control) -> Result<()> {
     let (mut rows, mut plots) = (Vec::new(), Vec::new());
     for (shape, eta) in PUBLISHED {
         let trial = Trial::new(shape, seed)?;
@@ -43,9 +46,9 @@ pub fn add(exhibits: &mut Exhibits, seed: u64, control: &Control) -> Result<()> 
     }
     let caption = "Simulated white noise, extracted as published with the convex penalty and λ = η·σ. Each curve gives \
                    the RMS that is left, as a share of the noise's.";
-    exhibits.figure("eta", "The factor η that takes noise to zero", 2, plots, caption.into());
+    outputs.figure("eta", "The factor η that takes noise to zero", 2, plots, caption.into());
     let header = &["R", "L", "M", "Paper's η", "η that leaves 1 %", "Paper's η leaves, abs (%)", "atan (%)"];
-    exhibits.table("eta", "The factor η that takes the RMS of simulated white noise to zero", header, rows);
+    outputs.table("eta", "The factor η that takes the RMS of simulated white noise to zero", header, rows);
     Ok(())
 }
 

@@ -1,8 +1,8 @@
-//! Example 1: simulated bursts in white noise, by each penalty and by the rivals.
+//! Example 1: simulated bursts in white noise, extracted with each penalty and with the established methods.
 
 use rayon::prelude::*;
 
-use super::{Exhibits, Plan, published, views};
+use super::{Outputs, Plan, published, views};
 use crate::analysis::caption;
 use crate::methods::{self, Method, Options, rmse};
 use crate::plot::{Axis, Ink, Plot, Scale, Series};
@@ -22,7 +22,7 @@ const MUS: [f64; 5] = [0.1, 0.5, 1.0, 2.0, 10.0];
 const SHOWN_ITERATIONS: usize = 200;
 const SOURCE: &str = "Simulated: 4 ms bursts at 1 and 2 kHz every 10 ms, sampled at 16 kHz.";
 
-pub fn add(exhibits: &mut Exhibits, plan: &Plan, control: &Control) -> Result<()> {
+pub fn add(outputs: &mut Outputs, plan: &Plan, control: &Control) -> Result<()> {
     let drawn = Recipe::new(Kind::Example1, plan.seed).run()?;
     let whole_and_detail =
         |plot: Plot| [plot.clone(), views::zoomed(Plot { title: "Detail".into(), ..plot }, DETAIL_S)];
@@ -31,7 +31,7 @@ pub fn add(exhibits: &mut Exhibits, plan: &Plan, control: &Control) -> Result<()
         views::signal(format!("With white noise, σ = {SIGMA}"), Ink::Measured, &drawn.measured),
     ];
     let plots = views::on_one_scale(signals.into_iter().flat_map(whole_and_detail).collect());
-    exhibits.figure("example1-signal", "Example 1: the signal", 2, plots, SOURCE.into());
+    outputs.figure("example1-signal", "Example 1: the signal", 2, plots, SOURCE.into());
 
     for (name, title, settings) in [
         ("example1-convex", "Example 1: convex penalty", with_given_lambda(Penalty::Abs)),
@@ -40,23 +40,23 @@ pub fn add(exhibits: &mut Exhibits, plan: &Plan, control: &Control) -> Result<()
     ] {
         let extraction = extract(&drawn.measured, &settings, &control.silent())?;
         let caption = format!("{SOURCE} {}.", caption::of_settings(&extraction));
-        exhibits.figure(name, title, 2, views::four(&extraction, &drawn.clean, control)?, caption);
+        outputs.figure(name, title, 2, views::four(&extraction, &drawn.clean, control)?, caption);
     }
 
     let mut plots = Vec::new();
     for method in [Method::Bandpass, Method::Wavelet] {
-        let estimate = Estimator::Rival(method).estimate(&drawn.measured, control)?;
+        let estimate = Estimator::Established(method).estimate(&drawn.measured, control)?;
         plots.extend(whole_and_detail(views::against_truth(method.title(), &estimate, &drawn.clean)));
     }
     let caption = format!(
         "{SOURCE} The band-passes are told the true frequencies: 800–1200 and 1800–2200 Hz. The wavelet transform is \
          undecimated, with 5 scales, 3 vanishing moments and a hard threshold at 3σ."
     );
-    exhibits.figure("example1-rivals", "Example 1: band-pass and wavelet", 2, views::on_one_scale(plots), caption);
+    outputs.figure("example1-rivals", "Example 1: band-pass and wavelet", 2, views::on_one_scale(plots), caption);
 
-    add_mckd(exhibits, plan.seed, control)?;
-    add_convergence(exhibits, &drawn.measured, &control.part(0.0, 0.1))?;
-    add_errors(exhibits, plan, &control.part(0.1, 1.0))
+    add_mckd(outputs, plan.seed, control)?;
+    add_convergence(outputs, &drawn.measured, &control.part(0.0, 0.1))?;
+    add_errors(outputs, plan, &control.part(0.1, 1.0))
 }
 
 fn with_given_lambda(penalty: Penalty) -> Settings {
@@ -64,7 +64,7 @@ fn with_given_lambda(penalty: Penalty) -> Settings {
 }
 
 /// The paper's two noise levels, and the same noise with no bursts in it.
-fn add_mckd(exhibits: &mut Exhibits, seed: u64, control: &Control) -> Result<()> {
+fn add_mckd(outputs: &mut Outputs, seed: u64, control: &Control) -> Result<()> {
     let mut plots = Vec::new();
     for (name, sigma, severity) in [("σ = 150", SIGMA, 1.0), ("σ = 50", 50.0, 1.0), ("Noise alone", SIGMA, 0.0)] {
         let drawn = Recipe { noise: sigma / SIGMA, severity, ..Recipe::new(Kind::Example1, seed) }.run()?;
@@ -73,11 +73,11 @@ fn add_mckd(exhibits: &mut Exhibits, seed: u64, control: &Control) -> Result<()>
         plots.extend(titled.map(|(panel, what)| Plot { title: format!("{name}: {what}"), ..panel.plot }));
     }
     let caption = format!("{SOURCE} MCKD has 100 taps, shift 5 and the true period of 160 samples.");
-    exhibits.figure("example1-mckd", "Example 1: maximum correlated kurtosis deconvolution", 2, plots, caption);
+    outputs.figure("example1-mckd", "Example 1: maximum correlated kurtosis deconvolution", 2, plots, caption);
     Ok(())
 }
 
-fn add_convergence(exhibits: &mut Exhibits, measured: &Signal, control: &Control) -> Result<()> {
+fn add_convergence(outputs: &mut Outputs, measured: &Signal, control: &Control) -> Result<()> {
     let costs_at = |mu: f64| {
         let settings = Settings { mu: Some(mu), iterations: Some(1000), ..with_given_lambda(Penalty::Abs) };
         Ok(extract(measured, &settings, &control.silent())?.history.iter().map(|step| step.cost).collect())
@@ -102,9 +102,9 @@ fn add_convergence(exhibits: &mut Exhibits, measured: &Signal, control: &Control
         ..Plot::default()
     };
     let caption = format!("{SOURCE} As published, with the convex penalty and λ = {LAMBDA}.");
-    exhibits.figure("example1-convergence", "Example 1: convergence for several μ", 1, vec![plot], caption);
+    outputs.figure("example1-convergence", "Example 1: convergence for several μ", 1, vec![plot], caption);
     let title = "Example 1: iterations until the convex cost stays near its least";
-    exhibits.table("example1-convergence", title, &["μ", "Within 1 %", "Within 0.1 %", "Within 0.01 %"], rows);
+    outputs.table("example1-convergence", title, &["μ", "Within 1 %", "Within 0.1 %", "Within 0.01 %"], rows);
     control.report(1.0);
     Ok(())
 }
@@ -112,7 +112,7 @@ fn add_convergence(exhibits: &mut Exhibits, measured: &Signal, control: &Control
 /// A row of the table of errors.
 enum Estimator {
     Unprocessed,
-    Rival(Method),
+    Established(Method),
     Salma(Box<Settings>),
 }
 
@@ -121,7 +121,7 @@ impl Estimator {
         Ok(match self {
             Self::Unprocessed => measured.clone(),
             Self::Salma(settings) => extract(measured, settings, &control.silent())?.extracted,
-            Self::Rival(method) => {
+            Self::Established(method) => {
                 let options = Options { bands_hz: BANDS_HZ.into(), ..Options::new(FAULT_HZ) };
                 let outcome = methods::run(*method, measured, &options, &control.silent())?;
                 outcome.estimate().expect("only rivals that estimate the signal are asked").clone()
@@ -130,11 +130,11 @@ impl Estimator {
     }
 }
 
-fn add_errors(exhibits: &mut Exhibits, plan: &Plan, control: &Control) -> Result<()> {
+fn add_errors(outputs: &mut Outputs, plan: &Plan, control: &Control) -> Result<()> {
     let mut estimators = vec![
         ("Unprocessed".to_owned(), Estimator::Unprocessed),
-        ("Band-pass at the true frequencies".into(), Estimator::Rival(Method::Bandpass)),
-        ("Wavelet".into(), Estimator::Rival(Method::Wavelet)),
+        ("Band-pass at the true frequencies".into(), Estimator::Established(Method::Bandpass)),
+        ("Wavelet".into(), Estimator::Established(Method::Wavelet)),
     ];
     for penalty in Penalty::ALL {
         let name = format!("Published, {}, λ = {LAMBDA}", penalty.name());
@@ -159,6 +159,6 @@ fn add_errors(exhibits: &mut Exhibits, plan: &Plan, control: &Control) -> Result
         control.report(rows.len() as f32 / estimators.len() as f32);
     }
     let title = format!("Example 1: RMSE against the clean signal over {} simulated draws", plan.draws);
-    exhibits.table("example1-rmse", title, &["Method", "In the figures", "Mean", "Lowest", "Highest"], rows);
+    outputs.table("example1-rmse", title, &["Method", "In the figures", "Mean", "Lowest", "Highest"], rows);
     Ok(())
 }

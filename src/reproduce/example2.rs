@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Exhibits, percent, published, views};
+use super::{Outputs, percent, published, views};
 use crate::analysis::caption;
 use crate::base::text::significant;
 use crate::dsp::mad_sigma;
@@ -112,7 +112,7 @@ impl Record {
     }
 }
 
-pub fn add(exhibits: &mut Exhibits, Records { faulty, healthy }: &Records, control: &Control) -> Result<()> {
+pub fn add(outputs: &mut Outputs, Records { faulty, healthy }: &Records, control: &Control) -> Result<()> {
     let runs = [
         (faulty, "Published", faulty.published(faulty.sigma())),
         (faulty, "Default settings", Settings::new(faulty.fault_hz)),
@@ -141,16 +141,16 @@ pub fn add(exhibits: &mut Exhibits, Records { faulty, healthy }: &Records, contr
         control.report(rows.len() as f32 / runs.len() as f32);
     }
     let header = &["Record", "Method", "Fault frequency (Hz)", "MAD σ (g)", "λ (g)", "Energy kept (%)"];
-    exhibits.table("example2", format!("Example 2: the first {ANALYSED_S} s of each record. {CREDIT}"), header, rows);
+    outputs.table("example2", format!("Example 2: the first {ANALYSED_S} s of each record. {CREDIT}"), header, rows);
 
-    add_faulty(exhibits, faulty, &extractions[0], control)?;
+    add_faulty(outputs, faulty, &extractions[0], control)?;
     let plots = views::on_one_scale(healthy_plots).into_iter().map(shown).collect();
     let caption = format!("{CREDIT}, record {} at 48 kHz. Percentages are of the energy.", healthy.number);
-    exhibits.figure("example2-healthy", "Example 2: a healthy bearing", 2, plots, caption);
+    outputs.figure("example2-healthy", "Example 2: a healthy bearing", 2, plots, caption);
     Ok(())
 }
 
-fn add_faulty(exhibits: &mut Exhibits, record: &Record, extraction: &Extraction, control: &Control) -> Result<()> {
+fn add_faulty(outputs: &mut Outputs, record: &Record, extraction: &Extraction, control: &Control) -> Result<()> {
     let source = format!("{CREDIT}, record {}.", record.number);
     let mut plots = views::on_one_scale(vec![
         views::signal("Measured", Ink::Measured, &record.signal),
@@ -158,7 +158,7 @@ fn add_faulty(exhibits: &mut Exhibits, record: &Record, extraction: &Extraction,
     ]);
     plots.extend([views::coefficients(extraction), views::time_profile(extraction)]);
     let caption = format!("{source} {}.", caption::of_settings(extraction));
-    exhibits.figure(
+    outputs.figure(
         "example2-faulty",
         "Example 2: an inner-race fault",
         1,
@@ -169,7 +169,7 @@ fn add_faulty(exhibits: &mut Exhibits, record: &Record, extraction: &Extraction,
     let outcome = methods::run(Method::Kurtogram, &record.signal, &Options::new(record.fault_hz), &control.silent())?;
     let plots = outcome.panels_within(record.fault_hz, SHOWN_S).into_iter().map(|panel| panel.plot);
     let caption = format!("{source} Kurtogram: {}.", outcome.summary());
-    exhibits.figure("example2-kurtogram", "Example 2: the fast kurtogram", 1, plots.collect(), caption);
+    outputs.figure("example2-kurtogram", "Example 2: the fast kurtogram", 1, plots.collect(), caption);
     Ok(())
 }
 
@@ -183,7 +183,7 @@ mod tests {
     use crate::simulate::{Kind, Recipe};
 
     /// A simulated stand-in for a record, under the names that the data set uses.
-    fn plant(folder: &Path, entry: Entry, kind: Kind) {
+    fn write_record(folder: &Path, entry: Entry, kind: Kind) {
         let recipe = Recipe { duration_s: 0.12, rate_hz: entry.rate_hz, severity: 4.0, ..Recipe::new(kind, 1) };
         let (signal, name) = (recipe.run().unwrap().measured, format!("X{:03}_DE_time", entry.number));
         std::fs::create_dir_all(folder).unwrap();
@@ -195,18 +195,18 @@ mod tests {
         let (folder, control) = (tempfile::tempdir().unwrap(), Control::default());
         let refusal = || Records::open(folder.path(), &control).err().unwrap().to_string();
         assert!(refusal().contains("108.mat"));
-        plant(&folder.path().join("drive/inner"), FAULTY, Kind::Inner);
+        write_record(&folder.path().join("drive/inner"), FAULTY, Kind::Inner);
         assert!(refusal().contains("97.mat to 100.mat"));
         std::fs::write(folder.path().join("97.mat"), "no recording").unwrap();
         assert!(refusal().contains("97.mat: "));
-        plant(&folder.path().join("normal"), HEALTHY[0], Kind::Healthy);
+        write_record(&folder.path().join("normal"), HEALTHY[0], Kind::Healthy);
 
-        let mut exhibits = Exhibits::default();
-        add(&mut exhibits, &Records::open(folder.path(), &control).unwrap(), &control).unwrap();
-        let rows = &exhibits.tables[0].rows;
+        let mut outputs = Outputs::default();
+        add(&mut outputs, &Records::open(folder.path(), &control).unwrap(), &control).unwrap();
+        let rows = &outputs.tables[0].rows;
         let kept = |row: usize| rows[row][5].parse::<f64>().unwrap();
         assert_eq!((rows[0][2].as_str(), rows[4][0].as_str()), ("156.1", "100 (healthy)"));
         assert!(kept(0) > 40.0 && kept(1) > 40.0 && kept(4) < 2.0, "{rows:?}");
-        assert_eq!(exhibits.figures.len(), 3);
+        assert_eq!(outputs.figures.len(), 3);
     }
 }

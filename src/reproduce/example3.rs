@@ -1,6 +1,6 @@
 //! Example 3: a gearbox rub. The paper's recording is not public, so this one is simulated after its description.
 
-use super::{Exhibits, percent, published, views};
+use super::{Outputs, percent, published, views};
 use crate::analysis::caption;
 use crate::analysis::cross_check::plots::spectrum_plot;
 use crate::base::text::significant;
@@ -18,7 +18,7 @@ const SHAPE: [usize; 3] = [16, 128, 8];
 const HIGHEST_CYCLIC_HZ: f64 = 1500.0;
 const SOURCE: &str = "Simulated: 213 bursts a second at 4.1 kHz, among tones and white noise; 1024 samples at 15 kHz.";
 
-pub fn add(exhibits: &mut Exhibits, seed: u64, control: &Control) -> Result<()> {
+pub fn add(outputs: &mut Outputs, seed: u64, control: &Control) -> Result<()> {
     let usual = Recipe::new(Kind::Rub, seed);
     let drawn = Recipe { duration_s: SAMPLES / usual.rate_hz, ..usual }.run()?;
     let measured = &drawn.measured;
@@ -27,7 +27,7 @@ pub fn add(exhibits: &mut Exhibits, seed: u64, control: &Control) -> Result<()> 
         views::signal("Measured", Ink::Measured, measured),
         spectrum_plot("Spectrum", &spectrum, measured.unit(), spectrum.highest_hz()),
     ];
-    exhibits.figure("example3-signal", "Example 3: the signal", 1, plots, SOURCE.into());
+    outputs.figure("example3-signal", "Example 3: the signal", 1, plots, SOURCE.into());
 
     let mut rows = Vec::new();
     for (name, method, settings) in [
@@ -36,7 +36,7 @@ pub fn add(exhibits: &mut Exhibits, seed: u64, control: &Control) -> Result<()> 
     ] {
         let extraction = extract(measured, &settings, &control.silent())?;
         let (title, caption) = (method.to_lowercase(), format!("{SOURCE} {}.", caption::of_settings(&extraction)));
-        exhibits.figure(
+        outputs.figure(
             name,
             &format!("Example 3: {title}"),
             2,
@@ -52,11 +52,11 @@ pub fn add(exhibits: &mut Exhibits, seed: u64, control: &Control) -> Result<()> 
         ]);
     }
     let header = &["Method", "RMSE (m/s²)", "Energy kept (%)", "Peak of the frequency profile (Hz)"];
-    exhibits.table("example3", "Example 3: a simulated rub that rings at 4100 Hz", header, rows);
+    outputs.table("example3", "Example 3: a simulated rub that rings at 4100 Hz", header, rows);
 
     let options = Options { highest_cyclic_hz: Some(HIGHEST_CYCLIC_HZ), ..Options::new(FAULT_HZ) };
     let outcome = methods::run(Method::Cyclic, measured, &options, control)?;
     let plots = outcome.panels(FAULT_HZ).into_iter().map(|panel| panel.plot).collect();
-    exhibits.figure("example3-cyclic", "Example 3: cyclic spectra", 1, plots, SOURCE.into());
+    outputs.figure("example3-cyclic", "Example 3: cyclic spectra", 1, plots, SOURCE.into());
     Ok(())
 }

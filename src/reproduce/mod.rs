@@ -1,4 +1,4 @@
-//! The paper's examples, computed again as figures and tables. `docs/paper.md` reads the results.
+//! The paper's examples, computed again as figures and tables. `docs/paper.md` discusses the results.
 
 mod eta;
 mod example1;
@@ -28,7 +28,7 @@ pub struct Plan {
 
 /// Everything that a reproduction writes.
 #[derive(Default)]
-pub struct Exhibits {
+pub struct Outputs {
     figures: Vec<(&'static str, Figure)>,
     pub tables: Vec<Table>,
 }
@@ -42,18 +42,18 @@ pub struct Table {
 }
 
 /// Computes every figure and table.
-pub fn compute(plan: &Plan, control: &Control) -> Result<Exhibits> {
-    let mut exhibits = Exhibits::default();
-    example1::add(&mut exhibits, plan, &control.part(0.0, 0.4))?;
-    eta::add(&mut exhibits, plan.seed, &control.part(0.4, 0.7))?;
+pub fn compute(plan: &Plan, control: &Control) -> Result<Outputs> {
+    let mut outputs = Outputs::default();
+    example1::add(&mut outputs, plan, &control.part(0.0, 0.4))?;
+    eta::add(&mut outputs, plan.seed, &control.part(0.4, 0.7))?;
     if let Some(records) = &plan.records {
-        example2::add(&mut exhibits, records, &control.part(0.7, 0.98))?;
+        example2::add(&mut outputs, records, &control.part(0.7, 0.98))?;
     }
-    example3::add(&mut exhibits, plan.seed, &control.part(0.98, 1.0))?;
-    Ok(exhibits)
+    example3::add(&mut outputs, plan.seed, &control.part(0.98, 1.0))?;
+    Ok(outputs)
 }
 
-impl Exhibits {
+impl Outputs {
     /// Writes the figures as files that end in `extension` and the tables as CSV, and counts the figures.
     pub fn write(&self, folder: &Path, extension: &str, control: &Control) -> Result<usize> {
         for (index, (name, figure)) in self.figures.iter().enumerate() {

@@ -1,4 +1,4 @@
-//! A belt fan whose healthy parts make many rhythms, with a flaw in the outer race of the fan's inboard bearing.
+//! A belt fan with several healthy periodic sources, and a defect in the outer race of the fan's inboard bearing.
 
 use std::f64::consts::{PI, SQRT_2, TAU};
 
@@ -18,7 +18,7 @@ const FAULT_HZ: f64 = 4.085 * FAN_HZ;
 const PEDESTAL: [Resonance; 2] = [Resonance { hz: 3100.0, decay_s: 0.8e-3 }, Resonance { hz: 4300.0, decay_s: 0.5e-3 }];
 const GUARD: Resonance = Resonance { hz: 950.0, decay_s: 2e-3 };
 
-/// Fills the tracks, in g, and gives the rate of the flaw's impacts.
+/// Fills the tracks, in g, and returns the rate of the defect's impacts.
 pub(super) fn make(recipe: &Recipe, clean: &mut Track, background: &mut Track, random: &mut Random) -> f64 {
     let tones_mm_s = [
         (MOTOR_HZ, 0.7),
@@ -36,7 +36,7 @@ pub(super) fn make(recipe: &Recipe, clean: &mut Track, background: &mut Track, r
         background.add_tone(hz, mm_s * SQRT_2 * TAU * hz / 9806.65, random);
     }
     background.add_rumble(900.0, 0.03 * recipe.noise, random);
-    // The air's noise swells as each blade passes the casing's tongue.
+    // The flow noise rises as each blade passes the casing's tongue.
     let swell = |time_s: f64| 0.6 + (3.0 * ((TAU * BLADES * FAN_HZ * time_s).cos() - 1.0)).exp();
     background.add_throughout(|time_s| 0.07 * recipe.noise * swell(time_s) * gaussian(random));
     for at_s in impact_times_s(BELT_HZ, 0.001, background.duration_s(), random) {

@@ -76,7 +76,7 @@ impl Track {
         });
     }
 
-    /// The answer of a resonance to one blow.
+    /// The response of a resonance to one impact.
     pub fn add_ring(&mut self, at_s: f64, resonance: Resonance, amplitude: f64) {
         self.add(at_s, 10.0 * resonance.decay_s, |time_s| {
             amplitude * (-time_s / resonance.decay_s).exp() * (TAU * resonance.hz * time_s).sin()

@@ -31,7 +31,7 @@ pub(super) struct Made {
     pub unit: Option<&'static str>,
 }
 
-struct Workshop {
+struct Simulation {
     recipe: Recipe,
     clean: Track,
     background: Track,
@@ -45,52 +45,53 @@ pub(super) fn make(recipe: &Recipe) -> Result<Made> {
     let track = || Track::silent(recipe.samples(), recipe.rate_hz);
     let ramp_of = |rpm: [f64; 2]| SpeedProfile::from_speeds(&[0.0, recipe.duration_s], &rpm, Origin::Table);
     let (ramp, random) = (recipe.ramp_rpm.map(ramp_of).transpose()?, Random::seed_from_u64(recipe.seed));
-    let mut shop = Workshop { recipe: *recipe, clean: track(), background: track(), random, ramp };
+    let mut simulation = Simulation { recipe: *recipe, clean: track(), background: track(), random, ramp };
     let (fault_hz, speed_rpm, unit) = match recipe.kind {
-        Kind::Example1 => (Some(shop.example1()), None, None),
+        Kind::Example1 => (Some(simulation.example1()), None, None),
         Kind::Rub => {
-            let shaft_hz = shop.rub();
+            let shaft_hz = simulation.rub();
             (Some(shaft_hz), Some(60.0 * shaft_hz), Some("m/s²"))
         }
         Kind::BeltFan => {
-            let fault_hz = super::fan::make(recipe, &mut shop.clean, &mut shop.background, &mut shop.random);
+            let fault_hz =
+                super::fan::make(recipe, &mut simulation.clean, &mut simulation.background, &mut simulation.random);
             (Some(fault_hz), Some(super::fan::MOTOR_RPM), Some("g"))
         }
         Kind::Noise => {
-            shop.background.add_white_noise(recipe.noise, &mut shop.random);
+            simulation.background.add_white_noise(recipe.noise, &mut simulation.random);
             (None, None, None)
         }
         Kind::CriticalSpeed => {
-            shop.background.samples = recipe.rotor()?.run()?[0].samples().to_vec();
+            simulation.background.samples = recipe.rotor()?.run()?[0].samples().to_vec();
             (None, None, Some("µm"))
         }
         Kind::TwoFaults => {
-            shop.running_motor();
-            shop.two_faults();
+            simulation.running_motor();
+            simulation.two_faults();
             (Some(TWO_FAULTS_HZ[0]), Some(SPEED_RPM), Some("g"))
         }
         Kind::GearTooth => {
-            shop.running_motor();
-            shop.gear_tooth();
+            simulation.running_motor();
+            simulation.gear_tooth();
             (Some(SHAFT_HZ), Some(SPEED_RPM), Some("g"))
         }
         Kind::Inner | Kind::Outer | Kind::Ball | Kind::Cage | Kind::Healthy | Kind::RunToFailure | Kind::Plant => {
-            shop.running_motor();
-            (shop.bearing_fault(), Some(SPEED_RPM), Some("g"))
+            simulation.running_motor();
+            (simulation.bearing_fault(), Some(SPEED_RPM), Some("g"))
         }
     };
     let mean_rpm = recipe.ramp_rpm.map(|[from_rpm, to_rpm]| (from_rpm + to_rpm) / 2.0);
     Ok(Made {
-        clean: shop.clean.samples,
-        background: shop.background.samples,
+        clean: simulation.clean.samples,
+        background: simulation.background.samples,
         fault_hz: fault_hz.map(|hz| hz * mean_rpm.map_or(1.0, |rpm| rpm / SPEED_RPM)),
         speed_rpm: mean_rpm.or(speed_rpm),
-        profile: shop.ramp,
+        profile: simulation.ramp,
         unit,
     })
 }
 
-impl Workshop {
+impl Simulation {
     fn example1(&mut self) -> f64 {
         let (fault_hz, duration_s) = (100.0, self.clean.duration_s());
         for start_s in
@@ -155,7 +156,7 @@ impl Workshop {
         for at_s in impact_times_s(TWO_FAULTS_HZ[0], 0.005, self.steady_duration_s(), &mut self.random) {
             self.strike(at_s, 1.1);
         }
-        // The inner race is heard through the shaft, which favours the lower resonance.
+        // The inner race's impacts reach the sensor through the shaft, which favours the lower resonance.
         for at_s in impact_times_s(TWO_FAULTS_HZ[1], 0.005, self.steady_duration_s(), &mut self.random) {
             let load = 1.0 + 0.5 * (TAU * SHAFT_HZ * at_s).cos();
             self.strike_modes(at_s, 1.1 * load, [0.25, 1.0]);
@@ -181,7 +182,7 @@ impl Workshop {
         self.ramp.as_ref().map_or(duration_s, |ramp| ramp.turns_at(duration_s) / SHAFT_HZ)
     }
 
-    /// A tone that keeps to the shaft, and grows with its speed.
+    /// A tone at an order of the shaft, whose amplitude grows with the speed.
     fn add_order(&mut self, order: f64, amplitude: f64) {
         let Some(ramp) = &self.ramp else {
             return self.background.add_tone(order * SHAFT_HZ, amplitude, &mut self.random);
@@ -192,7 +193,7 @@ impl Workshop {
         });
     }
 
-    /// A blow at a time of the steady shaft. It is the harder, the faster the real one turns.
+    /// An impact at a time of the steady shaft. Its amplitude grows with the actual speed.
     fn strike(&mut self, at_s: f64, size: f64) {
         self.strike_modes(at_s, size, [1.0, 0.5]);
     }

@@ -52,7 +52,7 @@ pub enum Kind {
     CriticalSpeed,
     /// The same machine with no fault
     Healthy,
-    /// A belt fan with a flaw in the outer race of the fan's inboard bearing
+    /// A belt fan with a defect in the outer race of the fan's inboard bearing
     BeltFan,
     /// White noise
     Noise,
@@ -106,7 +106,7 @@ pub struct Simulated {
 }
 
 impl Simulated {
-    /// The channel of a tachometer on the shaft, in volts, with so many square pulses in a turn.
+    /// The channel of a tachometer on the shaft, in volts, with `per_turn` square pulses in a turn.
     pub(crate) fn tacho(&self, per_turn: u32) -> Result<Signal> {
         const VOLTS: f64 = 5.0;
         /// The share of the time between two pulses that one lasts, and that each of its edges takes.

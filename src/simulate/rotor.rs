@@ -1,4 +1,4 @@
-//! A rotor with an unbalance, on supports that are stiffer upright than sideways.
+//! A rotor with an unbalance, on supports that are stiffer vertically than horizontally.
 //!
 //! Each direction is a mass on a spring with a damper, whose equation of motion is integrated step by step. So a fast
 //! run-up peaks late and rings on, as a real one does.
@@ -31,7 +31,7 @@ pub struct Rotor {
     pub eccentricity_um: f64,
     /// How long after a pulse the heavy spot passes the horizontal sensor. It passes the vertical one 90° later.
     pub heavy_spot_deg: f64,
-    /// What a probe reads at any speed, of a track that is not round: half its size once a turn, and a quarter twice.
+    /// The runout that a probe reads at any speed: half of this at 1×, and a quarter at 2×.
     pub runout_um: f64,
     /// The RMS of the noise, in the sensors' unit.
     pub noise: f64,
@@ -90,7 +90,7 @@ impl Rotor {
 
     /// The horizontal and the vertical vibration, and the tachometer's pulses, which rise at whole turns.
     pub fn run(&self) -> Result<[Signal; 3]> {
-        /// The share of the time between two pulses that one lasts. Each edge takes so many samples.
+        /// The share of the time between two pulses that one lasts. Each edge takes this many samples.
         const WIDTH: f64 = 0.2;
         const EDGE_SAMPLES: f64 = 2.0;
         let count = (self.duration_s * self.rate_hz).round() as usize;

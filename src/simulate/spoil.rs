@@ -1,4 +1,4 @@
-//! What a bad measurement does to a signal.
+//! Simulated measurement defects, such as clipping, dropouts and sensor settling.
 
 use std::f64::consts::TAU;
 
@@ -23,7 +23,7 @@ pub enum Spoiling {
 }
 
 impl Spoiling {
-    /// The flaws are sized against the signal itself, but for hum and noise, which are as a sensor in g gives them.
+    /// The defects are scaled to the signal itself, except hum and noise, which have the levels of a sensor in g.
     pub fn apply(self, signal: &Signal, seed: u64) -> Signal {
         let mut track = Track { samples: signal.samples().into(), rate_hz: signal.rate_hz() };
         let (random, size, whole_s) = (&mut Random::seed_from_u64(!seed), rms(signal.samples()), signal.duration_s());

@@ -1,4 +1,4 @@
-//! A signal taken again at even angles of the shaft, and the stretch in which that can be done.
+//! Resampling in shaft angle, and the stretches of a recording in which that can be done.
 
 use super::SpeedProfile;
 use crate::Signal;
@@ -6,25 +6,25 @@ use crate::dsp::resample::{LONGEST_STEP, along, decimated};
 
 /// Below this confidence the speed is lost.
 pub const FOLLOWED: f64 = 0.5;
-/// Below this share of its top speed a shaft is taken to stand: it makes few turns there, and next to no impacts.
-const STANDING: f64 = 0.2;
+/// Below this share of its top speed a shaft counts as stopped: it makes few turns there, and almost no impacts.
+const STOPPED_SHARE: f64 = 0.2;
 
 /// Values at `per_turn` even angles in each turn, from the signal's start to its end.
 ///
-/// Orders from half of `per_turn` up are cut, so that they do not fold.
+/// Orders from half of `per_turn` up are filtered out, so that they do not alias.
 pub fn at_even_angles(signal: &Signal, profile: &SpeedProfile, per_turn: f64) -> Vec<f32> {
     let span_s = signal.span_s();
     let count = (profile.turns_within(span_s) * per_turn).round() as usize;
     // Even the fastest part may need a longer step than there is a kernel for.
     let shortest_step = 60.0 * signal.rate_hz() / (profile.range_rpm(span_s)[1] * per_turn);
-    let thinning = if count > 0 && shortest_step > LONGEST_STEP as f64 * STANDING { shortest_step } else { 1.0 };
-    let thinned = (thinning > 1.0).then(|| decimated(signal.samples(), thinning));
+    let decimation = if count > 0 && shortest_step > LONGEST_STEP as f64 * STOPPED_SHARE { shortest_step } else { 1.0 };
+    let at_lower_rate = (decimation > 1.0).then(|| decimated(signal.samples(), decimation));
     let first_turn = profile.turns_at(span_s[0]);
     let place = |index: f64| {
         let time_s = profile.time_at(first_turn + index / per_turn).clamp(span_s[0], span_s[1]);
-        (time_s - span_s[0]) * signal.rate_hz() / thinning
+        (time_s - span_s[0]) * signal.rate_hz() / decimation
     };
-    along(thinned.as_deref().unwrap_or(signal.samples()), count, place)
+    along(at_lower_rate.as_deref().unwrap_or(signal.samples()), count, place)
 }
 
 /// The reverse of [`at_even_angles`]: `values` at the times of the signal's samples.
@@ -57,7 +57,7 @@ pub fn stretches(profile: &SpeedProfile, span_s: [f64; 2]) -> Vec<(State, [f64; 
     for (piece_s, middle_s) in pieces() {
         let state = match known_rpm(middle_s) {
             None => State::Lost,
-            Some(rpm) if rpm > STANDING * top_rpm => State::Running,
+            Some(rpm) if rpm > STOPPED_SHARE * top_rpm => State::Running,
             Some(_) => State::Standing,
         };
         match stretches.last_mut() {
@@ -98,7 +98,7 @@ mod tests {
     }
 
     #[test]
-    fn the_run_leaves_out_what_stands_and_what_is_lost() {
+    fn the_run_leaves_out_stops_and_lost_stretches() {
         let profile = SpeedProfile::from_speeds(&[0.0, 5.0, 8.0, 10.0], &[0.0, 1e3, 1e3, 1e3], Origin::Table).unwrap();
         let profile = profile.with_confidence(|time_s| if time_s < 8.0 { 1.0 } else { 0.1 });
         let states: Vec<State> = stretches(&profile, [0.0, 10.0]).iter().map(|stretch| stretch.0).collect();

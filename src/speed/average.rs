@@ -1,4 +1,4 @@
-//! The synchronous average: the mean of many turns of one shaft, in which all that does not turn with it cancels.
+//! The synchronous average: the mean of many turns of one shaft, in which everything asynchronous cancels.
 
 use num_complex::Complex32;
 use realfft::RealFftPlanner;
@@ -59,9 +59,10 @@ pub fn synchronous_average(signal: &Signal, shaft: &SpeedProfile, teeth: &[u32])
     Ok(Average { turns, values, residual, fm4: mean(&fourths), worst_degrees: 360.0 * worst as f64 / per_turn as f64 })
 }
 
-/// The profile at the exact size that makes a known order whole, if a line stands within `tolerance` of it.
+/// The profile, scaled so that the spectrum's peak within `tolerance` of a known order lies exactly on that order.
 ///
-/// An average needs the angle to a small part of a tooth after hundreds of turns, which only pulses give as they are.
+/// An average needs the angle to a small part of a tooth after hundreds of turns. Only a tachometer is that accurate
+/// without this correction.
 pub fn locked(
     signal: &Signal,
     profile: &SpeedProfile,

@@ -1,4 +1,7 @@
-//! A tachometer or a log of speeds, held against the vibration. A shaft's tones stand at whole orders of a true speed.
+//! Checks a tachometer or a speed log against the vibration. With the true speed, a shaft's tones lie at whole orders.
+//!
+//! A record without tones cannot be checked. Neither can a speed that is a whole fraction of the true one, if there is
+//! a tone at that speed too.
 
 use super::{SpeedProfile, highest_order, movement, order_spectrum};
 use crate::base::text::significant;
@@ -7,8 +10,8 @@ use crate::{Control, Result, Signal};
 
 /// The orders that are looked at.
 const TOP_ORDER: f64 = 26.0;
-/// A tone is so many times as high as the spectrum around it.
-const STANDS_OUT: f64 = 8.0;
+/// A tone is this many times as high as the spectrum around it.
+const TONE_OVER_FLOOR: f64 = 8.0;
 /// A shaft's tone lies within this share of its order, even with readings from a drive's estimate.
 const READING_ERROR: f64 = 0.02;
 /// A range of speeds under this share counts as steady.
@@ -17,16 +20,16 @@ const STEADY: f64 = 0.03;
 /// How the vibration disagrees with a measured speed.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Disagreement {
-    /// The speed is said to be steady, and the lines move by this share.
+    /// The measured speed is steady, but the lines move by this share.
     Moves(f64),
     /// The tones are multiples of this many times the speed.
-    StandsAt(f64),
-    /// The tones are so many times as high at a steady speed.
-    SharperWithout(f64),
+    MultiplesOf(f64),
+    /// The tones are this many times as high at a steady speed.
+    SharperAtSteadySpeed(f64),
 }
 
 impl Disagreement {
-    /// Whether nothing can be cleared along such a speed. Tones elsewhere may be those of vanes or of another shaft.
+    /// Whether this rules out a healthy verdict. Tones at other orders may be those of vanes or of another shaft.
     pub fn is_decisive(self) -> bool {
         matches!(self, Self::Moves(_))
     }
@@ -37,12 +40,12 @@ impl Disagreement {
                 "The measured speed is steady, but the vibration's lines move by {} % or more",
                 significant(100.0 * share, 2)
             ),
-            Self::StandsAt(factor) => format!(
+            Self::MultiplesOf(factor) => format!(
                 "The measured speed is {} rpm, but the vibration has no tone there, and its tones are multiples of {} rpm",
                 significant(mean_rpm, 4),
                 significant(factor * mean_rpm, 4)
             ),
-            Self::SharperWithout(factor) => format!(
+            Self::SharperAtSteadySpeed(factor) => format!(
                 "The vibration's tones are {} times as high without the measured speed, whose changes are not the shaft's",
                 significant(factor, 2)
             ),
@@ -58,7 +61,7 @@ pub fn disagreement(stretch: &Signal, profile: &SpeedProfile, control: &Control)
     let steady = SpeedProfile::steady(mean_rpm, span_s);
     let [followed, plain] = [profile, &steady].map(|it| order_spectrum(stretch, it, top_order, control));
     let (followed, plain) = (followed?, plain?);
-    // Hum is sharp at a steady speed whatever the shaft does.
+    // Mains hum is sharp without order tracking, whatever the shaft does.
     let is_hum = |tone: &Peak| {
         let (hz, slack_hz) = (tone.hz * mean_rpm / 60.0, 0.5 / stretch.duration_s());
         [50.0, 60.0].iter().any(|mains_hz| (hz - (hz / mains_hz).round() * mains_hz).abs() <= 0.002 * hz + slack_hz)
@@ -71,7 +74,7 @@ pub fn disagreement(stretch: &Signal, profile: &SpeedProfile, control: &Control)
     };
     let whole_orders = || (1..=top_order as u32).map(f64::from);
 
-    // 1. Following must not blur the tones that a steady speed shows.
+    // 1. Order tracking must not smear the tones that a steady speed shows.
     let blurred = whole_orders().filter_map(|order| {
         let highest =
             followed.amplitudes[followed.lines_within([order - 0.2, order + 0.2])].iter().copied().reduce(f32::max)?;
@@ -81,19 +84,19 @@ pub fn disagreement(stretch: &Signal, profile: &SpeedProfile, control: &Control)
     if blurred.iter().all(|factor| *factor > 0.9)
         && let Some(factor) = blurred.iter().copied().reduce(f64::max).filter(|factor| *factor > 1.5)
     {
-        return Ok(Some(Disagreement::SharperWithout(factor.min(1e3))));
+        return Ok(Some(Disagreement::SharperAtSteadySpeed(factor.min(1e3))));
     }
-    // 2. With no tone once a turn, the lowest tone that has a harmonic may be the shaft's. A bearing's is no whole order.
+    // 2. With no 1× tone, the lowest tone that has a harmonic may be the shaft's. A bearing's is not at a whole order.
     let error = if profile.origin() == super::Origin::Pulses { READING_ERROR / 4.0 } else { READING_ERROR };
     if at(&own, 1.0, error).is_none() {
         let has_harmonic = |tone: &&Peak| (2..=8).any(|times| at(&own, f64::from(times) * tone.hz, 0.002).is_some());
         let lowest = own.iter().filter(|tone| !is_hum(tone)).min_by(|a, b| a.hz.total_cmp(&b.hz)).filter(has_harmonic);
         let is_shafts = |order: &f64| *order < 2.2 || (order - order.round()).abs() <= followed.resolution_hz;
         if let Some(factor) = lowest.map(|tone| tone.hz).filter(is_shafts) {
-            return Ok(Some(Disagreement::StandsAt(factor)));
+            return Ok(Some(Disagreement::MultiplesOf(factor)));
         }
     }
-    // 3. A speed that is said to be steady, and that no tone bears out, is checked as a typed one is.
+    // 3. A steady measured speed that no tone confirms is checked for movement, like a nominal one.
     let range = (high_rpm - low_rpm) / mean_rpm;
     if range < STEADY
         && whole_orders()
@@ -115,7 +118,7 @@ fn tones(spectrum: &Spectrum) -> Vec<Peak> {
         let reach = 0.5_f64.max(20.0 * spectrum.resolution_hz);
         let floor = median(&spectrum.amplitudes[spectrum.lines_within([peak.hz - reach, peak.hz + reach])]);
         let is_own = |taller: &Peak| (taller.hz - peak.hz).abs() > 0.25 && peak.amplitude > 0.02 * taller.amplitude;
-        if peak.amplitude > STANDS_OUT * floor && tones.iter().all(is_own) {
+        if peak.amplitude > TONE_OVER_FLOOR * floor && tones.iter().all(is_own) {
             tones.push(peak);
         }
     }
@@ -157,18 +160,19 @@ mod tests {
     }
 
     #[test]
-    fn a_true_speed_is_believed_and_each_kind_of_false_one_is_not() {
+    fn a_true_speed_is_accepted_and_each_kind_of_false_one_is_not() {
         for rpm in [[1230.0; 2], [900.0, 1500.0], [1400.0, 1420.0]] {
             assert_eq!(check(rpm, &ramp(rpm, Origin::Pulses)), None, "{rpm:?}");
             for factor in [4.0, 1.04, 0.5] {
                 let found = check(rpm, &ramp(rpm.map(|rpm| rpm / factor), Origin::Pulses));
-                let is_right = matches!(found, Some(Disagreement::StandsAt(it)) if (it / factor - 1.0).abs() < 0.005);
+                let is_right =
+                    matches!(found, Some(Disagreement::MultiplesOf(it)) if (it / factor - 1.0).abs() < 0.005);
                 // At half the speed there is a tone once a turn, and nothing shows that it is the second.
                 assert!(is_right || factor == 0.5 && found.is_none(), "{rpm:?} {factor}: {found:?}");
             }
         }
         assert!(matches!(check([1100.0, 1500.0], &ramp([1300.0; 2], Origin::Table)), Some(Disagreement::Moves(_))));
         let found = check([1230.0; 2], &ramp([1130.0, 1330.0], Origin::Table));
-        assert!(matches!(found, Some(Disagreement::SharperWithout(_))), "{found:?}");
+        assert!(matches!(found, Some(Disagreement::SharperAtSteadySpeed(_))), "{found:?}");
     }
 }

@@ -8,7 +8,7 @@ use crate::{Control, Result, Signal};
 const SHORTEST_SEGMENT_S: f64 = 0.5;
 const FEWEST_SEGMENT_SAMPLES: usize = 256;
 const MOST_SEGMENTS: usize = 8;
-/// Lines are used from so many cycles a segment, where they are precise, to where drift smears them away.
+/// Lines are used from this many cycles a segment, where they are precise, to where drift smears them away.
 const CYCLES: [f64; 2] = [15.0, 1500.0];
 const MOST_LINES: usize = 16;
 /// The largest change from one segment to the next that is followed, and the steps in which it is sought.
@@ -16,11 +16,11 @@ const LARGEST_CHANGE: f64 = 0.025;
 const CHANGE_STEPS: i32 = 250;
 /// Less than this smears no line enough to matter.
 const SMALLEST_RANGE: f64 = 0.002;
-/// A change is believed if about three pairs of lines agree on it, and one pair more than agree on no change.
+/// A change is accepted if about three pairs of lines agree on it, which must be one pair more than agree on no change.
 const LEAST_SUPPORT: f64 = 2.5;
 const LEAST_LEAD: f64 = 1.0;
 
-/// The speed of a shaft whose mean is taken as one turn a second, and by what share of that its range is wide.
+/// The speed, normalised to a mean of one turn a second, and its range as a share of that mean.
 ///
 /// `None` if the speed is steady, or if the record has no lines to tell by.
 pub fn drift(signal: &Signal, control: &Control) -> Result<Option<(SpeedProfile, f64)>> {

@@ -5,7 +5,7 @@ use super::angle::at_even_angles;
 use crate::dsp::{Spectrum, amplitude_spectrum, mean};
 use crate::{Control, Result, Signal};
 
-/// Values in a cycle of the highest order that is wanted, which leaves room for the slope of a filter.
+/// Samples per cycle of the highest order, which leaves room for the transition band of the anti-aliasing filter.
 const VALUES_A_CYCLE: f64 = 2.8;
 
 /// The highest order that the signal holds at its top speed.
@@ -21,7 +21,7 @@ pub fn order_spectrum(signal: &Signal, profile: &SpeedProfile, top_order: f64, c
     Ok(spectrum)
 }
 
-/// The [`order_spectrum`] around each of so many even times. Each covers `turns`, and so fades at the ends.
+/// The [`order_spectrum`] around each of `columns` evenly spaced times. Each covers `turns`, and so fades at the ends.
 pub fn order_map(
     signal: &Signal,
     profile: &SpeedProfile,

@@ -84,7 +84,8 @@ impl SpeedProfile {
         }
         let middle_s = |gap: usize| (times_s[gap] + times_s[gap + 1]) / 2.0;
         let knot = |at: usize| {
-            // A gap's mean speed is that at its middle, if the acceleration is even. Draw a line through the nearest two.
+            // A gap's mean speed is that at its middle, if the acceleration is even. Draw a line through the nearest
+            // two.
             let [early, late] = [0, 1].map(|side| (at.clamp(1, last.max(2) - 1) - 1 + side).min(last - 1));
             let share = (times_s[at] - middle_s(early)) / (middle_s(late) - middle_s(early)).max(f64::MIN_POSITIVE);
             let change_hz = mean_hz(late) - mean_hz(early);
@@ -96,7 +97,7 @@ impl SpeedProfile {
         Ok(Self { knots: (0..=last).map(knot).collect(), origin })
     }
 
-    /// The same profile, as sure between each two knots as `confidence(time_s)` says of their middle.
+    /// The same profile, with the confidence between each two knots set to `confidence(time_s)` at their middle.
     #[must_use]
     pub fn with_confidence(&self, confidence: impl Fn(f64) -> f64) -> Self {
         let knot = |(at, knot): (usize, &Knot)| {
@@ -115,7 +116,7 @@ impl SpeedProfile {
             hz: self.rpm_at(time_s) / 60.0,
             confidence,
         };
-        // Beyond its ends a profile is as sure as in its outermost gaps, so each end gets a gap that is lost.
+        // Beyond its ends a profile has the confidence of its outermost gaps, so each end gets a gap with confidence 0.
         let length_s = to_s - from_s;
         let before = [knot(from_s - length_s, 0.0), knot(from_s, self.knots[0].confidence)];
         let after = [knot(to_s, 0.0), knot(to_s + length_s, 0.0)];
@@ -175,7 +176,7 @@ impl SpeedProfile {
         time_s
     }
 
-    /// How sure the speed is, from 0 where it is lost to 1.
+    /// The confidence in the speed, from 0 where it is lost to 1.
     pub fn confidence_at(&self, time_s: f64) -> f64 {
         self.knots[self.gap_at(time_s)].confidence
     }

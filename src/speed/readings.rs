@@ -6,7 +6,7 @@ use crate::{Result, Signal};
 
 /// Readings are averaged over this long. That keeps the angle, and takes the noise off the speed.
 const BLOCK_S: f64 = 0.02;
-/// Readings at most this far apart are close enough for their neighbours to overrule a wild one.
+/// Readings at most this far apart are close enough for a median filter to remove an outlier.
 const CLOSE_S: f64 = 0.11;
 
 /// The profile of a channel whose values times `to_rpm` are speeds.
@@ -30,7 +30,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_ramp_keeps_its_angle_at_any_rate_and_through_a_wild_reading() {
+    fn a_ramp_keeps_its_angle_at_any_rate_and_despite_an_outlier() {
         for rate_hz in [1.0, 10.0, 12_000.0] {
             let mut volts: Vec<f32> =
                 (0..=(10.0 * rate_hz) as usize).map(|n| -(2.0 + 0.1 * n as f64 / rate_hz) as f32).collect();

@@ -2,8 +2,9 @@
 //!
 //! A peak of the amplitude is only a candidate. It is a resonance if the phase lag grows across it, and if one mode
 //! explains the vectors around it. The mode is 1 / (p − ω) over a smooth background, and its pole p gives the natural
-//! frequency and the damping. Both are the same in acceleration, velocity and displacement, and with or without runout,
-//! which the top of the peak and its half-power width are not.
+//! frequency and the damping. Both are the same in acceleration, velocity and displacement, and with or without runout.
+//! That is not true of the peak's position and its half-power width. A fast sweep also delays and lowers the peak, so
+//! the natural frequency can lie a little beside it.
 
 use std::f64::consts::TAU;
 use std::ops::Range;
@@ -16,17 +17,17 @@ use super::vectors::{Turn, mean_vector, noise};
 const NARROWEST_SWEEP: f64 = 1.1;
 /// Turns within this share of speed make one point.
 const POINT_WIDTH: f64 = 0.004;
-/// A candidate falls to this share of its height on both sides, and by so many times the noise.
+/// A candidate falls to this share of its height on both sides, and by `OVER_NOISE` times the noise.
 const FLANK: f64 = 0.8;
 const OVER_NOISE: f64 = 4.0;
 /// From flank to flank the lag of a mode grows by 74°. Runout and other modes may take some of that away.
-const LEAST_TURN_DEG: f64 = 35.0;
-/// A mode is fitted over so many half-power half-widths to either side, and needs so many points.
+const LEAST_PHASE_SHIFT_DEG: f64 = 35.0;
+/// A mode is fitted over this many half-power half-widths on each side, and needs `FEWEST_POINTS`.
 const FITTED_WIDTHS: f64 = 3.5;
 const FEWEST_POINTS: usize = 9;
-/// A mode remembers the speeds before those, so its response is followed from so many points earlier.
+/// A mode's response depends on the earlier speeds, so it is simulated from this many points before the fit.
 const LEAD_IN: usize = 24;
-/// Besides the noise, a mode leaves at most this share of what the background alone leaves, in RMS.
+/// Apart from the noise, the RMS misfit with a mode is at most this share of that with the background alone.
 const MOST_MISFIT: f64 = 0.35;
 /// A peak is not judged while an earlier mode still rings with this share of its height.
 const MOST_RINGING: f64 = 0.05;
@@ -87,7 +88,8 @@ impl Sweep {
 
     /// The peak amplitude at each speed, where the phase drifts and so the vectors would cancel.
     pub fn levels(&self, of_turns: &[Complex64]) -> Vec<f64> {
-        /// Without a phase to average by, the power of so many points to either side is averaged against the noise.
+        /// Without a phase the vectors cannot be averaged, so the power of this many points on each side is, to reduce
+        /// noise.
         const REACH: usize = 2;
         let level = |point: usize| {
             let near = &self.groups[point.saturating_sub(REACH)..self.groups.len().min(point + REACH + 1)];
@@ -106,8 +108,8 @@ impl Sweep {
         let valley = |from: usize, to: usize| (from..to).min_by(|&a, &b| heights[a].total_cmp(&heights[b]));
         let mode = |(index, &(top, [early, late])): (usize, &(usize, [usize; 2]))| {
             let step = |at: usize| (vectors[at] * vectors[at + 1].conj()).arg().to_degrees();
-            let turn_deg = (early..late).map(step).sum::<f64>() * if self.is_run_up() { 1.0 } else { -1.0 };
-            if turn_deg < LEAST_TURN_DEG {
+            let shift_deg = (early..late).map(step).sum::<f64>() * if self.is_run_up() { 1.0 } else { -1.0 };
+            if shift_deg < LEAST_PHASE_SHIFT_DEG {
                 return None;
             }
             // The points beyond a valley belong to the next peak.
@@ -121,7 +123,7 @@ impl Sweep {
             let mode = Mode { rpm: pole.norm(), amplification: pole.norm() / (2.0 * pole.im) };
             (is_here && is_passed && AMPLIFICATIONS.contains(&mode.amplification)).then_some(mode)
         };
-        // A mode that is swept fast rings on, and beats with the order in a row of peaks that are no modes.
+        // A mode that is swept fast keeps ringing, and beats with the order. The peaks of that beat are not modes.
         let mut found: Vec<(usize, Mode)> = Vec::new();
         for (index, peak @ &(top, _)) in peaks.iter().enumerate() {
             let still_rings = |(earlier, mode): &(usize, Mode)| {
@@ -157,7 +159,7 @@ impl Sweep {
             }
             let since = near.start.saturating_sub(LEAD_IN)..near.end;
             let fit = Fit::new(&self.rpm[since.clone()], &self.times_s[since], &all[near.clone()]);
-            let [settled, lagging] = [None, Some(order)].map(|order| least(pole, |pole| fit.misfit(pole, order)));
+            let [settled, lagging] = [None, Some(order)].map(|order| minimise(pole, |pole| fit.misfit(pole, order)));
             let misfit;
             (pole, misfit) = if settled.1 <= lagging.1 { settled } else { lagging };
             let of_noise = near.len() as f64 * noise.powi(2);
@@ -180,7 +182,7 @@ struct Fit<'a> {
     /// Of the lead-in, and then of the vectors.
     rpm: &'a [f64],
     times_s: &'a [f64],
-    /// A constant, a slope and a bend, orthogonal and of length 1.
+    /// A constant, a linear and a quadratic term, orthonormal.
     background: Vec<Vec<f64>>,
     rest: Vec<Complex64>,
     energy: f64,
@@ -209,7 +211,8 @@ impl<'a> Fit<'a> {
 
     /// A mode's response at each point, as it builds up and rings on.
     ///
-    /// Its distance e from the settled response q follows e' = λ e − q', which is solved for q straight within a step.
+    /// Its deviation e from the steady-state response q follows e' = λ e − q', which is solved with q linear within a
+    /// step.
     fn lagging(&self, pole: Complex64, order: f64) -> Vec<Complex64> {
         const STEPS: u32 = 4;
         let (mut response, mut distance) = (Vec::with_capacity(self.rpm.len()), None);
@@ -259,7 +262,7 @@ fn energy(values: &[Complex64]) -> f64 {
 }
 
 /// The pole near `start` with the least cost, and that cost. Steps along each axis are halved when none helps.
-fn least(start: Complex64, cost: impl Fn(Complex64) -> f64) -> (Complex64, f64) {
+fn minimise(start: Complex64, cost: impl Fn(Complex64) -> f64) -> (Complex64, f64) {
     const MOST_STEPS: usize = 80;
     const FINEST: f64 = 0.002;
     let (mut best, mut step) = ((start, cost(start)), 0.5_f64);

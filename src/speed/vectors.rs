@@ -12,9 +12,10 @@ use super::{FOLLOWED, Origin, SpeedProfile};
 use crate::dsp::{mean, median};
 use crate::{Control, Result, Signal};
 
-/// A vector is taken through a Hann window over so many turns, which lets no other whole or half order through.
+/// A vector is taken through a Hann window over this many turns, which lets no other whole or half order through.
 pub const WINDOW_TURNS: usize = 4;
-/// Near a standstill the angle between two pulses is a guess. No turn of a window may last this much longer than another.
+/// Near a standstill the angle between two pulses is a guess. No turn of a window may last this much longer than
+/// another.
 const MOST_UNEVEN: f64 = 1.5;
 
 /// The middle of a window, at which the shaft has made a whole number of turns.
@@ -56,7 +57,7 @@ pub fn order_vectors(
     let lowest = first.number - WINDOW_TURNS as f64;
     let rows = (last.number - lowest) as usize + WINDOW_TURNS + 1;
     let (mut sums, mut weights) = (vec![Complex64::ZERO; rows * orders.len()], vec![0.0; rows]);
-    let (offset, mut turned) = (mean(signal.samples()), vec![Complex64::ZERO; orders.len()]);
+    let (offset, mut demodulated) = (mean(signal.samples()), vec![Complex64::ZERO; orders.len()]);
     let angle = |index: f64| profile.turns_at(signal.start_s() + index / signal.rate_hz());
     let (mut before, mut now) = (angle(-1.0), angle(0.0));
     for (index, &sample) in signal.samples().iter().enumerate() {
@@ -69,20 +70,20 @@ pub fn order_vectors(
         if !(first.number - 2.0..last.number + 2.0).contains(&turn) {
             continue;
         }
-        // 1. Turn the sample back by each order's angle. Whole orders are powers of the first.
+        // 1. Demodulate the sample at each order. The phasors of whole orders are powers of the first.
         let (sine, cosine) = (FRAC_PI_2 * (turn - turn.floor())).sin_cos();
         let once = Complex64::new(cosine, -sine).powu(4);
         let (mut reached, mut power) = (0.0, Complex64::ONE);
-        for (turned, &order) in turned.iter_mut().zip(orders) {
+        for (demodulated, &order) in demodulated.iter_mut().zip(orders) {
             power = if order == reached + 1.0 { power * once } else { Complex64::cis(-TAU * order * turn) };
-            (reached, *turned) = (order, power * (f64::from(sample) - offset));
+            (reached, *demodulated) = (order, power * (f64::from(sample) - offset));
         }
         // 2. Add it to the four windows that it lies in, each by the angle that the sample covers.
         let row = (turn - lowest) as usize - 1;
         for (row, hann) in (row..).zip([1.0 - sine, 1.0 + cosine, 1.0 + sine, 1.0 - cosine]) {
             weights[row] += hann * step;
             let own = &mut sums[row * orders.len()..][..orders.len()];
-            own.iter_mut().zip(&turned).for_each(|(sum, turned)| *sum += turned * (hann * step));
+            own.iter_mut().zip(&demodulated).for_each(|(sum, demodulated)| *sum += demodulated * (hann * step));
         }
     }
     let vector = |order: usize, turn: &Turn| {
@@ -92,7 +93,7 @@ pub fn order_vectors(
     Ok((0..orders.len()).map(|order| turns.iter().map(|turn| vector(order, turn)).collect()).collect())
 }
 
-/// The vectors of the signal's integral, taken so many times; for a negative count, of its derivative.
+/// The vectors of the signal's integral, taken `times` times; for a negative count, of its derivative.
 ///
 /// Dividing by i ω is right only for a vector that stands still. Through a resonance it would be degrees off, so the
 /// vector's own rate of change is taken into account.
@@ -127,7 +128,7 @@ pub fn mean_vector(vectors: &[Complex64]) -> Complex64 {
 
 /// The RMS of the noise in each of a row of vectors, from how far each lies off the line between its neighbours.
 pub fn noise(vectors: &[Complex64]) -> Vec<f64> {
-    /// The median is taken over so many points to either side.
+    /// The median is taken over this many points to either side.
     const REACH: usize = 30;
     /// Nearer neighbours may share their noise.
     const APART: usize = WINDOW_TURNS / 2;
@@ -139,17 +140,17 @@ pub fn noise(vectors: &[Complex64]) -> Vec<f64> {
     (0..vectors.len()).map(|at| scale * median(around(at))).collect()
 }
 
-/// The circular standard deviation of the phase between equal parts of the turns `held`, in degrees.
+/// The circular standard deviation of the phase between equal parts of the turns in `held`, in degrees.
 ///
-/// A few parts of mere noise can agree by chance, so it is never less than the noise around them would make it.
+/// A few parts of plain noise can agree by chance, so the result is at least what the local noise would give.
 /// `None` if there are too few turns to tell.
 pub fn spread_deg(vectors: &[Complex64], held: Range<usize>) -> Option<f64> {
     const MOST_PARTS: usize = 8;
     const FEWEST_TURNS: usize = 10;
-    /// The noise is that of so many turns on either side of the middle.
+    /// The noise is that of this many turns on either side of the middle.
     const REACH: usize = 32;
-    /// Neighbouring vectors share their noise, so that so many count as one.
-    const TURNS_A_DRAW: f64 = 2.7;
+    /// Neighbouring vectors have correlated noise, so this many count as one independent value.
+    const CORRELATED_TURNS: f64 = 2.7;
     let middle = held.start.midpoint(held.end);
     let around = &vectors[middle.saturating_sub(REACH)..vectors.len().min(middle + REACH)];
     let noise = *noise(around).get(around.len() / 2).filter(|_| around.len() >= FEWEST_TURNS)?;
@@ -157,8 +158,8 @@ pub fn spread_deg(vectors: &[Complex64], held: Range<usize>) -> Option<f64> {
     let part = |part: usize| mean_vector(&vectors[part * vectors.len() / parts..(part + 1) * vectors.len() / parts]);
     let directions: Vec<Complex64> = (0..parts).map(part).map(|it| it / it.norm().max(f64::MIN_POSITIVE)).collect();
     let observed = (-2.0 * mean_vector(&directions).norm().min(1.0).ln()).abs().sqrt();
-    let draws = (vectors.len() as f64 / parts as f64 / TURNS_A_DRAW).max(1.0);
-    let of_noise = (noise / (2.0 * draws).sqrt()).atan2(mean_vector(vectors).norm());
+    let independent = (vectors.len() as f64 / parts as f64 / CORRELATED_TURNS).max(1.0);
+    let of_noise = (noise / (2.0 * independent).sqrt()).atan2(mean_vector(vectors).norm());
     Some(observed.max(of_noise).to_degrees().min(180.0))
 }
 

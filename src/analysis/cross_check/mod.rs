@@ -37,7 +37,7 @@ pub enum Role {
     Spectrum,
     /// A click picks the band that [`Outcome::band_at`] gives.
     Kurtogram,
-    /// x is a repetition frequency, and a click picks the fault frequency that [`Outcome::line_near`] gives.
+    /// x is a modulation frequency, and a click picks the fault frequency that [`Outcome::line_near`] gives.
     Repetition,
 }
 
@@ -59,7 +59,7 @@ impl CrossCheck {
 }
 
 impl Outcome {
-    /// Two or three plots with the harmonics of `fault_hz` marked. The last is always a spectrum of repetition.
+    /// Two or three plots with the harmonics of `fault_hz` marked. The last is always an envelope spectrum.
     pub(crate) fn panels(&self, fault_hz: f64) -> Vec<Panel> {
         self.panels_within(fault_hz, [f64::NEG_INFINITY, f64::INFINITY])
     }

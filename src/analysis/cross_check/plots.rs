@@ -85,9 +85,11 @@ pub(super) fn envelope_panel(source: &str, lines: &Spectrum, unit: Option<&str>,
 }
 
 pub(super) fn harmonics(fault_hz: f64, shown_hz: f64) -> Vec<Marker> {
+    // A bare "2×" would mean twice the shaft's speed.
+    let fundamental = format!("{} Hz", significant(fault_hz, 4));
     let marker = |order: usize| Marker {
         x: order as f64 * fault_hz,
-        label: if order == 1 { format!("{} Hz", significant(fault_hz, 4)) } else { format!("{order}×") },
+        label: if order == 1 { fundamental.clone() } else { format!("{order}×{fundamental}") },
         ink: Ink::Fault,
     };
     (1..=MARKED_HARMONICS).map(marker).take_while(|marker| marker.x < shown_hz).collect()

@@ -1,4 +1,4 @@
-//! Each impact of an extraction as users meet it: a table, four plots and a few sentences.
+//! The impacts of an extraction as a table, four plots and a few sentences.
 
 mod angle;
 mod plots;

@@ -7,11 +7,11 @@ use crate::solver::{Impact, Shape};
 
 /// Room beyond the highest value.
 const HEADROOM: f64 = 1.08;
-/// The timing's axis spans at least so many percent either way, so that a gear's small scatter looks small.
+/// The timing's axis spans at least this many percent either way, so that a gear's small scatter looks small.
 const LEAST_LAG_PERCENT: f64 = 5.0;
-/// The mean height is taken in so many sectors of a turn.
+/// The mean height is taken in this many sectors of a turn.
 const SECTORS: usize = 18;
-/// The stretch of the time signal that shows an impact holds so many periods.
+/// The stretch of the time signal that shows an impact holds this many periods.
 const PERIODS_AROUND: f64 = 5.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,7 +1,11 @@
-//! What the phase between sensors of known direction says of a rotor's high 1× or 2×.
+//! Narrows the causes of a high 1× or 2× by the phase between sensors of known direction.
 //!
-//! These are the analysts' rules of thumb. They only narrow the causes of a condition that its level has raised, so
-//! they never raise or clear an alarm. Where the phase is unsteady or fits no rule, they say nothing.
+//! These are analysts' rules of thumb, and have been tried on simulations only. They narrow the causes of a condition
+//! that its level has already raised, and never raise or clear an alarm. Where the phase is unsteady or fits no rule,
+//! they report nothing.
+//!
+//! The first rule that fits counts, and every bearing with a high amplitude must agree. All sensors of one direction
+//! are assumed to point the same way.
 
 use std::f64::consts::TAU;
 
@@ -18,12 +22,12 @@ use crate::project::{Direction, PhaseOptions, Source};
 use crate::units::Motion;
 use crate::{Control, Result};
 
-/// The orders whose vectors a measurement keeps, and the conditions that are theirs.
+/// The orders whose vectors a measurement keeps, since a phase can move while the level stays, each with its condition.
 const KEPT: [(f64, ConditionKind); 2] = [(1.0, ConditionKind::OncePerTurn), (2.0, ConditionKind::TwicePerTurn)];
-/// Two phases count as equal, opposite or at right angles within so many degrees.
+/// Two phases count as equal, opposite or at right angles within this many degrees.
 const WITHIN_DEG: f64 = 30.0;
-/// A sensor speaks for the condition if it has this share of the highest sensor's amplitude.
-const LOUD_SHARE: f64 = 0.5;
+/// A sensor's amplitude counts as high from this share of the highest sensor's.
+const HIGH_SHARE: f64 = 0.5;
 /// Unbalance pulls alike in all directions, and ordinary supports differ by less than this factor.
 const MOST_ANISOTROPY: f64 = 3.0;
 
@@ -48,7 +52,7 @@ pub enum Cause {
     Resonance,
 }
 
-/// The causes of a rotor's condition that its phase leaves likely. The rules have been shown on simulations only.
+/// The causes of a rotor's condition that agree with its phase. The rules have been tried on simulations only.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct LikelyCauses {
@@ -87,8 +91,8 @@ impl Measurement {
         }
         let options = PhaseOptions::default();
         let shaft = Shaft::new(channels.chosen(), &source.speed, &self.marked_machine(), &options).ok();
-        let is_worth_it = |shaft: &Shaft| shaft.is_steady && (shaft.has_zero || channels.each.len() > 1);
-        let Some(shaft) = shaft.filter(is_worth_it) else { return Ok(()) };
+        let has_phase = |shaft: &Shaft| shaft.is_steady && (shaft.has_reference || channels.each.len() > 1);
+        let Some(shaft) = shaft.filter(has_phase) else { return Ok(()) };
         let signals: Vec<_> = channels.each.iter().map(|pair| &pair.loaded.signal).collect();
         let traces = traces(&signals, &shaft, &KEPT.map(|(order, _)| order), &options, control)?;
         for (channel, trace) in self.channels.iter_mut().zip(&traces) {
@@ -98,13 +102,15 @@ impl Measurement {
         Ok(())
     }
 
-    /// What phase says of a high 1× or 2×. It needs several channels whose directions are given, or told by their names.
+    /// What phase says of a high 1× or 2×. It needs several channels whose directions are given, or told by their
+    /// names.
     pub fn likely_causes(&self) -> Vec<LikelyCauses> {
         let is_found = |kind| self.conditions().iter().any(|heard| heard.condition.kind == kind);
         let pairs = radial_pairs(&Vec::from_iter(self.channels.iter().map(|channel| channel.placing.clone())));
         let narrowed = |(order, kind): (f64, ConditionKind)| {
             let sensors = self.sensors(order)?;
-            let (causes, rests_on, shown) = if order == 1.0 { once(&sensors, &pairs) } else { twice(&sensors) }?;
+            let (causes, rests_on, shown) =
+                if order == 1.0 { causes_at_1x(&sensors, &pairs) } else { causes_at_2x(&sensors) }?;
             let words: Vec<&str> = causes.iter().map(|cause| cause.words()).collect();
             let (last, others) = words.split_last()?;
             let listed = if others.is_empty() { last.to_string() } else { format!("{} or {last}", others.join(", ")) };
@@ -134,7 +140,7 @@ impl Measurement {
                 name: &channel.name,
                 direction: channel.placing.as_ref().map(|placing| placing.direction),
                 vector: factor * reading.vector(),
-                // With no tachometer, the first channel is what the others are steady against.
+                // With no tachometer, the first channel is the phase reference.
                 is_steady: reading.is_steady().unwrap_or(sensors.is_empty()),
             });
         }
@@ -142,10 +148,10 @@ impl Measurement {
     }
 }
 
-fn once<'a>(sensors: &[Sensor<'a>], pairs: &[[usize; 2]]) -> Option<Narrowed<'a>> {
+fn causes_at_1x<'a>(sensors: &[Sensor<'a>], pairs: &[[usize; 2]]) -> Option<Narrowed<'a>> {
     let (radial, axial) = (highest(sensors, is_radial), highest(sensors, is_axial));
     // 1. Unbalance between two bearings pulls across the shaft, not along it.
-    if let Some(axial) = axial.filter(|axial| is_loud(axial, sensors)) {
+    if let Some(axial) = axial.filter(|axial| is_high(axial, sensors)) {
         if let Some(other) = partner(axial, sensors) {
             let apart = apart_deg([axial, other])?;
             let shown =
@@ -162,15 +168,15 @@ fn once<'a>(sensors: &[Sensor<'a>], pairs: &[[usize; 2]]) -> Option<Narrowed<'a>
         let causes = &[Cause::Misalignment, Cause::BentShaft, Cause::OverhungUnbalance];
         return Some((causes, [axial, radial?], format!("{}, so the force is partly axial", ratio([axial, radial?]))));
     }
-    // 2. Every loud bearing must tell the same.
+    // 2. Every bearing with a high amplitude must give the same causes.
     let of_pair = |pair: &[usize; 2]| {
         let mut pair = pair.map(|at| sensors[at]);
         pair.sort_by(|a, b| b.vector.norm().total_cmp(&a.vector.norm()));
-        is_loud(&pair[0], sensors).then(|| across_one_bearing(pair, axial.is_some_and(|axial| axial.is_steady)))
+        is_high(&pair[0], sensors).then(|| across_one_bearing(pair, axial.is_some_and(|axial| axial.is_steady)))
     };
-    let mut told = pairs.iter().filter_map(of_pair);
-    let first = told.next()??;
-    told.all(|other| other.is_some_and(|other| other.0 == first.0)).then_some(first)
+    let mut by_bearing = pairs.iter().filter_map(of_pair);
+    let first = by_bearing.next()??;
+    by_bearing.all(|other| other.is_some_and(|other| other.0 == first.0)).then_some(first)
 }
 
 /// From the horizontal and the vertical sensor of one bearing, the higher first.
@@ -178,14 +184,14 @@ fn across_one_bearing(pair: [Sensor; 2], has_axial: bool) -> Option<Narrowed> {
     // A dead sensor is low too, but has no steady phase.
     let apart = apart_deg(pair)?;
     if pair[0].vector.norm() > MOST_ANISOTROPY * pair[1].vector.norm() {
-        let shown = format!("{}, so one direction gives way", ratio(pair));
+        let shown = format!("{}, so one direction is much more flexible", ratio(pair));
         return Some((&[Cause::Resonance, Cause::LooseFoot, Cause::Eccentricity], pair, shown));
     }
     if is_near(apart, 90.0) {
-        let shown = format!("{}, so the force turns with the shaft", lie_apart(pair, apart));
+        let shown = format!("{}, so the force rotates with the shaft", lie_apart(pair, apart));
         return Some(match has_axial {
-            true => (&[Cause::Unbalance], pair, shown + ", and there is little along it"),
-            false => (&[Cause::Unbalance, Cause::BentShaft], pair, shown + "; no axial sensor tells more"),
+            true => (&[Cause::Unbalance], pair, shown + ", and there is little axial vibration"),
+            false => (&[Cause::Unbalance, Cause::BentShaft], pair, shown + "; an axial sensor would tell more"),
         });
     }
     let shown = format!("{}, so the motion is along one line", lie_apart(pair, apart));
@@ -194,8 +200,8 @@ fn across_one_bearing(pair: [Sensor; 2], has_axial: bool) -> Option<Narrowed> {
 }
 
 /// A coupling that is out of line pushes the shafts on its two sides in opposite directions.
-fn twice<'a>(sensors: &[Sensor<'a>]) -> Option<Narrowed<'a>> {
-    let first = highest(sensors, |sensor| sensor.direction.is_some()).filter(|first| is_loud(first, sensors))?;
+fn causes_at_2x<'a>(sensors: &[Sensor<'a>]) -> Option<Narrowed<'a>> {
+    let first = highest(sensors, |sensor| sensor.direction.is_some()).filter(|first| is_high(first, sensors))?;
     let pair = [first, partner(first, sensors)?];
     let apart = apart_deg(pair).filter(|apart| is_near(*apart, 180.0))?;
     let shown =
@@ -211,8 +217,8 @@ fn is_radial(sensor: &Sensor) -> bool {
     sensor.direction.is_some() && !is_axial(sensor)
 }
 
-fn is_loud(sensor: &Sensor, all: &[Sensor]) -> bool {
-    all.iter().all(|other| sensor.vector.norm() >= LOUD_SHARE * other.vector.norm())
+fn is_high(sensor: &Sensor, all: &[Sensor]) -> bool {
+    all.iter().all(|other| sensor.vector.norm() >= HIGH_SHARE * other.vector.norm())
 }
 
 fn highest<'a>(sensors: &[Sensor<'a>], is_wanted: impl Fn(&Sensor) -> bool) -> Option<Sensor<'a>> {
@@ -269,7 +275,8 @@ mod tests {
 
     const RPM: f64 = 1480.0;
 
-    /// Each sensor is its name, and the order, the mm/s RMS and the lag of its tone. Every other one is an accelerometer.
+    /// Each sensor is its name, and the order, the mm/s RMS and the lag of its tone. Every other one is an
+    /// accelerometer.
     fn measured(sensors: &[(&str, f64, f64, f64)], has_tacho: bool) -> Measurement {
         let [.., tacho] = Rotor { ramp_rpm: [RPM; 2], duration_s: 2.0, ..Rotor::default() }.run().unwrap();
         let mut random = Random::seed_from_u64(1);
@@ -299,7 +306,8 @@ mod tests {
             (&[h, ("1V", 1.0, 2.0, 110.0)], &[Resonance, LooseFoot, Eccentricity]),
             (&[h, v, ("1A", 1.0, 12.0, 70.0), ("2A", 1.0, 9.0, 245.0)], &[Misalignment, BentShaft]),
             (&[("1H", 2.0, 15.0, 0.0), ("1V", 2.0, 5.0, 0.0), ("2H", 2.0, 12.0, 170.0)], &[Misalignment]),
-            // Between two rules; bearings that disagree; another machine's tone; a dead sensor; no directions; nothing amiss.
+            // Between two rules; bearings that disagree; another machine's tone; a dead sensor; no directions; nothing
+            // amiss.
             (&[h, ("1V", 1.0, 11.0, 65.0)], &[]),
             (&[h, v, ("2H", 1.0, 14.0, 0.0), ("2V", 1.0, 14.0, 0.0)], &[]),
             (&[h, ("1V", 1.03, 11.0, 115.0)], &[]),
@@ -320,11 +328,11 @@ mod tests {
     }
 
     #[test]
-    fn a_stored_measurement_keeps_its_vectors_and_tells_the_same() {
+    fn a_stored_measurement_keeps_its_vectors_and_its_causes() {
         let measurement = measured(&[("1H", 1.0, 15.0, 20.0), ("1V", 1.0, 11.0, 115.0)], true);
         let stored = Measurement::from_json(&measurement.to_json()).unwrap().against(&measurement);
-        let once = stored.channels()[0].vectors[0];
-        assert!((once.amplitude - 15.0).abs() < 0.05 && (once.phase_deg.unwrap() - 20.0).abs() < 0.5, "{once:?}");
+        let at_1x = stored.channels()[0].vectors[0];
+        assert!((at_1x.amplitude - 15.0).abs() < 0.05 && (at_1x.phase_deg.unwrap() - 20.0).abs() < 0.5, "{at_1x:?}");
         assert!(stored.banner().details.iter().any(|it| it.contains("1H and 1V are 95° apart")));
     }
 }

@@ -1,4 +1,7 @@
 //! The amplitude and phase of the shaft's orders, and what analysts draw of them. `docs/phase.md` has the methods.
+//!
+//! Each order is demodulated in the shaft's angle once a turn (`speed::vectors`), and resonances are fitted to those
+//! vectors (`speed::resonance`). The phase between channels comes from a cross-spectrum in angle (`trace`).
 
 mod causes;
 mod orbit;
@@ -36,7 +39,7 @@ use crate::{Control, Error, Result};
 const ORDERS: u32 = 8;
 /// A window of four turns cannot tell a lower order from the mean.
 const LOWEST_ORDER: f64 = 0.25;
-/// A vector has a phase worth showing from so many times the noise.
+/// A vector has a phase worth showing from this many times the noise.
 const OVER_NOISE: f64 = 3.0;
 
 /// A [`Phase`] with all that it takes to draw it.
@@ -133,7 +136,7 @@ impl Study {
             unit: Some(trace.conversion.unit.clone()).filter(|unit| !unit.is_empty()),
             orders: trace.orders.iter().map(|&order| trace.reading(&traces[0], &shaft, order, options)).collect(),
             resonances: resonances(trace, &shaft, order).unwrap_or_default(),
-            bode: bode(trace, &shaft, order, options, shaft.has_zero).unwrap_or_default(),
+            bode: bode(trace, &shaft, order, options, shaft.has_reference).unwrap_or_default(),
         };
         let mut phase = Phase {
             convention: words::convention(&shaft, &names),
@@ -151,7 +154,7 @@ impl Study {
             Err(why_not) => Err(why_not),
         };
         phase.orbit = paths.as_ref().ok().map(|paths| paths.orbit.clone());
-        let mut notices = doubts(channels, machine, &shaft, options);
+        let mut notices = warnings_of(channels, machine, &shaft, options);
         notices.extend(paths.as_ref().err().filter(|_| options.orbit.is_some()).cloned());
         control.report(1.0);
         let orbit_is_meant = options.orbit.is_some() || !placing::radial_pairs(&placings).is_empty();
@@ -195,30 +198,28 @@ fn resonances(trace: &Trace, shaft: &Shaft, order: f64) -> Option<Vec<Resonance>
     Some(modes.into_iter().map(resonance).collect())
 }
 
-fn doubts(channels: &Channels, machine: &Machine, shaft: &Shaft, options: &PhaseOptions) -> Vec<Notice> {
+fn warnings_of(channels: &Channels, machine: &Machine, shaft: &Shaft, options: &PhaseOptions) -> Vec<Notice> {
     let chosen = channels.chosen();
     let of_speed = chosen.speed_against(machine).and_then(|followed| followed.doubt);
     let mut notices = Vec::from_iter(of_speed.filter(|doubt| !chosen.warnings.contains(doubt)));
-    notices.extend(no_zero(shaft, channels.each.len()));
+    notices.extend(no_reference(shaft, channels.each.len()));
     let is_no_motion = |pair: &&super::channels::Pair| pair.loaded.signal.unit().and_then(Motion::of).is_none();
     let unconverted = channels.each.iter().find(is_no_motion).filter(|_| options.quantity.is_some());
     notices.extend(unconverted.map(|pair| super::spectra::shown_as_recorded(&pair.loaded.channel)));
     notices
 }
 
-/// Why there is no phase against the shaft on so many channels, unless there is one.
-fn no_zero(shaft: &Shaft, channels: usize) -> Option<Notice> {
+/// Why there is no phase against the shaft, if there is none. The remedy depends on the number of channels.
+fn no_reference(shaft: &Shaft, channels: usize) -> Option<Notice> {
     let cause = match shaft.profile.origin() {
-        _ if shaft.has_zero => return None,
-        Origin::Pulses if shaft.is_counted => {
-            "a tachometer with several pulses a turn has no zero to count a phase from"
-        }
-        Origin::Pulses => "a tachometer on another shaft has no zero to count a phase from",
-        _ => "with no tachometer there is no zero to count a phase from",
+        _ if shaft.has_reference => return None,
+        Origin::Pulses if shaft.is_counted => "a tachometer with several pulses a turn gives no phase reference",
+        Origin::Pulses => "a tachometer on another shaft gives no phase reference",
+        _ => "with no tachometer there is no phase reference",
     };
     let words = "give one pulse a turn with {}, or for the phase between channels {}";
     Some(match channels {
         1 => Notice::doubt(cause).remedy(words, [Setting::Tacho(None), Setting::AllChannels]),
-        _ => Notice::new(Kind::Note, format!("{cause}, so it is given between the channels")),
+        _ => Notice::new(Kind::Note, format!("{cause}, so the phase is given between the channels")),
     })
 }

@@ -13,27 +13,27 @@ use crate::dsp::mean;
 use crate::project::{PhaseOptions, Sense};
 use crate::{Control, Result};
 
-/// The raw orbit shows so many turns.
+/// The raw orbit shows this many turns.
 const TURNS_SHOWN: f64 = 8.0;
-/// Integration settles within so many turns on either side of them.
+/// Integration settles within this many turns on either side of them.
 const SETTLING_TURNS: f64 = 24.0;
-/// An ellipse whose axes differ by more than this factor is a line, and has no sense of whirl.
+/// An ellipse whose axes differ by more than this factor is a line, and has no direction of whirl.
 const FLATTEST: f64 = 10.0;
 const ELLIPSE_POINTS: u32 = 120;
 
 /// An [`Orbit`] as it is drawn. Its points are instantaneous values, whatever the measure of the amplitudes.
 pub struct Paths {
     pub orbit: Orbit,
-    /// The places of the two channels.
+    /// The indices of the two channels.
     pub pair: [usize; 2],
     pub raw: Vec<[f64; 2]>,
-    /// Where the raw path is at each pulse. Empty without a zero.
+    /// Where the raw path is at each pulse. Empty without a once-per-turn reference.
     pub pulses: Vec<[f64; 2]>,
     /// One cycle of the chosen order, from the pulse if there is one.
     pub filtered: Vec<[f64; 2]>,
 }
 
-/// The places of the x and the y channel, or why there are none.
+/// The indices of the x and the y channel, or why there is no orbit.
 pub fn pair(phase: &Phase, placings: &[Option<Placing>], options: &PhaseOptions) -> Result<[usize; 2], Notice> {
     let channels = &phase.channels;
     if channels.len() < 2 {
@@ -58,7 +58,7 @@ pub fn pair(phase: &Phase, placings: &[Option<Placing>], options: &PhaseOptions)
         () if !has_order => "one is sampled too slowly for this order; choose a lower one",
         () => return Ok(pair),
     };
-    Err(Notice::unusable(format!("{} and {} make no orbit, since {why_not}", x.channel, y.channel)))
+    Err(Notice::unusable(format!("{} and {} cannot form an orbit, since {why_not}", x.channel, y.channel)))
 }
 
 impl Paths {
@@ -91,7 +91,7 @@ impl Paths {
             [x, y].map(|vector| (vector * turned).re / options.measure.of_unit_peak())
         };
 
-        let (per_turn, [first, last]) = (2.0 * samples_a_turn(options), shaft.held_angles());
+        let (per_turn, [first, last]) = (2.0 * samples_a_turn(options), shaft.read_angles());
         let from = (first.midpoint(last) - TURNS_SHOWN / 2.0).floor().max(first);
         let to = (from + TURNS_SHOWN).min(last);
         let around_s = [from - SETTLING_TURNS, to + SETTLING_TURNS].map(|turns| shaft.profile.time_at(turns));
@@ -105,7 +105,7 @@ impl Paths {
         };
         let raw: Vec<[f64; 2]> =
             values(&traces[pair[0]])?.into_iter().zip(values(&traces[pair[1]])?).map(Into::into).collect();
-        let pulses = raw.iter().step_by(per_turn as usize).filter(|_| shaft.has_zero).copied().collect();
+        let pulses = raw.iter().step_by(per_turn as usize).filter(|_| shaft.has_reference).copied().collect();
         Ok(Self { orbit, pair, raw, pulses, filtered: (0..=ELLIPSE_POINTS).map(point).collect() })
     }
 }

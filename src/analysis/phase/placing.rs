@@ -1,4 +1,4 @@
-//! Which way each sensor points and which sensors share a bearing, from what the user says and from their names.
+//! The direction of each sensor and which sensors share a bearing, from the user's settings and the channels' names.
 
 use std::collections::BTreeMap;
 
@@ -50,7 +50,7 @@ fn placings(names: &[&str], given: &BTreeMap<String, Direction>) -> Vec<Option<P
     names.iter().zip(&read).map(placing).collect()
 }
 
-/// The places of a horizontal and a vertical sensor that share a point, for each point with one of either.
+/// The indices of the horizontal and the vertical sensor of each point that has exactly one of each.
 pub fn radial_pairs(placings: &[Option<Placing>]) -> Vec<[usize; 2]> {
     let only = |direction: Direction, point: &str| {
         let is_it =

@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 
 use super::words::{degrees, times};
-use super::{BodePoint, ChannelPhase, Study, bode, no_zero};
+use super::{BodePoint, ChannelPhase, Study, bode, no_reference};
 use crate::base::notice::{Notice, Setting};
 use crate::base::text::significant;
 use crate::plot::{Axis, Figure, Ink, Marker, Plot, PointLabel, Scale, Series, Shape, Stroke};
@@ -17,7 +17,7 @@ const MOST_POINTS: usize = 1000;
 const TOP_ORDER: f64 = 10.0;
 /// Under this coherence a phase between channels is mostly noise, and is not drawn.
 const LEAST_COHERENCE: f64 = 0.6;
-/// So many orders are drawn against speed: the chosen one and the highest others.
+/// This many orders are drawn against speed: the chosen one and the highest others.
 const ORDERS_DRAWN: usize = 5;
 
 /// Plots that are shown together.
@@ -34,7 +34,7 @@ impl PhasePage {
 }
 
 impl Study {
-    /// The page that says most: the Bode plot of a run-up, and else the vectors.
+    /// The most useful page: the Bode plot of a run-up, and otherwise the vectors.
     pub fn usual_page(&self) -> PhasePage {
         match (&self.shaft.sweep, self.shaft.is_counted) {
             (Some(_), true) => PhasePage::Bode,
@@ -56,7 +56,7 @@ impl Study {
             PhasePage::Levels => (sweep()?, vec![self.levels_plot()]),
             PhasePage::Orbit => (self.describe_orbit().unwrap_or_default(), self.orbit_plots()?),
         };
-        if page == PhasePage::Bode && self.shaft.has_zero {
+        if page == PhasePage::Bode && self.shaft.has_reference {
             caption = format!("{caption} {}.", self.phase.convention.split('.').next().unwrap_or_default());
         }
         let others = self.phase.channels.len() - self.drawn().count();
@@ -66,7 +66,7 @@ impl Study {
         Ok(Figure { title: file_name.into(), columns: plots.len().min(2), plots, caption })
     }
 
-    /// The channels that can share an axis with the first, each with its place and its colour.
+    /// The channels that can share an axis with the first, each with its index and its colour.
     fn drawn(&self) -> impl Iterator<Item = (usize, &ChannelPhase, Ink)> {
         let all = self.phase.channels.iter().enumerate();
         all.filter(|(_, it)| it.unit == self.phase.channels[0].unit).map(|(at, it)| (at, it, Ink::Category(at)))
@@ -92,7 +92,7 @@ impl Study {
         // At least a quarter turn is shown, so that a steady phase looks steady.
         let reach = (0.55 * (high - low)).max(45.0);
         let range = if low <= high { [-reach, reach].map(|side| low.midpoint(high) + side) } else { [0.0, 360.0] };
-        let from = if self.shaft.has_zero { "" } else { ", from an arbitrary zero" };
+        let from = if self.shaft.has_reference { "" } else { ", from an arbitrary zero" };
         let title = format!("{} phase {what}{from}", times(self.phase.order));
         Plot { title, x, y: lag_axis(range), series, ..Plot::default() }
     }
@@ -112,7 +112,7 @@ impl Study {
             true => self.over_time_plots(),
             false if self.traces.len() > 1 => self.between_plots(),
             false if shaft.is_counted => return Err(Error::input("only a whole order has a phase; choose one")),
-            false => return Err(no_zero(shaft, 1).unwrap_or("there is no phase".into()).into()),
+            false => return Err(no_reference(shaft, 1).unwrap_or("there is no phase".into()).into()),
         };
         let (mut series, mut labels) = (Vec::new(), Vec::new());
         for (index, channel, ink) in self.drawn() {
@@ -257,7 +257,7 @@ impl Study {
             Plot { title, x: x.clone(), y: y.clone(), series, labels, shape: Shape::Square, ..Plot::default() }
         };
         let (order, rpm) = (self.phase.order, significant(self.phase.rpm, 4));
-        let has_pulse = self.shaft.has_zero && self.shaft.locks(order);
+        let has_pulse = self.shaft.has_reference && self.shaft.locks(order);
         let pulse = &paths.filtered[..usize::from(has_pulse)];
         let mut filtered = plot(format!("Filtered to {}", times(order)), &paths.filtered, pulse);
         let arrow = paths.orbit.whirl.map(|_| arrowhead(&paths.filtered, reach));
@@ -281,7 +281,7 @@ fn values(series: &[Series], axis: usize) -> impl Iterator<Item = f64> {
 
 /// Adds whole turns to each lag, so that it lies near those before it, and the middle one between 0 and 360°.
 fn unwrap(points: &mut [[f64; 2]]) {
-    /// The lags before it are remembered as a direction that fades by this factor a point, so that noise adds no turns.
+    /// Unwrapping follows a running mean that decays by this factor per point, so that noise adds no turns.
     const MEMORY: f64 = 0.7;
     let (mut direction, mut usual_deg) = (Complex64::ZERO, 0.0);
     let near = |lag_deg: f64, other_deg: f64| lag_deg + 360.0 * ((other_deg - lag_deg) / 360.0).round();

@@ -18,13 +18,13 @@ pub struct Phase {
     pub running_rpm: f64,
     /// The order of the Bode plot, the resonances and the orbit.
     pub order: f64,
-    /// The speed whose vectors were taken off.
+    /// The slow-roll speed, whose vectors were subtracted.
     pub slow_roll_rpm: Option<f64>,
     /// The chosen channel first.
     pub channels: Vec<ChannelPhase>,
     /// Needs two channels in one unit.
     pub orbit: Option<Orbit>,
-    /// All that weakens the result.
+    /// Anything that makes the result less reliable.
     pub warnings: Vec<String>,
 }
 
@@ -66,7 +66,7 @@ pub struct OrderReading {
     pub coherence: Option<f64>,
 }
 
-/// A peak of an order against speed, across which its phase turns as that of a mode does.
+/// A peak of an order against speed, with the phase shift of a mode across it.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Resonance {
@@ -104,8 +104,8 @@ pub struct Orbit {
     pub minor: f64,
     /// The angle of the longest axis from x towards y, from 0 to 180.
     pub tilt_deg: f64,
-    /// The sense in which it is drawn. `None` if it is nearly a line, or lost in the noise.
+    /// The direction of whirl. `None` if it is nearly a line, or lost in the noise.
     pub whirl: Option<Sense>,
-    /// Whether that is the sense of the rotation, if that was given.
+    /// Whether that is the direction of rotation, if that was given.
     pub is_forward: Option<bool>,
 }

@@ -33,21 +33,21 @@ pub struct Shaft {
     pub sweep: Option<Sweep>,
     /// Whether a tachometer on this shaft counts the turns, so that the angle cannot drift.
     pub is_counted: bool,
-    /// Whether the angle is also 0 at one mark.
-    pub has_zero: bool,
-    /// The share by which the speed may be off.
-    pub doubt: f64,
+    /// Whether there is also a once-per-turn reference, at which the angle is 0.
+    pub has_reference: bool,
+    /// The relative uncertainty of the speed.
+    pub uncertainty: f64,
 }
 
 impl Shaft {
     /// The speed of `machine` is used if none was followed, and otherwise is the running speed.
     pub fn new(loaded: &Loaded, choice: &SpeedChoice, machine: &Machine, options: &PhaseOptions) -> Result<Self> {
         let (signal, given_rpm) = (&loaded.signal, machine.or_speed(loaded.speed_rpm).speed_rpm);
-        let (profile, doubt_percent) = match (&loaded.speed, given_rpm) {
+        let (profile, uncertainty_percent) = match (&loaded.speed, given_rpm) {
             (Some(followed), _) => (followed.profile.clone(), followed.uncertainty_percent),
             (None, Some(rpm)) => (SpeedProfile::steady(rpm, signal.span_s()), machine.tolerance_percent()),
             (None, None) => {
-                let unknown = Notice::unusable("phase is read at multiples of the speed, and nothing is known of that");
+                let unknown = Notice::unusable("phase is read at multiples of the speed, which is not known");
                 return Err(unknown.remedy("give {} or {}", [Setting::Tacho(None), Setting::Speed]).into());
             }
         };
@@ -87,15 +87,15 @@ impl Shaft {
         let is_counted = profile.origin() == Origin::Pulses && choice.scale.is_none_or(|scale| scale.abs() == 1.0);
         let sweep = Sweep::of(&turns);
         if slow_rpm.is_some() && !(is_counted && sweep.is_some()) {
-            let cause = "a slow roll can be taken off only a run-up or a coast-down with a tachometer on the shaft";
+            let cause = "slow-roll compensation needs a run-up or a coast-down, and a tachometer on the shaft";
             return Err(Notice::unusable(cause).remedy("leave out {}", [Setting::SlowRoll]).into());
         }
         Ok(Self {
             held: if is_steady { longest_within(&turns, usual_rpm, 1.0) } else { longest_within(&turns, at_rpm, NEAR) },
             // A slow rotor's vectors hardly change with its speed, so more turns can be averaged.
             slow_roll: slow_rpm.map(|rpm| longest_within(&turns, rpm, 10.0 * NEAR)),
-            has_zero: is_counted && choice.pulses.unwrap_or(1) == 1,
-            doubt: doubt_percent / 100.0,
+            has_reference: is_counted && choice.pulses.unwrap_or(1) == 1,
+            uncertainty: uncertainty_percent / 100.0,
             profile,
             turns,
             running_rpm,
@@ -111,13 +111,13 @@ impl Shaft {
         self.turns[turns.clone()].iter().map(|turn| turn.rpm).sum::<f64>() / turns.len() as f64
     }
 
-    /// The angles, in turns, that the windows of the held turns cover.
-    pub fn held_angles(&self) -> [f64; 2] {
+    /// The angles, in turns, that the windows of the turns in `held` cover.
+    pub fn read_angles(&self) -> [f64; 2] {
         let reach = WINDOW_TURNS as f64 / 2.0;
         [self.turns[self.held.start].number - reach, self.turns[self.held.end - 1].number + reach]
     }
 
-    /// Whether an order's vectors keep their phase from turn to turn.
+    /// Whether an order is phase-locked to the tachometer.
     pub fn locks(&self, order: f64) -> bool {
         self.is_counted && order.fract() == 0.0
     }

@@ -121,7 +121,7 @@ proptest! {
 }
 
 #[test]
-fn two_modes_are_told_apart() {
+fn two_modes_are_resolved() {
     let mode = |rpm: f64, at_rpm: f64| {
         (rpm / at_rpm).powi(2) / Complex64::new(1.0 - (rpm / at_rpm).powi(2), 0.06 * rpm / at_rpm)
     };
@@ -135,7 +135,7 @@ fn two_modes_are_told_apart() {
 }
 
 #[test]
-fn a_peak_with_no_turn_of_phase_a_crossed_tone_and_noise_are_no_resonances() {
+fn a_peak_without_a_phase_shift_a_crossed_tone_and_noise_are_not_resonances() {
     let hump = |rpm: f64| 1.0 + 8.0 / (1.0 + ((rpm - 1800.0) / 90.0).powi(2)).sqrt();
     for seed in 0..4 {
         let shapes: [&dyn Fn(f64, f64, f64) -> f64; 5] = [
@@ -166,7 +166,7 @@ fn the_slow_roll_takes_the_runout_off() {
 }
 
 #[test]
-fn without_a_zero_the_phase_is_given_between_the_channels() {
+fn without_a_reference_the_phase_is_given_between_the_channels() {
     let rotor = Rotor { ramp_rpm: [1480.0; 2], duration_s: 4.0, runout_um: 0.0, pulses: 4, ..Rotor::default() };
     let [x, y, _] = rotor.run().unwrap();
     let nameplate = Choices::new(Machine { speed_rpm: Some(1500.0), ..Machine::default() }).all_channels();

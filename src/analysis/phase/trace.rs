@@ -13,15 +13,15 @@ use crate::speed::highest_order;
 use crate::speed::vectors::{WINDOW_TURNS, integrated, lag_deg, mean_vector, order_vectors, spread_deg};
 use crate::{Control, Result, Signal};
 
-/// A signal keeps at least so many samples in a turn, and in a cycle of the chosen order.
+/// A signal keeps at least this many samples in a turn, and in a cycle of the chosen order.
 const SAMPLES_A_TURN: f64 = 48.0;
 const SAMPLES_A_CYCLE: f64 = 4.0;
-/// A frame of the cross-spectrum is as long as leaves eight of them, up to so many turns.
+/// A frame of the cross-spectrum is as long as still gives eight frames, up to this many turns.
 const MOST_FRAME_TURNS: f64 = 32.0;
 const FRAME_LENGTHS: f64 = 4.5;
 /// Of fewer frames, even unrelated signals have a high coherence.
 const FEWEST_FRAMES: usize = 6;
-/// An order is sought as far as the speed is in doubt, but no further than so many orders.
+/// An order is looked for within the uncertainty of the speed, but no further than this many orders away.
 const FURTHEST: f64 = 0.25;
 
 pub struct Trace {
@@ -29,9 +29,9 @@ pub struct Trace {
     pub signal: Signal,
     pub conversion: Conversion,
     pub orders: Vec<f64>,
-    /// For each order, its vector at each turn: as recorded, but less the slow roll.
+    /// For each order, its vector at each turn: as recorded, minus the slow-roll vector.
     recorded: Vec<Vec<Complex64>>,
-    /// Of the held turns, with orders in the place of hertz.
+    /// The power spectrum of the turns that are read, with orders in the place of hertz.
     power: CrossSpectrum,
     /// Of all but the first channel.
     pub against_first: Option<Between>,
@@ -52,7 +52,7 @@ pub fn traces(
     options: &PhaseOptions,
     control: &Control,
 ) -> Result<Vec<Trace>> {
-    let (per_turn, [from, to]) = (samples_a_turn(options), shaft.held_angles());
+    let (per_turn, [from, to]) = (samples_a_turn(options), shaft.read_angles());
     let frame_turns = ((to - from) / FRAME_LENGTHS).floor().clamp(WINDOW_TURNS as f64, MOST_FRAME_TURNS);
     let frames = Frames::covering((frame_turns * per_turn) as usize);
     let read = |recorded: &&Signal| {
@@ -66,7 +66,7 @@ pub fn traces(
         }
         let held = at_angles(&signal, shaft, [from, to], per_turn);
         let power = frames.power(&held, per_turn, &control.silent())?;
-        // An orbit's waveform keeps a whirl at a third of the speed.
+        // The cutoff is low enough for an orbit to show a subsynchronous whirl at a third of the speed.
         let lowest_hz = shaft.mean_rpm(&shaft.held) / 60.0 / 3.0;
         let conversion = Conversion::new(signal.unit(), options.quantity, options.in_inches, lowest_hz);
         Ok((Trace { signal, conversion, orders, recorded, power, against_first: None }, held))
@@ -105,7 +105,7 @@ fn thinned(signal: &Signal, rate_hz: f64) -> Result<Signal> {
 }
 
 impl Trace {
-    /// An order's vector at each turn, integrated so many times, in the unit of the recording and seconds.
+    /// An order's vector at each turn, integrated `times` times, in the unit of the recording and seconds.
     pub fn integrated(&self, shaft: &Shaft, order: f64, times: i32) -> Option<Vec<Complex64>> {
         let recorded = &self.recorded[self.orders.iter().position(|own| *own == order)?];
         Some(integrated(recorded.clone(), &shaft.turns, order, times))
@@ -119,10 +119,10 @@ impl Trace {
         Some(vectors)
     }
 
-    /// An order over the held turns. `first` is the first channel.
+    /// An order, averaged over the turns that are read. `first` is the first channel.
     pub fn reading(&self, first: &Self, shaft: &Shaft, order: f64, options: &PhaseOptions) -> OrderReading {
         let spectrum = self.power.amplitudes();
-        let reach = (shaft.doubt * order).min(FURTHEST) + spectrum.resolution_hz / 2.0;
+        let reach = (shaft.uncertainty * order).min(FURTHEST) + spectrum.resolution_hz / 2.0;
         let peak = spectrum.peak_within([order - reach, order + reach]).filter(|_| !shaft.locks(order));
         let line = (peak.map_or(order, |peak| peak.hz) / spectrum.resolution_hz).round() as usize;
         let height = peak.map_or(spectrum.amplitudes[line].into(), |_| Taper::Hann.tone(&spectrum, line).amplitude);
@@ -142,7 +142,7 @@ impl Trace {
         let mean = held(&vectors);
         OrderReading {
             amplitude: mean.norm(),
-            phase_deg: shaft.has_zero.then(|| lag_deg(mean)),
+            phase_deg: shaft.has_reference.then(|| lag_deg(mean)),
             phase_spread_deg: spread_deg(&vectors, shaft.held.clone()),
             relative_phase_deg: between.and_then(|_| of(first)).map(|first| lag_deg(mean * held(&first).conj())),
             ..in_spectrum
@@ -153,7 +153,7 @@ impl Trace {
 impl OrderReading {
     /// Whether its phase can be relied on, if the stretch is long enough to tell.
     pub(crate) fn is_steady(&self) -> Option<bool> {
-        /// Balancers take a phase that holds within about so many degrees as steady.
+        /// Balancers take a phase that holds within about this many degrees as steady.
         const MOST_SPREAD_DEG: f64 = 15.0;
         /// Of eight frames, unrelated signals reach this less than once in a thousand times.
         const LEAST_COHERENCE: f64 = 0.8;

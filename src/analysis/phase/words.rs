@@ -14,7 +14,7 @@ use crate::project::Sense;
 pub fn convention(shaft: &Shaft, names: &[&str]) -> String {
     let behind = format!("the lag behind {}", names[0]);
     let from_pulse = "Phase is the lag from the pulse's leading edge to the next positive peak, from 0 to 360°";
-    match (shaft.has_zero, names.len() > 1) {
+    match (shaft.has_reference, names.len() > 1) {
         (true, true) => format!("{from_pulse}. Relative phase is {behind}."),
         (true, false) => format!("{from_pulse}."),
         (false, true) => format!("Relative phase is {behind}, from 0 to 360°."),
@@ -56,7 +56,7 @@ fn table_of(readings: &[&OrderReading], amplitude_title: &str) -> Table {
 impl Study {
     /// How the orders were read, and the convention.
     pub fn describe(&self) -> String {
-        let [first, last] = self.shaft.held_angles();
+        let [first, last] = self.shaft.read_angles();
         let (rpm, turns) = (significant(self.phase.rpm, 4), last - first);
         format!("Read over {turns} turns at {rpm} rpm{}. {}", self.less_slow_roll(), self.phase.convention)
     }
@@ -74,7 +74,7 @@ impl Study {
         let has_resonance = self.phase.channels.iter().any(|channel| !channel.resonances.is_empty());
         let finding = match (shaft.locks(self.phase.order), has_resonance) {
             (true, true) => format!("Margins count from the {}, {:.0} rpm", shaft.running_name, self.phase.running_rpm),
-            (true, false) => "No peak has the turn of phase that a resonance makes".into(),
+            (true, false) => "No peak has the phase shift of a resonance".into(),
             (false, _) if shaft.is_counted => "Only a whole order has a phase, so no resonance is marked".into(),
             (false, _) => "With no tachometer on the shaft there is no phase, so no peak is called a resonance".into(),
         };
@@ -91,7 +91,7 @@ impl Study {
         let whirl = match orbit.whirl {
             Some(Sense::XToY) => format!("It whirls{against_rotation} from {x} towards {y}"),
             Some(Sense::YToX) => format!("It whirls{against_rotation} from {y} towards {x}"),
-            None => "It is too flat or too unsteady for a sense of whirl".into(),
+            None => "It is too flat or too unsteady to show a direction of whirl".into(),
         };
         let (order, rpm, tilt) = (times(self.phase.order), significant(self.phase.rpm, 4), orbit.tilt_deg);
         Some(format!(
@@ -111,7 +111,7 @@ impl Study {
         table_of(&Vec::from_iter(&channel.orders), &self.amplitude_unit(channel))
     }
 
-    /// So many of the lowest orders of every channel, and the chosen one.
+    /// The orders up to `most` of every channel, and the chosen one.
     pub fn joint_table(&self, most: usize) -> Table {
         let is_listed = |it: &&OrderReading| it.order <= most as f64 || it.order == self.phase.order;
         let channels = self.phase.channels.iter();

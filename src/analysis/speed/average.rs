@@ -49,7 +49,7 @@ impl SpeedScene<'_> {
         };
         let (signal, mut profile) = self.run()?;
         let mut signal = signal.part(0..signal.samples().len().min(MOST_SAMPLES));
-        // Only pulses keep count of the turns. Any other speed is made exact by the lines of the signal.
+        // Only a tachometer counts the turns exactly. Any other speed is corrected by the lines of the signal.
         if profile.origin() != Origin::Pulses {
             let tolerance = self.machine.tolerance_percent().max(1.0) / 100.0;
             let mesh_order = gears_at(train.coupled(0).end).map(|stage| f64::from(stage.driving_teeth));
@@ -62,7 +62,7 @@ impl SpeedScene<'_> {
                 let run_s = longest_run_s(&track.profile, signal.span_s()).ok_or(Notice::unusable(lost))?;
                 (signal, profile) = (signal.part(signal.indices(run_s)), track.profile);
             }
-            /// A track is this near to the speed. Further off stand the mesh's sidebands.
+            /// A track is this close to the true speed. The mesh's sidebands lie further away.
             const TRACK_ERROR: f64 = 0.005;
             profile = speed::locked(&signal, &profile, mesh_order.unwrap_or(1.0), TRACK_ERROR, control)?;
         }

@@ -9,10 +9,10 @@ use crate::{Control, Result, Signal};
 
 const COLUMNS: usize = 240;
 const MOST_ROWS: usize = 640;
-/// A column covers so many turns, or this share of a short record.
+/// A column covers this many turns, or this share of a short record.
 const TURNS: f64 = 12.0;
 const MOST_SHARE: f64 = 1.0 / 6.0;
-/// The colours start at the median, so that noise is dark, but they span between these two.
+/// The colour scale starts at the median, so that noise is dark, but its span stays between these two limits.
 const RANGE_DB: f64 = 45.0;
 const LEAST_RANGE_DB: f64 = 15.0;
 

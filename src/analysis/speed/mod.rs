@@ -1,4 +1,4 @@
-//! From what the user says of the speed to a profile, and from a profile to plots and words.
+//! From the user's choice of a speed source to a profile, and from a profile to plots and words.
 
 mod average;
 mod maps;
@@ -30,10 +30,10 @@ use crate::{Control, Result, Signal};
 
 /// Readings of a speed come from a converter or a drive's estimate, which may be off by this much.
 const READING_UNCERTAINTY_PERCENT: f64 = 2.0;
-/// A track rests on lines that slip or are drawn aside by others, so it is never surer than this.
+/// A track rests on lines that slip or are biased by their neighbours, so its uncertainty is at least this.
 const TRACK_UNCERTAINTY_PERCENT: f64 = 1.0;
 
-/// A profile, how far it may be off as a whole, and why it is of no use, if so.
+/// A profile, the uncertainty of its scale, and why it cannot be used, if so.
 struct Found {
     profile: SpeedProfile,
     uncertainty_percent: f64,
@@ -164,7 +164,7 @@ fn measured(profile: SpeedProfile, signal: &Signal, warnings: &mut Vec<Notice>) 
 fn tracked(signal: &Signal, choice: &SpeedChoice, warnings: &mut Vec<Notice>, control: &Control) -> Result<Found> {
     let range_rpm = choice.range_rpm.unwrap_or(SpeedChoice::USUAL_RANGE_RPM);
     if choice.range_rpm.is_none() {
-        let cause = format!("the speed was sought from {} to {} rpm", range_rpm[0], range_rpm[1]);
+        let cause = format!("the speed was searched for from {} to {} rpm", range_rpm[0], range_rpm[1]);
         warnings.push(Notice::new(Kind::Note, cause).remedy("narrow that with {}", [Setting::SpeedRange(None)]));
     }
     let search = Search { range_rpm, strong_order: choice.track_order, pins: choice.pins.clone() };
@@ -194,7 +194,7 @@ fn never_runs(choice: &SpeedChoice) -> Notice {
 }
 
 impl Loaded {
-    /// The speed that was followed, doubted also if a tachometer is a whole factor from the speed that was given.
+    /// The speed that was followed, with a warning if it is a whole multiple or fraction of the speed that was given.
     pub fn speed_against(&self, described: &Machine) -> Option<Followed> {
         let followed = self.speed.clone()?;
         let pulses = self.pulses.filter(|_| followed.profile.origin() == Origin::Pulses).unwrap_or(1);

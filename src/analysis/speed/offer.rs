@@ -5,7 +5,7 @@ use crate::formats::{Channel, Recording};
 use crate::speed::tacho;
 use crate::{Signal, dsp};
 
-/// Only so many channels are looked at, which bounds the time that opening a file takes.
+/// Only this many channels are looked at, which bounds the time that opening a file takes.
 const MOST_CHANNELS: usize = 32;
 /// Parts of a channel's name or unit, in lower case.
 const PULSE_WORDS: [&str; 6] = ["tach", "phasor", "pulse", "encoder", "trigger", "1/rev"];
@@ -20,7 +20,7 @@ pub fn offer(recording: &Recording, own: &str) -> Option<Notice> {
         let label = format!("{} {}", channel.name, channel.unit.as_deref().unwrap_or_default()).to_lowercase();
         words.iter().any(|word| label.contains(word))
     };
-    // Shapes do not depend on the rate.
+    // The shape of the pulses does not depend on the sample rate.
     let signal_of = |channel: &Channel| Signal::shared(channel.samples.clone(), 1.0).ok();
     let has_pulses = |channel: &&Channel| {
         signal_of(channel).is_some_and(|signal| tacho::looks_like_pulses(&signal))

@@ -20,10 +20,10 @@ use crate::{Control, Result, Signal};
 const USUAL_TOP_ORDER: f64 = 20.0;
 /// Sets the spectrogram's range where nothing is known of the speed.
 const USUAL_RPM: f64 = 3000.0;
-/// Besides the shaft and the strong order, so many of the tallest lines are drawn on the spectrogram.
+/// Besides the shaft and the strong order, this many of the tallest lines are drawn on the spectrogram.
 const DRAWN_LINES: usize = 3;
-/// A line is drawn on the spectrogram from so many times the floor.
-const STANDS_OUT: f64 = 5.0;
+/// A line is drawn on the spectrogram from this many times the floor.
+const LINE_OVER_FLOOR: f64 = 5.0;
 /// The colours that show on a map, whose own are blue and green.
 const INKS: [Ink; 5] = [Ink::Category(1), Ink::Category(3), Ink::Category(4), Ink::Category(5), Ink::Category(0)];
 const MOST_POINTS: usize = 8000;
@@ -110,8 +110,7 @@ impl<'a> SpeedScene<'a> {
         let Some(followed) = &self.loaded.speed else {
             let settings =
                 [Setting::SpeedRange(None), Setting::Tacho(None), Setting::SpeedChannel(None), Setting::Speed];
-            let unknown =
-                || Notice::unusable("nothing is known of the speed").remedy("give {}, {}, {} or {}", settings);
+            let unknown = || Notice::unusable("the speed is not known").remedy("give {}, {}, {} or {}", settings);
             let machine = self.machine.or_speed(self.loaded.speed_rpm);
             machine.validate()?;
             return Ok((signal.clone(), SpeedProfile::steady(machine.speed_rpm.ok_or_else(unknown)?, signal.span_s())));
@@ -143,8 +142,8 @@ impl<'a> SpeedScene<'a> {
         Axis::new("Time", "s", self.loaded.signal.span_s())
     }
 
-    /// So many times the speed over time, broken where `is_drawn` denies its confidence.
-    fn course(&self, profile: &SpeedProfile, factor: f64, is_drawn: impl Fn(f64) -> bool) -> Vec<[f64; 2]> {
+    /// `factor` times the speed over time, with gaps where `is_drawn` rejects its confidence.
+    fn speed_curve(&self, profile: &SpeedProfile, factor: f64, is_drawn: impl Fn(f64) -> bool) -> Vec<[f64; 2]> {
         let value =
             |time_s| if is_drawn(profile.confidence_at(time_s)) { factor * profile.rpm_at(time_s) } else { f64::NAN };
         rows_s(profile, self.loaded.signal.span_s()).map(|time_s| [time_s, value(time_s)]).collect()
@@ -152,7 +151,7 @@ impl<'a> SpeedScene<'a> {
 
     fn speed_plot(&self) -> Result<Plot> {
         let (profile, span_s) = (self.run()?.1, self.loaded.signal.span_s());
-        let known = self.course(&profile, 1.0, |confidence| confidence >= FOLLOWED);
+        let known = self.speed_curve(&profile, 1.0, |confidence| confidence >= FOLLOWED);
         let speeds = || known.iter().map(|[_, rpm]| *rpm);
         let [low, high] = [speeds().fold(f64::MAX, f64::min), speeds().fold(0.0, f64::max)];
         let margin = (0.1 * (high - low)).max(0.01 * high);
@@ -187,7 +186,7 @@ impl<'a> SpeedScene<'a> {
             for (order, ink) in
                 self.drawn_orders(&order_spectrum(&run, &profile, top_order, &control.silent())?).into_iter().zip(INKS)
             {
-                let points = self.course(&profile, order / 60.0, |confidence| confidence >= FOLLOWED);
+                let points = self.speed_curve(&profile, order / 60.0, |confidence| confidence >= FOLLOWED);
                 series.push(Series {
                     stroke: Stroke::Dashed,
                     ..Series::line(format!("{}×", significant(order, 3)), ink, points)
@@ -223,7 +222,7 @@ impl<'a> SpeedScene<'a> {
         let height =
             |peak: &crate::dsp::Peak| peak.amplitude / f64::from(floor[(peak.hz / spectrum.resolution_hz) as usize]);
         let (mut peaks, most) = (spectrum.peaks(), orders.len() + DRAWN_LINES);
-        peaks.retain(|peak| peak.hz > 1.0 && height(peak) > STANDS_OUT);
+        peaks.retain(|peak| peak.hz > 1.0 && height(peak) > LINE_OVER_FLOOR);
         peaks.sort_by(|a, b| height(b).total_cmp(&height(a)));
         for peak in peaks {
             if orders.len() < most && orders.iter().all(|order| (order - peak.hz).abs() > APART) {
@@ -260,7 +259,7 @@ impl<'a> SpeedScene<'a> {
             .into_iter()
             .map(|[at, y]| [at * spectrum.resolution_hz, y])
             .collect();
-        // The slow swell of a run-up lies far under the first order, and should not set the scale.
+        // The slow rise in level of a run-up lies far below the first order, and should not set the scale.
         let top = points.iter().filter(|[order, _]| *order > 0.25).fold(1e-30, |top, [_, y]| y.max(top));
         let marker = |(label, _, x)| Marker { x, label, ink: Ink::Category(2) };
         Ok(Plot {

@@ -19,14 +19,14 @@ pub fn read(path: &Path, scale: Option<f64>, control: &Control) -> Result<SpeedP
     let in_table = |error: Error| error.after(format!("in the speed table {}: ", path.display()));
     let mut columns = formats::open(path, &options, &control.silent()).map_err(in_table)?.channels;
     columns.sort_by_key(|column| column.number);
-    // What a drive was asked for comes after what it did.
+    // A measured speed is preferred to a set point.
     columns.sort_by_key(is_set_point);
     let mut take = |words: &[&str], or_first: bool| {
         let is_named = |column: &Channel| words.iter().any(|word| column.name.to_lowercase().contains(word));
         let place = columns.iter().position(is_named).or((or_first && !columns.is_empty()).then_some(0))?;
         Some(columns.remove(place))
     };
-    let (named_speeds, sureness) = (take(&["rpm", "speed", "omega"], false), take(&["confidence"], false));
+    let (named_speeds, confidences) = (take(&["rpm", "speed", "omega"], false), take(&["confidence"], false));
     let (Some(times), Some(speeds)) = (take(&["time"], true), named_speeds.or_else(|| take(&[], true))) else {
         return Err(in_table(Error::input("there is only one column; give it the two columns time_s and rpm")));
     };
@@ -35,15 +35,15 @@ pub fn read(path: &Path, scale: Option<f64>, control: &Control) -> Result<SpeedP
     let read_row = |row| Some((row, to_s * times.value_in_row(row)?, to_rpm * speeds.value_in_row(row)?));
     let mut rows: Vec<_> = times.rows().filter_map(read_row).collect();
     if rows.first().is_some_and(|(_, time_s, _)| *time_s > CLOCK_TIME_S) {
-        let message = "the times are a clock's, such as Unix times; subtract the time at which the recording starts";
+        let message = "the times are clock times, such as Unix times; subtract the time at which the recording starts";
         return Err(in_table(Error::input(message)));
     }
     rows.dedup_by_key(|(_, time_s, _)| *time_s);
     let (times_s, rpm): (Vec<f64>, Vec<f64>) = rows.iter().map(|&(_, time_s, rpm)| (time_s, rpm)).unzip();
     let profile = SpeedProfile::from_speeds(&times_s, &rpm, Origin::Table).map_err(in_table)?;
-    let Some(sureness) = sureness else { return Ok(profile) };
+    let Some(confidences) = confidences else { return Ok(profile) };
     let row_at = |time_s: f64| rows[times_s.partition_point(|&it| it <= time_s).max(1) - 1].0;
-    Ok(profile.with_confidence(|time_s| sureness.value_in_row(row_at(time_s)).unwrap_or(0.0)))
+    Ok(profile.with_confidence(|time_s| confidences.value_in_row(row_at(time_s)).unwrap_or(0.0)))
 }
 
 fn is_set_point(column: &Channel) -> bool {

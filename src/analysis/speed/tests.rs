@@ -77,7 +77,7 @@ fn a_table_that_was_written_reads_back_with_its_lost_stretch() {
 }
 
 #[test]
-fn a_channel_that_looks_the_part_is_offered() {
+fn a_channel_that_looks_like_a_speed_is_offered() {
     let folder = tempfile::tempdir().unwrap();
     let offered = |table: String| {
         let loaded = load(folder.path(), &table, SpeedChoice::default()).unwrap();
@@ -89,7 +89,7 @@ fn a_channel_that_looks_the_part_is_offered() {
 }
 
 #[test]
-fn a_dead_or_miscounted_tachometer_and_a_short_table_are_doubted() {
+fn a_dead_or_miscounted_tachometer_and_a_short_table_get_warnings() {
     let folder = tempfile::tempdir().unwrap();
     let tacho = || SpeedChoice { tacho: Some("key".into()), ..SpeedChoice::default() };
     let given = Machine { speed_rpm: Some(1750.0), ..Machine::default() };

@@ -6,30 +6,32 @@ use num_complex::Complex64;
 
 use crate::{Control, Result};
 
-/// Samples between two looks at the control.
+/// Samples between two checks for cancellation.
 const STRETCH: usize = 1 << 12;
 
-/// A ratio of two quadratics in 1/z, the denominator starting with 1.
+/// A biquad: a ratio of two quadratics in 1/z, the denominator starting with 1.
 #[derive(Clone, Copy)]
 struct Section {
-    feed: [f64; 3],
-    back: [f64; 2],
+    feedforward: [f64; 3],
+    feedback: [f64; 2],
 }
 
 impl Section {
-    const PASS_ALL: Self = Self { feed: [1.0, 0.0, 0.0], back: [0.0; 2] };
+    const PASS_ALL: Self = Self { feedforward: [1.0, 0.0, 0.0], feedback: [0.0; 2] };
 
     /// From quadratics in s, highest power first, by the bilinear map s = (z − 1)/(z + 1).
     fn from_analogue(numerator: [f64; 3], denominator: [f64; 3]) -> Self {
         let mapped = |[a, b, c]: [f64; 3]| [a + b + c, 2.0 * (c - a), a - b + c];
         let [lead, first, second] = mapped(denominator);
-        Self { feed: mapped(numerator).map(|value| value / lead), back: [first / lead, second / lead] }
+        Self { feedforward: mapped(numerator).map(|value| value / lead), feedback: [first / lead, second / lead] }
     }
 
     fn step(&self, state: &mut [f64; 2], input: f64) -> f64 {
-        let output = self.feed[0] * input + state[0];
-        *state =
-            [self.feed[1] * input + state[1] - self.back[0] * output, self.feed[2] * input - self.back[1] * output];
+        let output = self.feedforward[0] * input + state[0];
+        *state = [
+            self.feedforward[1] * input + state[1] - self.feedback[0] * output,
+            self.feedforward[2] * input - self.feedback[1] * output,
+        ];
         output
     }
 }
@@ -44,7 +46,7 @@ impl Butterworth {
     /// A band that starts at 0 makes a low-pass, and one that ends at half the rate a high-pass.
     pub fn new(band_hz: [f64; 2], rate_hz: f64) -> Self {
         let [low, high] = band_hz.map(|hz| (PI * hz / rate_hz).tan());
-        // The real pole comes with a factor s + 1 above and below, which makes a quadratic of it.
+        // The real pole is multiplied by s + 1 in the numerator and the denominator, which makes it a biquad too.
         let denominators = |edge: f64| [[1.0, edge, edge * edge], [1.0, edge + 1.0, edge]];
         let [cuts_low, cuts_high] = [band_hz[0] > 0.0, band_hz[1] < rate_hz / 2.0];
         let analogue: Vec<([f64; 3], [f64; 3])> = match [cuts_low, cuts_high] {
@@ -85,7 +87,7 @@ impl Butterworth {
         Ok(())
     }
 
-    /// A pass that has seen the first of `lead_in` for ever, and is now about to see the last.
+    /// A pass in the steady state of the first value of `lead_in`, which has then been fed all but its last value.
     fn start(&self, lead_in: impl Iterator<Item = f64>) -> Pass {
         let lead_in: Vec<f64> = lead_in.collect();
         let (level, settled) = (lead_in[0], if self.passes_constant { lead_in[0] } else { 0.0 });
@@ -97,7 +99,7 @@ impl Butterworth {
     }
 }
 
-/// The filter on its way through a signal. It works on the departure from a steady `level`, whose output is `settled`.
+/// The filter's state in one pass. It filters the deviation from a constant `level`, whose output is `settled`.
 struct Pass {
     sections: [Section; 3],
     states: [[f64; 2]; 3],

@@ -1,4 +1,6 @@
 //! Zero-phase band-passes, summed, and the envelope spectrum of what they keep.
+//!
+//! Each is a third-order Butterworth filter that runs forwards and backwards, so its edges pass half the amplitude.
 
 mod butterworth;
 

@@ -5,9 +5,9 @@
 //! Summing over t first leaves S(α, f) = Σ_τ r(τ)·R(α, τ)·cos 2πfτ, where r is the window's autocorrelation and
 //! R(α, τ) the spectrum of x[n]·x[n + τ]. So one FFT a lag gives every α, and one short FFT an α gives every f.
 //!
-//! The record is faded in and out over one window, since an abrupt end is a click that is coherent at every α in a
-//! band that holds little else. The steady part of each product, which is the ordinary spectrum, is left out, since
-//! its skirts would cover the low cyclic frequencies.
+//! The record is faded in and out over one window, since an abrupt end is a click that is coherent at every α in a band
+//! that holds little else. The mean of each product, which gives the ordinary spectrum, is removed, since its leakage
+//! would cover the low cyclic frequencies.
 
 use std::f64::consts::{PI, TAU};
 use std::sync::Arc;

@@ -1,4 +1,7 @@
 //! Cyclic spectral density and coherence as maps, and the enhanced envelope spectrum.
+//!
+//! The density |S(α, f)| is how much power at the carrier f is modulated at α. The coherence is the same, normalised by
+//! the level at f. Two steady tones α apart are coherent at α as well.
 
 mod estimator;
 
@@ -16,7 +19,7 @@ const MOST_SAMPLES: usize = 1 << 19;
 const MOST_CYCLES: f64 = 32_768.0;
 const SHORTEST_WINDOW: usize = 16;
 const LONGEST_WINDOW: usize = 128;
-/// The record is this many windows long at least, or chance alone is coherent.
+/// The record must be at least this many windows long, or noise shows a high coherence by chance.
 const FEWEST_WINDOWS: usize = 16;
 /// Each column of a map shows the highest of its lines. With more columns a line would be too thin to see.
 const MOST_COLUMNS: usize = 250;

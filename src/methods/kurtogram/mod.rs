@@ -8,7 +8,7 @@ use crate::dsp::{Spectrum, amplitude_spectrum, envelope};
 use crate::{Control, Result, Signal};
 
 const MOST_SAMPLES: usize = 1 << 20;
-/// The narrowest bands keep this many samples, or their kurtosis is chance.
+/// The narrowest bands keep this many samples, since fewer give an unreliable kurtosis.
 const FEWEST_BAND_SAMPLES: usize = 128;
 const DEEPEST_LEVEL: u32 = 7;
 /// The best band spans this many fault frequencies at least; a narrower one smears the impacts into each other.
@@ -139,7 +139,7 @@ mod tests {
     }
 
     #[test]
-    fn a_band_too_narrow_for_the_fault_is_passed_over_and_named() {
+    fn a_band_too_narrow_for_the_fault_is_skipped_and_named() {
         let (found, notes) = demodulated(&ringing(24_000, 37.0, 3400.0, 0.25), &Options::new(900.0));
         assert_eq!(found.best.band_hz, [3000.0, 6000.0]);
         assert!(notes[0].contains("too narrow"));

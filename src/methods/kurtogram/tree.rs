@@ -1,4 +1,5 @@
-//! Antoni's tree of analytic filters, which halves and thirds the spectrum, and the kurtosis of each band.
+//! Antoni's (2007) tree of analytic filters, which splits the spectrum into halves and thirds, and the kurtosis of each
+//! band.
 
 use std::f64::consts::{PI, TAU};
 

@@ -1,4 +1,8 @@
 //! Maximum correlated kurtosis deconvolution: the filter that best sharpens impacts one fault period apart.
+//!
+//! The method is that of McDonald, Zhao and Zuo (2012). For a fractional period the signal is resampled slightly. The
+//! output is in units of its own RMS, and is not an estimate of the impacts. The filter raises the correlated kurtosis
+//! of plain noise too.
 
 mod search;
 
@@ -33,7 +37,7 @@ pub fn run(signal: &Signal, options: &Options, notes: &mut Vec<String>, control:
     check(&signal, options)?;
     let (length, shift) = (options.mckd_length, options.mckd_shift);
     let period_samples = signal.rate_hz() / options.fault_hz;
-    // Rounding down, because a higher rate would add an empty band for the filter to blow up.
+    // Round down, because a higher rate would add an empty band that the filter would amplify without limit.
     let period = (period_samples + 1e-3).floor();
     let (mut samples, _) = standardised(&signal)?;
     let mut rate_hz = signal.rate_hz();

@@ -56,7 +56,7 @@ pub struct Solution {
     pub correlated_kurtosis: f64,
 }
 
-/// The best filter of `length` taps that the steps meet, starting from a difference of two neighbours.
+/// The best filter of `length` taps that the iteration finds, starting from a first difference.
 pub fn search(samples: &[f64], length: usize, comb: Comb, control: &Control) -> Result<Solution> {
     let input = Transformed::new(samples, length);
     let mut autocorrelation = input.correlate(samples);

@@ -1,4 +1,4 @@
-//! Where a channel's pulses begin, by a trigger with two thresholds.
+//! Finds the leading edges of a channel's pulses with a Schmitt trigger.
 
 use std::borrow::Cow;
 
@@ -7,7 +7,7 @@ use crate::dsp::median;
 /// As shares of the pulses' height: the level at which the trigger fires, and that under which it is armed again.
 /// The low ones are for pickups whose pulses shrink with the speed.
 const THRESHOLDS: [[f32; 2]; 5] = [[0.5, 0.25], [0.7, 0.3], [0.25, 0.12], [0.12, 0.05], [0.05, 0.0]];
-/// The channel is also tried as a running mean of so many samples, against noise.
+/// The channel is also tried as a running mean of this many samples, against noise.
 const SMOOTHINGS: [usize; 2] = [5, 21];
 /// It is also tried less its running mean over these shares of its length, against a baseline that wanders.
 const BASELINES: [usize; 2] = [16, 256];
@@ -16,7 +16,7 @@ const LEAST_HEIGHT: f32 = 0.3;
 /// The time before a true edge is at least this share of the usual one. Contacts bounce within far less.
 const BOUNCE: f64 = 0.12;
 
-/// The channel as it is, then smoothed, then levelled.
+/// The channel as it is, then smoothed, then with its baseline removed.
 pub fn versions(samples: &[f32]) -> impl Iterator<Item = Cow<'_, [f32]>> {
     let smoothed = SMOOTHINGS.into_iter().map(|width| Cow::Owned(running_mean(samples, width)));
     let levelled = BASELINES.into_iter().map(|parts| {
@@ -26,13 +26,13 @@ pub fn versions(samples: &[f32]) -> impl Iterator<Item = Cow<'_, [f32]>> {
     [Cow::Borrowed(samples)].into_iter().chain(smoothed).chain(levelled)
 }
 
-/// The edges, as places among the samples, for one way of triggering after another. The plainest come first.
+/// Candidate lists of edge positions, in samples, one for each trigger setting. The strictest come first.
 pub fn proposals(values: &[f32]) -> impl Iterator<Item = Vec<f64>> {
     let (base, heights) = levels(values);
     let tall_enough = heights.into_iter().filter(move |it| it.abs() > LEAST_HEIGHT * heights[0].abs());
     let triggers = THRESHOLDS.into_iter().flat_map(move |shares| tall_enough.clone().map(move |it| (shares, it)));
     triggers.map(move |(shares, height)| {
-        without_bounce(&without_echoes(triggered(values, base, height, shares), values, base, height))
+        without_bounce(&without_ringing(triggered(values, base, height, shares), values, base, height))
     })
 }
 
@@ -57,10 +57,10 @@ pub fn are_narrow(samples: &[f32]) -> bool {
 /// The baseline, and how far pulses reach from it in each direction, the farther first.
 fn levels(values: &[f32]) -> (f32, [f32; 2]) {
     const SAMPLED: usize = 10_007;
-    /// The height is that of the third tallest of so many blocks, so that a glitch or two do not set it.
+    /// The height is that of the third tallest of this many blocks, so that a glitch or two do not set it.
     const BLOCKS: usize = 16;
     const GLITCHES: usize = 2;
-    // The places are spread by the golden ratio, since even ones could keep step with the pulses.
+    // The samples are spread by the golden ratio, since evenly spaced ones could alias with the pulses.
     let place = |index: usize| ((index as f64 * 0.618_033_988_75).fract() * values.len() as f64) as usize;
     let mut sampled: Vec<f32> = (0..SAMPLED).map(|index| values[place(index)]).collect();
     // Just under the median, so that a wave with equal halves counts from its low side and is timed as it rises.
@@ -91,8 +91,8 @@ fn triggered(values: &[f32], base: f32, height: f32, [fire, arm]: [f32; 2]) -> V
 }
 
 /// Drops the pulses that are far lower than one beside them, as the ringing of a magnetic pickup is.
-fn without_echoes(edges: Vec<[f64; 2]>, values: &[f32], base: f32, height: f32) -> Vec<[f64; 2]> {
-    const ECHO: f32 = 0.4;
+fn without_ringing(edges: Vec<[f64; 2]>, values: &[f32], base: f32, height: f32) -> Vec<[f64; 2]> {
+    const RINGING_SHARE: f32 = 0.4;
     let start = |edge: usize| edges.get(edge).map_or(values.len(), |[place, _]| *place as usize);
     let top = |edge: usize| {
         values[start(edge)..start(edge + 1)].iter().fold(0.0, |most, value| ((value - base) / height).max(most))
@@ -103,7 +103,7 @@ fn without_echoes(edges: Vec<[f64; 2]>, values: &[f32], base: f32, height: f32) 
         [edge.wrapping_sub(1), edge + 1].into_iter().filter_map(|it| tops.get(it).copied()).reduce(f32::min)
     };
     (0..edges.len())
-        .filter(|&edge| beside(edge).is_none_or(|other| tops[edge] >= ECHO * other))
+        .filter(|&edge| beside(edge).is_none_or(|other| tops[edge] >= RINGING_SHARE * other))
         .map(|edge| edges[edge])
         .collect()
 }
@@ -118,7 +118,7 @@ fn without_bounce(edges: &[[f64; 2]]) -> Vec<f64> {
         let mut waits: Vec<f64> = near.iter().map(|[_, wait]| *wait).collect();
         waits.sort_by(|a, b| b.total_cmp(a));
         let least = BOUNCE * waits[2.min(waits.len() - 1)];
-        // A rare short wait may be the joint of a striped tape. If it is not, it is mended as an extra pulse.
+        // A rare short wait may be the joint of a zebra tape. If it is not, it is removed later as an extra pulse.
         let is_rare = RARE * waits.iter().filter(|wait| **wait < least).count() <= waits.len();
         own.iter().filter(|[_, wait]| is_rare || *wait >= least).map(|[place, _]| *place).collect::<Vec<_>>()
     };

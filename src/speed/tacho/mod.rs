@@ -1,7 +1,7 @@
 //! The speed from a tachometer: a channel of pulses, or a list of their times.
 //!
-//! `edges` proposes pulse trains for several thresholds, and the most regular is taken. `train` mends its lost and
-//! doubled pulses, and turns it into a profile.
+//! `edges` proposes pulse trains for several thresholds, and the most regular is taken. `train` corrects its lost and
+//! doubled pulses, and turns it into a profile. `grid` smooths times that were rounded to a coarse clock.
 
 mod edges;
 mod grid;
@@ -19,7 +19,7 @@ use crate::{Control, Result, Signal};
 const MOST_PULSES_A_TURN: u32 = 100_000;
 /// Fewer pulses cannot show whether they are regular.
 const FEWEST_PULSES: usize = 4;
-/// Of a true tachometer's gaps, at least this share is like its neighbours. Of those of noise, about a third is.
+/// At least this share of a real tachometer's intervals are similar to their neighbours. For noise it is about a third.
 const LEAST_REGULAR_SHARE: f64 = 0.75;
 
 /// A speed from pulses, with what was wrong with them.
@@ -63,7 +63,7 @@ pub fn is_list_of_times(values: &[f32]) -> bool {
     known().count() >= FEWEST_PULSES && known().is_sorted() && known().next() < known().nth(FEWEST_PULSES - 1)
 }
 
-/// Whether a channel has the look of a tachometer's: regular pulses, and little between them.
+/// Whether a channel looks like a tachometer's: regular pulses, and little between them.
 pub fn looks_like_pulses(channel: &Signal) -> bool {
     /// A look at the start is enough.
     const LOOKED_AT: usize = 1 << 18;
@@ -71,7 +71,7 @@ pub fn looks_like_pulses(channel: &Signal) -> bool {
     edges::has_two_levels(start.samples()) && best_train(&start, 1, &Control::default()).is_ok_and(|it| it.is_some())
 }
 
-/// Says so if the tachometer's speed is a whole multiple or fraction of the one that was given.
+/// A warning if the tachometer's speed is a whole multiple or fraction of the one that was given.
 pub fn whole_factor(profile: &SpeedProfile, span_s: [f64; 2], given_rpm: f64, per_turn: u32) -> Option<Notice> {
     /// A given speed may be a nameplate's.
     const NOMINAL: f64 = 0.06;
@@ -113,7 +113,7 @@ fn checked(per_turn: u32) -> Result<usize> {
 
 /// The proposal whose regular gaps cover the most time. A later one is more lenient, so it must do clearly better.
 fn best_train(channel: &Signal, per_turn: usize, control: &Control) -> Result<Option<Train>> {
-    const CLEARLY: f64 = 1.02;
+    const LEAST_IMPROVEMENT: f64 = 1.02;
     let mut best: Option<(Train, f64)> = None;
     for values in edges::versions(channel.samples()) {
         for places in edges::proposals(&values) {
@@ -121,20 +121,21 @@ fn best_train(channel: &Signal, per_turn: usize, control: &Control) -> Result<Op
             let times_s = places.into_iter().map(|place| channel.start_s() + place / channel.rate_hz()).collect();
             let train = Train::new(times_s, per_turn);
             let covered_s = train.regular_s();
-            // Three pulses cannot be told from noise by their gaps, only by standing alone in a clean channel.
+            // Three pulses are too few to judge by their intervals, so they count only as narrow pulses in a clean
+            // channel.
             let is_enough = train.len() >= FEWEST_PULSES
                 || train.len() == FEWEST_PULSES - 1
-                    && train.is_flawless(channel.span_s())
+                    && train.is_regular_throughout(channel.span_s())
                     && edges::are_narrow(&values);
-            let is_better = best.as_ref().is_none_or(|(_, most_s)| covered_s > CLEARLY * most_s);
+            let is_better = best.as_ref().is_none_or(|(_, most_s)| covered_s > LEAST_IMPROVEMENT * most_s);
             if is_better && is_enough && train.regular_share() >= LEAST_REGULAR_SHARE {
-                if train.is_flawless(channel.span_s()) {
+                if train.is_regular_throughout(channel.span_s()) {
                     return Ok(Some(train));
                 }
                 best = Some((train, covered_s));
             }
         }
-        // Cleaning a channel that is clean can only invent pulses.
+        // Filtering a channel that is already clean could only add false pulses.
         if best.is_some() && edges::has_two_levels(&values) {
             break;
         }

@@ -26,8 +26,8 @@ fn square(turns: f64, duty: f64) -> f64 {
     f64::from(turns.fract() < duty)
 }
 
-/// How far the angle strays from the truth within a span, in turns, but for an offset.
-fn stray_turns(profile: &SpeedProfile, truth: &SpeedProfile, [from_s, to_s]: [f64; 2]) -> f64 {
+/// How far the angle deviates from the truth within a span, in turns, apart from a constant offset.
+fn angle_error_turns(profile: &SpeedProfile, truth: &SpeedProfile, [from_s, to_s]: [f64; 2]) -> f64 {
     let times_s = (0..=200).map(|step| from_s + (to_s - from_s) * f64::from(step) / 200.0);
     let misses = times_s.map(|time_s| profile.turns_at(time_s) - truth.turns_at(time_s));
     let [low, high] = misses.fold([f64::MAX, f64::MIN], |[low, high], miss| [low.min(miss), high.max(miss)]);
@@ -60,8 +60,8 @@ fn pulses_of_every_shape_give_the_angle() {
     ];
     for (name, per_turn, noise, shape) in shapes {
         let counted = read(&channel(&run_up(), noise, shape), per_turn);
-        let stray = stray_turns(&counted.profile, &run_up(), [0.15, 3.9]);
-        assert!(stray < 0.02, "{name}: {stray} {:?}", counted.warnings);
+        let error = angle_error_turns(&counted.profile, &run_up(), [0.15, 3.9]);
+        assert!(error < 0.02, "{name}: {error} {:?}", counted.warnings);
         assert_eq!(longest_run_s(&counted.profile, SPAN_S), Some(SPAN_S), "{name}");
     }
 }
@@ -69,7 +69,7 @@ fn pulses_of_every_shape_give_the_angle() {
 proptest! {
     #![proptest_config(crate::seeded(64))]
     #[test]
-    fn a_lost_and_a_doubled_pulse_are_mended(
+    fn a_lost_and_a_doubled_pulse_are_corrected(
         per_turn in prop::sample::select(vec![1_u32, 2, 16]), lost in 2..45_usize, doubled in 52..95_usize, share in 0.02..0.98
     ) {
         let truth = run_up();
@@ -77,7 +77,7 @@ proptest! {
         times_s.insert(doubled + 1, times_s[doubled] + share * (times_s[doubled + 1] - times_s[doubled]));
         times_s.remove(lost);
         let counted = from_times(&times_s, per_turn, SPAN_S).unwrap();
-        prop_assert!(stray_turns(&counted.profile, &truth, [0.1, 3.9]) < 0.03);
+        prop_assert!(angle_error_turns(&counted.profile, &truth, [0.1, 3.9]) < 0.03);
         prop_assert!(counted.warnings[0].cause.contains("1 lost and 1 extra"), "{:?}", counted.warnings);
     }
 
@@ -140,7 +140,7 @@ fn only_pulses_look_like_pulses() {
 }
 
 #[test]
-fn a_pickup_whose_pulses_grow_with_the_speed_is_followed_or_lost_and_never_said_to_stand() {
+fn a_pickup_whose_pulses_grow_with_the_speed_is_never_taken_for_a_stop() {
     let truth = SpeedProfile::from_speeds(&SPAN_S, &[700.0, 3000.0], Origin::Table).unwrap();
     for noise in [0.002, 0.01, 0.06] {
         let swing = |turns: f64| (turns.fract() - 0.5) / 0.03;

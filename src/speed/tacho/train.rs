@@ -1,4 +1,4 @@
-//! From the times of pulses to the shaft's angle: mending the train, and evening out the marks.
+//! From the times of pulses to the shaft's angle: corrects lost and extra pulses, and averages out uneven marks.
 
 use super::{Counted, grid};
 use crate::Result;
@@ -8,9 +8,9 @@ use crate::speed::{Origin, SpeedProfile};
 
 /// Two gaps are alike if neither is more than this times the other.
 const ALIKE: f64 = 1.15;
-/// A gap is too short or too long from this factor on the usual one.
-const ODD: f64 = 1.4;
-/// The usual gap is the median of so many on either side.
+/// A gap is too short or too long if it differs from the usual one by this factor.
+const OUTLIER_FACTOR: f64 = 1.4;
+/// The usual gap is the median of this many on either side.
 const NEIGHBOURS: usize = 4;
 /// Across more turns than this without a pulse, the angle is not known.
 const MOST_BRIDGED_TURNS: f64 = 3.0;
@@ -25,7 +25,7 @@ pub struct Train {
 
 /// A train with one pulse for each mark that passed.
 #[derive(Default)]
-struct Mended {
+struct Corrected {
     times_s: Vec<f64>,
     lost: usize,
     extra: usize,
@@ -69,7 +69,7 @@ impl Train {
     }
 
     /// Whether the train is regular from one end of the span to the other.
-    pub fn is_flawless(&self, [from_s, to_s]: [f64; 2]) -> bool {
+    pub fn is_regular_throughout(&self, [from_s, to_s]: [f64; 2]) -> bool {
         let last = self.len() - 1;
         let is_near = |wait_s: f64, gap| self.gap_s(gap).is_some_and(|gap_s| wait_s < 2.0 * gap_s);
         self.regular_share() >= 1.0
@@ -87,8 +87,8 @@ impl Train {
         gaps_s[gaps_s.len() / 2]
     }
 
-    /// Whether an odd gap comes again in each turn, as at a missing tooth or at the joint of a striped tape.
-    fn is_of_the_marks(&self, gap: usize, gap_s: f64) -> bool {
+    /// Whether an unusual gap recurs in each turn, as at a missing tooth or at the joint of a zebra tape.
+    fn recurs_each_turn(&self, gap: usize, gap_s: f64) -> bool {
         // A short gap is timed no better than a usual one, so it may differ by as much.
         let is_same = |other_s: f64| {
             are_alike(gap_s, other_s) || (gap_s - other_s).abs() < (ALIKE - 1.0) / 2.0 * self.usual_s(gap)
@@ -97,52 +97,53 @@ impl Train {
         self.per_turn > 1 && turns_away.iter().any(|&other| self.gap_s(other).is_some_and(is_same))
     }
 
-    fn mended(&self) -> Mended {
+    fn corrected(&self) -> Corrected {
         let last = self.len() - 1;
         let shortest_s = (0..last).step_by(NEIGHBOURS).map(|gap| self.usual_s(gap)).fold(f64::MAX, f64::min);
-        let mut mended = Mended { times_s: vec![self.times_s[0]], ..Mended::default() };
+        let mut corrected = Corrected { times_s: vec![self.times_s[0]], ..Corrected::default() };
         for pulse in 1..=last {
-            let (from_s, to_s) = (mended.times_s[mended.times_s.len() - 1], self.times_s[pulse]);
+            let (from_s, to_s) = (corrected.times_s[corrected.times_s.len() - 1], self.times_s[pulse]);
             let (gap_s, usual_s) = (to_s - from_s, self.usual_s(pulse - 1));
             let miss = |time_s: f64| ((time_s - from_s) / usual_s - 1.0).abs();
-            let is_own = self.is_of_the_marks(pulse - 1, gap_s);
-            // 1. A pulse is extra if the next one ends the gap better, unless the marks themselves come like that.
+            let recurs = self.recurs_each_turn(pulse - 1, gap_s);
+            // 1. A pulse is extra if the next one fits the usual gap better, unless the pattern recurs in each turn.
             let is_extra = match self.times_s.get(pulse + 1) {
-                Some(&next_s) => miss(next_s) < miss(to_s) && !(is_own && self.is_of_the_marks(pulse, next_s - to_s)),
-                None => !is_own && ODD * gap_s < usual_s,
+                Some(&next_s) => miss(next_s) < miss(to_s) && !(recurs && self.recurs_each_turn(pulse, next_s - to_s)),
+                None => !recurs && OUTLIER_FACTOR * gap_s < usual_s,
             };
             if is_extra {
-                mended.extra += 1;
+                corrected.extra += 1;
                 continue;
             }
             // 2. A long gap hides lost pulses, unless the shaft has slowed down to stop in it.
-            let marks = if is_own || gap_s < ODD * usual_s { 1 } else { (gap_s / usual_s).round() as usize };
+            let marks = if recurs || gap_s < OUTLIER_FACTOR * usual_s { 1 } else { (gap_s / usual_s).round() as usize };
             let is_long = marks as f64 > MOST_BRIDGED_TURNS * self.per_turn as f64;
             let beside_s = [pulse.wrapping_sub(2), pulse].map(|gap| self.gap_s(gap).unwrap_or(0.0));
             let is_slow = SLOWED * usual_s.max(beside_s[0].min(beside_s[1])) > shortest_s;
             if is_long && !is_slow {
-                mended.dropouts_s.push([from_s, to_s]);
+                corrected.dropouts_s.push([from_s, to_s]);
             }
             let marks = if is_long || is_slow && (pulse == 1 || pulse == last) { 1 } else { marks };
-            mended.lost += marks - 1;
-            mended.times_s.extend((1..=marks).map(|mark| from_s + gap_s * mark as f64 / marks as f64));
+            corrected.lost += marks - 1;
+            corrected.times_s.extend((1..=marks).map(|mark| from_s + gap_s * mark as f64 / marks as f64));
         }
-        mended
+        corrected
     }
 
     /// The profile over a recording that covers `span_s`. The train holds at least three pulses.
     pub fn counted(&self, span_s: [f64; 2]) -> Result<Counted> {
-        let mut mended = self.mended();
+        let mut corrected = self.corrected();
         let tick_s = grid::tick_s(&self.times_s);
         let smoothed_s =
-            tick_s.map(|tick_s| grid::smoothed(&mended.times_s, tick_s)).filter(|it| it.is_sorted_by(|a, b| a < b));
-        let (mut times_s, mut turns) = knots(smoothed_s.as_ref().unwrap_or(&mended.times_s), self.per_turn);
+            tick_s.map(|tick_s| grid::smoothed(&corrected.times_s, tick_s)).filter(|it| it.is_sorted_by(|a, b| a < b));
+        let (mut times_s, mut turns) = knots(smoothed_s.as_ref().unwrap_or(&corrected.times_s), self.per_turn);
         let between = SpeedProfile::from_turns(&times_s, &turns, Origin::Pulses)?;
         // Where the pulses end long before the recording does, the shaft stands or the tachometer has failed.
         for (side, outward) in [(0, -1.0), (1, 1.0)] {
             let knot_s = between.span_s()[side];
             let turn_s = 60.0 / between.rpm_at(knot_s).max(1e-9);
-            let usual_turn_s = turn_s.min(self.per_turn as f64 * self.usual_s(side * (self.len() - 2)) * ODD);
+            let usual_turn_s =
+                turn_s.min(self.per_turn as f64 * self.usual_s(side * (self.len() - 2)) * OUTLIER_FACTOR);
             let end_s = knot_s + outward * usual_turn_s;
             if outward * (span_s[side] - knot_s) > MOST_BRIDGED_TURNS * usual_turn_s {
                 for time_s in [end_s, span_s[side]] {
@@ -150,7 +151,7 @@ impl Train {
                     turns.insert(side * turns.len(), between.turns_at(end_s));
                 }
                 if !comes_to_rest(&between, knot_s, outward) {
-                    mended.dropouts_s.push([knot_s.min(span_s[side]), knot_s.max(span_s[side])]);
+                    corrected.dropouts_s.push([knot_s.min(span_s[side]), knot_s.max(span_s[side])]);
                 }
             }
         }
@@ -160,10 +161,10 @@ impl Train {
             between.time_at(between.turns_at(from_s) - turn).min(from_s)
                 ..=between.time_at(between.turns_at(to_s) + turn).max(to_s)
         };
-        let unknown_s: Vec<_> = mended.dropouts_s.iter().map(unknown_s).collect();
+        let unknown_s: Vec<_> = corrected.dropouts_s.iter().map(unknown_s).collect();
         let profile = SpeedProfile::from_turns(&times_s, &turns, Origin::Pulses)?
             .with_confidence(|time_s| f64::from(!unknown_s.iter().any(|it| it.contains(&time_s))));
-        Ok(Counted { profile, warnings: mended.warnings() })
+        Ok(Counted { profile, warnings: corrected.warnings() })
     }
 }
 
@@ -196,14 +197,14 @@ fn knots(pulses_s: &[f64], per_turn: usize) -> (Vec<f64>, Vec<f64>) {
     (times_s, turns)
 }
 
-impl Mended {
+impl Corrected {
     fn warnings(&self) -> Vec<Notice> {
         let mut warnings = Vec::new();
         if self.lost + self.extra > 0 {
             let counts = [(self.lost, "lost"), (self.extra, "extra")].into_iter().filter(|(count, _)| *count > 0);
             let counts: Vec<String> = counts.map(|(count, what)| format!("{count} {what}")).collect();
             let cause =
-                format!("the tachometer's pulses were mended: {} in {}", counts.join(" and "), self.times_s.len());
+                format!("the tachometer's pulses were corrected: {} in {}", counts.join(" and "), self.times_s.len());
             warnings.push(Notice::new(Kind::Note, cause));
         }
         if let Some(longest_s) = self.dropouts_s.iter().max_by(|a, b| (a[1] - a[0]).total_cmp(&(b[1] - b[0]))) {

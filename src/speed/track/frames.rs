@@ -11,9 +11,9 @@ use crate::dsp::mean;
 use crate::dsp::stats::running_median;
 use crate::{Control, Result};
 
-/// So many frames start within the length of one.
+/// This many frames start within the length of one.
 pub const OVERLAP: usize = 4;
-/// Bins of a spectrum in one cycle a frame.
+/// The zero-padding factor.
 pub const PADDING: usize = 2;
 /// The mean, the median and the standard deviation of [`level`] for noise.
 pub const NOISE_LEVEL: f32 = 0.361;
@@ -22,7 +22,7 @@ pub const NOISE_SPREAD: f32 = 0.283;
 /// The lines that a pattern is cut down to.
 pub const MOST_LINES: usize = 32;
 
-/// How much a bin with this power over the floor counts. It is capped, so that many fair lines beat one tall one.
+/// The score of a bin with this power over the floor. It is capped, so that many moderate lines outweigh one tall one.
 pub fn level(power: f32) -> f32 {
     const TALLEST: f32 = 3.0;
     (1.0 + power / 2.0).ln().min(TALLEST)
@@ -58,7 +58,7 @@ pub fn spectra<T: Send>(
         input[length..].fill(0.0);
         fft.process_with_scratch(input, output, scratch).expect("the buffers come from the plan");
         let lines = &mut output[..bins.min(length)];
-        // The bins between the cycles add nothing to a median. Its windows start short, where the floor is steepest.
+        // The zero-padded bins add nothing to a median. Its windows start short, where the floor is steepest.
         let powers: Vec<f32> = lines.iter().step_by(PADDING).map(Complex32::norm_sqr).collect();
         let medians = running_median(&powers, |at| (at / 2).clamp(8, 24));
         for (lines, median) in lines.chunks_mut(PADDING).zip(medians) {
@@ -72,11 +72,11 @@ pub fn spectra<T: Send>(
 
 /// The level that each bin has whatever the speed: that of noise, of a hump that the floor misses, or of a tone.
 pub fn fixed_levels(rows: &[Vec<f32>]) -> Vec<f32> {
-    /// So many frames are enough to tell by.
+    /// This many frames are enough to tell by.
     const SAMPLED: usize = 48;
     /// A tone is fixed if it shows in all but this share of the frames.
     const ABSENT: f64 = 0.2;
-    /// A hump is wider than so many bins to either side.
+    /// A hump is wider than this many bins to either side.
     const HUMP: usize = 7;
     let sampled: Vec<&Vec<f32>> = rows.iter().step_by(rows.len().div_ceil(SAMPLED)).collect();
     let low_and_median = |bin: usize| {
@@ -112,19 +112,19 @@ pub fn sum_of<'a>(mut rows: impl Iterator<Item = &'a [f32]>) -> Vec<f32> {
 
 /// How well each frame shows the lines that the others share, in standard deviations of noise.
 ///
-/// The rows hold levels less that of noise, lined up by the speed, whose logarithm is `ln_speeds`. `independent(column)`
-/// is the share of a bin that a column covers, up to 1. Some frames have no say in the pattern that one is held against:
-/// - Itself and those that overlap it, or a track that was fitted to noise would vouch for itself.
-/// - Those at its own speed, if there are enough others, or a track that rests on a fixed tone would.
+/// The rows hold levels above the noise, aligned by the speed, whose logarithm is `ln_speeds`. `independent(column)` is
+/// the share of a bin that a column covers, up to 1. The pattern that a frame is compared with leaves out:
+/// - The frame itself and those that overlap it, or a track that was fitted to noise would confirm itself.
+/// - The frames at its own speed, if there are enough others, or a track that rests on a fixed tone would do the same.
 pub fn agreement(rows: &[&[f32]], ln_speeds: &[f64], independent: impl Fn(usize) -> f32) -> Vec<f64> {
     /// Speeds are sorted into classes this wide. Neighbouring classes count as one speed.
     const CLASS: f64 = 0.015;
     const ENOUGH_OTHERS: f64 = 0.15;
-    /// So many neighbouring frames, and so many bins, amount to one independent value.
+    /// This many neighbouring frames, and this many bins, amount to one independent value.
     const FRAMES_ALIKE: f32 = 2.5;
     const BINS_ALIKE: f32 = 3.0;
-    /// A column is part of the pattern from so many standard deviations up.
-    const STANDS_OUT: f32 = 2.0;
+    /// A column is part of the pattern from this many standard deviations up.
+    const LEAST_DEVIATIONS: f32 = 2.0;
     let total = sum_of(rows.iter().copied());
     let shares: Vec<f32> = (0..total.len()).map(independent).collect();
     let class_of = |frame: usize| (ln_speeds[frame] / CLASS).floor() as i64;
@@ -144,7 +144,7 @@ pub fn agreement(rows: &[&[f32]], ln_speeds: &[f64], independent: impl Fn(usize)
         excluded.extend(overlapping.filter(|&it| is_steady || !same.contains(&class_of(it))).map(|it| (1, rows[it])));
         let others = (rows.len() - count(&excluded)).max(1) as f32;
         let (own, near) = (rows[frame], sum_of(excluded.iter().map(|it| it.1)));
-        let (offset, least) = (mean(own) as f32, STANDS_OUT * NOISE_SPREAD * (FRAMES_ALIKE / others).sqrt());
+        let (offset, least) = (mean(own) as f32, LEAST_DEVIATIONS * NOISE_SPREAD * (FRAMES_ALIKE / others).sqrt());
         let (mut sum, mut squares) = (0.0, 1e-9);
         for at in 0..total.len() {
             let weight = ((total[at] - near[at]) / others - least).max(0.0);
@@ -163,7 +163,7 @@ pub fn agreement(rows: &[&[f32]], ln_speeds: &[f64], independent: impl Fn(usize)
     (0..each.len()).map(|frame| mean_over(frame, [OVERLAP; 2]).max(bridged(frame))).collect()
 }
 
-/// The straight line that fits evenly spaced values best around `place`, under a bell of the given width.
+/// A linear fit to evenly spaced values around `place`, with Gaussian weights of the given width.
 /// Unlike a running mean, it follows a ramp to its ends and beyond.
 pub fn smooth_at(values: &[f64], place: f64, width: f64) -> f64 {
     let centre = place.clamp(0.0, (values.len() - 1) as f64);

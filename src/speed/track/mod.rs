@@ -3,11 +3,11 @@
 //! When the speed changes, every line that the machine makes moves by the same factor. So the track is found in three
 //! steps, of which only the last needs to know what the lines are:
 //!
-//! 1. `course` slides the spectra of short frames over each other, which gives the speed but for a factor.
-//! 2. `refine` takes the signal in that angle, and corrects the speed by the phases of the strongest lines.
+//! 1. `coarse` slides the spectra of short frames over each other, which gives the speed up to a constant factor.
+//! 2. `refine` resamples the signal in that angle, and corrects the speed by the phases of the strongest lines.
 //! 3. `scale` finds the factor from the shaft's harmonics, an order known to be strong, and the range.
 
-mod course;
+mod coarse;
 mod frames;
 mod path;
 mod refine;
@@ -19,7 +19,7 @@ mod tests;
 
 use serde::{Deserialize, Serialize};
 
-use self::course::{Course, FixedTones, LogMap};
+use self::coarse::{CoarseTrack, FixedTones, LogMap};
 use self::sources::{Sources, without_tones};
 use super::angle::FOLLOWED;
 use super::profile::MOST_RPM;
@@ -33,11 +33,11 @@ const LOWEST_SHARE: f64 = 0.05;
 /// This bounds the memory: it is over ten minutes at 3600 rpm.
 const MOST_TURNS: f64 = 40_000.0;
 const FEWEST_SAMPLES: usize = 2048;
-/// A course among moving lines stands if it is followed for this share of the frames that one among all lines is.
+/// The track without fixed tones is accepted if it follows this share of the frames that the track with them does.
 const MOSTLY_FOLLOWED: f64 = 0.6;
 /// How many standard deviations of noise the lines of a frame must add up to for a confidence of 1.
 /// On noise alone they stay under 1.5.
-const SURE: f64 = 5.0;
+const FULL_CONFIDENCE: f64 = 5.0;
 
 /// What is known of the speed beforehand.
 #[derive(Clone, Debug, Default)]
@@ -68,12 +68,12 @@ pub fn track(signal: &Signal, search: &Search, control: &Control) -> Result<Trac
     let search = &search.checked(signal)?;
     let mut sources = Sources::new(signal, search, control)?;
     control.report(0.2);
-    let course =
-        unless_steady(course_with(FixedTones::Dropped, &sources, search, control)?, &sources, search, control)?;
-    // Wherever the speed dwells, hum would be as sharp in angle as the shaft's own lines.
-    sources.series = [0, 1].map(|source| without_tones(&sources.series[source], &course.foreign_hz[source]));
+    let coarse =
+        unless_steady(coarse_track(FixedTones::Dropped, &sources, search, control)?, &sources, search, control)?;
+    // Wherever the speed is steady for a while, hum would be as sharp in angle as the shaft's own lines.
+    sources.series = [0, 1].map(|source| without_tones(&sources.series[source], &coarse.fixed_tones_hz[source]));
     control.report(0.6);
-    let profile = refine::refined(&sources, course.profile(signal.span_s())?, control)?;
+    let profile = refine::refined(&sources, coarse.profile(signal.span_s())?, control)?;
     control.report(0.9);
     scale::scaled(&sources, &refine::with_confidence(&sources, &profile, control)?, search, control)
 }
@@ -81,31 +81,32 @@ pub fn track(signal: &Signal, search: &Search, control: &Control) -> Result<Trac
 /// How the speed moves through a signal that is said to be steady at about `rpm`: the lowest and the highest speed,
 /// as shares of their mean. `None` if no lines move by more than `least` of it.
 pub fn movement(signal: &Signal, rpm: f64, least: f64, control: &Control) -> Result<Option<[f64; 2]>> {
-    /// The widest change that is followed, either way. Any larger one has such a part.
+    /// The widest change that is followed, either way. Any larger change contains one of this size.
     const WIDEST: f64 = 1.5;
     let search = Search { range_rpm: [rpm / WIDEST, rpm * WIDEST], ..Search::default() };
     let Ok(search) = search.checked(signal) else { return Ok(None) };
     let sources = Sources::new(signal, &search, control)?;
-    let spread = |course: &Course| course.followed_spread().filter(|[low, high]| high - low > least);
-    let moving = course_with(FixedTones::Dropped, &sources, &search, control)?;
+    let spread = |coarse: &CoarseTrack| coarse.followed_spread().filter(|[low, high]| high - low > least);
+    let moving = coarse_track(FixedTones::Dropped, &sources, &search, control)?;
     Ok(if spread(&moving).is_some() { spread(&unless_steady(moving, &sources, &search, control)?) } else { None })
 }
 
-fn course_with(tones: FixedTones, sources: &Sources, search: &Search, control: &Control) -> Result<Course> {
-    Course::find(&LogMap::new(sources, search.range_rpm, tones, control)?, search, control)
+fn coarse_track(tones: FixedTones, sources: &Sources, search: &Search, control: &Control) -> Result<CoarseTrack> {
+    CoarseTrack::find(&LogMap::new(sources, search.range_rpm, tones, control)?, search, control)
 }
 
-/// Tones of a fixed frequency would hold a course still. If little else shows, they are a steady machine's.
-fn unless_steady(moving: Course, sources: &Sources, search: &Search, control: &Control) -> Result<Course> {
+/// Fixed tones would hold a track at one speed, so they are dropped first. If little else shows, the machine is steady
+/// and they are its lines.
+fn unless_steady(moving: CoarseTrack, sources: &Sources, search: &Search, control: &Control) -> Result<CoarseTrack> {
     if moving.followed_share() >= MOSTLY_FOLLOWED {
         return Ok(moving);
     }
-    let with_tones = course_with(FixedTones::Kept, sources, search, control)?;
+    let with_tones = coarse_track(FixedTones::Kept, sources, search, control)?;
     Ok(if moving.followed_share() < MOSTLY_FOLLOWED * with_tones.followed_share() { with_tones } else { moving })
 }
 
 fn confidence(deviations: f64) -> f64 {
-    (deviations / SURE).clamp(0.0, 1.0)
+    (deviations / FULL_CONFIDENCE).clamp(0.0, 1.0)
 }
 
 fn is_followed(deviations: f64) -> bool {
@@ -157,7 +158,7 @@ impl Search {
     /// The orders that the signal should show, each with a weight.
     fn expected_orders(&self) -> Vec<(f64, f64)> {
         const SHAFT_HARMONICS: u32 = 8;
-        /// The user's word counts for three times the shaft's first harmonic.
+        /// An order that the user names has three times the weight of the shaft's 1×.
         const STRONG: f64 = 3.0;
         let harmonics = |order: f64| [1.0, 2.0, 3.0].map(|times| (times * order, STRONG / times));
         let shaft = (1..=SHAFT_HARMONICS).map(f64::from).map(|order| (order, order.sqrt().recip()));
@@ -165,7 +166,7 @@ impl Search {
     }
 }
 
-/// A profile from speeds in the signal's own terms.
+/// A profile of speeds that were tracked in the vibration.
 fn profile_of(times_s: &[f64], rpm: impl Fn(f64) -> f64) -> Result<SpeedProfile> {
     let speeds: Vec<f64> = times_s.iter().map(|&time_s| rpm(time_s).min(MOST_RPM)).collect();
     SpeedProfile::from_speeds(times_s, &speeds, Origin::Signal)

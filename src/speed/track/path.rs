@@ -1,6 +1,6 @@
 //! The best smooth path through a table of scores, by dynamic programming.
 
-/// A path moves by at most so many columns from one row to the next.
+/// A path moves by at most this many columns from one row to the next.
 const REACH: usize = 24;
 /// A move costs this times the square of its columns.
 const STIFFNESS: f32 = 0.01;

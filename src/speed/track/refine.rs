@@ -1,4 +1,4 @@
-//! The fine course of the speed. In the right angle, every line's phase advances evenly from frame to frame.
+//! The fine track of the speed. When the angle is right, every line's phase advances evenly from frame to frame.
 
 use std::f32::consts::{PI, TAU};
 
@@ -15,44 +15,44 @@ use crate::speed::SpeedProfile;
 use crate::speed::angle::at_even_angles;
 use crate::{Control, Result};
 
-/// Each pass's length of frame and highest order, as factors on the usual ones. A phase is known only within a cycle,
-/// so low orders go first, and bring the error within the reach of the high ones.
+/// Each pass's frame length and highest order, as factors on the usual ones. A phase is ambiguous by whole cycles, so
+/// low orders go first and reduce the error until the high orders are unambiguous.
 const PASSES: [[f64; 2]; 4] = [[1.0, 0.25], [1.0, 0.5], [1.0, 1.0], [1.5, 1.0]];
-/// The error of the speed that is expected before a pass. Where the lines say little, it keeps the correction small.
+/// The speed error that is expected before a pass. Where the lines are weak, this prior keeps the correction small.
 const USUAL_ERROR: f32 = 0.02;
 /// A line counts for no more than one with this power over the floor.
 const CLEAR_POWER: f32 = 10.0;
-/// Under this share of its loudest, a machine is at rest, and the lines that remain are not its own.
+/// Under this share of its highest level, a machine is at rest, and the remaining lines come from elsewhere.
 const QUIET: f64 = 0.02;
 
 /// The spectra of frames that are equally long in angle.
 struct AngleFrames {
     /// For each frame the signal's bins, then the envelope's.
     rows: Vec<Vec<Complex32>>,
-    /// Of each of the two.
+    /// The number of bins for the signal, and again for the envelope.
     bins: usize,
     first_turn: f64,
     hop_turns: f64,
 }
 
 /// One line's phase from each frame to the next.
-struct Witness {
+struct LinePhases {
     /// The radians that it advances in a hop.
     advance: f32,
     /// By how many radians it ran ahead of its usual advance, and its power over the floor.
     steps: Vec<(f32, f32)>,
     /// The variance of its phase that no change of speed accounts for, such as a bearing's slip.
-    wander: f32,
+    phase_variance: f32,
 }
 
 /// The profile after all passes.
 pub fn refined(sources: &Sources, mut profile: SpeedProfile, control: &Control) -> Result<SpeedProfile> {
-    /// The errors of neighbouring hops are smoothed over so many of them.
+    /// The errors of neighbouring hops are smoothed over this many of them.
     const SMOOTHING: f64 = 0.7;
     let times_s: Vec<f64> = profile.times_within(profile.span_s()).collect();
     for pass in PASSES {
         let frames = AngleFrames::new(sources, &profile, pass, control)?;
-        let Some(errors) = speed_errors(frames.witnesses()) else { continue };
+        let Some(errors) = speed_errors(frames.line_phases()) else { continue };
         // An error belongs to the middle between two frames.
         let error_at = |time_s| smooth_at(&errors, frames.place(profile.turns_at(time_s)) - 0.5, SMOOTHING);
         let most = f64::from(2.0 * USUAL_ERROR);
@@ -61,7 +61,7 @@ pub fn refined(sources: &Sources, mut profile: SpeedProfile, control: &Control) 
     Ok(profile)
 }
 
-/// The profile, as sure at each time as the frame there shows the lines of the other frames.
+/// The profile with a confidence at each time: how well the frame there shows the lines of the other frames.
 pub fn with_confidence(sources: &Sources, profile: &SpeedProfile, control: &Control) -> Result<SpeedProfile> {
     let frames = AngleFrames::new(sources, profile, [1.0, 1.0], control)?;
     let levels = frames.levels();
@@ -99,7 +99,7 @@ impl AngleFrames {
         (turns - self.first_turn) / self.hop_turns
     }
 
-    /// Levels less that of noise. The first two cycles of a frame hold what is left of its mean, and count for nothing.
+    /// Levels above the noise. The lowest bins hold leakage from the frame's mean, and are set to zero.
     fn levels(&self) -> Vec<Vec<f32>> {
         let of_row = |row: &Vec<Complex32>| {
             let mut levels: Vec<f32> = row.iter().map(|line| level(line.norm_sqr()) - NOISE_LEVEL).collect();
@@ -110,57 +110,58 @@ impl AngleFrames {
     }
 
     /// The lines that stand out over all frames.
-    fn witnesses(&self) -> Vec<Witness> {
+    fn line_phases(&self) -> Vec<LinePhases> {
         /// A line's mean level must pass this, and three standard deviations of the mean of noise.
         const LEAST_LEVEL: f32 = 0.25;
         let count = self.rows.len() as f32;
         let least = LEAST_LEVEL.max(3.0 * NOISE_SPREAD * ((OVERLAP - 1) as f32 / count).sqrt());
         let peaks = tallest_peaks(&sum_of(self.levels().iter().map(Vec::as_slice)), 3);
-        let witness = |at: usize| {
+        let line = |at: usize| {
             let turned: Vec<Complex32> =
                 self.rows.array_windows().map(|[early, late]| late[at] * early[at].conj()).collect();
             let usual: Complex32 = turned.iter().map(|it| it * (CLEAR_POWER / it.norm().max(CLEAR_POWER))).sum();
             let usual = Complex32::cis(-usual.arg());
-            Witness {
+            LinePhases {
                 advance: TAU * (at % self.bins) as f32 / (PADDING * OVERLAP) as f32,
                 steps: turned.iter().map(|it| ((it * usual).arg(), it.norm().max(1e-6))).collect(),
-                wander: 0.02,
+                phase_variance: 0.02,
             }
         };
-        peaks.into_iter().filter(|&(_, sum)| sum > least * count).map(|(at, _)| witness(at)).collect()
+        peaks.into_iter().filter(|&(_, sum)| sum > least * count).map(|(at, _)| line(at)).collect()
     }
 }
 
-impl Witness {
-    /// The radians by which its phase in a hop misses what an error of the speed would give, within ±π.
+impl LinePhases {
+    /// The line's phase residual in a hop, given this error of the speed, within ±π.
     fn miss(&self, hop: usize, error: f32) -> f32 {
         (self.steps[hop].0 - error * self.advance + PI).rem_euclid(TAU) - PI
     }
 }
 
-/// By what share the speed is too low in each hop: the witnesses' mean, weighted by how precise each is there.
-fn speed_errors(mut witnesses: Vec<Witness>) -> Option<Vec<f64>> {
+/// The relative error of the speed in each hop: the mean over the lines, weighted by the precision of each.
+fn speed_errors(mut line_phases: Vec<LinePhases>) -> Option<Vec<f64>> {
     const ROUNDS: usize = 4;
-    const LEAST_WANDER: f32 = 0.005;
-    let mut errors = vec![0.0; witnesses.first()?.steps.len()];
+    const LEAST_PHASE_VARIANCE: f32 = 0.005;
+    let mut errors = vec![0.0; line_phases.first()?.steps.len()];
     for round in 0..ROUNDS {
         // 1. Fit the error of each hop. From the second round on, a line that disagrees with the others counts less.
         for (hop, error) in errors.iter_mut().enumerate() {
             let (mut sum, mut weights) = (0.0, USUAL_ERROR.powi(-2));
-            for witness in &witnesses {
-                let (miss, variance) = (witness.miss(hop, *error), 0.5 / witness.steps[hop].1 + witness.wander);
+            for line in &line_phases {
+                let (miss, variance) = (line.miss(hop, *error), 0.5 / line.steps[hop].1 + line.phase_variance);
                 let disagreement = if round == 0 { 0.0 } else { miss * miss / 4.0 };
-                let weight = witness.advance.powi(2) / (variance + disagreement);
-                sum += weight * (*error + miss / witness.advance);
+                let weight = line.advance.powi(2) / (variance + disagreement);
+                sum += weight * (*error + miss / line.advance);
                 weights += weight;
             }
             *error = sum / weights;
         }
-        // 2. See how far each line wanders from that fit.
-        for witness in &mut witnesses {
-            let weight = |hop: usize| witness.steps[hop].1.min(CLEAR_POWER);
-            let squares = errors.iter().enumerate().map(|(hop, &error)| weight(hop) * witness.miss(hop, error).powi(2));
-            witness.wander = (squares.sum::<f32>() / (0..errors.len()).map(weight).sum::<f32>()).max(LEAST_WANDER);
+        // 2. Estimate each line's phase variance about that fit.
+        for line in &mut line_phases {
+            let weight = |hop: usize| line.steps[hop].1.min(CLEAR_POWER);
+            let squares = errors.iter().enumerate().map(|(hop, &error)| weight(hop) * line.miss(hop, error).powi(2));
+            line.phase_variance =
+                (squares.sum::<f32>() / (0..errors.len()).map(weight).sum::<f32>()).max(LEAST_PHASE_VARIANCE);
         }
     }
     (!errors.is_empty()).then(|| errors.into_iter().map(f64::from).collect())

@@ -1,8 +1,8 @@
-//! Which of the lines that were followed is the shaft's: the one factor that the course leaves open.
+//! Finds which of the tracked lines is the shaft's, which fixes the factor that the coarse track leaves open.
 
 use std::f32::consts::LN_2;
 
-use super::course::PIN_TOLERANCE;
+use super::coarse::PIN_TOLERANCE;
 use super::sources::{SAMPLES_A_CYCLE, Sources};
 use super::{Search, Track};
 use crate::dsp::resample::{Ends, Linear, value_at};
@@ -12,19 +12,19 @@ use crate::speed::SpeedProfile;
 use crate::speed::angle::{FOLLOWED, at_even_angles, longest_run_s};
 use crate::{Control, Result, Signal};
 
-/// Spectra are averaged over pieces of so many frames' length, which fixes an order to a few parts in a thousand.
+/// Spectra are averaged over pieces of this many frames' length, which fixes an order to a few parts in a thousand.
 const FRAMES_A_PIECE: f64 = 8.0;
 const MOST_PIECES: usize = 16;
 /// The factors that are tried grow by this share.
 const STEP: f64 = 2e-4;
 /// The track may pass the ends of the range by this share.
 const OVERSHOOT: f64 = 0.01;
-/// Whatever turns modulates the noise, so the envelope's first orders count too.
+/// Rotating parts modulate the noise, so the envelope's first orders count too.
 const ENVELOPE_ORDERS: [(f64, f64); 3] = [(1.0, 0.5), (2.0, 0.35), (3.0, 0.3)];
 /// Another factor is ruled out if it scores this much less than the best, and under this share of it.
 /// Half the true speed, whose even harmonics are all there, scores about 0.7 of it.
 const MARGIN: f64 = 2.0;
-const RIVAL_SHARE: f64 = 0.85;
+const RUNNER_UP_SHARE: f64 = 0.85;
 
 /// The profile at the factor that puts the most lines on the expected orders.
 pub fn scaled(sources: &Sources, profile: &SpeedProfile, search: &Search, control: &Control) -> Result<Track> {
@@ -44,26 +44,27 @@ pub fn scaled(sources: &Sources, profile: &SpeedProfile, search: &Search, contro
     let scored: Vec<(f64, f64)> =
         factors.map(|it| (it, sum(&signal, &expected, it) + sum(&envelope, &ENVELOPE_ORDERS, it))).collect();
     let &(best, most) = scored.iter().max_by(|a, b| a.1.total_cmp(&b.1)).expect("the grid has points");
-    let least = (most - MARGIN).min(most * RIVAL_SHARE);
-    // With no line to go by, the middle of what is allowed is the least wrong.
+    let least = (most - MARGIN).min(most * RUNNER_UP_SHARE);
+    // With no usable line, the middle of the allowed range has the smallest worst-case error.
     let best = if least > 0.0 || most > MARGIN / 2.0 { best } else { (low * high).sqrt() };
-    let rivals = scored.iter().filter(|(_, score)| *score >= least).map(|(factor, _)| factor / best);
-    let factors = rivals.fold([1.0_f64; 2], |[low, high], factor| [low.min(factor), high.max(factor)]);
+    let plausible = scored.iter().filter(|(_, score)| *score >= least).map(|(factor, _)| factor / best);
+    let factors = plausible.fold([1.0_f64; 2], |[low, high], factor| [low.min(factor), high.max(factor)]);
     Ok(Track { profile: profile.geared(best), factors })
 }
 
 /// The lowest and highest factor that keep the followed speeds within the range, or the last pin on the track.
 fn allowed_factors(profile: &SpeedProfile, search: &Search) -> [f64; 2] {
-    /// The ends of a track are its least sure part, so this share of the speeds on either side is left out.
-    const STRAYS: f64 = 0.03;
+    /// The ends of a track are its least reliable part, so this share of the speeds on each side is left out.
+    const OUTLIER_SHARE: f64 = 0.03;
     if let Some(pin) = search.pins.last() {
         return [-1.0, 1.0].map(|side| pin.rpm / profile.rpm_at(pin.time_s) * (1.0 + side * PIN_TOLERANCE));
     }
     let followed = profile.times_within(profile.span_s()).filter(|&time_s| profile.confidence_at(time_s) >= FOLLOWED);
     let mut speeds: Vec<f64> = followed.map(|time_s| profile.rpm_at(time_s)).collect();
     speeds.sort_by(f64::total_cmp);
-    let strays = (STRAYS * speeds.len() as f64) as usize;
-    let [low, high] = [search.range_rpm[0] / speeds[strays], search.range_rpm[1] / speeds[speeds.len() - 1 - strays]];
+    let outliers = (OUTLIER_SHARE * speeds.len() as f64) as usize;
+    let [low, high] =
+        [search.range_rpm[0] / speeds[outliers], search.range_rpm[1] / speeds[speeds.len() - 1 - outliers]];
     [low.min(high) * (1.0 - OVERSHOOT), low.max(high) * (1.0 + OVERSHOOT)]
 }
 

@@ -11,14 +11,14 @@ use crate::{Control, Result, Signal};
 
 /// A frame this long sets the shaft's harmonics well apart, and still follows a quick run-up.
 const WINDOW_TURNS: f64 = 8.0;
-/// A short record is cut into at least so many frames that do not overlap.
+/// A short record is cut into at least this many frames that do not overlap.
 pub const FEWEST_WINDOWS: f64 = 6.0;
-/// The highest line that is used makes so many cycles in a frame, or up to the second number to reach a known order.
+/// The highest line that is used has the first number of cycles in a frame, or up to the second to reach a known order.
 const TOP_CYCLES: [f64; 2] = [512.0, 2048.0];
-/// Samples in a cycle of that line, which leaves room for the slope of a filter.
+/// Samples per cycle of that line, which leaves room for the transition band of the anti-aliasing filter.
 pub const SAMPLES_A_CYCLE: f64 = 2.5;
-/// The past samples from which the next is predicted, to flatten the spectrum.
-const PREDICTORS: usize = 16;
+/// The order of the linear predictor that whitens the spectrum.
+const PREDICTOR_ORDER: usize = 16;
 /// The envelope is cut to this many times its mean, so that a lone knock does not fill a frame.
 const TALLEST: f32 = 8.0;
 
@@ -53,9 +53,10 @@ impl Sources {
     }
 }
 
-/// Cuts the lines in some bands down to the noise. Over the whole record a fixed tone is so narrow that little else goes.
+/// Cuts the lines in some bands down to the noise. Over the whole record a fixed tone is so narrow that little else
+/// goes.
 pub fn without_tones(series: &Signal, bands_hz: &[[f64; 2]]) -> Signal {
-    /// Lines are cut to this many times the median of stretches that are so many bands wide.
+    /// Lines are limited to this many times the running median, whose window is `FLOOR_BANDS` bands wide.
     const TONE_LIMIT: f32 = 2.0;
     const FLOOR_BANDS: f64 = 16.0;
     let Some([low_hz, high_hz]) = bands_hz.first() else { return series.clone() };
@@ -80,14 +81,14 @@ pub fn without_tones(series: &Signal, bands_hz: &[[f64; 2]]) -> Signal {
     series.with_samples(samples)
 }
 
-/// The size of what the past samples fail to predict. Tones and resonances are predictable, and impacts are not.
+/// The magnitude of the linear prediction error. Tones and resonances are predictable, and impacts are not.
 fn whitened_envelope(samples: &[f32]) -> Vec<f32> {
     const BLOCK: usize = 1 << 12;
     let filter = prediction_error_filter(samples);
     let mut errors = vec![0.0; samples.len()];
-    errors[PREDICTORS..].par_chunks_mut(BLOCK).enumerate().for_each(|(block, errors)| {
+    errors[PREDICTOR_ORDER..].par_chunks_mut(BLOCK).enumerate().for_each(|(block, errors)| {
         for (lag, weight) in filter.iter().enumerate() {
-            let past = &samples[block * BLOCK + PREDICTORS - lag..];
+            let past = &samples[block * BLOCK + PREDICTOR_ORDER - lag..];
             errors.iter_mut().zip(past).for_each(|(error, sample)| *error += *weight as f32 * sample);
         }
         errors.iter_mut().for_each(|error| *error = error.abs());
@@ -98,13 +99,13 @@ fn whitened_envelope(samples: &[f32]) -> Vec<f32> {
 }
 
 /// By the recursion of Levinson and Durbin. The first weight is 1.
-fn prediction_error_filter(samples: &[f32]) -> [f64; PREDICTORS + 1] {
-    /// The correlation is taken from at most so many blocks, spread over the record.
+fn prediction_error_filter(samples: &[f32]) -> [f64; PREDICTOR_ORDER + 1] {
+    /// The correlation is taken from at most this many blocks, spread over the record.
     const BLOCKS: usize = 16;
     const BLOCK: usize = 2048;
-    /// The spectrum is flattened down to this share of its mean power, so that an empty band is not blown up.
-    const DEEPEST: f64 = 1e-4;
-    let mut correlation = [0.0; PREDICTORS + 1];
+    /// The spectrum is whitened only down to this share of its mean power, so that an empty band is not amplified.
+    const WHITENING_FLOOR: f64 = 1e-4;
+    let mut correlation = [0.0; PREDICTOR_ORDER + 1];
     for block in samples.chunks(BLOCK).step_by(samples.len().div_ceil(BLOCK * BLOCKS)) {
         // Without a fade, the ends of a block would leak a loud tone over the whole spectrum.
         let fade = |at: usize| 1.0 - (2.0 * at as f64 / block.len() as f64 - 1.0).powi(2);
@@ -113,10 +114,10 @@ fn prediction_error_filter(samples: &[f32]) -> [f64; PREDICTORS + 1] {
             *sum += faded.iter().zip(faded.iter().skip(lag)).map(|(a, b)| a * b).sum::<f64>();
         }
     }
-    let mut error = correlation[0] * (1.0 + DEEPEST) + f64::MIN_POSITIVE;
-    let mut filter = [0.0; PREDICTORS + 1];
+    let mut error = correlation[0] * (1.0 + WHITENING_FLOOR) + f64::MIN_POSITIVE;
+    let mut filter = [0.0; PREDICTOR_ORDER + 1];
     filter[0] = 1.0;
-    for length in 1..=PREDICTORS {
+    for length in 1..=PREDICTOR_ORDER {
         let reflection = -(0..length).map(|lag| filter[lag] * correlation[length - lag]).sum::<f64>() / error;
         let shorter = filter;
         (1..=length).for_each(|lag| filter[lag] += reflection * shorter[length - lag]);

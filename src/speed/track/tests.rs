@@ -15,7 +15,7 @@ fn duty() -> SpeedProfile {
     profile_of(&times_s, |time_s| 1500.0 - 400.0 * (0.8 * time_s).cos()).unwrap()
 }
 
-/// White noise of RMS 1 with orders of the given amplitudes, which sound while `is_on`.
+/// White noise of RMS 1 with orders of the given amplitudes, which are present while `is_on`.
 fn machine(truth: &SpeedProfile, orders: &[(f64, f64)], is_on: impl Fn(f64) -> bool) -> Samples {
     let mut track = Samples::silent(48_000, 8000.0);
     track.add_white_noise(1.0, &mut Random::seed_from_u64(3));
@@ -47,7 +47,7 @@ fn worst_error(track: &Track, truth: &SpeedProfile) -> f64 {
 const HARMONICS: [(f64, f64); 5] = [(1.0, 0.5), (2.0, 0.4), (3.0, 0.3), (11.0, 0.4), (29.0, 0.4)];
 
 #[test]
-fn a_speed_is_followed_past_louder_tones_that_stay() {
+fn a_speed_is_followed_past_stronger_fixed_tones() {
     let mut samples = machine(&duty(), &HARMONICS, |_| true);
     for hz in [50.0, 100.0, 150.0, 300.0, 600.0, 1234.0] {
         samples.add_tone(hz, 2.0, &mut Random::seed_from_u64(1));
@@ -67,7 +67,7 @@ fn a_steady_speed_is_found_steady() {
 }
 
 #[test]
-fn impacts_alone_give_the_course_but_leave_its_size_open() {
+fn impacts_alone_give_the_track_but_not_its_scale() {
     let mut samples = machine(&duty(), &[], |_| true);
     for impact in 0..860 {
         samples.add_ring(duty().time_at(f64::from(impact) / 5.4), Resonance { hz: 2500.0, decay_s: 7e-4 }, 8.0);
@@ -118,8 +118,8 @@ proptest! {
         samples in 1500..5000_usize, rate_power in -1.0..6.0, turns_power in 0.0..3.0, low_share in 0.0..1.0,
         order in prop::option::of(0.0..300.0), gain_power in -40..38, shape in 0..3, pin_share in prop::option::of(0.0..1.0)
     ) {
-        let hiss = machine(&duty(), &[], |_| true).samples;
-        let value = |n: usize| [f64::from(hiss[n]) / 5.0, (1e-4 * (n * n) as f64).sin(), 1.0][shape as usize];
+        let noise = machine(&duty(), &[], |_| true).samples;
+        let value = |n: usize| [f64::from(noise[n]) / 5.0, (1e-4 * (n * n) as f64).sin(), 1.0][shape as usize];
         let values = (0..samples).map(|n| (10f64.powi(gain_power) * value(n)) as f32).collect();
         let signal = Signal::new(values, 10f64.powf(rate_power)).unwrap();
         let high_rpm = 60.0 * 10f64.powf(turns_power) / signal.duration_s();

@@ -1,4 +1,4 @@
-//! The rough course of the speed. On a logarithmic axis of frequency, a change of speed slides the whole spectrum.
+//! The coarse track of the speed. On a logarithmic frequency axis, a change of speed shifts the whole spectrum.
 
 use num_complex::Complex32;
 use rayon::prelude::*;
@@ -17,22 +17,22 @@ use crate::{Control, Result};
 const STEP: f64 = 0.003;
 /// A bin whose fixed level is over this holds a tone.
 const TONE_LEVEL: f32 = 1.0;
-/// A line that follows the shaft cannot pass for a fixed one if it moves by so many bins.
+/// A line that follows the shaft cannot be mistaken for a fixed tone if it moves by this many bins.
 const MOVED_BINS: f64 = 6.0;
 /// Frames, spread over the record, whose own lines each start a search.
 const SEEDS: usize = 3;
 /// How often a pattern is learnt from a path, and a path found for that pattern.
 const ROUNDS: usize = 2;
-/// A click misses its ridge by up to this share of the speed.
+/// A pin that the user clicks may miss its ridge by up to this share of the speed.
 pub const PIN_TOLERANCE: f64 = 0.02;
 
-/// The levels of the signal's and the envelope's lines, less that of noise, over time and the logarithm of frequency.
+/// The levels of the signal's and the envelope's lines above the noise, against time and log frequency.
 pub struct LogMap {
     /// For each frame the signal's columns, then the envelope's.
     rows: Vec<Vec<f32>>,
     /// The frequencies of the fixed tones that were dropped, from the signal and from the envelope.
     tones_hz: [Vec<f64>; 2],
-    /// Of each of the two.
+    /// The number of columns for the signal, and again for the envelope.
     columns: usize,
     first_hz: f64,
     bin_hz: f64,
@@ -42,7 +42,7 @@ pub struct LogMap {
     speeds: usize,
 }
 
-/// What becomes of lines that keep their frequency throughout.
+/// Whether lines of constant frequency are removed.
 #[derive(Clone, Copy, PartialEq)]
 pub enum FixedTones {
     Dropped,
@@ -63,13 +63,13 @@ struct Line {
     weight: f32,
 }
 
-/// The speed in each frame, but for a factor.
-pub struct Course {
+/// The speed in each frame, up to a constant factor.
+pub struct CoarseTrack {
     ln_rpm: Vec<f64>,
     /// As [`agreement`] gives them.
     deviations: Vec<f64>,
-    /// The bands of the signal and of the envelope whose tones stayed while the speed moved.
-    pub foreign_hz: [Vec<[f64; 2]>; 2],
+    /// The bands of the signal and of the envelope that hold fixed tones, which stayed while the speed moved.
+    pub fixed_tones_hz: [Vec<[f64; 2]>; 2],
     frames: FrameTimes,
 }
 
@@ -78,7 +78,7 @@ impl LogMap {
         let (rate_hz, start_s) = (sources.series[0].rate_hz(), sources.series[0].start_s());
         let length = frame_length(60.0 * rate_hz * sources.window_turns / (low_rpm * high_rpm).sqrt());
         let bin_hz = rate_hz / (PADDING * length) as f64;
-        // The first two cycles of a frame hold what is left of its mean.
+        // The two lowest bins of an unpadded frame hold leakage from its mean.
         let first_hz = (0.9 * low_rpm / 60.0).max(2.0 * PADDING as f64 * bin_hz);
         let columns = ((rate_hz / SAMPLES_A_CYCLE / first_hz).ln() / STEP) as usize;
         // A column is the mean of the bins that it covers, or of one bin's width around it.
@@ -128,7 +128,7 @@ impl LogMap {
         (self.frames.place(time_s).round() as usize).min(self.rows.len() - 1)
     }
 
-    /// Adds to `sums` so many times the levels from a column on, as far as the map has them.
+    /// Adds the weighted levels from a column on to `sums`, as far as the map has them.
     fn add(&self, sums: &mut [f32], frame: usize, Line { source, column, weight }: Line) {
         let levels = &self.rows[frame][source * self.columns..][..self.columns];
         let sums = sums.iter_mut().skip((-column).max(0) as usize);
@@ -136,8 +136,8 @@ impl LogMap {
         sums.zip(levels).for_each(|(sum, level)| *sum += weight * level);
     }
 
-    /// A frame as it would be if the speed were so many steps lower.
-    fn slid(&self, frame: usize, steps: isize) -> Vec<f32> {
+    /// A frame as it would be if the speed were lower by `steps`.
+    fn shifted(&self, frame: usize, steps: isize) -> Vec<f32> {
         let mut row = vec![0.0; 2 * self.columns];
         for (source, half) in row.chunks_mut(self.columns).enumerate() {
             self.add(half, frame, Line { source, column: steps, weight: 1.0 });
@@ -156,8 +156,8 @@ impl LogMap {
     }
 
     /// The frames lined up along a path, as they would be at the middle speed.
-    fn lined_up(&self, path: &[isize]) -> impl Iterator<Item = Vec<f32>> {
-        path.iter().enumerate().map(|(frame, step)| self.slid(frame, step - self.middle()))
+    fn aligned(&self, path: &[isize]) -> impl Iterator<Item = Vec<f32>> {
+        path.iter().enumerate().map(|(frame, step)| self.shifted(frame, step - self.middle()))
     }
 
     fn middle(&self) -> isize {
@@ -199,7 +199,7 @@ impl LogMap {
             let centre = (path.iter().min().unwrap_or(&0) + path.iter().max().unwrap_or(&0)) / 2;
             let shift = if search.pins.is_empty() { self.middle() - centre } else { 0 };
             path.iter_mut().for_each(|step| *step += shift);
-            let common = self.lined_up(&path).reduce(|sum, row| sum_of([&sum[..], &row].into_iter()));
+            let common = self.aligned(&path).reduce(|sum, row| sum_of([&sum[..], &row].into_iter()));
             (path, fit) = self.follow(&self.pattern(&common.unwrap_or_default(), self.middle()), 2, search);
         }
         Ok((path, fit))
@@ -212,7 +212,7 @@ impl FrameTimes {
     }
 }
 
-impl Course {
+impl CoarseTrack {
     /// The best of several searches: one from the expected orders, and others from the lines of single frames.
     pub fn find(map: &LogMap, search: &Search, control: &Control) -> Result<Self> {
         let expected = search.expected_orders().into_iter().map(|(order, weight)| Line {
@@ -233,19 +233,19 @@ impl Course {
         let paths = settled.collect::<Result<Vec<_>>>()?;
         let (path, _) = paths.into_iter().max_by(|a, b| a.1.total_cmp(&b.1)).expect("there is always a start");
 
-        let rows: Vec<Vec<f32>> = map.lined_up(&path).collect();
+        let rows: Vec<Vec<f32>> = map.aligned(&path).collect();
         let bins_covered = |at: usize| map.first_hz * ((at % map.columns) as f64 * STEP).exp() * STEP / map.bin_hz;
         let rows: Vec<&[f32]> = rows.iter().map(Vec::as_slice).collect();
         let ln_rpm: Vec<f64> = path.iter().map(|&step| map.low_rpm.ln() + step as f64 * STEP).collect();
         let deviations = agreement(&rows, &ln_rpm, |at| bins_covered(at).min(1.0) as f32);
-        let mut course = Self { ln_rpm, deviations, foreign_hz: Default::default(), frames: map.frames };
-        let speeds = course.followed_speeds();
+        let mut coarse = Self { ln_rpm, deviations, fixed_tones_hz: Default::default(), frames: map.frames };
+        let speeds = coarse.followed_speeds();
         let change = speeds.get(speeds.len() * 9 / 10).map_or(0.0, |high| high / speeds[speeds.len() / 10] - 1.0);
-        course.foreign_hz = map.tones_hz.each_ref().map(|tones_hz| {
-            let foreign_hz = tones_hz.iter().filter(|&&hz| hz * change > MOVED_BINS * map.bin_hz);
-            foreign_hz.map(|hz| [hz - map.bin_hz, hz + map.bin_hz]).collect()
+        coarse.fixed_tones_hz = map.tones_hz.each_ref().map(|tones_hz| {
+            let fixed_tones_hz = tones_hz.iter().filter(|&&hz| hz * change > MOVED_BINS * map.bin_hz);
+            fixed_tones_hz.map(|hz| [hz - map.bin_hz, hz + map.bin_hz]).collect()
         });
-        Ok(course)
+        Ok(coarse)
     }
 
     /// The speeds of the frames that were followed, from the lowest up.
@@ -260,15 +260,16 @@ impl Course {
         self.followed_speeds().len() as f64 / self.ln_rpm.len() as f64
     }
 
-    /// The lowest and highest speed that was followed, as shares of their mean, without a frame's length of strays.
+    /// The lowest and highest speed that was followed, as shares of their mean. A few outliers at each end are left
+    /// out.
     pub fn followed_spread(&self) -> Option<[f64; 2]> {
         let speeds = self.followed_speeds();
         let mean = speeds.iter().sum::<f64>() / speeds.len() as f64;
-        let strays = OVERLAP / 2;
-        (speeds.len() >= 3 * OVERLAP).then(|| [speeds[strays] / mean, speeds[speeds.len() - 1 - strays] / mean])
+        let outliers = OVERLAP / 2;
+        (speeds.len() >= 3 * OVERLAP).then(|| [speeds[outliers] / mean, speeds[speeds.len() - 1 - outliers] / mean])
     }
 
-    /// The course without the steps of its grid, over the whole span of the signal.
+    /// The coarse track, smoothed to remove the steps of its grid, over the whole span of the signal.
     pub fn profile(&self, [from_s, to_s]: [f64; 2]) -> Result<SpeedProfile> {
         let gaps = self.ln_rpm.len() + OVERLAP;
         let times_s: Vec<f64> = (0..=gaps).map(|gap| from_s + (to_s - from_s) * gap as f64 / gaps as f64).collect();
