@@ -3,6 +3,8 @@
 //! The iteration starts from all of the signal, and noise then shrinks by a steady factor, down to the floor that ε
 //! leaves. Impacts ring in few bins, so after a dozen iterations most bins of a high sample rate are near that floor.
 //! Those beside a fault's bins stay live, since faint coefficients there may grow again.
+//!
+//! Skipping them changes the result about as much as the stopping rule does.
 
 use pulp::Simd;
 

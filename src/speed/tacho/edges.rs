@@ -1,4 +1,7 @@
 //! Finds the leading edges of a channel's pulses with a Schmitt trigger.
+//!
+//! A pulse is the high level, unless that lasts more than 55 % of the time. A square pulse is timed only to half a
+//! sample, and if a turn is a whole number of samples, that error does not average out.
 
 use std::borrow::Cow;
 

@@ -6,6 +6,8 @@
 //! 1. `coarse` slides the spectra of short frames over each other, which gives the speed up to a constant factor.
 //! 2. `refine` resamples the signal in that angle, and corrects the speed by the phases of the strongest lines.
 //! 3. `scale` finds the factor from the shaft's harmonics, an order known to be strong, and the range.
+//!
+//! Of two machines whose speeds change independently, the track follows the one with the clearer lines.
 
 mod coarse;
 mod frames;
