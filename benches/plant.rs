@@ -7,7 +7,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use eframe::egui::{Event, Modifiers, MouseWheelUnit, TouchPhase, vec2};
+use eframe::egui::{Event, Modifiers, MouseWheelSource, MouseWheelUnit, TouchPhase, vec2};
 use jiff::ToSpan;
 use salma::internals::{Kind, Recipe};
 use salma::machine::{Catalogue, Machine};
@@ -103,6 +103,7 @@ fn browse(plant: &Path, scratch: &Path) -> ([Duration; 2], String) {
         unit: MouseWheelUnit::Point,
         delta: vec2(0.0, if step < 50.0 { -40.0 } else { 60.0 }),
         phase: TouchPhase::Move,
+        source: MouseWheelSource::Wheel,
         modifiers: Modifiers::NONE,
     };
     let mut times = window.frames(|step| vec![Event::PointerMoved(row), wheel(step)]);

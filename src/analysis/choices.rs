@@ -154,7 +154,7 @@ impl Choices {
 
     /// The step after the chosen channel is loaded. The window keeps each step's result while its choices stay.
     pub(crate) fn channels(&self, recording: &Recording, mut chosen: Loaded, control: &Control) -> Result<Channels> {
-        chosen.warnings.extend(self.source.stray_direction(recording));
+        chosen.warnings.extend(self.source.unknown_direction_channel(recording));
         Channels::load(chosen, &self.source, recording, &self.scope, control)
     }
 

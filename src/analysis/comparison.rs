@@ -206,7 +206,7 @@ impl Bench<'_> {
     }
 
     fn entry(&self, estimate: Option<&Signal>, lines: &Spectrum, summary: String) -> Entry {
-        let sought_hz = [LOWEST_LINE * self.fault_hz, methods::repetition_span_hz(self.fault_hz)];
+        let sought_hz = [LOWEST_LINE * self.fault_hz, methods::envelope_span_hz(self.fault_hz)];
         Entry {
             rmse: estimate.and_then(|estimate| self.rmse(estimate)),
             strongest_line_hz: lines.peak_within(sought_hz).map(|peak| peak.hz),

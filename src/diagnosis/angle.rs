@@ -58,7 +58,7 @@ impl Followed {
     /// The disagreement, as an entry of [`Diagnosis::quality`](super::Diagnosis::quality).
     pub fn flaw(&self) -> Option<Flaw> {
         let found = self.disagreement?;
-        let action = if found.is_decisive() { Handling::NotJudged } else { Handling::Noted };
+        let action = if found.prevents_healthy_verdict() { Handling::NotJudged } else { Handling::Noted };
         Some(Flaw::new(FlawKind::Speed, &found.describe(self.mean_rpm), action, Vec::new()))
     }
 

@@ -11,9 +11,9 @@ use crate::units::Motion;
 
 /// A level counts as increased from this multiple of the baseline's. That is 8 dB, about the step from zone A to zone
 /// C.
-pub const RISEN: f64 = 2.5;
+pub const INCREASE_FACTOR: f64 = 2.5;
 /// Two such steps call for action, unless the velocity is known to be in zone A or B.
-const LARGE_INCREASE: f64 = RISEN * RISEN;
+const LARGE_INCREASE: f64 = INCREASE_FACTOR * INCREASE_FACTOR;
 /// With no class given, a velocity is known to be allowed if the class that allows the least allows it.
 const STRICTEST: ZoneLimits = ZoneLimits::Group(IsoClass::Group2Rigid);
 /// The floor between the lines varies less from day to day than lines do, so 6 dB count there.
@@ -41,7 +41,7 @@ impl Diagnosis {
     /// one under the sensor.
     ///
     /// Gives the reason if the two cannot be compared.
-    pub(crate) fn hold_against(
+    pub(crate) fn compare_with(
         &mut self,
         own: &Signature,
         reference: Judged,
@@ -90,7 +90,7 @@ impl Diagnosis {
         })
     }
 
-    /// A pattern has increased if it has grown by [`RISEN`], and now exceeds all the baseline's orders together.
+    /// A pattern has increased if it has grown by [`INCREASE_FACTOR`], and now exceeds all the baseline's orders together.
     ///
     /// The second test keeps out a line that has grown by a large factor but is still very small.
     fn increased(&self, pattern: &Pattern, baseline: &Self, shaft: &Option<String>) -> Option<Condition> {
@@ -107,7 +107,7 @@ impl Diagnosis {
         let whole_rotor = baseline.rotor_lines.iter().map(weight).sum::<f64>().sqrt();
         let mm_s =
             real().map(|line| line.velocity_rms_mm_s.map(|mm_s| mm_s * mm_s)).sum::<Option<f64>>().map(f64::sqrt);
-        if !(now >= RISEN * before && now > whole_rotor && mm_s.is_none_or(|mm_s| mm_s >= HARMLESS_MM_S)) {
+        if !(now >= INCREASE_FACTOR * before && now > whole_rotor && mm_s.is_none_or(|mm_s| mm_s >= HARMLESS_MM_S)) {
             return None;
         }
         let growth = Growth::new(pattern.name, real().next().map(|line| line.hz), before, now);
@@ -168,7 +168,7 @@ fn high_frequencies(own: &Signature, baseline: &Signature) -> Option<[Growth; 2]
 
 fn increased_level(level: &Growth, floor: &Growth) -> Option<Condition> {
     let (growth, what) = match () {
-        () if level.factor >= RISEN => (level, "level"),
+        () if level.factor >= INCREASE_FACTOR => (level, "level"),
         () if floor.factor >= FLOOR_INCREASE => (floor, "noise floor"),
         () => return None,
     };

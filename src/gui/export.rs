@@ -23,7 +23,7 @@ use crate::project::{Pane, PartId};
 use crate::report::{self, Subject};
 use crate::{Control, Error, Result, formats};
 
-/// A picture on the clipboard goes into a document or a message, where more would only be weight.
+/// A picture on the clipboard goes into a document or a message, which needs no higher resolution.
 const CLIPBOARD_DPI: f64 = 200.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -117,7 +117,10 @@ impl Snapshot {
         let scene = Scene::of(&self.solved.request.input.measured, &self.solved.extracted, machine, view);
         Scene {
             pinned: self.pinned.as_ref().map(|pinned| &pinned.extracted),
-            reference: self.reference.as_ref().and_then(|(sound, stretch)| Some((Option::as_ref(sound)?, *stretch))),
+            reference: self
+                .reference
+                .as_ref()
+                .and_then(|(baseline, stretch)| Some((Option::as_ref(baseline)?, *stretch))),
             framing: self.framing,
             ..scene
         }
@@ -205,7 +208,7 @@ impl Workbench {
             project: Project { machine: session.machine.clone(), ..session.project.clone() },
             solved,
             pinned: session.pin.shown().cloned(),
-            reference: session.reference().map(|(sound, stretch)| (sound.clone(), stretch)),
+            reference: session.reference().map(|(baseline, stretch)| (baseline.clone(), stretch)),
             framing: session.framing,
         }))
     }

@@ -157,7 +157,7 @@ pub fn rmse(estimate: &Signal, truth: &Signal) -> f64 {
 }
 
 /// A round frequency beyond the fourth harmonic, so that the axis holds still while the fault frequency is tuned.
-pub fn repetition_span_hz(fault_hz: f64) -> f64 {
+pub fn envelope_span_hz(fault_hz: f64) -> f64 {
     let least_hz = 4.5 * fault_hz;
     let decade = 10_f64.powf(least_hz.log10().floor());
     decade * [1.0, 2.0, 5.0].into_iter().find(|step| step * decade >= least_hz).unwrap_or(10.0)

@@ -38,7 +38,7 @@ pub fn blocks(Subject { project, channels, measurement, .. }: Subject, control: 
     blocks.extend([Block::Paragraph(study.describe()), Block::Table(study.joint_table(ORDERS_LISTED))]);
     blocks.extend(study.legend().map(|legend| Block::Legend(legend.into())));
     // Two channels make an orbit only if they are at right angles, and a reader cannot check a guess.
-    if study.orbit_is_meant {
+    if study.has_orbit_pair {
         blocks.extend(study.describe_orbit().map(Block::Paragraph).into_iter().chain(figure(PhasePage::Orbit)));
     }
     Ok(blocks)

@@ -104,8 +104,8 @@ fn describe(subject: Subject) -> String {
 }
 
 fn reference(subject: Subject) -> Option<String> {
-    let (path, sound) = subject.project.scope.reference.as_ref().zip(subject.channels.each[0].baseline.as_ref())?;
-    Some(format!("{}, SHA-256 {}", path.display(), sound.sha256))
+    let (path, baseline) = subject.project.scope.reference.as_ref().zip(subject.channels.each[0].baseline.as_ref())?;
+    Some(format!("{}, SHA-256 {}", path.display(), baseline.sha256))
 }
 
 /// "Command" gives the verdict of the recording that the report shows in full.

@@ -6,6 +6,7 @@
 use super::{SpeedProfile, highest_order, movement, order_spectrum};
 use crate::base::text::significant;
 use crate::dsp::{Peak, Spectrum, median};
+use crate::machine::{GRID_HZ, MAINS_TOLERANCE, mains_harmonic};
 use crate::{Control, Result, Signal};
 
 /// The orders that are looked at.
@@ -30,7 +31,7 @@ pub enum Disagreement {
 
 impl Disagreement {
     /// Whether this rules out a healthy verdict. Tones at other orders may be those of vanes or of another shaft.
-    pub fn is_decisive(self) -> bool {
+    pub fn prevents_healthy_verdict(self) -> bool {
         matches!(self, Self::Moves(_))
     }
 
@@ -64,7 +65,7 @@ pub fn disagreement(stretch: &Signal, profile: &SpeedProfile, control: &Control)
     // Mains hum is sharp without order tracking, whatever the shaft does.
     let is_hum = |tone: &Peak| {
         let (hz, slack_hz) = (tone.hz * mean_rpm / 60.0, 0.5 / stretch.duration_s());
-        [50.0, 60.0].iter().any(|mains_hz| (hz - (hz / mains_hz).round() * mains_hz).abs() <= 0.002 * hz + slack_hz)
+        GRID_HZ.iter().any(|mains_hz| mains_harmonic(hz, *mains_hz, MAINS_TOLERANCE * hz + slack_hz).is_some())
     };
     let (own, mut fixed) = (tones(&followed), tones(&plain));
     fixed.retain(|tone| !is_hum(tone));

@@ -4,7 +4,7 @@ use super::{Panel, Role};
 use crate::Signal;
 use crate::base::text::significant;
 use crate::dsp::{Spectrum, decimate, mean};
-use crate::methods::repetition_span_hz;
+use crate::methods::envelope_span_hz;
 use crate::plot::{Axis, Ink, Marker, Plot, Series};
 
 /// Longer series are thinned by minimum and maximum.
@@ -60,7 +60,7 @@ pub fn spectrum_plot(title: impl Into<String>, spectrum: &Spectrum, unit: Option
 
 /// An envelope spectrum with the fault's harmonics marked.
 pub fn envelope_plot(title: impl Into<String>, lines: &Spectrum, unit: Option<&str>, fault_hz: f64) -> Plot {
-    let shown_hz = repetition_span_hz(fault_hz).min(lines.highest_hz());
+    let shown_hz = envelope_span_hz(fault_hz).min(lines.highest_hz());
     Plot { markers: harmonics(fault_hz, shown_hz), ..spectrum_plot(title, lines, unit, shown_hz) }
 }
 

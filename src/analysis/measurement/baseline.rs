@@ -93,7 +93,7 @@ impl ChannelDiagnosis {
         let before = Judged { diagnosis: &before.diagnosis, signature: &before.signature };
         let train = self.machine.train();
         let shaft = train.shafts[train.sensor().shaft].component(None);
-        compared.warnings.extend(own.diagnosis.hold_against(&own.signature, before, shaft).err());
+        compared.warnings.extend(own.diagnosis.compare_with(&own.signature, before, shaft).err());
         own.obstacle.take_if(|_| own.diagnosis.reason.is_none());
         Self { compared: Some(compared), ..own }
     }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::baseline::Compared;
 use crate::analysis::Loaded;
-use crate::analysis::phase::{OrderReading, Placing};
+use crate::analysis::phase::{OrderReading, SensorPosition};
 use crate::base::notice::Notice;
 use crate::base::text::significant;
 use crate::diagnosis::{self, BandLevel, Condition, ConditionKind, Context, Diagnosis, Examination, Finding};
@@ -42,7 +42,7 @@ pub struct ChannelDiagnosis {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub vectors: Vec<OrderReading>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub(crate) placing: Option<Placing>,
+    pub(crate) placing: Option<SensorPosition>,
 }
 
 /// The rates that the plots show when the user has chosen none.

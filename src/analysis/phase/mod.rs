@@ -19,7 +19,7 @@ use num_complex::Complex64;
 
 pub use self::causes::{Cause, LikelyCauses};
 use self::orbit::Paths;
-pub use self::placing::Placing;
+pub use self::placing::SensorPosition;
 pub use self::plots::PhasePage;
 pub use self::result::{BodePoint, ChannelPhase, Orbit, OrderReading, Phase, Resonance};
 use self::shaft::Shaft;
@@ -48,7 +48,7 @@ pub struct Study {
     /// Its warnings, for a front end to word. They leave out those of reading the file.
     pub notices: Vec<Notice>,
     /// Whether the orbit's channels were chosen or are known to be at right angles, and are not just the first two.
-    pub orbit_is_meant: bool,
+    pub has_orbit_pair: bool,
     options: PhaseOptions,
     shaft: Shaft,
     traces: Vec<Trace>,
@@ -157,8 +157,8 @@ impl Study {
         let mut notices = warnings_of(channels, machine, &shaft, options);
         notices.extend(paths.as_ref().err().filter(|_| options.orbit.is_some()).cloned());
         control.report(1.0);
-        let orbit_is_meant = options.orbit.is_some() || !placing::radial_pairs(&placings).is_empty();
-        Ok(Self { phase, notices, orbit_is_meant, options: options.clone(), shaft, traces, paths })
+        let has_orbit_pair = options.orbit.is_some() || !placing::radial_pairs(&placings).is_empty();
+        Ok(Self { phase, notices, has_orbit_pair, options: options.clone(), shaft, traces, paths })
     }
 
     /// Whether there is a tachometer or a second channel to take a phase against.

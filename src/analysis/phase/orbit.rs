@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use super::placing::{Placing, radial_pairs};
+use super::placing::{SensorPosition, radial_pairs};
 use super::shaft::Shaft;
 use super::trace::{Trace, at_angles, samples_a_turn};
 use super::{Orbit, Phase};
@@ -34,7 +34,7 @@ pub struct Paths {
 }
 
 /// The indices of the x and the y channel, or why there is no orbit.
-pub fn pair(phase: &Phase, placings: &[Option<Placing>], options: &PhaseOptions) -> Result<[usize; 2], Notice> {
+pub fn pair(phase: &Phase, placings: &[Option<SensorPosition>], options: &PhaseOptions) -> Result<[usize; 2], Notice> {
     let channels = &phase.channels;
     if channels.len() < 2 {
         let cause = "an orbit needs two channels from sensors at right angles";

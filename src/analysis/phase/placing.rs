@@ -11,7 +11,7 @@ use crate::project::{Direction, Source};
 
 /// Where a sensor sits.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Placing {
+pub struct SensorPosition {
     pub direction: Direction,
     /// What is left of its name, such as "motor de" of "Motor DE-H". Empty if the name tells no direction.
     pub point: String,
@@ -19,7 +19,7 @@ pub struct Placing {
 
 impl Source {
     /// The warning on a direction that is given for a channel which the recording does not have.
-    pub(in crate::analysis) fn stray_direction(&self, recording: &Recording) -> Option<Notice> {
+    pub(in crate::analysis) fn unknown_direction_channel(&self, recording: &Recording) -> Option<Notice> {
         let names: Vec<&str> = recording.channels.iter().map(|channel| channel.name.as_str()).collect();
         let stray = self.directions.keys().find(|name| !names.contains(&name.as_str()))?;
         Some(
@@ -31,27 +31,28 @@ impl Source {
 
 impl Channels {
     /// The placing of each channel. What the user has `given` overrules a name.
-    pub fn placings(&self, given: &BTreeMap<String, Direction>) -> Vec<Option<Placing>> {
+    pub fn placings(&self, given: &BTreeMap<String, Direction>) -> Vec<Option<SensorPosition>> {
         placings(&Vec::from_iter(self.each.iter().map(|pair| pair.loaded.channel.as_str())), given)
     }
 }
 
-fn placings(names: &[&str], given: &BTreeMap<String, Direction>) -> Vec<Option<Placing>> {
-    let read: Vec<Option<(Placing, bool)>> = names.iter().map(|name| in_name(name)).collect();
+fn placings(names: &[&str], given: &BTreeMap<String, Direction>) -> Vec<Option<SensorPosition>> {
+    let read: Vec<Option<(SensorPosition, bool)>> = names.iter().map(|name| in_name(name)).collect();
     // "A" may be any first channel and "V" volts, so letters count only where one point has both an H and a V.
     let all = || read.iter().flatten().map(|(placing, _)| placing);
-    let has_partner = |one: &Placing| all().any(|it| it.direction == Direction::Vertical && it.point == one.point);
+    let has_partner =
+        |one: &SensorPosition| all().any(|it| it.direction == Direction::Vertical && it.point == one.point);
     let letters_count = all().any(|one| one.direction == Direction::Horizontal && has_partner(one));
-    let placing = |(name, read): (&&str, &Option<(Placing, bool)>)| {
+    let placing = |(name, read): (&&str, &Option<(SensorPosition, bool)>)| {
         let own = read.clone().filter(|(_, is_word)| *is_word || letters_count).map(|(placing, _)| placing);
         let Some(&direction) = given.get(*name) else { return own };
-        Some(Placing { direction, point: own.map(|own| own.point).unwrap_or_default() })
+        Some(SensorPosition { direction, point: own.map(|own| own.point).unwrap_or_default() })
     };
     names.iter().zip(&read).map(placing).collect()
 }
 
 /// The indices of the horizontal and the vertical sensor of each point that has exactly one of each.
-pub fn radial_pairs(placings: &[Option<Placing>]) -> Vec<[usize; 2]> {
+pub fn radial_pairs(placings: &[Option<SensorPosition>]) -> Vec<[usize; 2]> {
     let only = |direction: Direction, point: &str| {
         let is_it =
             |at: &usize| placings[*at].as_ref().is_some_and(|it| it.direction == direction && it.point == point);
@@ -63,7 +64,7 @@ pub fn radial_pairs(placings: &[Option<Placing>]) -> Vec<[usize; 2]> {
 }
 
 /// With whether the direction is spelt as a word, and not as a letter.
-fn in_name(name: &str) -> Option<(Placing, bool)> {
+fn in_name(name: &str) -> Option<(SensorPosition, bool)> {
     const WORDS: [&str; 6] = ["horizontal", "horiz", "hor", "vertical", "vert", "axial"];
     // A unit in brackets is no part of the name.
     let name = name.split(['[', '(']).next()?.to_lowercase();
@@ -73,7 +74,7 @@ fn in_name(name: &str) -> Option<(Placing, bool)> {
     let as_word = words.iter().rposition(|word| WORDS.contains(&word.as_str()));
     let at = as_word.or_else(|| words.iter().rposition(|word| ["h", "v", "a"].contains(&word.as_str())))?;
     let direction = Direction::named(&words.remove(at))?;
-    Some((Placing { direction, point: words.join(" ") }, as_word.is_some()))
+    Some((SensorPosition { direction, point: words.join(" ") }, as_word.is_some()))
 }
 
 #[cfg(test)]

@@ -8,7 +8,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::{Condition, ConditionKind, Evidence, Finding, Growth, Status};
-use crate::diagnosis::reference::RISEN;
+use crate::diagnosis::reference::INCREASE_FACTOR;
 use crate::diagnosis::{Levels, limits, rotor};
 use crate::machine::Zone;
 
@@ -57,7 +57,9 @@ impl Severity {
         let overall = growth.iter().find(|it| it.hz.is_none()).map_or(1.0, |overall| overall.factor);
         // The overall level is 0, 1 or 2 steps up: zone C or D, or one or two increases over the baseline.
         let steps = [Zone::C, Zone::D].into_iter().filter(|&limit| zone >= Some(limit)).count();
-        let steps = steps.max([RISEN, RISEN * RISEN].into_iter().filter(|&limit| overall >= limit).count());
+        let steps = steps.max(
+            [INCREASE_FACTOR, INCREASE_FACTOR * INCREASE_FACTOR].into_iter().filter(|&limit| overall >= limit).count(),
+        );
         let stage = match (&condition.evidence, condition.kind) {
             (_, ConditionKind::Faint) => 1,
             (Evidence::Impacts(_), ConditionKind::Belt) => 1 + steps,

@@ -119,7 +119,7 @@ fn frames(ui: &mut Ui, analyser: &mut Analyser, used_top_hz: Option<f64>) {
 
 pub fn scope(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     out.edit(&session.project.scope, Message::Scope, |scope, out| {
-        let tooltip = "A recording of the same point when it was healthy. It lies under every spectrum, and what has grown since is judged.";
+        let tooltip = "The baseline: a recording of the same point when it was healthy. It lies under every spectrum, and what has grown since is judged.";
         row(ui, "Reference", tooltip, |ui| {
             let name = scope.reference.as_ref().map(|path| path.file_name().unwrap_or_default().to_string_lossy());
             let button = egui::Button::new(name.as_deref().unwrap_or("choose a healthy recording…")).truncate();

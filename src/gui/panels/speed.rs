@@ -75,7 +75,7 @@ fn source_menu(ui: &mut Ui, session: &Session, speed: &mut SpeedChoice, out: &mu
             let button = ui.add_enabled(choice.is_some(), egui::Button::selectable(place == chosen, TITLES[place]));
             let is_new = button.on_disabled_hover_text("The file has no other channel.").clicked() && place != chosen;
             if let Some(choice) = choice.filter(|_| is_new) {
-                // The channel that looks the part is a better start than the first one.
+                // A channel that looks like one of this kind is a better start than the first one.
                 let proposed = proposals(session).into_iter().map(|it| it.1).find(|it| choice.has_source_of(it));
                 *speed = proposed.unwrap_or(choice);
             }

@@ -80,7 +80,7 @@ pub struct Session {
     /// The chosen channel, with the others and the reference if they are asked for.
     pub channels: Slot<(Same<Input>, Scope), Channels>,
     /// The reference of the chosen channel, as the four plots draw it.
-    pub sound: Slot<Same<Channels>, Option<Measured>>,
+    pub baseline: Slot<Same<Channels>, Option<Measured>>,
     pub measurement: Slot<(Same<Channels>, Machine), Measurement>,
     pub spectra: Slot<(Same<Measurement>, Analyser), Spectra>,
     pub evidence: Slot<Same<Measurement>, Evidence>,
@@ -109,7 +109,7 @@ impl Session {
             whole: Slot::default(),
             machine: Machine::default(),
             channels: Slot::default(),
-            sound: Slot::default(),
+            baseline: Slot::default(),
             measurement: Slot::default(),
             spectra: Slot::default(),
             evidence: Slot::default(),
@@ -217,7 +217,7 @@ impl Session {
     /// Gives the signal and its channels once both are those of the project.
     fn advance_channels(&mut self, worker: &Worker) -> Option<(Arc<Input>, Arc<Channels>)> {
         self.channels.poll();
-        self.sound.poll();
+        self.baseline.poll();
         let Some(input) = self.input.current().cloned() else {
             self.channels.cancel();
             return None;
@@ -227,7 +227,7 @@ impl Session {
             choices.channels(&recording, input.loaded.clone(), control)
         });
         let channels = self.channels.current()?.clone();
-        self.sound
+        self.baseline
             .want(worker, Same(channels.clone()), |channels, control| channels.each[0].measured_reference(control));
         Some((input, channels))
     }
@@ -279,7 +279,7 @@ impl Session {
 
     /// The reference for the four plots, with the factor that lines its orders up with the signal's.
     pub fn reference(&self) -> Option<(&Arc<Option<Measured>>, f64)> {
-        self.sound.current().zip(self.measurement.latest()?.plotted().baseline_stretch())
+        self.baseline.current().zip(self.measurement.latest()?.plotted().baseline_stretch())
     }
 
     /// The settings on the present signal, or why they cannot be used on it.
@@ -341,7 +341,7 @@ impl Session {
             measured: &self.input.latest()?.measured,
             extracted: self.shown().map(|solved| &solved.extracted),
             pinned: self.pin.shown().map(|solved| &solved.extracted),
-            reference: self.reference().and_then(|(sound, stretch)| Some((Option::as_ref(sound)?, stretch))),
+            reference: self.reference().and_then(|(baseline, stretch)| Some((Option::as_ref(baseline)?, stretch))),
             flaws: self.flaws(),
             stft: None,
             fault_hz: self.settings.fault_hz,
@@ -365,7 +365,7 @@ impl Session {
             ("Diagnosing", self.measurement.progress().or(self.evidence.progress())),
             ("Drawing the orders", self.speed_view.drawing.progress()),
             ("Reading the phase", self.speed_view.phase.progress()),
-            ("Reading the channels", self.channels.progress().or(self.sound.progress())),
+            ("Reading the channels", self.channels.progress().or(self.baseline.progress())),
             ("Averaging", self.spectra.progress()),
             ("Finding the impacts", self.impacts.progress()),
             ("Cross-checking", self.checks.result.progress()),

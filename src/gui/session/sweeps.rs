@@ -21,7 +21,7 @@ pub(super) struct Subject<'a> {
 }
 
 impl Sweeps {
-    /// A sweep starts only when all is calm, but one that is under way goes on for as long as it is the right one.
+    /// A sweep starts only when no other work runs, but one that is under way goes on for as long as it is the right one.
     pub(super) fn advance(&mut self, worker: &Worker, subject: Option<Subject>, is_calm: bool) {
         self.lambda.poll();
         self.period.poll();

@@ -26,7 +26,7 @@ const PAGES: [(Page, &str, &str); 7] = [
 ];
 /// The speed's plot takes this share of the height, and the two maps share the rest.
 const SPEED_SHARE: f32 = 0.26;
-/// More harmonics of the cursor than this would be a wall of lines.
+/// More harmonics of the cursor than this would hide the spectrum.
 const MOST_HARMONICS: u32 = 20;
 
 pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox) {
@@ -80,7 +80,11 @@ pub fn figure(session: &Session) -> Option<Figure> {
         let last = if session.project.view.cursors.harmonics { MOST_HARMONICS } else { 1 };
         let marker = |times: u32| Marker {
             x: f64::from(times) * order,
-            label: if times == 1 { format!("order {}", significant(order, 4)) } else { format!("{times}×") },
+            label: if times == 1 {
+                format!("order {}", significant(order, 4))
+            } else {
+                significant(f64::from(times) * order, 4)
+            },
             ink: Ink::Cursor,
         };
         figure.plots.iter_mut().for_each(|plot| drop(plot.markers.splice(..0, (1..=last).map(marker))));

@@ -13,7 +13,7 @@ fn write_axes(path: &Path, noise: f64) {
 fn on_axes() -> Desk {
     let folder = folder();
     write_axes(&folder.path().join("now.csv"), 1.0);
-    write_axes(&folder.path().join("sound.csv"), 0.25);
+    write_axes(&folder.path().join("healthy.csv"), 0.25);
     let mut desk = Desk::start(folder, Some("now.csv"));
     desk.type_into("Shaft speed", "1750");
     desk.click("Spectra");
@@ -50,7 +50,7 @@ fn all_channels_and_a_reference_reach_the_banner_the_plots_and_the_project() {
     let mut desk = on_axes();
     assert_eq!(desk.session().measurement.current().unwrap().status(), Status::Ok);
     desk.click("Choose the reference");
-    desk.type_path("Path", "sound.csv");
+    desk.type_path("Path", "healthy.csv");
     assert_eq!(
         desk.session().measurement.current().unwrap().plotted().diagnosis.conditions[0].kind,
         ConditionKind::Level

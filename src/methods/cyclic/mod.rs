@@ -7,7 +7,7 @@ mod estimator;
 
 use rayon::prelude::*;
 
-use super::{Options, at_most, repetition_span_hz, require_samples, standardised};
+use super::{Options, at_most, envelope_span_hz, require_samples, standardised};
 use crate::base::text::significant;
 use crate::dsp::{Spectrum, median};
 use crate::machine::SLIP;
@@ -57,7 +57,7 @@ pub fn run(signal: &Signal, options: &Options, notes: &mut Vec<String>, control:
     require_samples(signal, SHORTEST_WINDOW * FEWEST_WINDOWS, "a cyclic spectrum")?;
     check_options(options)?;
     let rate_hz = signal.rate_hz();
-    let highest_hz = options.highest_cyclic_hz.unwrap_or(repetition_span_hz(options.fault_hz));
+    let highest_hz = options.highest_cyclic_hz.unwrap_or(envelope_span_hz(options.fault_hz));
     let highest = highest_hz.min(rate_hz / 2.0) / rate_hz;
     let signal = at_most(signal, MOST_SAMPLES.min((MOST_CYCLES / highest) as usize), notes);
     if highest_hz * signal.duration_s() < 4.0 {

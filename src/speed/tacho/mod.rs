@@ -14,6 +14,7 @@ use self::train::Train;
 use super::SpeedProfile;
 use crate::base::notice::{Notice, Setting};
 use crate::base::text::significant;
+use crate::machine::{GRID_HZ, MAINS_TOLERANCE};
 use crate::{Control, Result, Signal};
 
 const MOST_PULSES_A_TURN: u32 = 100_000;
@@ -145,8 +146,7 @@ fn best_train(channel: &Signal, per_turn: usize, control: &Control) -> Result<Op
 
 /// The mains frequency, if the pulses keep to it and are a smooth wave.
 fn hum_hz(channel: &Signal, profile: &SpeedProfile, per_turn: usize) -> Option<f64> {
-    const MAINS_TOLERANCE: f64 = 0.002;
     let pulses_hz = profile.mean_rpm(channel.span_s()) / 60.0 * per_turn as f64;
-    let mains_hz = [50.0, 60.0].into_iter().find(|hz| (pulses_hz / hz - 1.0).abs() < MAINS_TOLERANCE)?;
+    let mains_hz = GRID_HZ.into_iter().find(|hz| (pulses_hz / hz - 1.0).abs() < MAINS_TOLERANCE)?;
     (!edges::has_two_levels(channel.samples())).then_some(mains_hz)
 }

@@ -123,7 +123,7 @@ fn shaft(
     row(
         ui,
         "Carries",
-        "What passes a fixed part or strokes several times a turn, and so makes a rhythm when healthy.",
+        "What passes a fixed part or strokes several times a turn, and so has a forcing frequency when healthy.",
         |ui| {
             let (mut what, mut number) =
                 (shaft.passing.map_or(Passing::Blades, |it| it.0), shaft.passing.map(|it| it.1));
@@ -197,7 +197,7 @@ fn link(ui: &mut Ui, link: &mut Link, shaft: &str) {
                 size(ui, "Driving pulley", driver_mm, "to");
                 size(ui, "Driven pulley", driven_mm, "mm");
             });
-            row(ui, "Belt length", "As printed on the belt. Without it, the belt's own rhythm has no name.", |ui| {
+            row(ui, "Belt length", "As printed on the belt. Without it, the belt frequency is not known.", |ui| {
                 Field::new(&format!("Belt length of {shaft}"), "unknown", FIELD_WIDTH).amount(ui, length_mm);
                 ui.label("mm");
             });

@@ -41,8 +41,8 @@ fn start(ui: &mut Ui, machine: &mut Machine, out: &mut Outbox) {
     ui.add_space(24.0);
     ui.label(theme::bold("Describe the whole machine").size(16.0));
     ui.label(
-        "Vanes, belts, gears and drives make rhythms when they are healthy. Once they are described, their rhythms \
-         are no fault, and a fault is named by its bearing.",
+        "Vanes, belts, gears and drives have forcing frequencies even when they are healthy. Once they are described, \
+         those are taken for no fault, and a fault is named by its bearing.",
     );
     ui.add_space(8.0);
     ui.horizontal_wrapped(|ui| {
