@@ -134,10 +134,11 @@ impl Monitor {
 
     /// A reference lets the diagnosis name a rotor's fault, and dismiss faint lines that the healthy machine had too.
     fn diagnosed(&self, measurement: &Measurement, reference: Option<usize>) -> Judgement {
-        // One higher level is no alarm yet: the bands judge that over time.
-        let is_more_than_level =
-            |it: &Measurement| it.conditions().first().is_none_or(|first| first.condition.kind != ConditionKind::Level);
-        let compared = reference.map(|index| measurement.against(&self.healthy[&index])).filter(is_more_than_level);
+        // When the high frequencies have risen too, the cause may be the mounting or the load. One such measurement
+        // is no alarm: the bands judge that over time.
+        let keeps_its_level =
+            |it: &Measurement| it.conditions().iter().all(|heard| heard.condition.kind != ConditionKind::Level);
+        let compared = reference.map(|index| measurement.against(&self.healthy[&index])).filter(keeps_its_level);
         Judgement::of_diagnosis(compared.as_ref().unwrap_or(measurement))
     }
 }
