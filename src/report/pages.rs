@@ -142,7 +142,7 @@ impl Strips {
         drawing.fill(Rect::new([0.0; 2], [3.5, height]), tone.ink(), 1.0);
         drawing.insert([0.0; 2], 1.0, words);
         self.gap(9.0);
-        self.0.push(Strip { drawing, height, ..Strip::default() });
+        self.0.push(Strip { drawing, height: height + 5.0, ..Strip::default() });
     }
 
     fn table(&mut self, table: &Table) {
@@ -166,8 +166,9 @@ impl Strips {
         for group in self.0.split_inclusive(|strip| !strip.stays_with_next) {
             let fits = y + group.iter().map(|strip| strip.height).sum::<f64>() <= BOTTOM;
             let mut header = None;
-            if !fits || group.iter().any(|strip| strip.begins_page) {
-                if group.iter().all(|strip| strip.drawing.is_empty()) {
+            let begins_page = group.iter().any(|strip| strip.begins_page);
+            if !fits || begins_page {
+                if !begins_page && group.iter().all(|strip| strip.drawing.is_empty()) {
                     continue;
                 }
                 pages.push(std::mem::take(&mut page));

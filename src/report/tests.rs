@@ -77,6 +77,15 @@ fn a_batch_report_lists_every_recording_and_error() {
 }
 
 #[test]
+fn what_follows_a_page_break_heads_the_next_page() {
+    let heading = |text: &str| Block::Heading(text.into());
+    let blocks =
+        vec![heading("First"), Block::NewPage, heading("Second"), Block::NewPage, Block::Paragraph("Third".into())];
+    let pages = pages_of(&Document { title: "Title".into(), subtitle: String::new(), blocks });
+    assert_eq!(pages.iter().map(|texts| texts[0].as_str()).collect::<Vec<_>>(), ["Title", "Second", "Third"]);
+}
+
+#[test]
 fn long_tables_and_notes_run_over_pages_and_lose_nothing() {
     let row = |number: usize| Row::of([format!("row{number}"), "wide ".repeat(number % 7 * 6)]);
     let table = Table {
