@@ -109,7 +109,7 @@ impl ChannelDiagnosis {
             Column::words("Sidebands"),
             Column::words("Band (Hz)"),
         ]);
-        columns.extend(has_extractions.then(|| Column::numbers("Energy extracted")));
+        columns.extend(has_extractions.then(|| Column::numbers("Kept energy")));
         Table { title: "Impacts found, the most urgent first", columns, rows: self.impacts().map(row).collect() }
     }
 
@@ -191,7 +191,7 @@ impl ChannelDiagnosis {
         format!(
             "Measured on the recording itself from {from_s} to {to_s} s, never on the extraction. \
              “Over noise” is the tallest harmonic's height over the envelope spectrum's noise floor; noise alone \
-             reaches about 10 dB. Healthy machines have lines too, so a fault is judged by its strength: the depth \
+             reaches 10 to 12 dB. Healthy machines have lines too, so a fault is judged by its strength: the depth \
              of modulation, about 0 for none and 1 or more for impacts without noise."
         )
     }

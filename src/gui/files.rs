@@ -118,7 +118,7 @@ impl Workbench {
             self.tab = Tab::Extraction;
         }
         self.zooms.retain(|(tab, _), _| *tab == Tab::Trend);
-        (self.session, self.finding, self.playing) = (Some(session), 0, None);
+        (self.session, self.finding, self.playing, self.preview) = (Some(session), 0, None, None);
     }
 
     /// Opening something anew must not cost the changes that were made to it before.

@@ -38,7 +38,9 @@ pub fn list(
     let (mut listed, catalogue) = (Vec::new(), LazyCell::new(|| own.with_presets()));
     for (point_folder, paths) in points {
         let (machine, point) = names(point_folder, Some(&folder));
-        let (mut settings, mut words) = (common.clone(), format!("{machine}, {point}: {} recordings", paths.len()));
+        let plural = if paths.len() == 1 { "" } else { "s" };
+        let (mut settings, mut words) =
+            (common.clone(), format!("{machine}, {point}: {} recording{plural}", paths.len()));
         let mut refusal = None;
         if let Some(file) = point_folder.parent().and_then(machine_file) {
             match Machine::load(&file, &catalogue) {

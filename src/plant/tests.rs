@@ -155,13 +155,18 @@ fn a_newer_damaged_or_foreign_file_is_refused_and_left_as_it_is() {
 }
 
 #[test]
-fn the_first_format_opens_whole_and_its_names_stay_text() {
+fn each_format_opens_whole_and_its_names_stay_text() {
     let site = Site::new();
-    let path = site.folder.path().join("old.plant");
-    let saved =
-        std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/plant/version-1.sql"))
-            .unwrap();
-    rusqlite::Connection::open(&path).unwrap().execute_batch(&saved).unwrap();
+    let [_, second] = [1, 2].map(|version| opens_whole(&site, version));
+    assert_eq!(second.description(MACHINE, Some("DE")).unwrap().note, "Simulated");
+    assert_eq!(second.deletions().unwrap()[0].point.as_deref(), Some("NDE"));
+    assert_eq!(second.point_meant("old", "A").unwrap(), second.point(MACHINE, "DE").unwrap());
+}
+
+fn opens_whole(site: &Site, version: u8) -> Plant {
+    let path = site.folder.path().join(format!("{version}.plant"));
+    let fixture = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/fixtures/plant/version-{version}.sql"));
+    rusqlite::Connection::open(&path).unwrap().execute_batch(&std::fs::read_to_string(fixture).unwrap()).unwrap();
     let plant = Plant::open(&path).unwrap();
     let history = plant.history(MACHINE, "DE").unwrap();
     assert_eq!(
@@ -170,6 +175,7 @@ fn the_first_format_opens_whole_and_its_names_stay_text() {
     );
     assert_eq!(plant.project(&history, 0).unwrap().machine.speed_rpm, Some(1750.0));
     assert!(String::from_utf8(plant.ranking().unwrap().to_csv()).unwrap().contains("\n'=Pump '7'; <b>,act,"));
+    plant
 }
 
 #[test]

@@ -38,7 +38,7 @@ fn the_answer_holds_the_extraction_the_zone_and_a_figure() {
             && words.contains("Outer race fault likely: 104."),
         "{words}"
     );
-    assert!(["Energy extracted", "(B begins at 1.4", "Vanes"].iter().all(|part| words.contains(part)), "{words}");
+    assert!(["Kept energy", "(B begins at 1.4", "Vanes"].iter().all(|part| words.contains(part)), "{words}");
     assert!(std::fs::read_to_string(sandbox.path("e.svg")).unwrap().contains("BPFO 104."));
 }
 

@@ -20,7 +20,7 @@ pub fn show(ui: &mut Ui, state: &Workbench, out: &mut Outbox) {
                     ui.spacing_mut().button_padding.x = 6.0;
                     menus(ui, state, out);
                     ui.add_space(16.0);
-                    state.session.iter().for_each(|session| title(ui, session));
+                    state.session.iter().filter(|_| state.tab != Tab::Plant).for_each(|session| title(ui, session));
                 });
             });
         });

@@ -56,7 +56,12 @@ pub fn show(ui: &mut Ui, state: &Workbench, out: &mut Outbox) {
         }
         // Each recording and each kind of view remembers which sections are open.
         ui.push_id((state.tab.is_tuned(), &session.project.recording.path), |ui| {
-            egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| controls(ui, state, session, out));
+            // The scroll bar's room is always left, or a slider would shrink during a drag when the bar appears.
+            let width = ui.available_width() - ui.spacing().scroll.allocated_width();
+            egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+                ui.set_max_width(width);
+                controls(ui, state, session, out);
+            });
         });
     });
     Panel::top("verdict").show(ui, |ui| {

@@ -106,7 +106,9 @@ impl Workbench {
             }
             (Request::Event(kind), _, Some((machine, _))) => {
                 let time = date.as_deref().map_or_else(|| Ok(plant::today()), plant::parse_time);
-                self.site.browsing.text.take_if(|_| time.is_ok());
+                if time.is_ok() {
+                    (self.site.browsing.text, self.site.browsing.date) = (None, None);
+                }
                 let text = text.unwrap_or_default();
                 self.change_plant(Changed::Quietly, move |plant| plant.add_event(&machine, kind, time?, &text));
             }

@@ -16,7 +16,7 @@ use crate::gui::{Workbench, tables, wording};
 use crate::plot::Figure;
 
 /// From this width on, the facts stand beside the tables and not under them.
-const WIDE_ENOUGH_FOR_TWO: f32 = 900.0;
+const WIDE_ENOUGH_FOR_TWO: f32 = 1100.0;
 
 pub fn show(ui: &mut Ui, state: &Workbench, session: &Session, out: &mut Outbox) {
     if let Some(error) = session.failure() {

@@ -96,7 +96,7 @@ fn limits_menu(ui: &mut Ui, limits: &Limits, out: &mut Outbox) {
             });
         }
         ui.data_mut(|data| data.insert_temp(id, typed));
-        if ui.add_enabled(typed != *limits, egui::Button::new("Apply")).clicked() {
+        if ui.add_enabled(typed != *limits, egui::Button::new("Apply").fill(ui.visuals().selection.bg_fill)).clicked() {
             ask(out, Request::Limits(typed));
             ui.close();
         }
