@@ -81,10 +81,11 @@ pub mod phase {
     pub use crate::project::{Direction, Measure, PhaseOptions, Sense, Shown as Quantity};
 }
 
-/// What the program and the benchmarks need of the private modules. Any release may change it.
+/// What the program, the Python package and the benchmarks need of the private modules. Any release may change it.
 #[doc(hidden)]
 pub mod internals {
     pub use crate::analysis::speed::timing::{diagnose_following, tacho_of};
+    pub use crate::cli::python;
     pub use crate::formats::{ImportOptions, read as read_bytes, write_signals};
     #[cfg(feature = "gui")]
     pub use crate::gui::Workbench;
@@ -92,13 +93,18 @@ pub mod internals {
     pub use crate::simulate::rotor::Rotor;
     pub use crate::simulate::{BEARING, Kind, Recipe};
 
-    /// Runs the program on the process's arguments. The command line and the window meet only here.
+    /// Runs the program on the process's arguments.
     pub fn run_program() -> std::process::ExitCode {
+        run_command_line(std::env::args_os().collect())
+    }
+
+    /// Runs the program on a command line that starts with its name. The command line and the window meet only here.
+    pub fn run_command_line(words: Vec<std::ffi::OsString>) -> std::process::ExitCode {
         crate::files::interruption::listen();
         #[cfg(feature = "gui")]
-        return crate::cli::run(Some(crate::gui::run));
+        return crate::cli::run(words, Some(crate::gui::run));
         #[cfg(not(feature = "gui"))]
-        crate::cli::run(None)
+        crate::cli::run(words, None)
     }
 }
 

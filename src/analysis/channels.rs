@@ -103,7 +103,7 @@ impl Channels {
         (whole.selection.start_s, whole.selection.duration_s) = (None, None);
         // A table of speeds, or clicks on a ridge, belong to the one recording that they were made for.
         whole.speed = SpeedChoice { file: None, pins: Vec::new(), ..whole.speed };
-        let reference = whole.open(control)?;
+        let reference = recording.reference.as_deref().cloned().map_or_else(|| whole.open(control), Ok)?;
         let [own, theirs] = [recording, &reference].map(Recording::signal_channels);
         let partners = partners(&names(&own), &names(&theirs));
         let (chosen, mut speed) = (channel_named(recording, &self.chosen().channel)?, None);

@@ -5,11 +5,14 @@ use std::path::PathBuf;
 use clap::Args;
 use serde_json::json;
 
+use super::answer::{Answer, Extras};
+use super::caller::Caller;
 use super::console;
 use super::machine::with_presets;
 use crate::Result;
 use crate::analysis::bearings_table;
 use crate::base::text::sentence;
+use crate::report::Block;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -27,32 +30,30 @@ pub struct BearingsArgs {
     catalogue: Option<PathBuf>,
     /// Print the result as JSON
     #[arg(long)]
-    json: bool,
+    pub json: bool,
 }
 
-pub fn run(arguments: &BearingsArgs) -> Result<()> {
+pub fn run(arguments: &BearingsArgs, caller: &Caller) -> Result<Answer> {
     let (catalogue, typed) = (with_presets(arguments.catalogue.as_deref())?, arguments.text.join(" "));
     let (entries, chosen) = (catalogue.search(&typed), catalogue.find(&typed));
-    if entries.is_empty() {
-        return chosen.map(drop);
-    }
-    if arguments.json {
-        let objects = entries.iter().map(|entry| {
-            json!({
-                "name": entry.bearing.name,
-                "type": (!entry.kind.is_empty()).then_some(&entry.kind),
-                "orders": entry.bearing.orders(),
-                "source": entry.source,
-                "makers": entry.bearing.remark_on_makers(),
-                "chosen": chosen.as_ref().is_ok_and(|bearing| **bearing == entry.bearing),
-            })
-        });
-        return console::print_json(&objects.collect::<Vec<_>>());
-    }
-    let mut parts = vec![console::laid_out(&bearings_table(&catalogue, &typed))];
-    if let Ok(bearing) = chosen {
+    let chosen = if entries.is_empty() { Some(chosen?) } else { chosen.ok() };
+    let objects = entries.iter().map(|entry| {
+        json!({
+            "name": entry.bearing.name,
+            "type": (!entry.kind.is_empty()).then_some(&entry.kind),
+            "orders": entry.bearing.orders(),
+            "source": entry.source,
+            "makers": entry.bearing.remark_on_makers(),
+            "chosen": chosen.is_some_and(|bearing| *bearing == entry.bearing),
+        })
+    });
+    let table = bearings_table(&catalogue, &typed);
+    let mut parts = vec![console::laid_out(&table)];
+    if let Some(bearing) = chosen {
         let makers = bearing.remark_on_makers().map(|remark| format!(" {}", sentence(&remark))).unwrap_or_default();
-        parts.push(format!("--bearing \"{typed}\" takes {}.{makers}", bearing.describe()));
+        let flag = if matches!(caller, Caller::Terminal) { "--bearing " } else { "bearing=" };
+        parts.push(format!("{flag}\"{typed}\" takes {}.{makers}", bearing.describe()));
     }
-    console::print(&parts.join("\n\n"))
+    let extras = caller.for_python(|| Ok(Extras::showing(vec![Block::Table(table)])))?;
+    Ok(Answer { keys: objects.collect(), text: parts.join("\n\n"), extras })
 }

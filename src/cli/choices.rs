@@ -66,7 +66,7 @@ choices!(Spoiling {
 });
 
 choices!(EventKind {
-    Repair => "repair": "The baselines start afresh",
+    Repair => "repair": "The baselines start again",
     Note => "note",
     Acknowledge => "acknowledge": "The present alarms rank low until they get worse",
     Baseline => "baseline": "The baselines are learnt from the measurements after this time",
@@ -123,8 +123,8 @@ choices!(Shown {
 
 choices!(Taper {
     Hann => "hann" | "hanning": "Resolves close lines well",
-    FlatTop => "flat-top" | "flattop": "Reads every tone's height right",
-    Uniform => "uniform" | "rectangular": "None, for a knock that dies away within the frame",
+    FlatTop => "flat-top" | "flattop": "Reads every tone's amplitude accurately",
+    Uniform => "uniform" | "rectangular": "None, for an impact that decays within the frame",
 });
 
 choices!(FrequencyUnit {

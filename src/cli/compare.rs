@@ -5,17 +5,21 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use serde_json::json;
 
+use super::answer::{self, Answer, Extras};
+use super::caller::Caller;
+use super::console;
 use super::figure::{FigureArgs, pair};
 use super::input::InputArgs;
 use super::settings::SettingsArgs;
-use super::{console, wording};
+use crate::Result;
 use crate::analysis::caption;
 use crate::analysis::comparison::{self, CAUTION, Comparison, Plan};
+use crate::base::notice::Setting;
 use crate::figure::Layout;
 use crate::formats::{check_signal_path, write_signals};
 use crate::methods::{Method, Options};
 use crate::project::Project;
-use crate::{Control, Result};
+use crate::report::{Block, notebook};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -37,13 +41,13 @@ pub struct CompareArgs {
     out: Option<PathBuf>,
     /// Print the result as JSON
     #[arg(long)]
-    json: bool,
+    pub json: bool,
     #[command(flatten)]
     input: InputArgs,
     #[command(flatten)]
     settings: SettingsArgs,
     #[command(flatten)]
-    rivals: RivalArgs,
+    methods: MethodArgs,
     #[command(flatten)]
     figure: FigureArgs,
     /// The seconds that the time axes show [default: 30 periods near the start]
@@ -53,8 +57,8 @@ pub struct CompareArgs {
 
 #[derive(Args)]
 #[command(next_help_heading = "Cross-checks")]
-struct RivalArgs {
-    /// Hold only this method beside SALMA, and draw all its plots; repeatable
+struct MethodArgs {
+    /// Compare only this method with SALMA, and draw all its plots; repeatable
     #[arg(long)]
     method: Vec<Method>,
     /// A band for the band-pass, in Hz; repeat it to sum several
@@ -82,7 +86,7 @@ enum BandSource {
     Profile,
 }
 
-impl RivalArgs {
+impl MethodArgs {
     /// The flags override what a project has saved.
     fn options(&self, project: &Project, fault_hz: f64) -> Options {
         let usual = Options { fault_hz, ..project.view.cross_check.options.clone() };
@@ -97,42 +101,46 @@ impl RivalArgs {
     }
 }
 
-pub fn run(arguments: &CompareArgs) -> Result<()> {
-    let project = arguments.settings.project(&arguments.input)?;
+pub fn run(arguments: &CompareArgs, caller: &Caller) -> Result<Answer> {
+    let project = arguments.settings.project(&arguments.input, caller)?;
     arguments.out.iter().try_for_each(|path| check_signal_path(path))?;
     arguments.figure.check()?;
     arguments.input.check_outputs(&project, None, arguments.out.iter().chain(&arguments.figure.figure))?;
-    let recording = arguments.input.open(&project.recording)?;
-    let loaded = console::with_progress("Following the speed", |control| project.recording.load(&recording, control))?;
+    let recording = arguments.input.open(&project.recording, caller)?;
+    let mut loaded =
+        caller.with_progress("Following the speed", |control| project.recording.load(&recording, control))?;
     let truth_of = |name: &String| comparison::truth(name, &project.recording, &recording, &loaded);
     let truth = arguments.truth.as_ref().map(truth_of).transpose()?;
+    // Clean impacts can look like a tachometer's pulses.
+    if let Some(index) = arguments.truth.as_ref().and_then(|name| recording.find_channel(name).ok()) {
+        let as_tacho = [Setting::Tacho(Some(recording.channels[index].name.clone()))];
+        loaded.warnings.retain(|warning| warning.settings() != as_tacho);
+    }
     drop(recording);
-    console::warn(&loaded.warnings);
+    caller.warn(&loaded.warnings);
     let settings = loaded.following(&project.settings, &project.machine);
     let plan = Plan {
-        methods: arguments.rivals.method.clone(),
-        options: arguments.rivals.options(&project, settings.fault_hz),
-        takes_bands_from_profile: arguments.rivals.bands_from == Some(BandSource::Profile),
+        methods: arguments.methods.method.clone(),
+        options: arguments.methods.options(&project, settings.fault_hz),
+        takes_bands_from_profile: arguments.methods.bands_from == Some(BandSource::Profile),
         truth,
         span_s: arguments.show,
     };
-    let comparison = console::with_progress("Comparing", |control| Comparison::run(&loaded, &settings, plan, control))?;
-    console::warn(&comparison.warnings);
+    let comparison = caller.with_progress("Comparing", |control| Comparison::run(&loaded, &settings, plan, control))?;
+    caller.warn(&comparison.warnings);
 
     if let Some(path) = &arguments.out {
         write_signals(path, &comparison.estimates())?;
     }
     if arguments.figure.figure.is_some() {
-        let figure = comparison.figure(&project.recording.file_name(), &Control::default())?;
+        let figure = comparison.figure(&project.recording.file_name(), &caller.control())?;
         let height_mm = MARGINS_MM + PLOT_ROW_MM * figure.plots.len().div_ceil(figure.columns) as f64;
-        arguments.figure.save(&figure, Layout { height_mm, ..Layout::default() })?;
+        arguments.figure.save(&figure, Layout { height_mm, ..Layout::default() }, caller)?;
     }
-    if !arguments.json {
-        let heading = [caption::of_signal(&loaded), caption::of_settings(&comparison.extraction)].join("\n");
-        return console::print(&format!("{heading}\n\n{}\n\n{CAUTION}.", console::laid_out(&comparison.table())));
-    }
+    let heading = [caption::of_signal(&loaded), caption::of_settings(&comparison.extraction)].join("\n");
+    let text = format!("{heading}\n\n{}\n\n{CAUTION}.", console::laid_out(&comparison.table()));
     let measured = &loaded.signal;
-    console::print_json(&json!({
+    let keys = json!({
         "channel": loaded.channel,
         "sample_rate_hz": measured.rate_hz(),
         "samples": measured.samples().len(),
@@ -140,6 +148,13 @@ pub fn run(arguments: &CompareArgs) -> Result<()> {
         "settings": comparison.extraction.settings,
         "measured_rmse": comparison.measured_rmse(),
         "methods": comparison.entries,
-        "warnings": wording::messages(loaded.warnings.iter().chain(&comparison.warnings)),
-    }))
+        "warnings": caller.messages(loaded.warnings.iter().chain(&comparison.warnings)),
+    });
+    let extras = caller.for_python(|| {
+        let figure = comparison.figure(&project.recording.file_name(), &caller.control())?;
+        let blocks = [Block::Table(comparison.table())].into_iter().chain(notebook::figure(figure)).collect();
+        let arrays = comparison.estimates().into_iter().map(|(name, signal)| answer::samples(name, signal)).collect();
+        Ok(Extras { arrays, ..Extras::showing(blocks) })
+    })?;
+    Ok(Answer { keys, text, extras })
 }

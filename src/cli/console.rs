@@ -15,7 +15,7 @@ use crate::{Control, Error, Result};
 /// Work that ends sooner shows no bar.
 const QUIET_FOR: Duration = Duration::from_millis(400);
 
-/// Prints a result. A reader that has gone, as `head` does, is no failure.
+/// Prints a result. A closed pipe, as after `head`, is not an error.
 pub fn print(text: &str) -> Result<()> {
     match writeln!(std::io::stdout().lock(), "{}", printable(text)) {
         Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
@@ -31,7 +31,7 @@ pub fn print_json(value: &impl Serialize) -> Result<()> {
 
 /// Says something that is not the result.
 pub fn tell(text: &str) {
-    // With standard error closed there is nobody left to tell.
+    // If standard error is closed, the failure cannot be reported.
     let _ = writeln!(std::io::stderr(), "{}", printable(text));
 }
 
@@ -75,7 +75,7 @@ pub fn banner(banner: &Banner) -> String {
     format!("{}. {}", banner.headline, banner.details.join("\n"))
 }
 
-/// Names come from files, and must not steer the terminal.
+/// Names come from files, and must not send control codes to the terminal.
 fn printable(text: &str) -> String {
     text.replace(|character: char| character.is_ascii_control() && !matches!(character, '\n' | '\t'), "\u{fffd}")
 }
@@ -87,12 +87,12 @@ pub fn with_progress<T>(activity: &str, work: impl FnOnce(&Control) -> T) -> T {
     std::thread::scope(|scope| {
         let control = &control;
         scope.spawn(move || {
-            let goes_on = |wait| finished.recv_timeout(wait) == Err(RecvTimeoutError::Timeout);
-            if goes_on(QUIET_FOR) {
+            let is_running = |wait| finished.recv_timeout(wait) == Err(RecvTimeoutError::Timeout);
+            if is_running(QUIET_FOR) {
                 let style =
                     ProgressStyle::with_template("{msg} {wide_bar} {percent} %, {eta} left").expect("a valid template");
                 let bar = ProgressBar::new(1000).with_style(style).with_message(activity.to_owned());
-                while goes_on(Duration::from_millis(100)) {
+                while is_running(Duration::from_millis(100)) {
                     bar.set_position((control.progress() * 1000.0) as u64);
                 }
                 bar.finish_and_clear();

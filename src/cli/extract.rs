@@ -1,27 +1,31 @@
 //! `salma extract`.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use clap::Args;
 use serde_json::json;
 
+use super::answer::{self, Answer, Extras};
+use super::caller::Caller;
 use super::figure::{FigureArgs, pair};
 use super::input::{InputArgs, overrule};
 use super::machine::MachineArgs;
 use super::settings::SettingsArgs;
-use super::{console, wording};
 use crate::analysis::impacts::Impacts;
 use crate::analysis::{
     Analysis, Columns, Extracted, Loaded, Measured, Scene, SweepPlan, caption, marked_machine, missing_part,
     period_sweep_plot, residual, write_extraction,
 };
+use crate::base::notice::Notice;
 use crate::figure::{self, Layout};
 use crate::files::has_extension;
 use crate::formats::{check_signal_path, write_signals};
 use crate::plot::Figure;
 use crate::project::{Pane, PartId, Project};
+use crate::report::notebook;
 use crate::solver::{self, Extraction, MOST_FAULTS, Settings};
-use crate::{Control, Result};
+use crate::{Control, Error, Result};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -55,7 +59,7 @@ pub struct ExtractArgs {
     save_project: Option<PathBuf>,
     /// Print the result as JSON
     #[arg(long)]
-    json: bool,
+    pub json: bool,
     #[command(flatten)]
     input: InputArgs,
     #[command(flatten)]
@@ -87,35 +91,39 @@ fn part(typed: &str) -> Result<PartId, String> {
     }
 }
 
-pub fn run(arguments: &ExtractArgs) -> Result<()> {
-    let project = arguments.project()?;
+pub fn run(arguments: &ExtractArgs, caller: &Caller) -> Result<Answer> {
+    let project = arguments.project(caller)?;
+    if arguments.save_project.is_some() && caller.samples().is_some() {
+        return Err(Error::input("a project refers to a file, and an array has none; leave out --save-project"));
+    }
     arguments.check_outputs(&project)?;
-    let loaded = arguments.input.load(&project.recording)?;
-    console::warn(&loaded.warnings);
+    let loaded = arguments.input.load(&project.recording, caller)?;
+    caller.warn(&loaded.warnings);
     let settings = loaded.following(&project.settings, &project.machine);
     let extraction =
-        console::with_progress("Extracting", |control| solver::extract(&loaded.signal, &settings, control))?;
-    console::warn(&extraction.warnings);
+        caller.with_progress("Extracting", |control| solver::extract(&loaded.signal, &settings, control))?;
+    caller.warn(&extraction.warnings);
     if let Some(path) = &arguments.period_sweep {
-        console::with_progress("Sweeping", |control| write_period_sweep(path, &project, &loaded, &settings, control))?;
+        caller
+            .with_progress("Sweeping", |control| write_period_sweep(path, &project, &loaded, &settings, control))
+            .map(|missing| caller.warn(missing))?;
     }
     let find = |control: &Control| Impacts::of(&loaded, &extraction, &project.machine, control);
-    let impacts =
-        (!arguments.impacts.is_empty()).then(|| console::with_progress("Finding impacts", find)).transpose()?;
+    let impacts = (!arguments.impacts.is_empty()).then(|| caller.with_progress("Finding impacts", find)).transpose()?;
     let mut summaries = String::new();
     if let Some(impacts) = &impacts {
         let faults: Vec<usize> = (0..extraction.parts.len()).collect();
-        arguments.impacts.iter().try_for_each(|path| write_impacts(path, &project, impacts, &faults))?;
+        arguments.impacts.iter().try_for_each(|path| write_impacts(path, &project, impacts, &faults, caller))?;
         summaries.extend(faults.into_iter().map(|fault| format!("\n{}", impacts.summary(fault))));
     }
-    console::with_progress("Writing", |control| arguments.write_files(project, &loaded, &extraction, control))?;
-    if !arguments.json {
-        let lines = [caption::of_signal(&loaded), caption::of_settings(&extraction), caption::of_outcome(&extraction)];
-        let parts = caption::of_parts(&extraction, false).map_or(String::new(), |parts| format!("\n{parts}"));
-        return console::print(&format!("{} ({:.2} s){parts}{summaries}", lines.join("\n"), extraction.solve_seconds));
-    }
+    caller.with_progress("Writing", |control| {
+        arguments.write_files(project.clone(), &loaded, &extraction, caller, control)
+    })?;
+    let lines = [caption::of_signal(&loaded), caption::of_settings(&extraction), caption::of_outcome(&extraction)];
+    let parts = caption::of_parts(&extraction, false).map_or(String::new(), |parts| format!("\n{parts}"));
+    let text = format!("{} ({:.2} s){parts}{summaries}", lines.join("\n"), extraction.solve_seconds);
     let [parts, stray] = extraction.parts_json();
-    console::print_json(&json!({
+    let keys = json!({
         "channel": loaded.channel,
         "sample_rate_hz": loaded.signal.rate_hz(),
         "samples": loaded.signal.samples().len(),
@@ -128,11 +136,42 @@ pub fn run(arguments: &ExtractArgs) -> Result<()> {
         "iterations": extraction.iterations,
         "converged": extraction.converged,
         "solve_seconds": extraction.solve_seconds,
-        "warnings": ([wording::messages(&loaded.warnings), extraction.warnings].concat()),
-    }))
+        "warnings": ([caller.messages(&loaded.warnings), extraction.warnings.clone()].concat()),
+    });
+    let extras = caller.for_python(|| Ok(extras(project, loaded, extraction, arguments.plot)))?;
+    Ok(Answer { keys, text, extras })
 }
 
-fn write_impacts(path: &Path, project: &Project, impacts: &Impacts, faults: &[usize]) -> Result<()> {
+fn extras(project: Project, loaded: Loaded, extraction: Extraction, pane: Option<Pane>) -> Extras {
+    let mut arrays = vec![
+        answer::samples("extracted", &extraction.extracted),
+        answer::samples("residual", &residual(&loaded.signal, &extraction.extracted)),
+        answer::amplitudes("frequency_profile", &extraction.frequency_profile),
+    ];
+    // The only fault's part is the extracted signal itself.
+    let parts = extraction.all_parts().skip(usize::from(extraction.parts.len() == 1));
+    arrays.extend(parts.map(|(id, part)| answer::samples(id.column(), &part.signal)));
+    let facts =
+        json!({ "start_s": loaded.signal.start_s(), "resolution_hz": extraction.frequency_profile.resolution_hz });
+    let for_page = Arc::new((project, loaded, extraction));
+    let for_rows = for_page.clone();
+    Extras {
+        facts,
+        arrays,
+        stored: None,
+        page: Some(Box::new(move |control| {
+            let (project, loaded, extraction) = &*for_page;
+            let figure = draw(project, loaded, extraction, pane, None, control)?;
+            Ok(Vec::from_iter(notebook::figure(figure)))
+        })),
+        rows: Some(Box::new(move |control| {
+            let (project, loaded, extraction) = &*for_rows;
+            Ok(Impacts::of(loaded, extraction, &project.machine, control)?.rows_json())
+        })),
+    }
+}
+
+fn write_impacts(path: &Path, project: &Project, impacts: &Impacts, faults: &[usize], caller: &Caller) -> Result<()> {
     if has_extension(path, "csv") {
         return impacts.write_table(path);
     }
@@ -140,7 +179,7 @@ fn write_impacts(path: &Path, project: &Project, impacts: &Impacts, faults: &[us
     // Each further fault adds two rows of plots, but no title or caption.
     let (usual, further) = (Layout::default(), figure.plots.len().div_ceil(4).saturating_sub(1));
     let layout = Layout { height_mm: usual.height_mm * (1.0 + 0.7 * further as f64), ..usual };
-    figure::save(&figure, path, &layout).map(console::warn)
+    figure::save(&figure, path, &layout).map(|missing| caller.warn(missing))
 }
 
 fn write_period_sweep(
@@ -149,25 +188,25 @@ fn write_period_sweep(
     loaded: &Loaded,
     settings: &Settings,
     control: &Control,
-) -> Result<()> {
+) -> Result<Option<Notice>> {
     let machine = marked_machine(loaded, &project.machine, &control.part(0.0, 0.2))?;
     let sweep = SweepPlan::new(settings, &machine, settings.typical_hz()).run(loaded, &control.part(0.2, 1.0))?;
     let plot = period_sweep_plot(Some(&sweep), settings, &machine);
     if has_extension(path, "csv") {
-        return figure::save_csv(&plot, path);
+        return figure::save_csv(&plot, path).map(|()| None);
     }
     let caption = format!(
         "{}. A fault peaks at its rate, at whole fractions of that, and at twice it.",
         caption::of_signal(loaded)
     );
     let figure = Figure { title: project.recording.file_name(), plots: vec![plot], columns: 1, caption };
-    figure::save(&figure, path, &Layout::default()).map(console::warn)
+    figure::save(&figure, path, &Layout::default())
 }
 
 impl ExtractArgs {
     /// The input's project with all the flags applied.
-    pub fn project(&self) -> Result<Project> {
-        let mut project = self.settings.project(&self.input)?;
+    pub fn project(&self, caller: &Caller) -> Result<Project> {
+        let mut project = self.settings.project(&self.input, caller)?;
         self.machine.apply(&mut project.machine)?;
         overrule(&mut project.view.ranges.time_s, &self.show);
         if !self.hide.is_empty() {
@@ -200,6 +239,7 @@ impl ExtractArgs {
         mut project: Project,
         loaded: &Loaded,
         extraction: &Extraction,
+        caller: &Caller,
         control: &Control,
     ) -> Result<()> {
         let extracted = &extraction.extracted;
@@ -212,41 +252,43 @@ impl ExtractArgs {
         }
         control.report(0.5);
         if self.figure.figure.is_some() || self.numbers.is_some() {
-            self.write_plots(&project, loaded, extraction, &control.silent())?;
+            let figure = draw(&project, loaded, extraction, self.plot, self.numbers.as_deref(), &control.silent())?;
+            self.figure.save(&figure, Layout::default(), caller)?;
         }
         project.recording.sha256 = Some(loaded.sha256.clone());
         project.recording.selection.channel = Some(loaded.channel.clone());
         self.save_project.iter().try_for_each(|path| project.save(path))
     }
+}
 
-    fn write_plots(
-        &self,
-        project: &Project,
-        loaded: &Loaded,
-        extraction: &Extraction,
-        control: &Control,
-    ) -> Result<()> {
-        let measured = Measured::of(loaded, control)?;
-        let extracted = Extracted::along(extraction.clone(), loaded.speed.as_ref(), control)?;
-        let (machine, sound, stretch) = if project.scope.reference.is_some() {
-            let mut choices = project.choices();
-            choices.scope.all_channels = false;
-            let Analysis { channels, measurement } =
-                choices.analyse(&project.recording.path.as_path().into(), control)?;
-            let stretch = measurement.plotted().baseline_stretch();
-            (measurement.marked_machine(), channels.each[0].measured_reference(control)?, stretch)
-        } else {
-            (marked_machine(loaded, &project.machine, control)?, None, None)
-        };
-        let scene = Scene {
-            reference: sound.as_ref().zip(stretch),
-            ..Scene::of(&measured, &extracted, &machine, &project.view)
-        };
-        let mut figure = scene.figure(&project.recording.file_name(), loaded, control)?;
-        if let Some(pane) = self.plot {
-            figure.keep_only(pane as usize);
-            self.numbers.iter().try_for_each(|path| figure::save_csv(&scene.numbers(pane, control)?, path))?;
-        }
-        self.figure.save(&figure, Layout::default())
+/// The four plots, or only `pane`, whose values are then written to `numbers`.
+fn draw(
+    project: &Project,
+    loaded: &Loaded,
+    extraction: &Extraction,
+    pane: Option<Pane>,
+    numbers: Option<&Path>,
+    control: &Control,
+) -> Result<Figure> {
+    let measured = Measured::of(loaded, control)?;
+    let extracted = Extracted::along(extraction.clone(), loaded.speed.as_ref(), control)?;
+    let (machine, baseline, stretch) = if project.scope.reference.is_some() {
+        let mut choices = project.choices();
+        choices.scope.all_channels = false;
+        let Analysis { channels, measurement } = choices.analyse(&project.recording.path.as_path().into(), control)?;
+        let stretch = measurement.plotted().baseline_stretch();
+        (measurement.marked_machine(), channels.each[0].measured_reference(control)?, stretch)
+    } else {
+        (marked_machine(loaded, &project.machine, control)?, None, None)
+    };
+    let scene = Scene {
+        reference: baseline.as_ref().zip(stretch),
+        ..Scene::of(&measured, &extracted, &machine, &project.view)
+    };
+    let mut figure = scene.figure(&project.recording.file_name(), loaded, control)?;
+    if let Some(pane) = pane {
+        figure.keep_only(pane as usize);
+        numbers.iter().try_for_each(|path| figure::save_csv(&scene.numbers(pane, control)?, path))?;
     }
+    Ok(figure)
 }

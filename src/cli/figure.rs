@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::console;
+use super::caller::Caller;
 use crate::Result;
 use crate::figure::{self, Layout};
 use crate::plot::Figure;
@@ -18,7 +18,7 @@ pub struct FigureArgs {
     /// The figure's width and height in mm, such as 180x135
     #[arg(long, value_name = "WxH", value_parser = |typed: &str| pair(typed, 'x'), requires = "figure")]
     figure_size: Option<[f64; 2]>,
-    /// Its pixels an inch [default: 300]
+    /// Its resolution in pixels per inch [default: 300]
     #[arg(long, requires = "figure")]
     dpi: Option<f64>,
 }
@@ -38,8 +38,10 @@ impl FigureArgs {
     }
 
     /// Writes the figure if one was asked for, in the `usual` size unless another was.
-    pub fn save(&self, figure: &Figure, usual: Layout) -> Result<()> {
-        self.figure.iter().try_for_each(|path| figure::save(figure, path, &self.layout(usual)).map(console::warn))
+    pub fn save(&self, figure: &Figure, usual: Layout, caller: &Caller) -> Result<()> {
+        self.figure
+            .iter()
+            .try_for_each(|path| figure::save(figure, path, &self.layout(usual)).map(|missing| caller.warn(missing)))
     }
 
     fn layout(&self, usual: Layout) -> Layout {

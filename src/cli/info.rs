@@ -2,9 +2,12 @@
 
 use clap::Args;
 use serde::Serialize;
+use serde_json::json;
 
+use super::answer::Answer;
+use super::caller::Caller;
+use super::console;
 use super::input::InputArgs;
-use super::{console, wording};
 use crate::base::text::significant;
 use crate::formats::{Channel, Recording, Selection};
 use crate::project::Source;
@@ -15,7 +18,7 @@ use crate::{Error, Result};
 pub struct InfoArgs {
     /// Print the result as JSON
     #[arg(long)]
-    json: bool,
+    pub json: bool,
     #[command(flatten)]
     input: InputArgs,
 }
@@ -42,15 +45,15 @@ struct ChannelInfo<'a> {
     rms: f64,
 }
 
-pub fn run(arguments: &InfoArgs) -> Result<()> {
-    let source = arguments.input.project()?.recording;
-    let recording = arguments.input.open(&source)?;
-    let info = describe(&recording, &source)?;
-    console::warn(&info.warnings);
-    if arguments.json { console::print_json(&info) } else { console::print(&table(&info)) }
+pub fn run(arguments: &InfoArgs, caller: &Caller) -> Result<Answer> {
+    let source = arguments.input.project(caller)?.recording;
+    let recording = arguments.input.open(&source, caller)?;
+    let info = describe(&recording, &source, caller)?;
+    caller.warn(&info.warnings);
+    Ok(Answer { keys: json!(info), text: table(&info, caller), extras: None })
 }
 
-fn describe<'a>(recording: &'a Recording, source: &'a Source) -> Result<Info<'a>> {
+fn describe<'a>(recording: &'a Recording, source: &'a Source, caller: &Caller) -> Result<Info<'a>> {
     let Selection { channel, rate_hz, .. } = &source.selection;
     let named = channel.as_ref().map(|wanted| recording.find_channel(wanted)).transpose()?;
     let default_channel = recording.default_channel().map(|index| recording.channels[index].name.as_str());
@@ -78,11 +81,11 @@ fn describe<'a>(recording: &'a Recording, source: &'a Source) -> Result<Info<'a>
         started: recording.started.map(|time| time.to_string()),
         default_channel,
         channels: listed.iter().map(channel_info).collect(),
-        warnings: wording::messages(&warnings),
+        warnings: caller.messages(&warnings),
     })
 }
 
-fn table(info: &Info) -> String {
+fn table(info: &Info, caller: &Caller) -> String {
     let mut facts = vec![format!("Format: {}", info.format)];
     facts.extend(info.started.as_ref().map(|time| format!("Started: {time}")));
     facts.extend(info.speed_rpm.map(|rpm| format!("Speed: {} rpm", significant(rpm, 6))));
@@ -101,7 +104,7 @@ fn table(info: &Info) -> String {
     let header = ["No.", "Channel", "Samples", "Rate (Hz)", "Length (s)", "Unit", "RMS"];
     facts.push(console::table(&header, info.channels.iter().map(row)));
     if info.channels.iter().all(|channel| channel.sample_rate_hz.is_none()) {
-        facts.push(format!("Note: {}", wording::message(Error::MissingRate)));
+        facts.push(format!("Note: {}", caller.message(Error::MissingRate)));
     }
     facts.join("\n")
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
-use super::console;
+use super::caller::Caller;
 use super::speed::SpeedSourceArgs;
 use crate::analysis::{Analysis, Choices, Loaded};
 use crate::files::atomic;
@@ -57,7 +57,7 @@ pub struct ReadArgs {
     /// Which way a channel's sensor points: horizontal, vertical or axial, such as ch1=h; may be repeated
     #[arg(long, value_name = "NAME=DIRECTION", value_parser = direction)]
     direction: Vec<(String, Direction)>,
-    /// What parts the cells of a table: a character, or comma, semicolon, tab or space
+    /// What separates the cells of a table: a character, or comma, semicolon, tab or space
     #[arg(long, value_parser = separator)]
     separator: Option<char>,
     /// The encoding of a table, such as utf-16le or windows-1252
@@ -72,8 +72,8 @@ pub struct ReadArgs {
     /// The unit of that column: s, ms, us, ns, min, h or d
     #[arg(long, value_name = "UNIT")]
     time_unit: Option<String>,
-    /// How the waveforms lie: a channel in each of the columns or rows, one waveform across or down them, or
-    /// turns:N for N sensors that take turns
+    /// How the waveforms are laid out: a channel in each of the columns or rows, one waveform across or down them,
+    /// or turns:N for N interleaved sensors
     #[arg(long, value_name = "SHAPE")]
     shape: Option<Shape>,
     /// Bridge gaps and missing values with straight lines
@@ -162,11 +162,13 @@ impl InputArgs {
     }
 
     /// The project that was named, or a fresh one on the recording, with these flags applied.
-    pub fn project(&self) -> Result<Project> {
+    pub fn project(&self, caller: &Caller) -> Result<Project> {
         let mut project = match (self.is_project(), &self.recording) {
             (true, _) => Project::load(&self.file)?,
             (false, None) => Project { recording: Source::new(&self.file), ..Project::default() },
-            (false, Some(_)) => super::bad_usage("--recording relinks a .salma project; leave it out for a recording"),
+            (false, Some(_)) => {
+                return Err(caller.bad_usage("--recording relinks a .salma project; leave it out for a recording"));
+            }
         };
         if let Some(path) = &self.recording {
             (project.recording.path, project.recording.sha256) = (path.clone(), None);
@@ -176,15 +178,21 @@ impl InputArgs {
     }
 
     /// Starts the threads and reads the file, which must be the one that the project was made on.
-    pub fn open(&self, source: &Source) -> Result<Recording> {
-        self.read.start_threads()?;
+    pub fn open(&self, source: &Source, caller: &Caller) -> Result<Recording> {
+        if let Some(samples) = caller.samples() {
+            return Ok(samples.clone());
+        }
+        // A call from Python runs on its own pool already.
+        if matches!(caller, Caller::Terminal) {
+            self.read.start_threads()?;
+        }
         let (project, path) = (self.file.display(), source.path.display());
         if self.is_project() && self.recording.is_none() && !source.path.exists() {
             return Err(Error::input(format!(
                 "the recording of {project} is no longer at {path}; say where it has moved with --recording FILE"
             )));
         }
-        let recording = console::with_progress("Reading", |control| source.open(control))?;
+        let recording = caller.with_progress("Reading", |control| source.open(control))?;
         if source.has_changed(&recording) {
             return Err(Error::input(format!(
                 "{path} has changed since {project} was saved (its checksum differs); \
@@ -195,15 +203,15 @@ impl InputArgs {
     }
 
     /// [`Self::open`], and the chosen signal of it.
-    pub fn load(&self, source: &Source) -> Result<Loaded> {
-        let recording = self.open(source)?;
-        console::with_progress("Following the speed", |control| source.load(&recording, control))
+    pub fn load(&self, source: &Source, caller: &Caller) -> Result<Loaded> {
+        let recording = self.open(source, caller)?;
+        caller.with_progress("Following the speed", |control| source.load(&recording, control))
     }
 
     /// [`Self::open`], and the measurement of it.
-    pub fn analyse(&self, choices: &Choices) -> Result<Analysis> {
-        let recording = self.open(&choices.source)?;
-        console::with_progress("Diagnosing", |control| choices.analyse_opened(&recording, control))
+    pub fn analyse(&self, choices: &Choices, caller: &Caller) -> Result<Analysis> {
+        let recording = self.open(&choices.source, caller)?;
+        caller.with_progress("Diagnosing", |control| choices.analyse_opened(&recording, control))
     }
 
     /// Fails, before any long work, when an output is an input or is named twice.

@@ -1,6 +1,8 @@
 //! The flags that describe the machine.
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
 use clap::Args;
 
@@ -54,7 +56,7 @@ pub struct MachineArgs {
     /// (under 15 kW); pump-1-small, pump-1-large, pump-2-small or pump-2-large; or your own in mm/s: 2.8,4.5,7.1
     #[arg(long, value_name = "CLASS")]
     iso_class: Option<ZoneLimits>,
-    /// The supply frequency [default: both 50 and 60 Hz are distrusted]
+    /// The supply frequency [default: lines of both 50 and 60 Hz are taken as electrical]
     #[arg(long, value_name = "HZ", allow_negative_numbers = true)]
     mains: Option<f64>,
 }
@@ -67,8 +69,13 @@ pub fn with_presets(own: Option<&Path>) -> Result<Catalogue> {
 impl MachineArgs {
     /// Puts what the flags say in place of what `machine` holds, and checks the result.
     pub fn apply(&self, machine: &mut Machine) -> Result<()> {
-        let is_searched = self.catalogue.is_some() || self.bearing.is_some() || self.machine_file.is_some();
-        let catalogue = if is_searched { with_presets(self.catalogue.as_deref())? } else { Catalogue::default() };
+        // Python comes here on every call, and copying the presets takes milliseconds.
+        static PRESETS: LazyLock<Catalogue> = LazyLock::new(Catalogue::presets);
+        let catalogue = match self.catalogue.as_deref() {
+            Some(own) => Cow::Owned(with_presets(Some(own))?),
+            None if self.bearing.is_some() || self.machine_file.is_some() => Cow::Borrowed(&*PRESETS),
+            None => Cow::default(),
+        };
         if let Some(path) = &self.machine_file {
             *machine = machine.described_by(Machine::load(path, &catalogue)?);
         }

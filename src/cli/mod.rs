@@ -1,7 +1,9 @@
-//! The command line: one file a subcommand.
+//! The command line: one file a subcommand. Python calls the same commands, through `python`.
 
+mod answer;
 mod batch;
 mod bearings;
+mod caller;
 mod choices;
 mod compare;
 mod console;
@@ -13,6 +15,7 @@ mod input;
 mod machine;
 mod phase;
 mod plant;
+pub mod python;
 mod report;
 mod reproduce;
 mod scope;
@@ -25,11 +28,13 @@ mod wording;
 #[cfg(test)]
 pub(crate) mod tests;
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+use self::caller::Caller;
 use crate::{Error, Result};
 
 const EXAMPLES: &str = "\
@@ -66,7 +71,7 @@ enum Command {
     Speed(Box<speed::SpeedArgs>),
     /// Read the amplitude and phase of each order, and draw Bode plots and orbits
     Phase(Box<phase::PhaseArgs>),
-    /// Hold the extraction beside five established methods
+    /// Compare the extraction with five established methods
     Compare(Box<compare::CompareArgs>),
     /// Write the figures and tables of the method's paper
     Reproduce(reproduce::ReproduceArgs),
@@ -86,23 +91,23 @@ enum Command {
 /// Opens the window, on a file if one is named.
 type OpenWindow = fn(Option<PathBuf>) -> Result<()>;
 
-/// Runs the program on the process's arguments. A build without the window has no `window`.
-pub fn run(window: Option<OpenWindow>) -> ExitCode {
-    let arguments = Arguments::parse();
+/// Runs the program on a command line, which starts with its name. A build without the window has no `window`.
+pub fn run(command_line: Vec<OsString>, window: Option<OpenWindow>) -> ExitCode {
+    let (arguments, caller) = (Arguments::parse_from(command_line), &Caller::Terminal);
     let outcome = match arguments.command {
         None => workbench(window, arguments.file).map(done),
-        Some(Command::Info(arguments)) => info::run(&arguments).map(done),
-        Some(Command::Diagnose(arguments)) => diagnose::run(&arguments).map(done),
-        Some(Command::Spectrum(arguments)) => spectrum::run(&arguments).map(done),
-        Some(Command::Extract(arguments)) => extract::run(&arguments).map(done),
-        Some(Command::Speed(arguments)) => speed::run(&arguments).map(done),
-        Some(Command::Phase(arguments)) => phase::run(&arguments).map(done),
-        Some(Command::Compare(arguments)) => compare::run(&arguments).map(done),
+        Some(Command::Info(it)) => info::run(&it, caller).and_then(|answer| answer.print(it.json)).map(done),
+        Some(Command::Diagnose(it)) => diagnose::run(&it, caller).and_then(|answer| answer.print(it.json)).map(done),
+        Some(Command::Spectrum(it)) => spectrum::run(&it, caller).and_then(|answer| answer.print(it.json)).map(done),
+        Some(Command::Extract(it)) => extract::run(&it, caller).and_then(|answer| answer.print(it.json)).map(done),
+        Some(Command::Speed(it)) => speed::run(&it, caller).and_then(|answer| answer.print(it.json)).map(done),
+        Some(Command::Phase(it)) => phase::run(&it, caller).and_then(|answer| answer.print(it.json)).map(done),
+        Some(Command::Compare(it)) => compare::run(&it, caller).and_then(|answer| answer.print(it.json)).map(done),
         Some(Command::Reproduce(arguments)) => reproduce::run(&arguments).map(done),
         Some(Command::Batch(arguments)) => batch::run(&arguments),
         Some(Command::Plant(arguments)) => plant::run(&arguments).map(done),
-        Some(Command::Bearings(arguments)) => bearings::run(&arguments).map(done),
-        Some(Command::Simulate(arguments)) => simulate::run(&arguments).map(done),
+        Some(Command::Bearings(it)) => bearings::run(&it, caller).and_then(|answer| answer.print(it.json)).map(done),
+        Some(Command::Simulate(it)) => simulate::run(&it, caller).and_then(|answer| answer.print(it.json)).map(done),
         Some(Command::Completions { shell }) => completions(shell).map(done),
     };
     outcome.unwrap_or_else(|error| {

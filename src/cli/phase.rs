@@ -3,19 +3,23 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use serde_json::json;
 
+use super::answer::{Answer, Extras};
+use super::caller::Caller;
+use super::console;
 use super::figure::FigureArgs;
 use super::input::{InputArgs, overrule};
 use super::machine::MachineArgs;
 use super::spectrum::MeasureArgs;
-use super::{console, wording};
-use crate::Result;
 use crate::analysis::phase::{Phase, PhasePage, Study};
 use crate::analysis::speed::offer;
 use crate::base::notice::Setting;
 use crate::figure::{self, Layout};
 use crate::formats::Recording;
 use crate::project::{PhaseOptions, Project, Sense, Shown};
+use crate::report::{Block, notebook};
+use crate::{Control, Result};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -31,7 +35,7 @@ const ROW_MM: f64 = 100.0;
 pub struct PhaseArgs {
     /// Print the result as JSON
     #[arg(long)]
-    json: bool,
+    pub json: bool,
     /// Write the Bode plot's numbers as CSV, or at a steady speed the orders; with --plot, that page's first plot
     #[arg(long, value_name = "FILE")]
     numbers: Option<PathBuf>,
@@ -94,8 +98,8 @@ impl ReadingArgs {
     }
 }
 
-pub fn run(arguments: &PhaseArgs) -> Result<()> {
-    let mut project = arguments.input.project()?;
+pub fn run(arguments: &PhaseArgs, caller: &Caller) -> Result<Answer> {
+    let mut project = arguments.input.project(caller)?;
     arguments.machine.apply(&mut project.machine)?;
     arguments.reading.apply(&mut project.view.phase);
     let page = arguments.plot.or(arguments.reading.orbit.as_ref().map(|_| PhasePage::Orbit));
@@ -104,36 +108,54 @@ pub fn run(arguments: &PhaseArgs) -> Result<()> {
     let outputs = [&arguments.figure.figure, &arguments.numbers].into_iter().flatten();
     arguments.input.check_outputs(&project, arguments.machine.catalogue.as_ref(), outputs)?;
 
-    let recording = arguments.input.open(&project.recording)?;
-    take_offered_speed(&mut project, &recording);
-    let (study, warnings) = console::with_progress("Reading the phase", |control| {
+    let recording = arguments.input.open(&project.recording, caller)?;
+    take_offered_speed(&mut project, &recording, caller);
+    let (study, warnings) = caller.with_progress("Reading the phase", |control| {
         project.choices().study(&recording, &project.view.phase, control)
     })?;
-    console::warn(&warnings);
+    caller.warn(&warnings);
     let figure = || study.figure(page.unwrap_or(study.usual_page()), &project.recording.file_name());
     if arguments.figure.figure.is_some() {
         let (figure, usual) = (figure()?, Layout::default());
         let height_mm = if figure.plots.len() > figure.columns { usual.height_mm } else { ROW_MM };
-        arguments.figure.save(&figure, Layout { height_mm, ..usual })?;
+        arguments.figure.save(&figure, Layout { height_mm, ..usual }, caller)?;
     }
     match (&arguments.numbers, arguments.plot) {
         (Some(path), Some(_)) => figure::save_csv(&figure()?.plots[0], path)?,
         (Some(path), None) => study.save_numbers(path)?,
         (None, _) => {}
     }
-    if arguments.json {
-        return console::print_json(&Phase { warnings: wording::messages(&warnings), ..study.phase });
-    }
-    console::print(&text(&study))
+    let (keys, text) = (json!(Phase { warnings: caller.messages(&warnings), ..study.phase.clone() }), text(&study));
+    let extras = caller.for_python(|| Ok(extras(study, page, project.recording.file_name())))?;
+    Ok(Answer { keys, text, extras })
 }
 
-/// Phase needs a tachometer above all, so one that other commands only offer is taken.
-fn take_offered_speed(Project { recording: source, machine, .. }: &mut Project, recording: &Recording) {
+fn extras(study: Study, page: Option<PhasePage>, file_name: String) -> Extras {
+    let page = move |_: &Control| {
+        // The tables hold even where the page that was asked for cannot be drawn.
+        let mut blocks = match study.figure(page.unwrap_or(study.usual_page()), &file_name) {
+            Ok(figure) => Vec::from_iter(notebook::figure(figure)),
+            Err(error) => vec![Block::Legend(format!("There are no plots: {}.", error.notice().cause))],
+        };
+        blocks.extend(study.resonances_table().map(Block::Table));
+        blocks.extend([Block::Paragraph(study.describe()), Block::Table(study.joint_table(usize::MAX))]);
+        blocks.extend(study.legend().map(|legend| Block::Legend(legend.into())));
+        Ok(blocks)
+    };
+    Extras { page: Some(Box::new(page)), ..Extras::default() }
+}
+
+/// Phase needs a tachometer, so a channel that other commands only suggest is used.
+fn take_offered_speed(
+    Project { recording: source, machine, .. }: &mut Project,
+    recording: &Recording,
+    caller: &Caller,
+) {
     let own = source.channel_in(recording).map_or("", |channel| &channel.name);
     let Some(note) = source.speed.is_default().then(|| offer(recording, own)).flatten() else { return };
     if matches!(note.settings(), [Setting::Tacho(_)]) || machine.speed_rpm.is_none() {
         source.speed = source.speed.as_remedied(&note.settings()[0]).unwrap_or_default();
-        console::warn([format!("{}, so the speed is taken from it", note.cause)]);
+        caller.warn([format!("{}, so the speed is taken from it", note.cause)]);
     }
 }
 

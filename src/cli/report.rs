@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::console;
+use super::caller::Caller;
 use crate::base::notice::Notice;
 use crate::{Control, Result, report};
 
@@ -20,19 +20,31 @@ pub struct ReportArgs {
 }
 
 impl ReportArgs {
-    /// Fails on a name that tells no format, before any long work.
+    /// Fails on a name with no known extension, before any long work.
     pub fn check(&self) -> Result<()> {
         self.report.iter().try_for_each(|path| report::check_path(path))
     }
 
-    /// Calls `save` if a report was asked for, with a project's `saved_notes` unless others were given.
+    /// [`Self::write_for`] in the terminal.
     pub fn write(
         &self,
         saved_notes: &str,
         save: impl FnOnce(&Path, &str, &Control) -> Result<Option<Notice>>,
     ) -> Result<()> {
+        self.write_for(&Caller::Terminal, saved_notes, save)
+    }
+
+    /// Calls `save` if a report was asked for, with a project's `saved_notes` unless others were given.
+    pub fn write_for(
+        &self,
+        caller: &Caller,
+        saved_notes: &str,
+        save: impl FnOnce(&Path, &str, &Control) -> Result<Option<Notice>>,
+    ) -> Result<()> {
         let Some(path) = &self.report else { return Ok(()) };
         let notes = self.notes.as_deref().unwrap_or(saved_notes);
-        console::with_progress("Writing the report", |control| save(path, notes, control)).map(console::warn)
+        caller
+            .with_progress("Writing the report", |control| save(path, notes, control))
+            .map(|missing| caller.warn(missing))
     }
 }

@@ -10,10 +10,10 @@ use crate::project::Scope;
 #[derive(Args, Clone, Default)]
 #[command(next_help_heading = "Comparing")]
 pub struct ScopeArgs {
-    /// A recording of the same point when it was sound; it is read with the same flags, but whole
+    /// A recording of the same point when it was healthy; it is read with the same flags, but whole
     #[arg(long, value_name = "FILE")]
     pub reference: Option<PathBuf>,
-    /// Take every vibration channel, on the same stretch and at the same speed
+    /// Take every vibration channel, over the same time range and at the same speed
     #[arg(long)]
     all_channels: bool,
 }

@@ -3,6 +3,7 @@
 use clap::Args;
 use clap::builder::{BoolishValueParser, PossibleValuesParser, TypedValueParser};
 
+use super::caller::Caller;
 use super::input::{InputArgs, overrule};
 use crate::Result;
 use crate::project::Project;
@@ -11,7 +12,7 @@ use crate::solver::{FaultRate, Penalty};
 #[derive(Args)]
 #[command(next_help_heading = "Extraction (automatic unless given)")]
 pub struct SettingsArgs {
-    /// How often the impacts repeat; give it up to four times to draw several faults apart
+    /// How often the impacts repeat; give it up to four times to separate several faults
     #[arg(long, value_name = "HZ", allow_negative_numbers = true)]
     fault_freq: Vec<f64>,
     /// How often they repeat in a turn of the shaft, whose speed may change; it may be repeated too
@@ -38,10 +39,10 @@ pub struct SettingsArgs {
     /// Frames that each impact of a group covers
     #[arg(long)]
     n1: Option<usize>,
-    /// What a group costs
+    /// The penalty function on a group
     #[arg(long, value_parser = PossibleValuesParser::new(Penalty::ALL.map(Penalty::name)).try_map(penalty))]
     penalty: Option<Penalty>,
-    /// Give back the amplitude that the penalty took [default: on with the automatic penalty]
+    /// Restore the amplitude that the penalty removed [default: on with the automatic penalty]
     #[arg(long, value_name = "on|off", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
     debias: Option<bool>,
     /// One λ for all bins, in the signal's unit
@@ -50,7 +51,7 @@ pub struct SettingsArgs {
     /// A factor on the automatic λ; above 1 keeps less
     #[arg(long, value_name = "X", allow_negative_numbers = true)]
     strength: Option<f64>,
-    /// The pace of the iteration
+    /// The iteration's step parameter μ
     #[arg(long, value_name = "X", allow_negative_numbers = true)]
     mu: Option<f64>,
     /// The penalty's a as a fraction, 0 to 1, of 1/(λK)
@@ -76,13 +77,13 @@ impl SettingsArgs {
     }
 
     /// The input's project with these flags applied.
-    pub fn project(&self, input: &InputArgs) -> Result<Project> {
+    pub fn project(&self, input: &InputArgs, caller: &Caller) -> Result<Project> {
         if self.faults().is_empty() && !input.is_project() {
-            super::bad_usage(
-                "give the fault frequency with --fault-freq HZ or --fault-order X; salma diagnose FILE lists likely ones",
-            );
+            return Err(caller.bad_usage(
+                "give the fault frequency with --fault-freq HZ or --fault-order X; salma diagnose lists likely ones",
+            ));
         }
-        let mut project = input.project()?;
+        let mut project = input.project(caller)?;
         let settings = &mut project.settings;
         *settings = settings.with_faults(&self.faults());
         overrule(&mut settings.stray, &self.stray);

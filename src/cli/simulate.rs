@@ -4,14 +4,16 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use jiff::ToSpan;
+use serde_json::json;
 
-use super::console;
+use super::answer::{Answer, Extras};
+use super::caller::Caller;
 use crate::base::text::significant;
 use crate::files::has_extension;
 use crate::formats::{check_signal_path, write_signals};
 use crate::simulate::rotor::Rotor;
 use crate::simulate::{GEAR_TEETH, Kind, Recipe, Simulated, Spoiling};
-use crate::{Error, Result, plant};
+use crate::{Error, Result, Signal, plant};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -26,8 +28,8 @@ Examples:
 pub struct SimulateArgs {
     kind: Kind,
     /// A .wav for the noisy signal alone; .csv, .mat or .npy for `noisy` and `clean`; a folder for a run to failure
-    #[arg(long, value_name = "FILE")]
-    out: PathBuf,
+    #[arg(long, value_name = "FILE", required = true)]
+    out: Option<PathBuf>,
     /// The same seed gives the same signal
     #[arg(long, default_value_t = 1)]
     seed: u64,
@@ -49,7 +51,7 @@ pub struct SimulateArgs {
     /// Add a tachometer's channel with so many pulses a turn, after the others
     #[arg(long, value_name = "N")]
     pulses: Option<u32>,
-    /// Spoil the measurement, as a bad sensor, cable or range does
+    /// Add the flaw of a bad sensor, cable or range
     #[arg(long, value_name = "FLAW")]
     flaw: Option<Spoiling>,
     /// How many records a run to failure has, twelve hours apart
@@ -57,10 +59,10 @@ pub struct SimulateArgs {
     records: u32,
     /// Print the truth as JSON
     #[arg(long)]
-    json: bool,
+    pub json: bool,
 }
 
-pub fn run(arguments: &SimulateArgs) -> Result<()> {
+pub fn run(arguments: &SimulateArgs, caller: &Caller) -> Result<Answer> {
     let usual = Recipe::new(arguments.kind, arguments.seed);
     let recipe = Recipe {
         duration_s: arguments.duration.unwrap_or(usual.duration_s),
@@ -70,8 +72,9 @@ pub fn run(arguments: &SimulateArgs) -> Result<()> {
         ramp_rpm: arguments.rpm_range,
         ..usual
     };
-    let out = &arguments.out;
-    let spoil = |mut simulated: Simulated| {
+    let (out, pulses) = (arguments.out.as_deref(), arguments.pulses);
+    let folder = || out.ok_or_else(|| caller.bad_usage("this kind is a folder of recordings; name it with --out"));
+    let add_flaw = |mut simulated: Simulated| {
         if let Some(flaw) = arguments.flaw {
             simulated.measured = flaw.apply(&simulated.measured, recipe.seed);
         }
@@ -79,16 +82,20 @@ pub fn run(arguments: &SimulateArgs) -> Result<()> {
     };
     let simulated = match recipe.kind {
         Kind::RunToFailure | Kind::CriticalSpeed | Kind::Plant if arguments.flaw.is_some() => {
-            return Err(Error::input("--flaw spoils one channel of one recording; leave it out for this kind"));
+            return Err(Error::input("--flaw applies to one channel of one recording; leave it out for this kind"));
         }
-        Kind::CriticalSpeed => return write_rotor(recipe, arguments),
-        Kind::Plant => return write_site(recipe.seed, arguments),
-        Kind::RunToFailure => write_run(recipe, arguments.records, arguments.pulses, out)?,
-        _ => check_signal_path(out).and_then(|()| write(recipe.run().map(spoil)?, arguments.pulses, out))?,
+        Kind::CriticalSpeed => return rotor(recipe, pulses, out, caller),
+        Kind::Plant => return write_site(recipe.seed, folder()?, caller),
+        Kind::RunToFailure => write_run(recipe, arguments.records, pulses, folder()?, caller)?,
+        _ => {
+            out.into_iter().try_for_each(check_signal_path)?;
+            let simulated = recipe.run().map(add_flaw)?;
+            out.into_iter().try_for_each(|path| write(&simulated, pulses, path))?;
+            simulated
+        }
     };
     let bearing = recipe.kind.bearing();
-    if arguments.json {
-        return console::print_json(&serde_json::json!({
+    let keys = json!({
             "kind": recipe.kind,
             "seed": recipe.seed,
             "sample_rate_hz": recipe.rate_hz,
@@ -98,8 +105,7 @@ pub fn run(arguments: &SimulateArgs) -> Result<()> {
             "second_fault_hz": simulated.second_fault_hz,
             "speed_rpm": simulated.speed_rpm,
             "bearing": bearing,
-        }));
-    }
+    });
     let mut facts = vec![format!("{} s at {} Hz", significant(simulated.measured.duration_s(), 5), recipe.rate_hz)];
     facts.extend(
         simulated
@@ -114,55 +120,66 @@ pub fn run(arguments: &SimulateArgs) -> Result<()> {
     );
     facts.extend(bearing.map(|name| format!("bearing {name}")));
     facts.extend((recipe.kind == Kind::GearTooth).then(|| format!("{GEAR_TEETH} teeth")));
-    console::print(&format!("Simulated {}: {}", out.display(), facts.join(", ")))
+    let extras = caller.for_python(|| {
+        let tacho = pulses.map(|per_turn| simulated.tacho(per_turn)).transpose()?;
+        Ok(Extras::of_signals(&channels(&simulated, true, tacho.as_ref())))
+    })?;
+    Ok(Answer { keys, text: format!("Simulated {}: {}", name(out), facts.join(", ")), extras })
 }
 
-fn write(simulated: Simulated, pulses: Option<u32>, path: &Path) -> Result<Simulated> {
-    let tacho = pulses.map(|per_turn| simulated.tacho(per_turn)).transpose()?;
+fn name(out: Option<&Path>) -> String {
+    out.map_or("signal".into(), |path| path.display().to_string())
+}
+
+fn channels<'a>(simulated: &'a Simulated, with_clean: bool, tacho: Option<&'a Signal>) -> Vec<(&'a str, &'a Signal)> {
     let mut signals = vec![("noisy", &simulated.measured)];
-    signals.extend((!has_extension(path, "wav")).then_some(("clean", &simulated.clean)));
-    signals.extend(tacho.as_ref().map(|tacho| ("tacho", tacho)));
-    write_signals(path, &signals)?;
-    Ok(simulated)
+    signals.extend(with_clean.then_some(("clean", &simulated.clean)));
+    signals.extend(tacho.map(|tacho| ("tacho", tacho)));
+    signals
 }
 
-fn write_rotor(recipe: Recipe, SimulateArgs { out, pulses, json, .. }: &SimulateArgs) -> Result<()> {
-    check_signal_path(out)?;
+fn write(simulated: &Simulated, pulses: Option<u32>, path: &Path) -> Result<()> {
+    let tacho = pulses.map(|per_turn| simulated.tacho(per_turn)).transpose()?;
+    write_signals(path, &channels(simulated, !has_extension(path, "wav"), tacho.as_ref()))
+}
+
+fn rotor(recipe: Recipe, pulses: Option<u32>, out: Option<&Path>, caller: &Caller) -> Result<Answer> {
+    out.into_iter().try_for_each(check_signal_path)?;
     let rotor = Rotor { pulses: pulses.unwrap_or(1), ..recipe.rotor()? };
     let signals = rotor.run()?;
-    write_signals(out, &Vec::from_iter(Rotor::CHANNELS.into_iter().zip(&signals)))?;
+    let named = Vec::from_iter(Rotor::CHANNELS.into_iter().zip(&signals));
+    out.into_iter().try_for_each(|path| write_signals(path, &named))?;
     let (critical_rpm, amplification) = (rotor.critical_rpm, 0.5 / rotor.damping);
-    if *json {
-        let truth = serde_json::json!({"kind": recipe.kind, "unit": "µm", "critical_rpm": critical_rpm, "amplification": amplification});
-        return console::print_json(&truth);
-    }
     let ([first, second], factor) = (critical_rpm, significant(amplification, 3));
-    console::print(&format!(
-        "Simulated {}: in µm, critical at {first} and {second} rpm, amplified {factor} times",
-        out.display()
-    ))
+    Ok(Answer {
+        keys: json!({"kind": recipe.kind, "unit": "µm", "critical_rpm": critical_rpm, "amplification": amplification}),
+        text: format!("Simulated {}: in µm, critical at {first} and {second} rpm, amplified {factor} times", name(out)),
+        extras: caller.for_python(|| Ok(Extras::of_signals(&named)))?,
+    })
 }
 
-fn write_site(seed: u64, SimulateArgs { out, json, .. }: &SimulateArgs) -> Result<()> {
-    console::with_progress("Simulating", |control| plant::write_site(out, seed, plant::today().date(), control))?;
-    if *json {
-        return console::print_json(&serde_json::json!({ "kind": Kind::Plant, "seed": seed, "unit": "g" }));
-    }
-    console::print(&format!("Simulated {0}, in g. Next: salma plant add site.plant {0} --unit g", out.display()))
+fn write_site(seed: u64, out: &Path, caller: &Caller) -> Result<Answer> {
+    caller.with_progress("Simulating", |control| plant::write_site(out, seed, plant::today().date(), control))?;
+    Ok(Answer {
+        keys: json!({ "kind": Kind::Plant, "seed": seed, "unit": "g" }),
+        text: format!("Simulated {0}, in g. Next: salma plant add site.plant {0} --unit g", out.display()),
+        extras: None,
+    })
 }
 
 /// Gives back the last record of the running machine.
-fn write_run(recipe: Recipe, records: u32, pulses: Option<u32>, folder: &Path) -> Result<Simulated> {
+fn write_run(recipe: Recipe, records: u32, pulses: Option<u32>, folder: &Path, caller: &Caller) -> Result<Simulated> {
     let count = records as usize;
     let last_running = recipe.run_to_failure(count - 2, count)?;
     let times = jiff::civil::datetime(2025, 1, 1, 6, 0, 0, 0).series(12.hours()).take(count);
     let paths: Vec<PathBuf> =
         times.map(|time| folder.join(format!("simulated_{}.wav", time.strftime("%Y-%m-%d_%H-%M-%S")))).collect();
     std::fs::create_dir_all(folder).map_err(|source| Error::writing(folder, source))?;
-    console::with_progress("Simulating", |control| {
+    caller.with_progress("Simulating", |control| {
         paths.iter().enumerate().try_for_each(|(index, path)| {
+            control.check()?;
             control.report(index as f32 / count as f32);
-            write(recipe.run_to_failure(index, count)?, pulses.filter(|_| index + 1 < count), path).map(drop)
+            write(&recipe.run_to_failure(index, count)?, pulses.filter(|_| index + 1 < count), path)
         })
     })?;
     Ok(last_running)

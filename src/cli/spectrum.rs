@@ -5,18 +5,21 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use serde_json::json;
 
+use super::answer::{self, Answer, Extras};
+use super::caller::Caller;
+use super::console;
 use super::figure::{FigureArgs, pair};
 use super::input::{InputArgs, overrule};
 use super::machine::MachineArgs;
 use super::scope::ScopeArgs;
-use super::{console, wording};
-use crate::Result;
 use crate::analysis::spectra::{Spectra, Trace};
 use crate::analysis::{Analysis, EVERY_POINT, FIGURE_COLUMNS};
 use crate::dsp::Taper;
 use crate::figure::{self, Layout};
-use crate::plot::{Plot, Series};
+use crate::plot::{Figure, Plot, Series};
 use crate::project::{FrequencyUnit, Measure, Project, Shown, View};
+use crate::report::{Block, notebook};
+use crate::{Control, Result};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -31,7 +34,7 @@ const STACKED_PLOT_MM: f64 = 45.0;
 pub struct SpectrumArgs {
     /// Print the peaks as JSON
     #[arg(long)]
-    json: bool,
+    pub json: bool,
     /// Write the spectra's lines as CSV, or with --plot waveform the samples
     #[arg(long, value_name = "FILE")]
     numbers: Option<PathBuf>,
@@ -79,7 +82,7 @@ struct AnalyserArgs {
     /// Lines up to there [default: up to 3200, as the record's length allows]
     #[arg(long, value_name = "N")]
     lines: Option<usize>,
-    /// What each frame is multiplied by [default: hann]
+    /// The window function [default: hann]
     #[arg(long)]
     window: Option<Taper>,
     /// How many frames from the start are averaged; they overlap by half [default: all]
@@ -144,8 +147,8 @@ impl AnalyserArgs {
     }
 }
 
-pub fn run(arguments: &SpectrumArgs) -> Result<()> {
-    let mut project = arguments.input.project()?;
+pub fn run(arguments: &SpectrumArgs, caller: &Caller) -> Result<Answer> {
+    let mut project = arguments.input.project(caller)?;
     arguments.machine.apply(&mut project.machine)?;
     arguments.scope.apply(&mut project.scope);
     arguments.analyser.apply(&mut project.view);
@@ -153,39 +156,37 @@ pub fn run(arguments: &SpectrumArgs) -> Result<()> {
     let outputs = [&arguments.figure.figure, &arguments.numbers].into_iter().flatten();
     arguments.input.check_outputs(&project, arguments.machine.catalogue.as_ref(), outputs)?;
 
-    // The diagnosis finds the speed, which the orders and the peaks' names rest on.
-    let Analysis { channels, measurement } = arguments.input.analyse(&project.choices())?;
+    // The diagnosis finds the speed, which the orders and the peaks' names need.
+    let Analysis { channels, measurement } = arguments.input.analyse(&project.choices(), caller)?;
     let analyser = &project.view.spectra.analyser;
     let spectra =
-        console::with_progress("Averaging", |control| Spectra::new(&channels, &measurement, analyser, control))?;
+        caller.with_progress("Averaging", |control| Spectra::new(&channels, &measurement, analyser, control))?;
     let notices = measurement.notices();
     let band_hz = project.view.spectra.rms_band_hz;
     let of_band = band_hz.and_then(|band_hz| spectra.band_doubt(band_hz));
     let warnings = || notices.iter().chain(&spectra.warnings).chain(&of_band);
-    console::warn(warnings());
-    arguments.write_files(&project, &spectra)?;
-    if arguments.json {
-        let channel = |trace: &Trace| {
-            json!({
-                "channel": trace.channel,
-                "quantity": trace.quantity.to_lowercase(),
-                "unit": Some(&trace.unit).filter(|unit| !unit.is_empty()),
-                "resolution_hz": trace.lines.spectrum.resolution_hz,
-                "averages": trace.averages,
-                "enbw_hz": spectra.analyser.window.enbw_lines() * trace.lines.spectrum.resolution_hz,
-                "peaks": trace.peaks,
-                "band": band_hz.and_then(|band_hz| trace.band_rms(band_hz)),
-            })
-        };
-        return console::print_json(&json!({
+    caller.warn(warnings());
+    arguments.write_files(&project, &spectra, caller)?;
+    let channel = |trace: &Trace| {
+        json!({
+            "channel": trace.channel,
+            "quantity": trace.quantity.to_lowercase(),
+            "unit": Some(&trace.unit).filter(|unit| !unit.is_empty()),
+            "resolution_hz": trace.lines.spectrum.resolution_hz,
+            "averages": trace.averages,
+            "enbw_hz": spectra.analyser.window.enbw_lines() * trace.lines.spectrum.resolution_hz,
+            "peaks": trace.peaks,
+            "band": band_hz.and_then(|band_hz| trace.band_rms(band_hz)),
+        })
+    };
+    let keys = json!({
             "measure": spectra.analyser.measure(),
             "low_hz": spectra.cut_off_hz(),
             "top_hz": spectra.top_hz,
             "speed": measurement.speed(),
             "channels": spectra.traces.iter().map(channel).collect::<Vec<_>>(),
-            "warnings": wording::messages(warnings()),
-        }));
-    }
+            "warnings": caller.messages(warnings()),
+    });
     let of_channel = |(index, trace): (usize, &Trace)| {
         let band =
             band_hz.and_then(|band_hz| trace.describe_band(band_hz)).map_or(String::new(), |it| format!(": {it}"));
@@ -193,24 +194,56 @@ pub fn run(arguments: &SpectrumArgs) -> Result<()> {
     };
     let parts: Vec<String> =
         [spectra.describe()].into_iter().chain(spectra.traces.iter().enumerate().map(of_channel)).collect();
-    console::print(&parts.join("\n\n"))
+    let plot = arguments.plot;
+    Ok(Answer { keys, text: parts.join("\n\n"), extras: caller.for_python(|| Ok(extras(project, spectra, plot)))? })
+}
+
+fn extras(project: Project, spectra: Spectra, plot: Option<Which>) -> Extras {
+    let (mut arrays, mut facts) = (Vec::new(), Vec::new());
+    for (index, trace) in spectra.traces.iter().enumerate() {
+        arrays.push(answer::amplitudes(format!("amplitude {index}"), &trace.lines.spectrum));
+        arrays.push(answer::samples(format!("waveform {index}"), &trace.waveform.signal));
+        let reference = trace.reference.as_ref().map(|lines| &lines.spectrum);
+        arrays.extend(reference.map(|spectrum| answer::amplitudes(format!("reference {index}"), spectrum)));
+        facts.push(json!({
+            "rate_hz": trace.waveform.signal.rate_hz(),
+            "unit": Some(spectra.unit_of_lines(trace)).filter(|unit| !unit.is_empty()),
+            "reference_resolution_hz": reference.map(|spectrum| spectrum.resolution_hz),
+        }));
+    }
+    let page = move |_: &Control| {
+        let mut blocks = Vec::from_iter(notebook::figure(draw(&project, &spectra, plot)));
+        blocks.extend((0..spectra.traces.len()).map(|index| Block::Table(spectra.peaks_table(index))));
+        Ok(blocks)
+    };
+    Extras { facts: json!({ "channels": facts }), arrays, page: Some(Box::new(page)), ..Extras::default() }
+}
+
+fn view_of(project: &Project, plot: Option<Which>) -> View {
+    let mut view = project.view.clone();
+    view.spectra.stacks_waveforms = plot.map_or(view.spectra.stacks_waveforms, |which| which == Which::Waveform);
+    view
+}
+
+fn draw(project: &Project, spectra: &Spectra, plot: Option<Which>) -> Figure {
+    let view = view_of(project, plot);
+    let mut figure = spectra.figure(&project.recording.file_name(), &view, FIGURE_COLUMNS);
+    if plot.is_some() {
+        figure.plots = spectra.stacked(&view, FIGURE_COLUMNS);
+    }
+    figure
 }
 
 impl SpectrumArgs {
-    fn write_files(&self, project: &Project, spectra: &Spectra) -> Result<()> {
-        let mut view = project.view.clone();
-        view.spectra.stacks_waveforms =
-            self.plot.map_or(view.spectra.stacks_waveforms, |which| which == Which::Waveform);
+    fn write_files(&self, project: &Project, spectra: &Spectra, caller: &Caller) -> Result<()> {
         if self.figure.figure.is_some() {
-            let mut figure = spectra.figure(&project.recording.file_name(), &view, FIGURE_COLUMNS);
-            if self.plot.is_some() {
-                figure.plots = spectra.stacked(&view, FIGURE_COLUMNS);
-            }
+            let figure = draw(project, spectra, self.plot);
             let usual = Layout::default();
             let height_mm = usual.height_mm.max(STACKED_PLOT_MM * figure.plots.len() as f64);
-            self.figure.save(&figure, Layout { height_mm, ..usual })?;
+            self.figure.save(&figure, Layout { height_mm, ..usual }, caller)?;
         }
         let Some(path) = &self.numbers else { return Ok(()) };
+        let mut view = view_of(project, self.plot);
         // A log axis would cut off the lowest values.
         (view.spectra.log_frequency, view.spectra.log_amplitude) = (false, false);
         let plots = spectra.stacked(&view, EVERY_POINT);

@@ -5,14 +5,17 @@ use std::path::PathBuf;
 use clap::Args;
 use serde_json::json;
 
+use super::answer::{Answer, Extras};
+use super::caller::Caller;
+use super::console;
 use super::figure::{FigureArgs, pair};
 use super::input::{InputArgs, overrule};
 use super::machine::MachineArgs;
-use super::{console, wording};
 use crate::analysis::caption;
-use crate::analysis::speed::{SpeedPlot, SpeedScene, offer, save_speeds};
+use crate::analysis::speed::{SpeedPlot, SpeedScene, offer, rows_s, save_speeds};
 use crate::figure::{self, Layout};
 use crate::project::{Project, SpeedChoice};
+use crate::report::{Block, notebook};
 use crate::speed::Pin;
 use crate::{Control, Result};
 
@@ -67,7 +70,7 @@ impl SpeedSourceArgs {
             pins: self.pin.iter().map(|&[time_s, rpm]| Pin { time_s, rpm }).collect(),
             ..SpeedChoice::default()
         };
-        // The details of one source mean nothing to another.
+        // The settings of one source do not apply to another.
         if !flags.is_default() && !flags.has_source_of(choice) {
             *choice = SpeedChoice::default();
         }
@@ -95,7 +98,7 @@ pub struct SpeedArgs {
     average: Option<usize>,
     /// Print the result as JSON
     #[arg(long)]
-    json: bool,
+    pub json: bool,
     #[command(flatten)]
     input: InputArgs,
     #[command(flatten)]
@@ -113,53 +116,73 @@ pub struct SpeedArgs {
     numbers: Option<PathBuf>,
 }
 
-pub fn run(arguments: &SpeedArgs) -> Result<()> {
-    let mut project = arguments.input.project()?;
+pub fn run(arguments: &SpeedArgs, caller: &Caller) -> Result<Answer> {
+    let mut project = arguments.input.project(caller)?;
     arguments.machine.apply(&mut project.machine)?;
     arguments.figure.check()?;
     let outputs = [&arguments.out, &arguments.figure.figure, &arguments.numbers].into_iter().flatten();
     arguments.input.check_outputs(&project, arguments.machine.catalogue.as_ref(), outputs)?;
 
-    let recording = arguments.input.open(&project.recording)?;
-    // This command is about nothing else, so it takes the channel that others only offer.
+    let recording = arguments.input.open(&project.recording, caller)?;
+    // This command needs a speed, so a channel that other commands only suggest is used.
     if project.recording.speed.is_default() && project.machine.speed_rpm.is_none() {
         let own = project.recording.channel_in(&recording).map_or("", |channel| &channel.name);
         if let Some(note) = offer(&recording, own) {
             project.recording.speed = SpeedChoice::default().as_remedied(&note.settings()[0]).unwrap_or_default();
-            console::warn([format!("{}, so the speed is taken from it", note.cause)]);
+            caller.warn([format!("{}, so the speed is taken from it", note.cause)]);
         }
     }
-    let loaded = console::with_progress("Following the speed", |control| project.recording.load(&recording, control))?;
+    let loaded = caller.with_progress("Following the speed", |control| project.recording.load(&recording, control))?;
     let Project { recording: source, machine, .. } = &project;
     let (top_order, shaft) = (arguments.top_order, arguments.average.unwrap_or(1));
     let scene = SpeedScene { top_order, shaft, ..SpeedScene::new(&loaded, machine, &source.speed) };
     let (profile, summary) = (scene.profile()?, scene.summary()?);
     let mut warnings = loaded.warnings.clone();
     warnings.extend(loaded.speed_against(machine).and_then(|it| it.doubt).filter(|it| !loaded.warnings.contains(it)));
-    console::warn(&warnings);
+    caller.warn(&warnings);
 
-    let average = arguments.average.map(|_| scene.average(&Control::default())).transpose()?;
+    let average = arguments.average.map(|_| scene.average(&caller.control())).transpose()?;
     arguments.out.iter().try_for_each(|path| save_speeds(path, &profile, loaded.signal.span_s()))?;
     if arguments.figure.figure.is_some() || arguments.numbers.is_some() {
-        console::with_progress("Drawing", |control| arguments.write_plots(&scene, &source.file_name(), control))?;
+        caller
+            .with_progress("Drawing", |control| arguments.write_plots(&scene, &source.file_name(), caller, control))?;
     }
-    if arguments.json {
-        let (channel, warnings) = (&loaded.channel, wording::messages(&warnings));
-        return console::print_json(
-            &json!({"channel": channel, "speed": summary, "average": average, "warnings": warnings}),
-        );
-    }
+    let warnings = caller.messages(&warnings);
+    let keys = json!({"channel": loaded.channel, "speed": summary, "average": average, "warnings": warnings});
     let facts =
-        [vec![("Signal", caption::of_signal(&loaded))], summary.facts(), average.map_or(Vec::new(), |it| it.facts())];
-    console::print(&console::facts(&facts.concat()))
+        [vec![("Signal", caption::of_signal(&loaded))], summary.facts(), average.map_or(Vec::new(), |it| it.facts())]
+            .concat();
+    let text = console::facts(&facts);
+    let extras = caller.for_python(|| {
+        let times_s: Vec<f64> = rows_s(&profile, loaded.signal.span_s()).collect();
+        let rpm: Vec<f64> = times_s.iter().map(|&time_s| profile.rpm_at(time_s)).collect();
+        let confidence: Vec<_> = times_s.iter().map(|&time_s| profile.confidence_at(time_s)).collect();
+        let (project, loaded, plots) = (project.clone(), loaded.clone(), arguments.plots().to_vec());
+        let page = move |control: &Control| {
+            let source = &project.recording;
+            let scene = SpeedScene { top_order, shaft, ..SpeedScene::new(&loaded, &project.machine, &source.speed) };
+            let figure = scene.figure(&source.file_name(), &plots, control)?;
+            Ok(notebook::figure(figure).into_iter().chain([Block::Facts(facts.clone())]).collect())
+        };
+        let facts = json!({ "time_s": times_s, "rpm": rpm, "confidence": confidence });
+        Ok(Extras { facts, page: Some(Box::new(page)), ..Extras::default() })
+    })?;
+    Ok(Answer { keys, text, extras })
 }
 
 impl SpeedArgs {
-    fn write_plots(&self, scene: &SpeedScene, file_name: &str, control: &Control) -> Result<()> {
+    fn plots(&self) -> &[SpeedPlot] {
         let usual: &[SpeedPlot] = if self.average.is_some() { &SpeedPlot::OF_A_TURN } else { &SpeedPlot::OVER_TIME };
-        let figure = scene.figure(file_name, if self.plot.is_empty() { usual } else { &self.plot }, control)?;
+        if self.plot.is_empty() { usual } else { &self.plot }
+    }
+
+    fn write_plots(&self, scene: &SpeedScene, file_name: &str, caller: &Caller, control: &Control) -> Result<()> {
+        let figure = scene.figure(file_name, self.plots(), control)?;
         self.numbers.iter().try_for_each(|path| figure::save_csv(&figure.plots[0], path))?;
-        self.figure
-            .save(&figure, Layout { height_mm: WORDS_MM + PLOT_MM * figure.plots.len() as f64, ..Layout::default() })
+        self.figure.save(
+            &figure,
+            Layout { height_mm: WORDS_MM + PLOT_MM * figure.plots.len() as f64, ..Layout::default() },
+            caller,
+        )
     }
 }

@@ -2,7 +2,7 @@
 
 use clap::Parser;
 
-use super::{Arguments, Command};
+use super::{Arguments, Caller, Command};
 use crate::Control;
 use crate::analysis::Choices;
 use crate::machine::{Bearing, Catalogue, Kinematics, Orders};
@@ -20,8 +20,8 @@ fn saved(name: &str) -> Project {
 /// What a whole `salma extract` or `salma diagnose` line asks for.
 pub fn read_back(command: crate::project::Command) -> Project {
     match Arguments::try_parse_from(command.0).unwrap().command {
-        Some(Command::Extract(arguments)) => arguments.project().unwrap(),
-        Some(Command::Diagnose(arguments)) => arguments.project().unwrap(),
+        Some(Command::Extract(arguments)) => arguments.project(&Caller::Terminal).unwrap(),
+        Some(Command::Diagnose(arguments)) => arguments.project(&Caller::Terminal).unwrap(),
         _ => panic!("another command"),
     }
 }
@@ -30,7 +30,7 @@ pub fn read_back(command: crate::project::Command) -> Project {
 pub fn diagnosis_in_words(project: &Project) -> String {
     let choices = Choices { extractions: true, ..project.choices() };
     let analysis = choices.analyse(&project.recording.path.as_path().into(), &Control::default()).unwrap();
-    super::diagnose::in_words(&analysis.channels, &analysis.measurement)
+    super::diagnose::in_words(&analysis.channels, &analysis.measurement, &Caller::Terminal)
 }
 
 #[test]
@@ -47,9 +47,9 @@ fn the_diagnose_line_gives_back_the_signal_and_the_machine() {
     let preset = Catalogue::presets().find("6205").unwrap().clone();
     let own = project.machine.bearing.clone().unwrap();
     let orders = Kinematics::Orders(Orders { bpfo: Some(3.1), ftf: Some(0.39), ..Orders::default() });
-    // A user's own list may give a preset's name to another bearing. The name is then no way back to it.
-    let namesake = Bearing { name: preset.name.clone(), kinematics: orders };
-    for (bearing, keeps_name) in [(preset, true), (own, false), (namesake, false)] {
+    // A user's own list may give a preset's name to another bearing. The name then does not identify it.
+    let same_name = Bearing { name: preset.name.clone(), kinematics: orders };
+    for (bearing, keeps_name) in [(preset, true), (own, false), (same_name, false)] {
         project.machine.bearing = Some(bearing.clone());
         let parsed = read_back(project.diagnose_command());
         project.machine.bearing =

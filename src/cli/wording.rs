@@ -13,10 +13,6 @@ pub fn message(notice: impl Into<Notice>) -> String {
     notice.worded(flag) + if lacks_rate { " HZ" } else { "" }
 }
 
-pub fn messages<'a>(notices: impl IntoIterator<Item = &'a Notice>) -> Vec<String> {
-    notices.into_iter().map(message).collect()
-}
-
 pub fn flag(setting: &Setting) -> String {
     match setting {
         Setting::Channel => "--channel".into(),

@@ -52,6 +52,7 @@ use sha2::{Digest, Sha256};
 
 use self::archive::Zip;
 use self::limits::Budget;
+pub use self::memory::Samples;
 pub use self::names::{split_unit, tokens};
 pub use self::options::{ImportOptions, Shape};
 pub use self::recording::{Channel, Recording};

@@ -27,6 +27,8 @@ pub struct Recording {
     pub warnings: Vec<Notice>,
     /// What had to be guessed, for the user to confirm.
     pub ambiguities: Vec<Notice>,
+    /// A reference in memory, which is used in place of the reference's file.
+    pub reference: Option<Arc<Recording>>,
     pub(super) fill_gaps: bool,
     /// An array that could not be used and is far longer than all that could, so that no channel is taken unasked.
     pub(super) larger_unread: Option<Notice>,

@@ -32,12 +32,15 @@ pub fn write(document: &Document, control: &Control) -> Result<String> {
 }
 
 fn style() -> String {
+    include_str!("report.css").to_owned() + &tone_styles("") + &figure::fonts::font_faces()
+}
+
+/// Each tone's colours, with `scope` before its selector.
+pub(super) fn tone_styles(scope: &str) -> String {
     let tone = |tone: Tone| {
-        format!(".{} {{ --ink: {}; background: {} }}\n", class(tone), hex(tone.ink()), hex(tone.background()))
+        format!("{scope}.{} {{ --ink: {}; background: {} }}\n", class(tone), hex(tone.ink()), hex(tone.background()))
     };
-    include_str!("report.css").to_owned()
-        + &[Tone::Alarm, Tone::Unsure, Tone::Clear].map(tone).concat()
-        + &figure::fonts::font_faces()
+    [Tone::Alarm, Tone::Unsure, Tone::Clear].map(tone).concat()
 }
 
 fn class(tone: Tone) -> &'static str {
@@ -62,7 +65,7 @@ fn each(tag: &str, texts: &[String]) -> String {
     texts.iter().map(|text| element(tag, "", text)).collect()
 }
 
-fn markup(block: &Block) -> Result<String> {
+pub(super) fn markup(block: &Block) -> Result<String> {
     Ok(match block {
         Block::Banner(Banner { tone, headline, details }) => {
             let (headline, details) = (element("h2", "", headline), each("p", details));

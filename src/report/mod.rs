@@ -3,6 +3,7 @@
 mod document;
 mod history;
 mod html;
+pub mod notebook;
 mod pages;
 mod phase;
 mod plant;
@@ -13,7 +14,8 @@ mod tests;
 
 use std::path::Path;
 
-use self::document::{Block, Document};
+pub use self::document::Block;
+use self::document::Document;
 use crate::analysis::Channels;
 use crate::analysis::spectra::Spectra;
 use crate::analysis::speed::{SpeedPlot, SpeedScene};

@@ -61,12 +61,18 @@ impl Impacts {
         (0..self.faults.len()).filter(|&fault| !self.faults[fault].train.impacts.is_empty())
     }
 
-    /// Writes a CSV with a row for each impact, in order of time.
-    pub fn write_table(&self, path: &Path) -> Result<()> {
+    /// Each impact with its fault's number, in order of time.
+    fn in_order(&self) -> Vec<(usize, &solver::Impact)> {
         let numbered = (1..).zip(&self.faults);
         let mut rows: Vec<_> =
             numbered.flat_map(|(part, fault)| fault.train.impacts.iter().map(move |impact| (part, impact))).collect();
         rows.sort_by(|a, b| a.1.time_s.total_cmp(&b.1.time_s));
+        rows
+    }
+
+    /// Writes a CSV with a row for each impact, in order of time.
+    pub fn write_table(&self, path: &Path) -> Result<()> {
+        let rows = self.in_order();
         atomic::write_with(path, |file| {
             writeln!(file, "time_s,part,height{},lag_periods", if self.angles.is_some() { ",angle_deg" } else { "" })?;
             rows.into_iter().try_for_each(|(part, impact)| {
@@ -75,6 +81,18 @@ impl Impacts {
                 writeln!(file, "{time_s:.7},{part},{height:?}{},{lag:.4}", angle.unwrap_or_default())
             })
         })
+    }
+
+    /// The rows of [`Self::write_table`], with all their digits.
+    pub fn rows_json(&self) -> Value {
+        let row = |(part, it): (usize, &solver::Impact)| {
+            let angle_deg = self.angles.as_ref().map(|angles| angles.degrees_at(it.time_s));
+            json!({
+                "time_s": it.time_s, "part": part, "height": it.height, "angle_deg": angle_deg,
+                "lag_periods": it.lag_periods,
+            })
+        };
+        self.in_order().into_iter().map(row).collect()
     }
 
     /// What was found of one fault, as a sentence without its full stop.

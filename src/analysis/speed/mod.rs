@@ -16,7 +16,7 @@ use std::borrow::Cow;
 pub use self::offer::offer;
 pub use self::plots::{SpeedPlot, SpeedScene};
 pub use self::summary::SpeedSummary;
-pub use self::table::save_speeds;
+pub use self::table::{rows_s, save_speeds};
 use super::Loaded;
 use crate::base::notice::{Kind, Notice, Setting};
 use crate::base::text::significant;
