@@ -78,9 +78,9 @@ fn a_batch_report_lists_every_recording_and_error() {
 
 #[test]
 fn what_follows_a_page_break_heads_the_next_page() {
-    let heading = |text: &str| Block::Heading(text.into());
-    let blocks =
-        vec![heading("First"), Block::NewPage, heading("Second"), Block::NewPage, Block::Paragraph("Third".into())];
+    let paragraph = |text: &str| Block::Paragraph(text.into());
+    let second = [Block::NewPage, Block::Heading("Second".into()), paragraph("Its text")];
+    let blocks = [&[paragraph("First")][..], &second, &[Block::NewPage, paragraph("Third")]].concat();
     let pages = pages_of(&Document { title: "Title".into(), subtitle: String::new(), blocks });
     assert_eq!(pages.iter().map(|texts| texts[0].as_str()).collect::<Vec<_>>(), ["Title", "Second", "Third"]);
 }
